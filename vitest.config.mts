@@ -1,0 +1,5 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: { globalSetup: "test/support/install-package.ts", testTimeout: 120_000, maxWorkers: "100%" },
+});

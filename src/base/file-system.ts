@@ -1,0 +1,105 @@
+import type * as NodeFs from "node:fs";
+import { decode, encode, hasStrayBytes } from "./bytes.ts";
+import { errorCode } from "./failure.ts";
+
+export type FileKind = "file" | "directory" | "link" | "other" | "missing" | "unreachable";
+
+export interface FileInfo {
+  kind: FileKind;
+  size: number;
+  mode: number;
+  uid: number;
+  dev: number;
+  ino: number;
+}
+
+/** All that gitguard reads. Only `read`, `readLink` and `list` throw. */
+export interface FileSystem {
+  stat(path: string): FileInfo;
+  lstat(path: string): FileInfo;
+  /** Stops a little past `limit` bytes, so that a caller can tell that there was more. */
+  read(path: string, limit?: number): Buffer;
+  readLink(path: string): string;
+  realPath(path: string): string | null;
+  list(path: string): { name: string; kind: FileKind }[];
+}
+
+export const MISSING: FileInfo = { kind: "missing", size: 0, mode: 0, uid: 0, dev: 0, ino: 0 };
+
+function kindOf(entry: Pick<NodeFs.Stats, "isFile" | "isDirectory" | "isSymbolicLink">): FileKind {
+  if (entry.isFile()) return "file";
+  if (entry.isDirectory()) return "directory";
+  return entry.isSymbolicLink() ? "link" : "other";
+}
+
+const native = (path: string): string | Buffer => (hasStrayBytes(path) ? encode(path) : path);
+
+/** Wraps `node:fs`, or anything shaped like it. */
+export function fileSystemOver(fs: typeof NodeFs): FileSystem {
+  const resolveLinks = fs.realpathSync.native ?? fs.realpathSync;
+  const chunk = Buffer.allocUnsafe(64 * 1024);
+  const inspect = (call: NodeFs.StatSyncFn, path: string): FileInfo => {
+    try {
+      const stats = call(native(path), { throwIfNoEntry: false });
+      if (!stats) return MISSING;
+      const { size, mode, uid, dev, ino } = stats;
+      return { kind: kindOf(stats), size, mode: mode & 0o7777, uid, dev, ino };
+    } catch (error) {
+      return errorCode(error) === "ENOTDIR" ? MISSING : { ...MISSING, kind: "unreachable" };
+    }
+  };
+  return {
+    stat: (path) => inspect(fs.statSync, path),
+    lstat: (path) => inspect(fs.lstatSync, path),
+    read(path, limit = Number.POSITIVE_INFINITY) {
+      // Without O_NONBLOCK, opening a FIFO waits for a writer.
+      const fd = fs.openSync(native(path), fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0));
+      try {
+        const parts: Buffer[] = [];
+        for (let total = 0; total <= limit; ) {
+          const count = fs.readSync(fd, chunk, 0, chunk.length, null);
+          if (count === 0) break;
+          parts.push(Buffer.from(chunk.subarray(0, count)));
+          total += count;
+        }
+        return parts.length === 1 && parts[0] ? parts[0] : Buffer.concat(parts);
+      } finally {
+        fs.closeSync(fd);
+      }
+    },
+    readLink: (path) => decode(fs.readlinkSync(native(path), "buffer")),
+    realPath(path) {
+      try {
+        const real = decode(resolveLinks(native(path), "buffer"));
+        return real.startsWith("/") ? real : real.replaceAll("\\", "/");
+      } catch {
+        return null;
+      }
+    },
+    list: (path) =>
+      fs.readdirSync(native(path), { withFileTypes: true }).map((entry) => ({ name: entry.name, kind: kindOf(entry) })),
+  };
+}
+
+/** The start of a small regular file, or null when there is none to read. */
+export function readText(fs: FileSystem, path: string, limit = 1 << 20): string | null {
+  try {
+    return fs.stat(path).kind === "file" ? decode(fs.read(path, limit)) : null;
+  } catch {
+    return null;
+  }
+}
+
+/** A folder's entries, or none when it cannot be read. */
+export function listIfPossible(fs: FileSystem, path: string): ReturnType<FileSystem["list"]> {
+  try {
+    return fs.list(path);
+  } catch {
+    return [];
+  }
+}
+
+export function isSameFile(fs: FileSystem, a: string, b: string): boolean {
+  const [first, second] = [fs.stat(a), fs.stat(b)];
+  return first.ino !== 0 && first.ino === second.ino && first.dev === second.dev;
+}

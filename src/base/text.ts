@@ -1,0 +1,44 @@
+import { encode } from "./bytes.ts";
+
+/** Controls other than tab, marks that reorder text, and bytes that are not UTF-8. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the point
+const UNPRINTABLE = /[\0-\x08\n-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\udc80-\udcff]+/gu;
+
+/** Makes text harmless to a terminal. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (run) =>
+    [...encode(run)].map((byte) => (byte === 10 ? "\\n" : `\\x${byte.toString(16).padStart(2, "0")}`)).join(""),
+  );
+}
+
+export function isPrintable(text: string): boolean {
+  return printable(text) === text;
+}
+
+/** One word for a POSIX shell. Unprintable characters go through printf, so that the word survives being shown. */
+export function shellWord(text: string): string {
+  if (/^[\w@+,./:-][\w@+,./:=-]*$/.test(text)) return text;
+  const octal = (run: string): string => [...encode(run)].map((byte) => `\\${byte.toString(8)}`).join("");
+  return `'${text.replaceAll("'", "'\\''").replace(UNPRINTABLE, (run) => `'"$(printf '${octal(run)}')"'`)}'`;
+}
+
+/** Like `shellWord`, but leaves a leading `~/` for the shell to expand. */
+export function shellPath(path: string): string {
+  return path.startsWith("~/") && path.length > 2 ? `~/${shellWord(path.slice(2))}` : shellWord(path);
+}
+
+export function shellCommand(...words: string[]): string {
+  return words.map(shellWord).join(" ");
+}
+
+export function plural(count: number, one: string, many = `${one}s`): string {
+  return `${count} ${count === 1 ? one : many}`;
+}
+
+export function lines(text: string): string[] {
+  return text.split("\n").filter(Boolean);
+}
+
+export function withoutPrefix(text: string, prefix: string): string | null {
+  return text.startsWith(prefix) ? text.slice(prefix.length) : null;
+}

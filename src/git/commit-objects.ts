@@ -1,0 +1,90 @@
+import { type ByteString, fromBytes } from "../base/bytes.ts";
+import type { Env, Host } from "../base/host.ts";
+import { REAL_HISTORY } from "./log.ts";
+import { gitBytes, gitText } from "./run.ts";
+
+/** A commit's exact bytes. A header's value keeps its continuation lines. */
+export interface RawCommit {
+  headers: [name: string, value: ByteString][];
+  /** With the blank line before it. */
+  message: ByteString;
+}
+
+export interface Ident {
+  name: ByteString;
+  email: ByteString;
+  date: ByteString;
+}
+
+function parseCommit(text: ByteString): RawCommit {
+  const end = text.includes("\n\n") ? text.indexOf("\n\n") : text.length - 1;
+  const headers = text.slice(0, end).split(/\n(?! )/);
+  return {
+    headers: headers.map((line) => [line.slice(0, line.indexOf(" ")), line.slice(line.indexOf(" ") + 1)]),
+    message: text.slice(end + 1),
+  };
+}
+
+export function formatCommit({ headers, message }: RawCommit): ByteString {
+  return headers.map(([name, value]) => `${name} ${value}\n`).join("") + message;
+}
+
+export function headerValues(commit: RawCommit, wanted: string): ByteString[] {
+  return commit.headers.flatMap(([name, value]) => (name === wanted ? [value] : []));
+}
+
+export function parseIdent(value: ByteString): Ident {
+  const [, name = "", email = "", date = ""] = /^(.*?) ?<([^>]*)>(.*)$/s.exec(value) ?? [];
+  return { name, email, date };
+}
+
+const isSignature = ([name]: [string, ByteString]): boolean => name.startsWith("gpgsig");
+
+export function isSigned(commit: RawCommit): boolean {
+  return commit.headers.some(isSignature);
+}
+
+export function withoutSignature(commit: RawCommit): RawCommit {
+  return { ...commit, headers: commit.headers.filter((header) => !isSignature(header)) };
+}
+
+export function readCommits(host: Host, hashes: string[]): Map<string, RawCommit> {
+  const output = gitBytes(host, [REAL_HISTORY, "cat-file", "--batch"], {
+    input: hashes.map((hash) => `${hash}\n`).join(""),
+  });
+  const commits = new Map<string, RawCommit>();
+  let at = 0;
+  for (const hash of hashes) {
+    const start = output.indexOf("\n", at) + 1;
+    const end = start + Number(output.toString("latin1", at, start).split(" ")[2]);
+    commits.set(hash, parseCommit(output.toString("latin1", start, end)));
+    at = end + 1;
+  }
+  return commits;
+}
+
+export function writeCommit(host: Host, commit: RawCommit): string {
+  const input = Buffer.from(formatCommit(commit), "latin1");
+  return gitText(host, ["hash-object", "-t", "commit", "-w", "--literally", "--stdin"], { input });
+}
+
+function identEnv(commit: RawCommit, role: "author" | "committer"): Env {
+  const { name, email, date } = parseIdent(headerValues(commit, role)[0] ?? "");
+  const prefix = `GIT_${role.toUpperCase()}`;
+  return {
+    [`${prefix}_NAME`]: fromBytes(name),
+    [`${prefix}_EMAIL`]: fromBytes(email),
+    [`${prefix}_DATE`]: `@${date.trim()}`,
+  };
+}
+
+/** Only `commit-tree` signs, and it builds the commit anew: the caller must check that nothing else changed. */
+export function writeSignedCommit(host: Host, commit: RawCommit, signing: { key: string; format: string }): string {
+  const encoding = headerValues(commit, "encoding")[0] ?? "UTF-8";
+  const settings = ["-c", `i18n.commitEncoding=${encoding}`, "-c", `gpg.format=${signing.format}`];
+  const parents = headerValues(commit, "parent").flatMap((parent) => ["-p", parent]);
+  return gitText(host, [...settings, "commit-tree", `-S${signing.key}`, ...parents, ...headerValues(commit, "tree")], {
+    input: Buffer.from(commit.message.slice(1), "latin1"),
+    env: { ...identEnv(commit, "author"), ...identEnv(commit, "committer") },
+  });
+}

@@ -1,0 +1,55 @@
+import type { Host } from "../base/host.ts";
+import { child } from "../base/paths.ts";
+
+export interface Visit {
+  folder: string;
+  kind: "repository" | "folder" | "unreadable";
+}
+
+/**
+ * Every folder at or below `root`, in name order. Symlinks are not followed, so there are no loops, and nothing
+ * outside `root` is reached. A damaged repository still counts as one.
+ */
+export function* walkFolders(
+  host: Host,
+  root: string,
+  skip: (folder: string) => boolean = () => false,
+): Iterable<Visit> {
+  for (const pending = [root]; ; ) {
+    const folder = pending.pop();
+    if (folder === undefined) return;
+    let entries: ReturnType<Host["fs"]["list"]>;
+    try {
+      entries = host.fs.list(folder);
+    } catch {
+      yield { folder, kind: "unreadable" };
+      continue;
+    }
+    const has = (wanted: string): boolean => entries.some(({ name }) => name === wanted);
+    const bare = has("HEAD") && has("objects") && has("refs");
+    yield { folder, kind: bare || has(".git") ? "repository" : "folder" };
+    const below = entries.filter(
+      ({ name, kind }) => kind === "directory" && name !== ".git" && name !== "node_modules",
+    );
+    // A bare repository's own folders hold no others, but its worktrees are often kept inside it.
+    const inner = bare
+      ? below.filter(({ name }) => !/^(objects|refs|logs|hooks|info|worktrees|modules|lfs)$/.test(name))
+      : below;
+    for (const path of inner
+      .map(({ name }) => child(folder, name))
+      .sort()
+      .reverse())
+      if (!skip(path)) pending.push(path);
+  }
+}
+
+/** The host as seen from inside a repository, whatever repository the environment names. */
+export function standingIn<T extends Host>(host: T, folder: string): T {
+  const { GIT_DIR, GIT_WORK_TREE, GIT_COMMON_DIR, PWD } = host.env;
+  const names = GIT_DIR ?? GIT_WORK_TREE ?? GIT_COMMON_DIR ?? PWD;
+  const env =
+    names === undefined
+      ? host.env
+      : { ...host.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_COMMON_DIR: undefined, PWD: undefined };
+  return { ...host, env, cwd: folder };
+}

@@ -1,0 +1,52 @@
+import { readText } from "../base/file-system.ts";
+import { child } from "../base/paths.ts";
+import { withoutPrefix } from "../base/text.ts";
+import type { Machine } from "./installation.ts";
+
+export interface Repository {
+  gitDir: string;
+  commonDir: string;
+  /** Null in a bare repository, and inside the Git folder. */
+  workTree: string | null;
+  /** The path that `gitdir:` patterns get a second try against: symlinks in $PWD are still in it. */
+  unresolvedGitDir: string;
+  worktreeConfig: boolean;
+  reftable: boolean;
+}
+
+export const HEADS = "refs/heads/";
+const MAX_SYMBOLIC_DEPTH = 5;
+
+export function localConfigFile(repository: Pick<Repository, "commonDir">): string {
+  return child(repository.commonDir, "config");
+}
+
+function symbolicTarget(machine: Machine, path: string): string | null {
+  if (machine.fs.lstat(path).kind === "link") return machine.fs.readLink(path);
+  return /^ref:\s*(\S+)/.exec(readText(machine.fs, path) ?? "")?.[1] ?? null;
+}
+
+/** The branch at HEAD, born or not; null when HEAD is detached. */
+export function currentBranch(machine: Machine, repository: Repository): string | null {
+  if (repository.reftable) return withoutPrefix(machine.git.headRef(repository.gitDir) ?? "", HEADS);
+  let ref = symbolicTarget(machine, child(repository.gitDir, "HEAD"));
+  for (let depth = 0; ref !== null && depth < MAX_SYMBOLIC_DEPTH; depth++) {
+    const next = symbolicTarget(machine, child(repository.commonDir, ref));
+    if (next === null) return withoutPrefix(ref, HEADS);
+    ref = next;
+  }
+  return null;
+}
+
+/** Tells which branches exist without starting Git. With reftable storage, every branch is taken to exist. */
+export function branchExists(machine: Machine, repository: Repository): (branch: string) => boolean {
+  let packed: Set<string> | undefined;
+  return (branch) => {
+    if (repository.reftable || machine.fs.stat(child(repository.commonDir, HEADS + branch)).kind === "file")
+      return true;
+    packed ??= new Set(
+      readText(machine.fs, child(repository.commonDir, "packed-refs"), 1 << 28)?.match(/(?<= refs\/heads\/).+/g),
+    );
+    return packed.has(branch);
+  };
+}

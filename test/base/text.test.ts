@@ -1,0 +1,41 @@
+import { execFileSync } from "node:child_process";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { decode, encode } from "../../src/base/bytes.ts";
+import { hideSecretLine, hideSecrets } from "../../src/base/secrets.ts";
+import { isPrintable, shellWord } from "../../src/base/text.ts";
+
+test("any bytes survive decoding", () => {
+  fc.assert(
+    fc.property(fc.uint8Array(), (bytes) => encode(decode(Buffer.from(bytes))).equals(bytes)),
+    { seed: 1, numRuns: 2000 },
+  );
+});
+
+test("a quoted word is safe to show, and reaches a command unchanged", () => {
+  const words = fc
+    .array(fc.constantFrom(..."a'\"$`\\ *~#=!;%é😀\x1b\u202e", "\udce9", "$(x)"))
+    .map((parts) => parts.join(""));
+  const property = fc.property(words, (word) => {
+    expect(isPrintable(shellWord(word))).toBe(true);
+    expect(decode(execFileSync("/bin/sh", ["-c", `printf %s ${shellWord(word)}`], { env: {} }))).toBe(word);
+  });
+  fc.assert(property, { seed: 1 });
+});
+
+test.for([
+  ["url = https://ada:s3cret@host/r", "url = https://ada:***@host/r"],
+  ["url = https://ada:p@ss@host/r", "url = https://ada:***@host/r"],
+  ['[url "https://s3cret@host/"]', '[url "https://***@host/"]'],
+  ["url = https://s3cret:x-oauth-basic@host", "url = https://***@host"],
+  ["url = https://host/r?private_token=s3cret&x=1", "url = https://host/r?private_token=***&x=1"],
+  ["helper = !f() { echo password=s3cret; }; f", "helper = !f() { echo password=***; }; f"],
+  ["+\textraHeader = X-Key: s3cret", "+\textraHeader = X-Key: ***"],
+  ["smtpPass = s3cret", "smtpPass = ***"],
+  ["url = ssh://git@host:22/r", null],
+  ["askPass = /usr/bin/ask", null],
+  ["signingKey = ~/.ssh/id.pub", null],
+  ['[includeIf "hasconfig:remote.*.url:https://*@host/**"]', null],
+])("%s is shown as %s", ([line, shown]) => {
+  expect(hideSecrets(hideSecretLine(line))).toBe(shown ?? line);
+});

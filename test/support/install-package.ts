@@ -1,0 +1,15 @@
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
+/** Every test that runs `gitguard` runs the packed tarball, installed outside the checkout. */
+export default function installPackage(project) {
+  const prefix = realpathSync(mkdtempSync(join(tmpdir(), "gitguard-package-")));
+  const npm = (...args) => execFileSync("npm", args, { stdio: "pipe" });
+  npm("pack", "--pack-destination", prefix);
+  const tarball = join(prefix, readdirSync(prefix)[0]);
+  npm("install", "--global", "--prefix", prefix, "--prefer-offline", "--no-audit", "--no-fund", tarball);
+  project.provide("prefix", prefix);
+  return () => rmSync(prefix, { recursive: true, force: true });
+}

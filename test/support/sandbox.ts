@@ -1,0 +1,184 @@
+import { spawnSync } from "node:child_process";
+import * as fs from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import { expect, inject, onTestFinished } from "vitest";
+import { fileSystemOver } from "../../src/base/file-system.ts";
+import { createHost } from "../../src/base/host.ts";
+import { withInstalledGit } from "../../src/git/installation.ts";
+import { firstVersionWith } from "../../src/git/version.ts";
+
+export const CHECKOUT = resolve(import.meta.dirname, "../..");
+export const PACKAGE = join(inject("prefix"), "lib/node_modules/@gitguard/cli");
+export const HOME_CONFIG = "[user]\n\tname = Ada Park\n\temail = home@example.com\n";
+// npm puts this checkout's tools on PATH; a test that wants one says so.
+const PATH = process.env.PATH.split(":").filter((folder) => !folder.includes("node_modules"));
+
+const hostOver = (env, cwd) =>
+  createHost({ fs: fileSystemOver(fs), env, platform: process.platform, uid: process.geteuid(), cwd });
+export const git = withInstalledGit(hostOver({ PATH: process.env.PATH }, "/")).git;
+
+export function needsGit({ skip }, ability) {
+  skip(!git.has(ability), `needs Git ${firstVersionWith(ability)}`);
+}
+
+export function needsOlderGit({ skip }, ability) {
+  skip(git.has(ability), `needs a Git before ${firstVersionWith(ability)}`);
+}
+
+export function toolPath(name) {
+  return PATH.map((folder) => join(folder, name)).find((path) => fs.existsSync(path));
+}
+
+/** A missing tool skips the test on a developer's machine, and fails it in CI. */
+export function needsTool({ skip }, name) {
+  skip(!process.env.CI && !toolPath(name), `needs ${name} on PATH`);
+}
+
+/** A temporary HOME with a cleared environment. Paths are relative to that HOME. */
+export class Sandbox {
+  root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "gitguard-test-")));
+  home = join(this.root, "home");
+  cwd = this.home;
+  env = {
+    HOME: this.home,
+    PATH: [join(inject("prefix"), "bin"), ...PATH, dirname(process.execPath)].join(":"),
+    GIT_CONFIG_NOSYSTEM: "1",
+    GIT_CEILING_DIRECTORIES: dirname(this.root),
+    LC_ALL: "C.UTF-8",
+  };
+
+  constructor(config = HOME_CONFIG) {
+    fs.mkdirSync(this.home);
+    if (config !== null) this.write(".gitconfig", config);
+    onTestFinished(() => fs.rmSync(this.root, { recursive: true, force: true }));
+  }
+
+  path = (name) => resolve(this.home, name);
+  read = (name, encoding = "utf8") => fs.readFileSync(this.path(name), encoding);
+  exists = (name) => fs.lstatSync(this.path(name), { throwIfNoEntry: false }) !== undefined;
+  mode = (name) => fs.statSync(this.path(name)).mode & 0o777;
+
+  write(name, content, mode) {
+    fs.mkdirSync(dirname(this.path(name)), { recursive: true });
+    fs.writeFileSync(this.path(name), content, { mode });
+    return this;
+  }
+
+  append(name, content) {
+    fs.appendFileSync(this.path(name), content);
+    return this;
+  }
+
+  cd(name) {
+    this.cwd = this.path(name);
+    return this;
+  }
+
+  /** Runs shell text. In the output, this HOME is spelt $HOME. */
+  run(script, { env = {}, input } = {}) {
+    const result = spawnSync("/bin/sh", ["-ec", script], {
+      cwd: this.cwd,
+      env: { ...this.env, PWD: this.cwd, ...env },
+      input,
+      encoding: "utf8",
+      maxBuffer: 1 << 28,
+      timeout: 100_000,
+    });
+    const tidy = (text) => text.replaceAll(this.home, "$HOME");
+    return { code: result.status, stdout: tidy(result.stdout), stderr: tidy(result.stderr) };
+  }
+
+  /** The same, but it has to succeed. Returns stdout, trimmed. */
+  sh(script, options) {
+    const { code, stdout, stderr } = this.run(script, options);
+    expect(code, `${script}\n${stdout}${stderr}`).toBe(0);
+    return stdout.trim();
+  }
+
+  json(command, options) {
+    const { code, stdout } = this.run(`gitguard ${command} --json`, options);
+    const object = JSON.parse(stdout);
+    expect(object.findings.map(({ id }) => id)).not.toContain("internal");
+    if (!options?.mayDisagree) expect(object.findings.map(({ id }) => id)).not.toContain("resolver-disagrees");
+    return { code, ...object };
+  }
+
+  findingIds = (command, options) => this.json(command, options).findings.map(({ id }) => id);
+
+  /** Makes a repository on the branch main, and enters it. */
+  repo(name, flags = "") {
+    this.sh(`git init -q -b main ${flags} '${this.path(name).replaceAll("'", "'\\''")}'`);
+    return this.cd(name);
+  }
+
+  /** ~/work/r on main, with the bare remote ~/origin.git, which has main and dev. */
+  clone(flags = "") {
+    this.repo("origin.git", `--bare ${flags}`).repo("work/r", flags);
+    this.sh(
+      "git commit -q --allow-empty -m first; git remote add origin ~/origin.git; git push -qu origin main; git push -q origin main:dev",
+    );
+    return this;
+  }
+
+  commit(message = "change", env = {}) {
+    return this.sh(`git commit -q --allow-empty -m '${message}'; git rev-parse HEAD`, { env });
+  }
+
+  /** The address that a real commit gets here. */
+  committedAs() {
+    this.commit();
+    return this.sh("git log -1 --format=%ae");
+  }
+
+  remoteRefs(remote = "~/origin.git") {
+    const rows = this.sh(`git ls-remote --refs ${remote}`).split("\n").filter(Boolean);
+    return Object.fromEntries(rows.map((row) => row.replace("refs/heads/", "").split("\t").reverse()));
+  }
+
+  /** Every file below a folder, with its mode and bytes, but for gitguard's journal. */
+  snapshot(name = ".") {
+    const files = {};
+    for (const path of fs.readdirSync(this.path(name), { recursive: true })) {
+      const full = join(this.path(name), path);
+      const stats = fs.lstatSync(full);
+      if (full.includes(".local/state") || stats.isDirectory()) continue;
+      files[path] = stats.isSymbolicLink()
+        ? `-> ${fs.readlinkSync(full)}`
+        : `${stats.mode.toString(8)} ${fs.readFileSync(full, "latin1")}`;
+    }
+    return files;
+  }
+
+  /** Counts the starts of Node while `script` runs. */
+  nodeStarts(script) {
+    this.write("../count.cjs", `require("fs").appendFileSync(${JSON.stringify(this.path("../starts"))}, "x");`).write(
+      "../starts",
+      "",
+    );
+    const result = this.run(script, { env: { NODE_OPTIONS: `--require ${this.path("../count.cjs")}` } });
+    return { ...result, starts: this.read("../starts").length };
+  }
+
+  /** Puts a `git` in front that runs these lines first. `$REAL` is the real one. */
+  wrapGit(lines) {
+    this.write("../wrapped/git", `#!/bin/sh\nREAL=${toolPath("git")}\n${lines}\nexec $REAL "$@"\n`, 0o755);
+    this.env.PATH = `${this.path("../wrapped")}:${this.env.PATH}`;
+    return this;
+  }
+
+  machine(env = {}) {
+    return withInstalledGit(hostOver({ ...this.env, PWD: this.cwd, ...env }, fs.realpathSync(this.cwd)));
+  }
+}
+
+/** The command that a message offers after this label. */
+export function offered(text, label) {
+  const command = text.split("\n").find((line) => line.trimStart().startsWith(`${label}:`));
+  expect(command, `"${label}" in:\n${text}`).toBeDefined();
+  return command
+    .trimStart()
+    .slice(label.length + 1)
+    .trim()
+    .replaceAll("'$HOME", '"$HOME"\'');
+}

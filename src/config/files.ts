@@ -1,0 +1,77 @@
+import { decodeUtf16 } from "../base/bytes.ts";
+import { errorReason } from "../base/failure.ts";
+import type { Machine } from "../git/installation.ts";
+import type { ConfigProblem } from "./model.ts";
+import { type ParsedEntry, parseConfig } from "./parse.ts";
+
+export const MAX_FILE_BYTES = 16 * 1024 * 1024;
+
+export interface ConfigFile {
+  exists: boolean;
+  /** The operating system would not let us read it. */
+  denied: boolean;
+  size: number;
+  entries: ParsedEntry[];
+  problem: ConfigProblem | null;
+}
+
+const EMPTY: ConfigFile = { exists: true, denied: false, size: 0, entries: [], problem: null };
+
+function readConfigFile(machine: Machine, file: string): ConfigFile {
+  const failed = (cause: string, more: Partial<ConfigProblem> = {}): ConfigFile => ({
+    ...EMPTY,
+    problem: { kind: "unreadable", cause, file, line: null, ...more },
+  });
+  const tooLarge = (): ConfigFile => failed("it is larger than 16 MiB", { hazardous: true });
+  const { kind, size } = machine.fs.stat(file);
+  if (kind === "missing") return { ...EMPTY, exists: false };
+  if (kind === "directory") return failed("it is a folder, not a file");
+  if (kind === "other") {
+    const isNull = machine.fs.realPath(file) === "/dev/null";
+    return isNull ? EMPTY : failed("it is a pipe or a device, and reading it may never end", { hazardous: true });
+  }
+  if (size > MAX_FILE_BYTES) return tooLarge();
+  let bytes: Buffer;
+  try {
+    bytes = machine.fs.read(file, MAX_FILE_BYTES);
+  } catch (error) {
+    return { ...failed(errorReason(error)), denied: errorReason(error) === "permission denied" };
+  }
+  if (bytes.length > MAX_FILE_BYTES) return tooLarge();
+
+  const { entries, error } = parseConfig(bytes.toString("latin1"), () => machine.git.has("innerWhitespace"));
+  if (error === null) return { ...EMPTY, size: bytes.length, entries };
+  if (decodeUtf16(bytes) !== null)
+    return failed("it is saved as UTF-16, and Git reads only UTF-8", { kind: "encoding", line: 1 });
+  return { ...failed(error.cause, { kind: "syntax", line: error.line, syntax: error }), entries };
+}
+
+/** Reads and parses each file once. Many repositories can share one through `forRepository`. */
+export class ConfigFiles {
+  private readonly parsed = new Map<string, ConfigFile>();
+  private readonly realPaths: Map<string, string | null>;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly shared: ConfigFiles | null = null,
+  ) {
+    this.realPaths = shared?.realPaths ?? new Map();
+  }
+
+  /** A view that forgets the repository's own files when it is dropped. */
+  forRepository(): ConfigFiles {
+    return new ConfigFiles(this.machine, this);
+  }
+
+  load(path: string, ofRepository = false): ConfigFile {
+    if (this.shared && !ofRepository) return this.shared.load(path);
+    const file = this.parsed.get(path) ?? readConfigFile(this.machine, path);
+    this.parsed.set(path, file);
+    return file;
+  }
+
+  realPath(path: string): string | null {
+    if (!this.realPaths.has(path)) this.realPaths.set(path, this.machine.fs.realPath(path));
+    return this.realPaths.get(path) ?? null;
+  }
+}

@@ -1,0 +1,53 @@
+import { absolute, child, requireHome } from "../base/paths.ts";
+import type { Machine } from "../git/installation.ts";
+import { localConfigFile, type Repository } from "../git/repository.ts";
+import { parseBoolean } from "./keys.ts";
+import type { Scope } from "./model.ts";
+
+export interface Layer {
+  scope: Scope;
+  file: string;
+}
+
+export function envFlag(machine: Machine, name: string): boolean {
+  return parseBoolean(machine.env[name] ?? "") ?? false;
+}
+
+function overriddenPath(machine: Machine, variable: string): string[] | null {
+  const path = machine.env[variable];
+  if (path === undefined || !machine.git.has("configPathVariables")) return null;
+  return path === "" ? [] : [absolute(machine, path)];
+}
+
+function systemLayers(machine: Machine): Layer[] {
+  if (envFlag(machine, "GIT_CONFIG_NOSYSTEM")) return [];
+  const files = overriddenPath(machine, "GIT_CONFIG_SYSTEM") ?? [machine.git.systemFile()];
+  const layers = files.flatMap((file): Layer[] => (file ? [{ scope: "system", file }] : []));
+  if (machine.platform !== "darwin" || !machine.git.version().includes("Apple")) return layers;
+  // Apple's Git reads one more file first, and gives it no scope.
+  return [{ scope: "unknown", file: child(machine.git.prefix(), "share/git-core/gitconfig") }, ...layers];
+}
+
+/** In reading order: the XDG file, then ~/.gitconfig. */
+export function globalFiles(machine: Machine): string[] {
+  const { home, env } = machine;
+  const xdg = env.XDG_CONFIG_HOME || (home === null ? null : `${home}/.config`);
+  const usual = [xdg && `${xdg}/git/config`, home !== null && `${home}/.gitconfig`];
+  return (
+    overriddenPath(machine, "GIT_CONFIG_GLOBAL") ?? usual.flatMap((file) => (file ? [absolute(machine, file)] : []))
+  );
+}
+
+/** Where `git config --global` writes. Creating ~/.gitconfig beside an XDG file would hide that file from it. */
+export function globalFileToWrite(machine: Machine): string {
+  const files = globalFiles(machine);
+  const chosen = files.findLast((file) => machine.fs.stat(file).kind !== "missing") ?? files.at(-1);
+  return chosen ?? child(requireHome(machine), ".gitconfig");
+}
+
+export function fileLayers(machine: Machine, repository: Repository | null): Layer[] {
+  const layers = [...systemLayers(machine), ...globalFiles(machine).map((file): Layer => ({ scope: "global", file }))];
+  if (repository) layers.push({ scope: "local", file: localConfigFile(repository) });
+  if (repository?.worktreeConfig) layers.push({ scope: "worktree", file: child(repository.gitDir, "config.worktree") });
+  return layers;
+}

@@ -1,0 +1,128 @@
+import { Failure } from "../base/failure.ts";
+import { location, tilde } from "../base/paths.ts";
+import type { Machine } from "../git/installation.ts";
+import type { Repository } from "../git/repository.ts";
+import type { ConfigFiles } from "./files.ts";
+import { parseBoolean } from "./keys.ts";
+import type { ParseError, Section } from "./parse.ts";
+
+export type Scope = "system" | "global" | "local" | "worktree" | "command" | "unknown";
+
+/** The `path =` line of an include. An include given with `git -c` has no file or line. */
+export interface Step {
+  condition: string | null;
+  file: string | null;
+  line: number | null;
+}
+
+export interface Entry {
+  key: string;
+  value: string | null;
+  scope: Scope;
+  file: string | null;
+  line: number | null;
+  /** Outermost include first. */
+  via: Include[];
+  section: Section | null;
+}
+
+export interface Include extends Step {
+  entry: Entry;
+  path: string;
+  matched: boolean;
+  reason: string;
+  /** It matched only because $PWD holds a symlink. */
+  throughPwd: boolean;
+  /** It matched, but there is no such file. */
+  missing: boolean;
+}
+
+/** Something that stops Git from running at all. */
+export interface ConfigProblem {
+  kind: "syntax" | "encoding" | "unreadable" | "include" | "environment";
+  cause: string;
+  file: string | null;
+  line: number | null;
+  syntax?: ParseError;
+  /** Git would hang or exhaust memory here, so it must not be started. */
+  hazardous?: boolean;
+}
+
+/** A repository that is there, but that Git will not use. */
+export interface Refusal {
+  kind: "owner" | "bare" | "broken";
+  path: string;
+  cause: string;
+}
+
+export interface Resolution {
+  machine: Machine;
+  files: ConfigFiles;
+  repository: Repository | null;
+  refusal: Refusal | null;
+  /** In the order that Git reads them: the last one wins. */
+  entries: Entry[];
+  includes: Include[];
+  problems: ConfigProblem[];
+}
+
+export function entriesFor(config: Pick<Resolution, "entries">, key: string): Entry[] {
+  const wanted = key.replace(/^[^.]*|[^.]*$/g, (part) => part.toLowerCase());
+  return config.entries.filter((entry) => entry.key === wanted);
+}
+
+export function winner(config: Pick<Resolution, "entries">, key: string): Entry | null {
+  return entriesFor(config, key).at(-1) ?? null;
+}
+
+export function valueFor(config: Pick<Resolution, "entries">, key: string): string | null {
+  return winner(config, key)?.value ?? null;
+}
+
+export function booleanFor(config: Pick<Resolution, "entries">, key: string, fallback: boolean): boolean {
+  const entry = winner(config, key);
+  return (entry && parseBoolean(entry.value)) ?? fallback;
+}
+
+/** A multi-valued key, where an empty value clears what came before. */
+export function listFor(config: Pick<Resolution, "entries">, key: string): { cleared: boolean; entries: Entry[] } {
+  const entries = entriesFor(config, key);
+  const reset = entries.findLastIndex((entry) => !entry.value);
+  return { cleared: reset >= 0, entries: entries.slice(reset + 1) };
+}
+
+export function isConditional(entry: Entry): boolean {
+  return entry.via.some((step) => step.condition !== null);
+}
+
+export function isRepositoryScope(scope: Scope): boolean {
+  return scope === "local" || scope === "worktree";
+}
+
+export function describeProblem(machine: Machine, problem: ConfigProblem): string {
+  if (problem.file === null) return problem.cause;
+  return `${location(machine, problem)}${problem.syntax ? `:${problem.syntax.column}` : ""}: ${problem.cause}`;
+}
+
+export function requireReadable(config: Resolution): Resolution {
+  const [problem] = config.problems;
+  if (!problem) return config;
+  throw new Failure("config-unreadable", `Git cannot read its config: ${describeProblem(config.machine, problem)}`, {
+    file: problem.file,
+    line: problem.line,
+    remedies: [{ label: "See how to mend it", command: "gitguard doctor" }],
+  });
+}
+
+export function requireRepository(config: Resolution, otherwise = ""): Repository {
+  const { repository, refusal, machine } = requireReadable(config);
+  if (repository) return repository;
+  if (refusal) {
+    throw new Failure("refused", `Git will not use ${tilde(machine, refusal.path)}: ${refusal.cause}`, {
+      remedies: [{ label: "See how to mend it", command: "gitguard doctor" }],
+    });
+  }
+  throw new Failure("usage", `${tilde(machine, machine.cwd)} is not in a Git repository`, {
+    details: [`Run this inside one, or name one with -C <dir>${otherwise && `, or ${otherwise}`}.`],
+  });
+}

@@ -1,0 +1,125 @@
+import fs from "node:fs";
+import { errorCode, errorReason, Failure } from "../base/failure.ts";
+import { tilde } from "../base/paths.ts";
+import type { Machine } from "../git/installation.ts";
+import { updateRefs } from "../git/refs.ts";
+import { prune, record } from "./journal.ts";
+import { Plan } from "./plan.ts";
+import { byHand, isReadOnlyConfig } from "./read-only.ts";
+import { missingFolders, quietly, removeEmptyFolders, StagedFile } from "./staging.ts";
+import { type FileChange, readState, sameContent } from "./state.ts";
+import { type Announce, takeTurn } from "./turn.ts";
+
+const MAX_ATTEMPTS = 10;
+
+export interface Change<T> {
+  /** How `undo` will name it. Null for a change that is not journalled. */
+  command: string | null;
+  /** Called again if a file changes between planning and locking. */
+  build: (plan: Plan) => T;
+  /** Write the other files even when a config file is read-only, so that the lines added by hand have something to point at. */
+  finishByHand?: boolean;
+  /** Runs after success, while no other gitguard can write. */
+  afterwards?: (result: T) => void;
+}
+
+export interface Planned<T> {
+  plan: Plan;
+  result: T;
+}
+
+export function planChange<T>(machine: Machine, change: Change<T>): Planned<T> {
+  const plan = new Plan(machine);
+  return { plan, result: change.build(plan) };
+}
+
+function restore(machine: Machine, { path, before, config }: FileChange): void {
+  const file = new StagedFile(machine, path, before);
+  try {
+    file.stage();
+    if (config) file.lock();
+    file.commit();
+  } finally {
+    file.release();
+  }
+}
+
+/** False when a file no longer holds what the plan was made from. */
+function write(plan: Plan, changes: FileChange[], command: string | null, announce: Announce): boolean {
+  const machine = plan.real;
+  const folders: string[] = [];
+  const staged: StagedFile[] = [];
+  const done: FileChange[] = [];
+  let entry: string | null = null;
+  let current: string | undefined;
+  try {
+    announce(changes.map(({ path }) => path));
+    for (const { path, after, config } of changes) {
+      current = path;
+      for (const folder of missingFolders(machine, path)) {
+        fs.mkdirSync(folder);
+        folders.push(folder);
+      }
+      const file = new StagedFile(machine, path, after);
+      staged.push(file);
+      file.stage();
+      if (config) file.lock();
+    }
+    current = undefined;
+    if (changes.some(({ path, before }) => !sameContent(readState(machine, path), before))) return false;
+    // The journal comes first, so that `undo` can also take back a change that a kill cut short.
+    if (command !== null)
+      entry = record(machine, { command, time: new Date().toISOString(), files: changes, refs: plan.refs, folders });
+    for (const [i, change] of changes.entries()) {
+      current = change.path;
+      staged[i]?.commit();
+      done.push(change);
+    }
+    updateRefs(machine, plan.refs);
+    return true;
+  } catch (error) {
+    for (const file of staged) quietly(() => file.release());
+    const restored = done.reverse().every((change) => quietly(() => restore(machine, change)));
+    if (restored && entry !== null) quietly(() => fs.unlinkSync(entry ?? ""));
+    throw writeFailure(machine, error, current, restored);
+  } finally {
+    for (const file of staged) quietly(() => file.release());
+    removeEmptyFolders(folders);
+  }
+}
+
+function writeFailure(machine: Machine, error: unknown, path: string | undefined, restored: boolean): unknown {
+  if (errorCode(error) === undefined) return error;
+  const what = path === undefined ? "the undo journal" : tilde(machine, path);
+  const headline = `could not write ${what}: ${errorReason(error)}. ${restored ? "Nothing was changed." : "The change is only partly made."}`;
+  const remedies = restored ? [] : [{ label: "Take it back", command: "gitguard undo" }];
+  return new Failure("write-failed", headline, { file: path, remedies });
+}
+
+/** Applies a plan. Each file is replaced atomically, and a failure puts back the ones already replaced. */
+export function applyChange<T>(change: Change<T>, first: Planned<T>): Planned<T> {
+  const machine = first.plan.real;
+  const applyInTurn = (announce: Announce): Planned<T> => {
+    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+      // What `afterwards` acts on may have changed while we waited for our turn.
+      const planned = attempt === 0 && !change.afterwards ? first : planChange(machine, change);
+      const { plan } = planned;
+      const files = plan.files;
+      const readOnly = files.filter((file) => isReadOnlyConfig(machine, file));
+      const writable = files.filter((file) => !readOnly.includes(file));
+      if (readOnly.length > 0 && !(change.finishByHand && writable.length > 0)) throw byHand(machine, readOnly, false);
+      if (!plan.isEmpty && !write(plan, writable, change.command, announce)) continue;
+      if (readOnly.length > 0) throw byHand(machine, readOnly, true);
+      removeEmptyFolders(plan.emptied);
+      change.afterwards?.(planned.result);
+      prune(machine);
+      return planned;
+    }
+    throw new Failure("write-failed", "another program keeps changing these files. Nothing was changed; try again.");
+  };
+  try {
+    return first.plan.isEmpty && !change.afterwards ? first : takeTurn(machine, applyInTurn);
+  } catch (error) {
+    throw writeFailure(machine, error, undefined, true);
+  }
+}

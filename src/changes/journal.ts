@@ -1,0 +1,103 @@
+import fs from "node:fs";
+import { Failure } from "../base/failure.ts";
+import { listIfPossible } from "../base/file-system.ts";
+import type { Host } from "../base/host.ts";
+import { basename, child, ownFolder, tilde } from "../base/paths.ts";
+import { quietly } from "./staging.ts";
+import { ABSENT, type FileChange, type FileState, type RefChange } from "./state.ts";
+
+const VERSION = 1;
+const MAX_ENTRIES = 50;
+const MAX_BYTES = 64 * 1024 * 1024;
+
+export interface JournalEntry {
+  command: string;
+  time: string;
+  files: FileChange[];
+  refs: RefChange[];
+  /** The folders that the change created. */
+  folders: string[];
+}
+
+type StoredState = null | { link: string } | { blob: number; mode: number | null };
+
+interface StoredEntry extends Omit<JournalEntry, "files"> {
+  version: number;
+  /** Base64. Each distinct content is stored once: a thousand repositories get the same hooks. */
+  blobs: string[];
+  files: { path: string; config: boolean; before: StoredState; after: StoredState }[];
+}
+
+const journalFolder = (host: Host): string => child(ownFolder(host, "STATE"), "journal");
+
+/** Oldest first. */
+export function journalFiles(host: Host): string[] {
+  const names = listIfPossible(host.fs, journalFolder(host)).map(({ name }) => name);
+  return names
+    .filter((name) => /^\d{10}\.json$/.test(name))
+    .sort()
+    .map((name) => child(journalFolder(host), name));
+}
+
+function serialize(entry: JournalEntry): StoredEntry {
+  const blobs = new Map<string, number>();
+  const store = (state: FileState): StoredState => {
+    if (state.kind !== "file") return state.kind === "link" ? { link: state.target } : null;
+    const text = state.data.toString("base64");
+    const blob = blobs.get(text) ?? blobs.size;
+    blobs.set(text, blob);
+    return { blob, mode: state.mode };
+  };
+  const files = entry.files.map((change) => ({ ...change, before: store(change.before), after: store(change.after) }));
+  return { version: VERSION, ...entry, files, blobs: [...blobs.keys()] };
+}
+
+function deserialize({ command, time, refs, folders, files, blobs }: StoredEntry): JournalEntry {
+  const contents = blobs.map((text) => Buffer.from(text, "base64"));
+  const load = (state: StoredState): FileState => {
+    if (state === null) return ABSENT;
+    if ("link" in state) return { kind: "link", target: state.link };
+    const data = contents[state.blob];
+    if (!data) throw new RangeError("no such blob");
+    return { kind: "file", data, mode: state.mode };
+  };
+  const changes = files.map((change) => ({ ...change, before: load(change.before), after: load(change.after) }));
+  return { command, time, refs: [...refs], folders: [...folders], files: changes };
+}
+
+/** Returns the entry's file. Only the owner may read it, because it holds copies of config files. */
+export function record(host: Host, entry: JournalEntry): string {
+  const folder = journalFolder(host);
+  const number = Number.parseInt(basename(journalFiles(host).at(-1) ?? "0"), 10) + 1;
+  const [draft, file] = [child(folder, "draft"), child(folder, `${String(number).padStart(10, "0")}.json`)];
+  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  fs.writeFileSync(draft, JSON.stringify(serialize(entry)), { mode: 0o600, flush: true });
+  fs.renameSync(draft, file);
+  return file;
+}
+
+/** Drops the oldest entries. The newest stays whatever its size. */
+export function prune(host: Host): void {
+  let bytes = 0;
+  for (const [age, file] of journalFiles(host).reverse().entries()) {
+    bytes += host.fs.stat(file).size;
+    if (age >= MAX_ENTRIES || (age > 0 && bytes > MAX_BYTES)) quietly(() => fs.unlinkSync(file));
+  }
+}
+
+export const DISCARD_REMEDY = { label: "Leave it as it is, and forget it", command: "gitguard undo --discard" };
+
+export function readEntry(host: Host, file: string): JournalEntry {
+  let why = "is damaged";
+  try {
+    const stored: StoredEntry = JSON.parse(host.fs.read(file).toString());
+    if (stored.version === VERSION) return deserialize(stored);
+    if (stored.version > VERSION) why = "was written by a newer gitguard. Upgrade to undo it";
+  } catch {
+    // Reported below.
+  }
+  throw new Failure("refused", `the record of the last change, ${tilde(host, file)}, ${why}.`, {
+    file,
+    remedies: [DISCARD_REMEDY],
+  });
+}

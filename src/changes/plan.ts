@@ -1,0 +1,153 @@
+import type { ByteString } from "../base/bytes.ts";
+import { Failure } from "../base/failure.ts";
+import { type FileInfo, type FileSystem, listIfPossible, MISSING } from "../base/file-system.ts";
+import { basename, child, dirname, physical, tilde } from "../base/paths.ts";
+import type { Edit } from "../config/edit.ts";
+import { MAX_FILE_BYTES } from "../config/files.ts";
+import { parseConfig } from "../config/parse.ts";
+import type { Machine } from "../git/installation.ts";
+import {
+  ABSENT,
+  bytesOf,
+  type FileChange,
+  type FileState,
+  modeOf,
+  type RefChange,
+  readState,
+  sameContent,
+} from "./state.ts";
+
+/** A change as data. Nothing is written until it is applied, and files are then written in the order they were planned. */
+export class Plan {
+  /** The machine as it would be afterwards, so that one step can build on another. */
+  readonly machine: Machine;
+  readonly refs: RefChange[] = [];
+  /** Folders to remove afterwards, if they are empty by then. */
+  readonly emptied: string[] = [];
+  private readonly planned = new Map<string, FileChange>();
+  /** Each file is read once, so that the whole plan rests on one version of it. */
+  private readonly seen = new Map<string, FileState>();
+  private replaced: Map<string, FileChange | undefined> | null = null;
+
+  constructor(readonly real: Machine) {
+    this.machine = { ...real, fs: this.overlay() };
+  }
+
+  get files(): FileChange[] {
+    const changed = ({ before, after }: FileChange): boolean =>
+      !sameContent(before, after) || modeOf(before) !== modeOf(after);
+    return [...this.planned.values()].filter(changed);
+  }
+
+  get isEmpty(): boolean {
+    return this.files.length === 0 && this.refs.length === 0;
+  }
+
+  /** What will stand at exactly this path. */
+  state(path: string): FileState {
+    const key = this.keyFor(path);
+    return this.planned.get(key)?.after ?? this.original(key);
+  }
+
+  /** Replaces whatever stands at this path, a symlink included. */
+  put(path: string, after: FileState, config = false): void {
+    const key = this.keyFor(path);
+    if (this.replaced?.has(key) === false) this.replaced.set(key, this.planned.get(key));
+    this.planned.set(key, {
+      path: key,
+      before: this.original(key),
+      after,
+      config: this.planned.get(key)?.config ?? config,
+    });
+  }
+
+  write(path: string, text: ByteString, mode = modeOf(this.state(path))): void {
+    this.put(path, { kind: "file", data: Buffer.from(text, "latin1"), mode });
+  }
+
+  remove(path: string): void {
+    this.put(path, ABSENT);
+  }
+
+  /** Edits a config file, through any symlink that leads to it. */
+  editConfig(file: string, edit: Edit): void {
+    const path = physical(this.real, file);
+    const state = this.state(path);
+    const [before, after] = [bytesOf(state), edit(bytesOf(state))];
+    if (after === before) return;
+    const { error } = parseConfig(after);
+    if (error) {
+      const headline = `cannot edit ${tilde(this.real, file)}: line ${error.line} would not parse: ${error.cause}`;
+      throw new Failure("config-unreadable", headline, { file, line: error.line });
+    }
+    this.put(path, { kind: "file", data: Buffer.from(after, "latin1"), mode: modeOf(state) }, true);
+  }
+
+  /** Runs one step. If it fails, what it planned is taken back and the failure is returned. */
+  attempt<T>(step: () => T): T | Failure {
+    const replaced = new Map<string, FileChange | undefined>();
+    this.replaced = replaced;
+    try {
+      return step();
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      for (const [key, change] of replaced) {
+        if (change) this.planned.set(key, change);
+        else this.planned.delete(key);
+      }
+      return error;
+    } finally {
+      this.replaced = null;
+    }
+  }
+
+  private keyFor(path: string): string {
+    return child(physical(this.real, dirname(path)), basename(path));
+  }
+
+  private original(key: string): FileState {
+    const state = this.seen.get(key) ?? readState(this.real, key);
+    this.seen.set(key, state);
+    return state;
+  }
+
+  private overlay(): FileSystem {
+    const { fs } = this.real;
+    const plannedAt = (path: string): FileState | undefined => this.planned.get(this.keyFor(path))?.after;
+    const followed = (path: string): string => (plannedAt(path)?.kind === "file" ? path : physical(this.real, path));
+    const describe = (state: FileState): FileInfo => {
+      if (state.kind === "absent") return MISSING;
+      return {
+        ...MISSING,
+        kind: state.kind,
+        mode: modeOf(state) ?? 0o644,
+        size: state.kind === "file" ? state.data.length : 0,
+      };
+    };
+    return {
+      ...fs,
+      stat: (path) => {
+        const state = this.planned.size ? (plannedAt(path) ?? plannedAt(followed(path))) : undefined;
+        return state && state.kind !== "link" ? describe(state) : fs.stat(path);
+      },
+      read: (path, limit) => {
+        const key = this.keyFor(followed(path));
+        if (!this.planned.has(key) && !this.seen.has(key)) {
+          const data = fs.read(path, limit);
+          if (data.length > (limit ?? MAX_FILE_BYTES)) return data;
+          this.seen.set(key, { kind: "file", data, mode: fs.stat(path).mode });
+        }
+        const state = this.state(key);
+        return state.kind === "file" ? state.data : fs.read(path, limit);
+      },
+      list: (path) => {
+        const folder = physical(this.real, path);
+        const kinds = new Map(listIfPossible(fs, path).map(({ name, kind }) => [name, kind]));
+        for (const { path: file, after } of this.planned.values()) {
+          if (dirname(file) === folder) kinds.set(basename(file), describe(after).kind);
+        }
+        return [...kinds].flatMap(([name, kind]) => (kind === "missing" ? [] : [{ name, kind }]));
+      },
+    };
+  }
+}

@@ -1,0 +1,42 @@
+import fs from "node:fs";
+import { Failure } from "../base/failure.ts";
+import type { Host } from "../base/host.ts";
+import { dirname, tilde } from "../base/paths.ts";
+import { hideSecretLine } from "../base/secrets.ts";
+import { diffLines } from "./preview.ts";
+import { missingFolders, quietly } from "./staging.ts";
+import { type FileChange, modeOf } from "./state.ts";
+
+/** A rename would replace a read-only file without complaint, and root may write anything; so look at the mode too. */
+export function isReadOnlyConfig(host: Host, { path, before, config }: FileChange): boolean {
+  if (!config) return false;
+  const folder = dirname(missingFolders(host, path)[0] ?? path);
+  return ((modeOf(before) ?? 0o200) & 0o222) === 0 || !quietly(() => fs.accessSync(folder, fs.constants.W_OK));
+}
+
+function instructions(change: FileChange): string[] {
+  const lineCount = change.before.kind === "file" ? change.before.data.toString().trimEnd().split("\n").length : 0;
+  let sign = "";
+  let line = 0;
+  return diffLines(change, 0).flatMap((text) => {
+    const [mark = "", rest] = [text[0], hideSecretLine(text.slice(1))];
+    if (mark === "@") [line, sign] = [Number(/\d+/.exec(text)?.[0]), ""];
+    if (mark !== "+" && mark !== "-") return [];
+    const adding =
+      sign === "-" ? "Put in their place:" : line > lineCount ? "Add at the end:" : `Add above line ${line}:`;
+    const heading = mark === sign ? [] : [mark === "+" ? adding : `Remove, from line ${line}:`];
+    sign = mark;
+    return [...heading, `  ${rest}`];
+  });
+}
+
+export function byHand(host: Host, changes: FileChange[], othersWritten: boolean): Failure {
+  const names = changes.map(({ path }) => tilde(host, path));
+  const details = changes.flatMap((change, i) => [
+    ...(changes.length > 1 ? [`In ${names[i]}:`] : []),
+    ...instructions(change),
+  ]);
+  const outcome = othersWritten ? "The rest is written; finish" : "Nothing was changed; make the change";
+  const headline = `${names.join(" and ")} is read-only. ${outcome} by hand, or in whatever generates that file.`;
+  return new Failure("write-failed", headline, { details, file: changes[0]?.path });
+}

@@ -1,0 +1,133 @@
+import fs from "node:fs";
+import { errorCode, Failure } from "../base/failure.ts";
+import type { Host } from "../base/host.ts";
+import { dirname, tilde } from "../base/paths.ts";
+import { shellPath } from "../base/text.ts";
+import type { FileState } from "./state.ts";
+
+const LOCK_PATIENCE_MS = 2000;
+const stagedPath = (path: string): string => `${path}.gitguard-new`;
+const lockPath = (path: string): string => `${path}.lock`;
+
+export function sleep(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}
+
+export function removeIfPresent(path: string): void {
+  if (fs.lstatSync(path, { throwIfNoEntry: false })) fs.unlinkSync(path);
+}
+
+/** The folders that do not exist yet on the way to `path`, outermost first. */
+export function missingFolders(host: Host, path: string): string[] {
+  const folder = dirname(path);
+  return folder !== path && host.fs.stat(folder).kind === "missing" ? [...missingFolders(host, folder), folder] : [];
+}
+
+export function removeEmptyFolders(folders: string[]): void {
+  for (const folder of folders.toSorted((a, b) => b.length - a.length)) {
+    try {
+      fs.rmdirSync(folder);
+    } catch {
+      // Something else lives there now.
+    }
+  }
+}
+
+/** Clears away a staged file, and Git's lock if it is ours: ours is a hard link to the staged file. */
+export function unstage(host: Host, path: string): void {
+  const [staged, lock] = [host.fs.lstat(stagedPath(path)), host.fs.lstat(lockPath(path))];
+  if (staged.kind === "missing" || staged.kind === "unreachable") return;
+  if (lock.kind === "file" && lock.ino === staged.ino) fs.unlinkSync(lockPath(path));
+  fs.unlinkSync(stagedPath(path));
+}
+
+/** One file on its way into place. Staging does all that can run out of space; `commit` only renames. */
+export class StagedFile {
+  private locked = false;
+
+  constructor(
+    private readonly host: Host,
+    private readonly path: string,
+    private readonly state: FileState,
+  ) {}
+
+  stage(): this {
+    const { host, path, state } = this;
+    unstage(host, path);
+    if (state.kind === "link") {
+      fs.symlinkSync(state.target, stagedPath(path));
+      return this;
+    }
+    const { data, mode } = state.kind === "file" ? state : { data: Buffer.alloc(0), mode: null };
+    const replaced = fs.lstatSync(path, { throwIfNoEntry: false });
+    const fd = fs.openSync(stagedPath(path), "wx", mode ?? 0o666);
+    try {
+      fs.writeFileSync(fd, data);
+      if (replaced && host.uid === 0) fs.fchownSync(fd, replaced.uid, replaced.gid);
+      if (mode !== null) fs.fchmodSync(fd, mode);
+      if (replaced) fs.fsyncSync(fd);
+    } finally {
+      fs.closeSync(fd);
+    }
+    return this;
+  }
+
+  /** Takes the lock that `git config` takes. */
+  lock(): void {
+    const lock = lockPath(this.path);
+    for (const deadline = Date.now() + LOCK_PATIENCE_MS; !this.tryLock(); sleep(20)) {
+      if (Date.now() < deadline) continue;
+      const shown = tilde(this.host, lock);
+      throw new Failure(
+        "write-failed",
+        `${shown} exists, so another program is changing that file. Nothing was changed.`,
+        {
+          file: lock,
+          remedies: [{ label: "If no Git is running, remove the lock", command: `rm ${shellPath(shown)}` }],
+        },
+      );
+    }
+    this.locked = true;
+  }
+
+  private tryLock(): boolean {
+    const [staged, lock] = [stagedPath(this.path), lockPath(this.path)];
+    try {
+      try {
+        fs.linkSync(staged, lock);
+      } catch (error) {
+        // Some file systems have no hard links.
+        if (!["EPERM", "ENOTSUP", "ENOSYS"].includes(errorCode(error) ?? "")) throw error;
+        fs.copyFileSync(staged, lock, fs.constants.COPYFILE_EXCL);
+      }
+      return true;
+    } catch (error) {
+      if (errorCode(error) === "EEXIST") return false;
+      throw error;
+    }
+  }
+
+  commit(): void {
+    if (this.state.kind === "absent") removeIfPresent(this.path);
+    else {
+      fs.renameSync(this.locked ? lockPath(this.path) : stagedPath(this.path), this.path);
+      this.locked = false;
+    }
+  }
+
+  release(): void {
+    if (this.locked) removeIfPresent(lockPath(this.path));
+    this.locked = false;
+    removeIfPresent(stagedPath(this.path));
+  }
+}
+
+/** For clean-up, which must not hide the outcome of the work before it. */
+export function quietly(step: () => void): boolean {
+  try {
+    step();
+    return true;
+  } catch {
+    return false;
+  }
+}

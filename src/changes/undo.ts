@@ -1,0 +1,81 @@
+import fs from "node:fs";
+import { Failure } from "../base/failure.ts";
+import { dirname, tilde } from "../base/paths.ts";
+import { hideSecretLine } from "../base/secrets.ts";
+import { readRef } from "../git/refs.ts";
+import type { Change } from "./apply.ts";
+import { DISCARD_REMEDY, type JournalEntry, journalFiles, readEntry } from "./journal.ts";
+import type { Plan } from "./plan.ts";
+import { diffLines } from "./preview.ts";
+import { revertEdit } from "./revert-edit.ts";
+import { bytesOf, type FileChange, modeOf, sameContent } from "./state.ts";
+
+export interface Undone {
+  file: string;
+  /** Null when the entry was discarded unread. */
+  entry: JournalEntry | null;
+  /** The files in which later edits were kept. */
+  merged: string[];
+}
+
+const MAX_DIFF_LINES = 30;
+
+function refusal(entry: JournalEntry, why: string, details: string[], file?: string): Failure {
+  const headline = `cannot undo "${entry.command}": ${why}. Nothing was changed.`;
+  return new Failure("refused", headline, { details, file, remedies: [DISCARD_REMEDY] });
+}
+
+/** True when the file had later edits to keep. */
+function revertFile(plan: Plan, entry: JournalEntry, change: FileChange): boolean {
+  const { path, before, after, config } = change;
+  const now = plan.state(path);
+  if (sameContent(now, after)) {
+    const keepMode = modeOf(before) === modeOf(after) && before.kind === "file";
+    plan.put(path, keepMode ? { ...before, mode: modeOf(now) } : before, config);
+    return false;
+  }
+  // Never reached, or in a repository that has been deleted since.
+  if (sameContent(now, before) || plan.real.fs.stat(dirname(path)).kind === "missing") return false;
+  const merged = config && now.kind === "file" ? revertEdit(bytesOf(before), bytesOf(after), bytesOf(now)) : null;
+  if (merged === null) {
+    const since = diffLines({ ...change, before: after, after: now }, 0)
+      .slice(0, MAX_DIFF_LINES)
+      .map(hideSecretLine);
+    throw refusal(
+      entry,
+      `${tilde(plan.real, path)} has changed since`,
+      ["Take back this later edit first:", ...since],
+      path,
+    );
+  }
+  plan.editConfig(path, () => merged);
+  return true;
+}
+
+function revertRefs(plan: Plan, entry: JournalEntry): void {
+  for (const { gitDir, ref, before, after } of entry.refs) {
+    const now = readRef(plan.real, gitDir, ref);
+    if (now === after) plan.refs.push({ gitDir, ref, before: after, after: before });
+    else if (now !== before) throw refusal(entry, `${ref} has moved since`, [`Its old tip was ${before}.`]);
+  }
+}
+
+/** Reverts the newest journal entry, or with `discard` only forgets it. The result is null when there is none. */
+export function undoChange(discard: boolean): Change<Undone | null> {
+  return {
+    command: null,
+    build(plan) {
+      const file = journalFiles(plan.real).at(-1);
+      if (file === undefined) return null;
+      if (discard) return { file, entry: null, merged: [] };
+      const entry = readEntry(plan.real, file);
+      const merged = entry.files.toReversed().filter((change) => revertFile(plan, entry, change));
+      revertRefs(plan, entry);
+      plan.emptied.push(...entry.folders);
+      return { file, entry, merged: merged.map(({ path }) => path) };
+    },
+    afterwards(undone) {
+      if (undone) fs.unlinkSync(undone.file);
+    },
+  };
+}

@@ -1,0 +1,92 @@
+import { Failure } from "../base/failure.ts";
+import { tilde, typedPath } from "../base/paths.ts";
+import { isPrintable } from "../base/text.ts";
+import { valueFor } from "../config/model.ts";
+import { type Machine, needsNewerGit } from "../git/installation.ts";
+import { addressFault } from "../identity/address.ts";
+import { asCommitted } from "../identity/identity.ts";
+import { sshCommandFor, sshKeyOf } from "./ssh-command.ts";
+import { addressOf, PROFILE_NAME, type Profile } from "./store.ts";
+
+/** What a user sets on a profile. An empty key removes that setting. */
+export interface Fields {
+  name?: string;
+  email?: string;
+  sshKey?: string;
+  signingKey?: string;
+}
+
+export type Setting = [key: string, value: string | null];
+
+export function requireOneLine(what: string, text: string): string {
+  if (isPrintable(text) && !text.includes("\t")) return text;
+  throw new Failure("usage", `${what} holds a line break or a control character: "${text}"`);
+}
+
+export function requireProfileName(name: string): string {
+  if (PROFILE_NAME.test(name)) return name;
+  throw new Failure(
+    "usage",
+    `"${name}" cannot be a profile's name. Use up to 64 letters, digits, ".", "_" and "-", starting with a letter or digit.`,
+  );
+}
+
+export function requireAddress(address: string): string {
+  const fault = addressFault(address);
+  if (fault) throw new Failure("usage", `"${address}" is not an email address: ${fault}.`);
+  return address;
+}
+
+export function requirePersonName(machine: Machine, name: string): string {
+  if (asCommitted(machine, requireOneLine("the name", name)) !== "" && !/[<>]/.test(name)) return name;
+  throw new Failure("usage", `"${name}" cannot be the name on a commit: it needs some letters, and no "<" or ">".`);
+}
+
+const keyPath = (machine: Machine, typed: string): string => tilde(machine, typedPath(machine, typed));
+
+export function isLiteralSshKey(key: string): boolean {
+  return /^(key::|ssh-\S+ )/.test(key);
+}
+
+function signingSettings(machine: Machine, typed: string): Setting[] {
+  const settings = (key: string | null, format: string | null): Setting[] => [
+    ["user.signingKey", key],
+    ["gpg.format", format],
+    ["commit.gpgSign", key && "true"],
+  ];
+  if (typed === "") return settings(null, null);
+  if (typed.includes("PRIVATE KEY"))
+    throw new Failure("usage", "the signing key must be a key's file or id, not the private key itself.");
+  requireOneLine("the signing key", typed);
+  const literal = /^(key::|(ssh|ecdsa|sk)-\S+ )/.test(typed);
+  const isFile = /[/\\]|\.pub$/.test(typed) || machine.fs.stat(typedPath(machine, typed)).kind === "file";
+  // The format is always spelt out, because the global config may have chosen the other one.
+  if (!literal && !isFile) return settings(typed, "openpgp");
+  if (!machine.git.has("sshSigning"))
+    throw new Failure("refused", `signing with an SSH key ${needsNewerGit(machine, "sshSigning")}.`);
+  return settings(literal ? (isLiteralSshKey(typed) ? typed : `key::${typed}`) : keyPath(machine, typed), "ssh");
+}
+
+/** Checks the fields, and turns them into Git settings. These are the only keys that a flag or an import can set. */
+export function settingsFor(machine: Machine, { name, email, sshKey, signingKey }: Fields): Setting[] {
+  const settings: Setting[] = [];
+  if (name !== undefined) settings.push(["user.name", requirePersonName(machine, name.trim())]);
+  if (email !== undefined) settings.push(["user.email", requireAddress(email)]);
+  if (signingKey !== undefined) settings.push(...signingSettings(machine, signingKey));
+  if (sshKey !== undefined) {
+    settings.push([
+      "core.sshCommand",
+      sshKey ? sshCommandFor(keyPath(machine, requireOneLine("the SSH key", sshKey))) : null,
+    ]);
+  }
+  return settings;
+}
+
+export function fieldsOf(profile: Pick<Profile, "entries">): Fields {
+  return {
+    name: valueFor(profile, "user.name") ?? undefined,
+    email: addressOf(profile) ?? undefined,
+    sshKey: sshKeyOf(valueFor(profile, "core.sshCommand") ?? "") ?? undefined,
+    signingKey: valueFor(profile, "user.signingKey") ?? undefined,
+  };
+}

@@ -1,0 +1,29 @@
+import { tilde } from "../base/paths.ts";
+import type { Plan } from "../changes/plan.ts";
+import { includeLines, insertLines } from "../config/edit.ts";
+import { type Include, type Resolution, requireRepository, winner } from "../config/model.ts";
+import { resolve } from "../config/resolve.ts";
+import { localConfigFile } from "../git/repository.ts";
+import { removeIncludes } from "./placement.ts";
+import { profileAt, requireProfile } from "./store.ts";
+
+function pins(config: Resolution): Include[] {
+  return config.includes.filter(
+    ({ entry, path }) => entry.scope === "local" && profileAt(config.machine, path) !== null,
+  );
+}
+
+/** Includes the profile at the end of the repository's config, where it beats every rule and any older local value. */
+export function pinProfile(plan: Plan, name: string | null): void {
+  const config = resolve(plan.machine);
+  const repository = requireRepository(config);
+  const profile = name === null ? null : requireProfile(config, name);
+  const local = { entries: config.entries.filter(({ scope }) => scope === "local") };
+  const [pin, ...others] = pins(config);
+  const settled = pin && others.length === 0 && profileAt(plan.machine, pin.path) === name;
+  if (settled && ["user.email", "user.name"].every((key) => winner(local, key)?.via.includes(pin) ?? true)) return;
+  removeIncludes(plan, pins(config));
+  if (!profile) return;
+  const lines = includeLines(null, tilde(plan.machine, profile.file));
+  plan.editConfig(localConfigFile(repository), (text) => insertLines(text, text.length, lines));
+}

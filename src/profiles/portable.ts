@@ -1,0 +1,125 @@
+import { isUtf8 } from "node:buffer";
+import ini from "ini";
+import { decode, decodeUtf16, hasStrayBytes } from "../base/bytes.ts";
+import { Failure } from "../base/failure.ts";
+import { location } from "../base/paths.ts";
+import type { Entry } from "../config/model.ts";
+import type { Machine } from "../git/installation.ts";
+import { type Fields, fieldsOf, requireProfileName, settingsFor } from "./fields.ts";
+import { normalizeRemote } from "./remotes.ts";
+import { describeRule, folderRule } from "./rules.ts";
+import type { ProfileRequest } from "./save.ts";
+import { sshCommandFor } from "./ssh-command.ts";
+import type { Profile } from "./store.ts";
+
+const VERSION = 1;
+const FIELD_NAMES: Record<keyof Fields, string> = {
+  name: "name",
+  email: "email",
+  sshKey: "ssh-key",
+  signingKey: "signing-key",
+};
+const FIELDS = Object.keys(FIELD_NAMES) as (keyof Fields)[];
+
+export function exportProfiles(machine: Machine, profiles: Profile[]): string {
+  // ini reads a backslash as an escape, but escapes it only inside quotes.
+  const line = (key: string, value: string): string =>
+    `${key} = ${value.includes("\\") ? JSON.stringify(value) : ini.safe(value)}`;
+  const sections = profiles.flatMap((profile) => {
+    const fields = fieldsOf(profile);
+    return [
+      "",
+      `[profile ${profile.name}]`,
+      ...FIELDS.flatMap((field) => (fields[field] ? [line(FIELD_NAMES[field], fields[field])] : [])),
+      ...profile.rules.map((rule) => line(rule.kind === "folder" ? "dir[]" : "remote[]", describeRule(machine, rule))),
+    ];
+  });
+  return [
+    '; gitguard profiles. Apply them with "gitguard profile import <this file>".',
+    `version = ${VERSION}`,
+    ...sections,
+    "",
+  ].join("\n");
+}
+
+export interface Imported {
+  requests: ProfileRequest[];
+  /** The lines that are no profile field. */
+  ignored: { line: number; what: string }[];
+}
+
+function decodeText(bytes: Buffer): string {
+  return (isUtf8(bytes) && !bytes.includes(0) ? null : decodeUtf16(bytes)) ?? decode(bytes);
+}
+
+/** False for a key that is no profile field. */
+function takeField(machine: Machine, request: ProfileRequest, key: string, value: string): boolean {
+  const field = FIELDS.find((candidate) => candidate.toLowerCase() === key);
+  if (field) {
+    const earlier = request.fields[field];
+    if (earlier !== undefined && earlier !== value)
+      throw new Failure("usage", `${FIELD_NAMES[field]} is given twice. Keep one.`);
+    settingsFor(machine, { [field]: value });
+    request.fields[field] = value;
+  } else if (/^(dir|folder)s?$/.test(key)) {
+    if (value) request.add.push(folderRule(machine, value));
+  } else if (/^remotes?$/.test(key)) {
+    if (value) request.add.push({ kind: "remote", place: normalizeRemote(value) });
+  } else return false;
+  return true;
+}
+
+/** Goes line by line, because `ini.parse` has no line numbers, drops repeated keys and splits names at dots. */
+export function parseProfiles(machine: Machine, bytes: Buffer, file: string): Imported {
+  const imported: Imported = { requests: [], ignored: [] };
+  let current: ProfileRequest | null = null;
+  const readLine = (text: string, line: number): void => {
+    if (text === "" || /^[;#]/.test(text)) return;
+    if (hasStrayBytes(text))
+      throw new Failure("usage", "this line is not UTF-8. Save the file as UTF-8 and try again.");
+    if (text.startsWith("[")) {
+      const header = /^\[([^\]]*)\]\s*([;#].*)?$/.exec(text)?.[1]?.trim();
+      if (header === undefined) throw new Failure("usage", 'expected a header like "[profile work]".');
+      const name = /^profile[\s.]+(.+)$/i.exec(header)?.[1];
+      current = name ? { name: requireProfileName(String(ini.unsafe(name))), fields: {}, add: [] } : null;
+      if (imported.requests.some((other) => other.name === current?.name))
+        throw new Failure("usage", `[${header}] stands twice. Keep one.`);
+      if (current) imported.requests.push(current);
+      return;
+    }
+    const [, rawKey, rawValue] = /^([^=]+)=(.*)$/.exec(text) ?? [];
+    if (rawKey === undefined || rawValue === undefined) throw new Failure("usage", 'expected "key = value".');
+    const [key, value] = [rawKey.toLowerCase().replace(/[\s_[\]-]/g, ""), String(ini.unsafe(rawValue)).trim()];
+    if (key === "version" && !current) {
+      if (Number(value) !== VERSION)
+        throw new Failure("usage", `this gitguard reads version ${VERSION}, not "${value}". Upgrade it.`);
+    } else if (!current || !takeField(machine, current, key, value))
+      imported.ignored.push({ line, what: rawKey.trim() });
+  };
+  for (const [i, text] of decodeText(bytes)
+    .split(/\r\n|\r|\n/)
+    .entries()) {
+    try {
+      readLine(text.trim(), i + 1);
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      throw new Failure(error.id, `${location(machine, { file, line: i + 1 })}: ${error.message}`, {
+        file,
+        line: i + 1,
+      });
+    }
+  }
+  if (imported.requests.length > 0) return imported;
+  const headline = `${location(machine, { file, line: null })} has no [profile <name>] section. "gitguard profile export" writes such a file.`;
+  throw new Failure("usage", headline, { file });
+}
+
+/** What a profile holds that its export does not. */
+export function unexportedKeys(profile: Profile): string[] {
+  const carried =
+    /^(user\.(name|email|signingkey)|gpg\.format|commit\.gpgsign|include\.path|gitguard\.(profile|adopted))$/;
+  const isOurSsh = ({ key, value }: Entry): boolean =>
+    key === "core.sshcommand" && value === sshCommandFor(fieldsOf(profile).sshKey ?? "");
+  const keys = profile.entries.filter((entry) => !carried.test(entry.key) && !isOurSsh(entry)).map(({ key }) => key);
+  return [...new Set(keys), ...profile.otherConditions.map((condition) => `includeIf "${condition}"`)];
+}

@@ -1,0 +1,56 @@
+import { Failure } from "../base/failure.ts";
+import { escapeGlob, unescapeGlob } from "../config/wildmatch.ts";
+
+/** `github.com/acme`, from that or from any URL that leads there. */
+export function normalizeRemote(typed: string): string {
+  const text = typed.trim();
+  const authority = /^[a-z+]+:\/\//i.test(text)
+    ? /^.*?:\/\/(?:[^/]*@)?([^/:]*)(?::\d*)?(.*)$/s
+    : /^(?:[^/]*@)?([^/:]*)(?::\d+(?=\/))?(.*)$/s;
+  const [, host = "", rest = ""] = authority.exec(text) ?? [];
+  const path = rest
+    .replace(/^:/, "")
+    .replace(/(\.git)?\/*$/, "")
+    .split("/")
+    .filter(Boolean);
+  if (!/^[\p{L}\p{N}_][\p{L}\p{N}._-]*$/u.test(host) || path.some((part) => /[\s\p{C}*?[\]\\]/u.test(part))) {
+    throw new Failure(
+      "usage",
+      `"${typed}" is not a remote. Give a host and a path without wildcards, like github.com/acme.`,
+    );
+  }
+  return [host, ...path].join("/");
+}
+
+const ANY_PORT = ":[0-9]*";
+
+/** The ways a URL can reach a host. In these globs `*` stops at a slash, so one cannot stand for all. */
+const starts = (host: string): string[] => [
+  `${host}:`,
+  `*@${host}:`,
+  `*://${host}/`,
+  `*://*@${host}/`,
+  `*://${host}${ANY_PORT}/`,
+  `*://*@${host}${ANY_PORT}/`,
+];
+
+/** Globs that match every URL at or below the remote, and none beside it. */
+export function remotePatterns(remote: string): string[] {
+  const [host = "", ...parts] = remote.split("/");
+  const path = escapeGlob(parts.join("/"));
+  return starts(host).flatMap((start) => {
+    if (parts.length === 0) return start.endsWith("/") ? [`${start}**`] : [`${start}*`, `${start}*/**`];
+    // Two parts or more may name a nested group, or one repository.
+    return parts.length === 1 ? [`${start}${path}/**`] : [`${start}${path}/**`, `${start}${path}.git`, start + path];
+  });
+}
+
+/** The remote that `remotePatterns` made this glob for, or null for a glob of someone else's making. */
+export function remoteOfPattern(pattern: string): string | null {
+  const bare = pattern
+    .replace(/^(\*:\/\/)?(\*@)?/, "")
+    .replace(ANY_PORT, "")
+    .replace(":", "/");
+  const remote = unescapeGlob(bare.replace(/(\/\*)?\/\*\*$|\/\*$|\.git$/, ""));
+  return remote && remotePatterns(remote).includes(pattern) ? remote : null;
+}

@@ -1,0 +1,96 @@
+import type { Message, Remedy } from "../base/failure.ts";
+import type { Host } from "../base/host.ts";
+import { plural, shellCommand } from "../base/text.ts";
+import type { Commit } from "../git/log.ts";
+import { addressFault, sameAddress } from "../identity/address.ts";
+import { type Field, ROLES, type Role } from "../identity/identity.ts";
+import { describeSource, malformedRemedy, overrideRemedy } from "../identity/source.ts";
+import type { Expected } from "../profiles/expected.ts";
+
+/** In lower case. */
+export type OwnAddresses = Pick<ReadonlySet<string>, "has">;
+
+export interface CommitFacts {
+  host: Host;
+  addresses: Record<Role, Field>;
+  /** The author is being carried over from the commit that is amended. */
+  amending: boolean;
+  expected: Expected | null;
+  otherOwn: OwnAddresses;
+}
+
+interface Complaint {
+  headline: string;
+  cause: string;
+  remedy: Remedy;
+}
+
+function complaintAbout(role: Role, { host, addresses, amending, expected, otherOwn }: CommitFacts): Complaint | null {
+  const field = addresses[role];
+  const address = field.value ?? "";
+  const fault = addressFault(address);
+  // Anyone may be the author, except the user under another of their own addresses.
+  const wrong =
+    expected && (role === "committer" ? !sameAddress(address, expected.address) : otherOwn.has(address.toLowerCase()));
+  if (!fault && !wrong) return null;
+  const headline = fault
+    ? `"${address}" is not an email address: ${fault}`
+    : `it would be by ${address}, but the profile ${expected?.profile} expects ${expected?.address}`;
+  if (role === "author" && amending) {
+    const remedy = { label: "Take it over", command: "git commit --amend --reset-author --no-edit" };
+    return { headline, cause: "The author comes from the commit being amended.", remedy };
+  }
+  const source = describeSource(host, field) + (field.from === "GIT_AUTHOR_EMAIL" ? ", or from --author or -C" : "");
+  const byProfile = expected && !sameAddress(address, expected.address);
+  return {
+    headline,
+    cause: `${address || "It"} comes from ${source}.`,
+    remedy: byProfile ? overrideRemedy(host, field, expected) : malformedRemedy(host, field),
+  };
+}
+
+export function judgeCommit(facts: CommitFacts): Message | null {
+  const complaints = ROLES.flatMap((role) => complaintAbout(role, facts) ?? []);
+  if (!complaints[0]) return null;
+  const remedies = new Map(complaints.map(({ remedy }) => [remedy.command, remedy]));
+  return {
+    headline: `commit blocked: ${complaints[0].headline}`,
+    details: [
+      ...new Set(complaints.map(({ cause }) => cause)),
+      "To let one commit through, put GITGUARD_SKIP=1 before the command.",
+    ],
+    remedies: [...remedies.values()],
+  };
+}
+
+/** The user's own wrong addresses on a commit. Other people's never count. */
+export function wrongAddresses({ author, committer }: Pick<Commit, Role>, otherOwn: OwnAddresses): string[] {
+  const both = [author.toLowerCase(), committer.toLowerCase()];
+  return both.filter((address, i) => otherOwn.has(address) && both.indexOf(address) === i);
+}
+
+const MOST_LISTED = 5;
+
+/** `elsewhere` names the branches being pushed that hold wrong commits and are not checked out. */
+export function outgoingMessage(
+  wrong: Commit[],
+  expected: Expected,
+  otherOwn: OwnAddresses,
+  elsewhere: string[],
+): Message {
+  const addresses = new Set(wrong.flatMap((commit) => wrongAddresses(commit, otherOwn)));
+  const listed = wrong.slice(0, MOST_LISTED).map(({ hash, subject }) => `${hash.slice(0, 10)} ${subject}`);
+  const fix = "gitguard audit --fix";
+  const commands = elsewhere.length
+    ? elsewhere.map((branch) => `${shellCommand("git", "switch", branch)} && ${fix}`)
+    : [fix];
+  return {
+    headline: `push blocked: ${plural(wrong.length, "commit")} by ${[...addresses].join(" and ")}, but the profile ${expected.profile} expects ${expected.address}`,
+    details: [
+      ...listed,
+      ...(wrong.length > MOST_LISTED ? [`and ${wrong.length - MOST_LISTED} more`] : []),
+      "To let one push through, put GITGUARD_SKIP=1 before the command.",
+    ],
+    remedies: commands.map((command) => ({ label: "Correct the address", command })),
+  };
+}

@@ -1,0 +1,111 @@
+import { type ByteString, toBytes } from "../base/bytes.ts";
+import { shellPath, shellWord } from "../base/text.ts";
+import type { HookName } from "./names.ts";
+
+/**
+ * The lines that go at the top of a shell hook. The hook stays where it is, so it keeps its name and folder,
+ * and the block hands it the same input that it read itself.
+ */
+export interface BlockOptions {
+  /** Beside the hooks folder; in the Git folder of whichever repository runs the hook; or in this folder. */
+  scripts: "beside" | "repository" | { folder: string };
+  /** The file is new, so it takes the place where Git LFS would have put its own hook. */
+  standsInForLfs?: boolean;
+}
+
+export const BLOCK_START = "# >>> gitguard";
+const BLOCK_END = "# <<< gitguard";
+const BLOCK = new RegExp(`^${BLOCK_START}[^]*?^${BLOCK_END}.*\\n?`, "gm");
+const OWN_HEADER = "#!/bin/sh\n# Created by gitguard. Your own commands can follow its lines.\n";
+// On Windows, pre-commit starts a hook by a path with backslashes.
+const HOOKS_FOLDER = `\${0%[/\\\\]*}`;
+const BESIDE = `${HOOKS_FOLDER}/..`;
+export const COMMON_DIR = "$(git rev-parse --git-common-dir)";
+
+export function scriptWord(name: HookName, scripts: BlockOptions["scripts"]): string {
+  if (typeof scripts === "object") return shellPath(`${scripts.folder}/${name}.sh`);
+  return `"${scripts === "beside" ? BESIDE : COMMON_DIR}/gitguard/${name}.sh"`;
+}
+
+export function blockLines(name: HookName, { scripts, standsInForLfs }: BlockOptions): string[] {
+  const readsInput = name === "pre-push";
+  const run = (command: string): string[] => {
+    const onFailure = name === "post-checkout" ? ":" : "exit";
+    return readsInput ? [`${command} <<EOF || ${onFailure}`, "$gitguard_input", "EOF"] : [`${command} || ${onFailure}`];
+  };
+  const lfs = [
+    "# Git LFS cannot install its own hook while this one is here.",
+    `if [ -d "${scripts === "beside" ? BESIDE : COMMON_DIR}/lfs" ] || { [ -f .gitattributes ] && git config lfs.storage >/dev/null; }; then`,
+    ...run(`  ! git config filter.lfs.clean >/dev/null || git lfs ${name} "$@"`),
+    "fi",
+  ];
+  return [
+    `${BLOCK_START} ("gitguard uninstall-hook" removes these lines)`,
+    ...(readsInput ? ["gitguard_input=$(PATH=$PATH:/usr/bin:/bin && cat)"] : []),
+    `gitguard_script=${scriptWord(name, scripts)}`,
+    'if [ -f "$gitguard_script" ]; then',
+    ...run('  /bin/sh "$gitguard_script" "$@"'),
+    "elif command -v gitguard >/dev/null; then",
+    ...run(`  gitguard hook ${name} "$@"`),
+    // Only a file that is shared with others may be silent: they need not have gitguard at all.
+    ...(scripts === "repository"
+      ? []
+      : [
+          "else",
+          '  echo "gitguard: its script is gone. Run gitguard install-hook, or delete the gitguard lines in $0" >&2',
+        ]),
+    "fi",
+    ...(standsInForLfs && name !== "pre-commit" ? lfs : []),
+    ...(readsInput ? ['[ -z "$gitguard_input" ] || exec <<EOF', "$gitguard_input", "EOF"] : []),
+    BLOCK_END,
+  ];
+}
+
+const joined = (lines: string[]): ByteString => toBytes(`${lines.join("\n")}\n`);
+
+export function hasBlock(text: string): boolean {
+  return text.includes(BLOCK_START);
+}
+
+export function blockScripts(text: string): "beside" | "repository" | "global" {
+  const word = /^gitguard_script=(.*)/m.exec(text)?.[1] ?? "";
+  return word.includes(BESIDE) ? "beside" : word.includes(COMMON_DIR) ? "repository" : "global";
+}
+
+/** Git hands a file with no "#!" line to sh. */
+export function isShellScript(text: ByteString): boolean {
+  if (!text.startsWith("#!")) return !text.includes("\0");
+  return /^#! *\S*\/(env +(-S +)?|busybox +)?(ba|da|a|k|mk|z)?sh( [^\r\n]*)?\n/.test(text);
+}
+
+export function withBlock(text: ByteString, block: string[]): ByteString {
+  const at = text.startsWith("#!") ? text.indexOf("\n") + 1 : 0;
+  return text.slice(0, at) + joined(block) + text.slice(at);
+}
+
+export function newHook(block: string[]): ByteString {
+  return OWN_HEADER + joined(block);
+}
+
+/** A hook that ends by running the one that stood in its place, now in a twin of the hooks folder. */
+export function wrapperHook(block: string[], twin: string, name: string): ByteString {
+  const handOver = [
+    `gitguard_twin="${BESIDE}/"${shellWord(twin)}`,
+    "# Other hooks may be symlinks to this one, and expect their own names.",
+    `gitguard_kept=$gitguard_twin/\${0##*/}`,
+    `[ -L "$0" ] && [ -L "$gitguard_kept" ] || gitguard_kept=$gitguard_twin/${name}`,
+    '[ ! -x "$gitguard_kept" ] || exec "$gitguard_kept" "$@"',
+  ];
+  return newHook([...block.slice(0, -1), ...handOver, BLOCK_END]);
+}
+
+/** The name under which a wrapper's hook is kept in the twin folder. */
+export function keptName(text: string): string | null {
+  return /gitguard_kept=\$gitguard_twin\/([a-z.-]+)$/m.exec(text)?.[1] ?? null;
+}
+
+/** Null when nothing but our own lines was in the file. */
+export function withoutBlock(text: ByteString): ByteString | null {
+  const rest = text.replace(BLOCK, "");
+  return rest === OWN_HEADER ? null : rest.replace(OWN_HEADER, "#!/bin/sh\n");
+}

@@ -1,0 +1,37 @@
+import type { Plan } from "../changes/plan.ts";
+import { removeEntries, setValue } from "../config/edit.ts";
+import { booleanFor, type Entry, listFor, type Resolution, winner } from "../config/model.ts";
+import { type BlockOptions, scriptWord } from "./block.ts";
+import { HOOK_NAMES, type HookName } from "./names.ts";
+
+const section = (name: HookName): string => `hook.gitguard-${name}`;
+
+/** Git appends the hook's arguments. The test keeps Git working where dotfiles have travelled without gitguard. */
+export function addConfigHooks(plan: Plan, file: string, scripts: BlockOptions["scripts"]): void {
+  for (const name of HOOK_NAMES) {
+    const command = `script=${scriptWord(name, scripts)}; test ! -f "$script" || /bin/sh "$script"`;
+    plan.editConfig(file, (text) =>
+      setValue(setValue(text, `${section(name)}.event`, name), `${section(name)}.command`, command),
+    );
+  }
+}
+
+export function removeConfigHooks(plan: Plan, file: string): void {
+  const ours = new Set(HOOK_NAMES.flatMap((name) => [`${section(name)}.event`, `${section(name)}.command`]));
+  plan.editConfig(file, (text) => removeEntries(text, ({ key }) => ours.has(key)));
+}
+
+/** The command line of our config hook, if this Git runs it. */
+export function configHook(config: Resolution, name: HookName): Entry | null {
+  const command = winner(config, `${section(name)}.command`);
+  const listening = command && listFor(config, `${section(name)}.event`).entries.some(({ value }) => value === name);
+  return listening && config.machine.git.has("configHooks") ? command : null;
+}
+
+/** The setting that turns the hook off, if any. */
+export function switchedOffBy(config: Resolution, name: HookName): Entry | null {
+  const isOff = (key: string): boolean => !booleanFor(config, key, true);
+  const [event, own] = [`hook.${name}.enabled`, `${section(name)}.enabled`];
+  if (isOff(event) && config.machine.git.has("hookEventSwitch")) return winner(config, event);
+  return isOff(own) && configHook(config, name) ? winner(config, own) : null;
+}

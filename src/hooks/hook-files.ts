@@ -1,0 +1,104 @@
+import { Failure } from "../base/failure.ts";
+import { listIfPossible } from "../base/file-system.ts";
+import { absolute, basename, child, dirname, physical, tilde } from "../base/paths.ts";
+import type { Plan } from "../changes/plan.ts";
+import { bytesOf, type FileState, modeOf } from "../changes/state.ts";
+import {
+  type BlockOptions,
+  blockLines,
+  hasBlock,
+  isShellScript,
+  keptName,
+  newHook,
+  withBlock,
+  withoutBlock,
+  wrapperHook,
+} from "./block.ts";
+import { HOOK_NAMES, type HookName } from "./names.ts";
+
+const RUN_BITS = 0o111;
+
+/** It lies at the same depth, so relative symlinks and "../" still lead where they did. */
+const twinOf = (plan: Plan, folder: string): string => `${physical(plan.real, folder)}.gitguard`;
+
+/** Lets a hook in the twin folder find whatever stood beside it. */
+function linkSiblings(plan: Plan, folder: string): void {
+  if (plan.real.platform === "win32") return;
+  const twin = twinOf(plan, folder);
+  for (const { name, kind } of listIfPossible(plan.real.fs, folder)) {
+    if (name.endsWith(".sample") || plan.state(child(twin, name)).kind !== "absent") continue;
+    const target =
+      kind === "link"
+        ? plan.real.fs.readLink(child(folder, name))
+        : `../${basename(physical(plan.real, folder))}/${name}`;
+    plan.put(child(twin, name), { kind: "link", target });
+  }
+}
+
+/** Symlinks, programs in other languages and switched-off hooks cannot take a block, so they move to the twin folder. */
+function wrap(plan: Plan, file: string, state: FileState, block: string[]): void {
+  const [folder, name] = [dirname(file), basename(file)];
+  const kept = child(twinOf(plan, folder), name);
+  if (plan.state(kept).kind === "file") {
+    throw new Failure(
+      "refused",
+      `${tilde(plan.real, kept)} still holds an earlier hook. Delete it or move it away, then try again.`,
+      { file: kept },
+    );
+  }
+  plan.put(kept, state);
+  linkSiblings(plan, folder);
+  plan.write(file, wrapperHook(block, basename(dirname(kept)), name), 0o755);
+}
+
+/** `readByShell` is for a file that its manager hands to sh whatever its mode or first line, as husky does. */
+export function attach(plan: Plan, file: string, name: HookName, options: BlockOptions, readByShell = false): void {
+  const state = plan.state(file);
+  const [text, mode] = [bytesOf(state), modeOf(state) ?? 0];
+  const runnable = (mode & RUN_BITS) !== 0 || plan.real.platform === "win32";
+  if (hasBlock(text)) {
+    if (!runnable && !readByShell) plan.write(file, text, mode | RUN_BITS);
+    if (keptName(text)) linkSiblings(plan, dirname(file));
+  } else if (state.kind === "absent") {
+    plan.write(file, newHook(blockLines(name, options)), 0o755);
+  } else {
+    const block = blockLines(name, { scripts: options.scripts });
+    if (state.kind === "file" && (readByShell || (runnable && isShellScript(text))))
+      plan.write(file, withBlock(text, block));
+    else wrap(plan, file, state, block);
+  }
+}
+
+/** Every file in which a block may stand: pre-commit renames a hook to .legacy, and lefthook to .old. */
+export function filesWithBlocks(plan: Plan, folder: string): string[] {
+  const files = HOOK_NAMES.flatMap((name) => ["", ".legacy", ".old"].map((suffix) => child(folder, name + suffix)));
+  return files.filter((file) => plan.real.fs.lstat(file).kind === "file" && hasBlock(bytesOf(plan.state(file))));
+}
+
+/** Takes our lines out of every hook in the folder, and puts back the hooks that were moved. */
+export function detachAll(plan: Plan, folder: string): void {
+  const twin = twinOf(plan, folder);
+  for (const file of filesWithBlocks(plan, folder)) {
+    const text = bytesOf(plan.state(file));
+    const [rest, kept] = [withoutBlock(text), keptName(text)];
+    if (kept && rest !== null) {
+      const headline = `${tilde(plan.real, file)} has lines of your own, and the hook that it replaced is ${tilde(plan.real, child(twin, kept))}.`;
+      throw new Failure("refused", headline, { details: ["Move your lines into that hook, then try again."], file });
+    }
+    if (rest !== null) plan.write(file, rest);
+    else if (!kept) plan.remove(file);
+    else {
+      plan.put(file, plan.state(child(twin, kept)));
+      plan.remove(child(twin, kept));
+    }
+  }
+  for (const { name, kind } of listIfPossible(plan.real.fs, twin)) {
+    const link = child(twin, name);
+    if (kind !== "link") continue;
+    // A link that leads back here, or has its double here, is one of ours. Any other is a hook that we moved.
+    const [target, sibling] = [plan.real.fs.readLink(link), child(physical(plan.real, folder), name)];
+    const doubled = plan.real.fs.lstat(sibling).kind === "link" && plan.real.fs.readLink(sibling) === target;
+    if (doubled || absolute(plan.real, target, twin) === sibling) plan.remove(link);
+  }
+  plan.emptied.push(twin);
+}

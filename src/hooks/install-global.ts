@@ -1,0 +1,143 @@
+import { Failure, type Message } from "../base/failure.ts";
+import { listIfPossible } from "../base/file-system.ts";
+import { absolute, child, dirname, isAbsolute, location, ownFolder, tilde } from "../base/paths.ts";
+import type { Plan } from "../changes/plan.ts";
+import { removeEntries, setValue } from "../config/edit.ts";
+import { expandPath } from "../config/expand.ts";
+import { globalFiles, globalFileToWrite } from "../config/layers.ts";
+import { type Resolution, requireReadable, valueFor } from "../config/model.ts";
+import { resolve, resolveGlobal } from "../config/resolve.ts";
+import { type Machine, needsNewerGit } from "../git/installation.ts";
+import { isTracked } from "../git/tracked.ts";
+import type { BlockOptions } from "./block.ts";
+import { addConfigHooks, removeConfigHooks } from "./config-hooks.ts";
+import { hooksFolder, slotFor } from "./folder.ts";
+import { globalScripts, type Launcher, removeScripts, writeScripts } from "./guard-scripts.ts";
+import { attach, detachAll } from "./hook-files.ts";
+import { HOOK_NAMES } from "./names.ts";
+
+const TEMPLATE_KEY = "init.templateDir";
+const ownTemplate = (machine: Machine): string => child(ownFolder(machine, "DATA"), "template");
+
+function templateInUse(config: Resolution): string | null {
+  const { machine } = config;
+  const named = machine.env.GIT_TEMPLATE_DIR ?? valueFor(config, TEMPLATE_KEY);
+  if (named === null) return null;
+  const path = expandPath(machine, named) ?? "";
+  if (isAbsolute(machine, path)) return absolute(machine, path);
+  throw new Failure(
+    "refused",
+    `the template for new clones is set to "${named}", which is no fixed folder. Unset it or make it absolute.`,
+  );
+}
+
+/** Paths relative to `root`. */
+function filesBelow(machine: Machine, root: string): string[] {
+  return listIfPossible(machine.fs, root).flatMap(({ name, kind }) =>
+    kind === "directory" ? filesBelow(machine, child(root, name)).map((path) => `${name}/${path}`) : [name],
+  );
+}
+
+const stockTemplate = (machine: Machine): string => child(machine.git.prefix(), "share/git-core/templates");
+
+/** Ours takes the place of Git's stock template, so it starts as a copy: clones keep info/exclude and the rest. */
+function seedTemplate(plan: Plan, template: string): void {
+  const stock = stockTemplate(plan.real);
+  for (const path of filesBelow(plan.real, stock)) {
+    const { kind, mode } = plan.real.fs.stat(child(stock, path));
+    if (kind === "file" && plan.state(child(template, path)).kind === "absent") {
+      plan.put(child(template, path), { kind, data: plan.real.fs.read(child(stock, path)), mode: mode | 0o200 });
+    }
+  }
+}
+
+function attachAll(plan: Plan, path: string, scripts: BlockOptions["scripts"], shared: boolean): void {
+  const machine = plan.real;
+  for (const name of HOOK_NAMES) {
+    const { file, manager } = slotFor(machine, { path, kind: "outside" }, name);
+    if (!shared && isTracked(machine, file)) {
+      throw new Failure("refused", `nothing was installed: ${tilde(machine, file)} is tracked by a repository.`, {
+        remedies: [{ label: "Edit it anyway", command: "gitguard install-hook --global --shared" }],
+      });
+    }
+    attach(plan, file, name, { scripts, standsInForLfs: manager === null });
+  }
+}
+
+/** The folders outside any repository that core.hooksPath names, here or everywhere. */
+function commonHookFolders(machine: Machine): string[] {
+  const folders = [resolveGlobal(machine), resolve(machine)].map(hooksFolder);
+  return [...new Set(folders.flatMap((folder) => (folder?.kind === "outside" ? [folder.path] : [])))];
+}
+
+/** Returns what is now covered, and what is not. */
+export function installGlobally(plan: Plan, launcher: Launcher, shared = false): Message {
+  const { machine } = plan;
+  const config = requireReadable(resolveGlobal(machine));
+  const scripts = { folder: tilde(machine, globalScripts(machine)) };
+  if (machine.git.has("configHooks")) {
+    writeScripts(plan, globalScripts(machine), launcher);
+    addConfigHooks(plan, globalFileToWrite(machine), scripts);
+    return { headline: "Every repository is guarded, through hook.* in your global config." };
+  }
+
+  const everywhere = hooksFolder(config);
+  if (everywhere?.setting && everywhere.kind !== "outside") {
+    throw new Failure(
+      "refused",
+      `nothing was installed: core.hooksPath (${location(machine, everywhere.setting)}) names no one folder that could hold the guard.`,
+      {
+        details: [`Remove it or make it absolute. Running a guard beside it ${needsNewerGit(machine, "configHooks")}.`],
+      },
+    );
+  }
+  const folders = commonHookFolders(machine);
+  if (folders.length > 0) writeScripts(plan, globalScripts(machine), launcher);
+  for (const path of folders) attachAll(plan, path, scripts, shared);
+  const covered = folders.map((path) => `Repositories that take their hooks from ${tilde(machine, path)} are guarded.`);
+  if (everywhere) return { headline: covered.join(" ") };
+
+  const template = templateInUse(config) ?? ownTemplate(machine);
+  if (template === ownTemplate(machine)) seedTemplate(plan, template);
+  writeScripts(plan, child(template, "gitguard"), launcher);
+  attachAll(plan, child(template, "hooks"), "beside", shared);
+  if (templateInUse(config) === null)
+    plan.editConfig(globalFileToWrite(machine), (text) => setValue(text, TEMPLATE_KEY, tilde(machine, template)));
+  return {
+    headline: `New clones will be guarded, through the template ${tilde(machine, template)}.`,
+    details: [...covered, `Covering existing ones from here ${needsNewerGit(machine, "configHooks")}.`],
+    remedies: [{ label: "Guard those below this folder", command: "gitguard scan --install-hooks" }],
+  };
+}
+
+/** Clones made from the template keep their own copies of the guard. */
+export function uninstallGlobally(plan: Plan): void {
+  const { machine } = plan;
+  const config = requireReadable(resolveGlobal(machine));
+  const ours = ownTemplate(machine);
+  for (const file of globalFiles(machine)) if (machine.fs.stat(file).kind === "file") removeConfigHooks(plan, file);
+  for (const path of commonHookFolders(machine)) detachAll(plan, path);
+  removeScripts(plan, globalScripts(machine));
+  const template = plan.attempt(() => templateInUse(config));
+  if (typeof template !== "string") return;
+  detachAll(plan, child(template, "hooks"));
+  removeScripts(plan, child(template, "gitguard"));
+  plan.emptied.push(child(template, "hooks"));
+  if (template !== ours) return;
+
+  // If the user has added files to our template, it stays in use.
+  const stock = filesBelow(machine, stockTemplate(machine));
+  const left = filesBelow(plan.real, ours).filter((path) => plan.state(child(ours, path)).kind !== "absent");
+  if (left.some((path) => !stock.includes(path))) return;
+  const pointer = tilde(machine, ours);
+  for (const file of globalFiles(machine)) {
+    if (machine.fs.stat(file).kind === "file")
+      plan.editConfig(file, (text) =>
+        removeEntries(text, ({ key, value }) => key === TEMPLATE_KEY.toLowerCase() && value === pointer),
+      );
+  }
+  for (const path of left) {
+    plan.remove(child(ours, path));
+    plan.emptied.push(dirname(child(ours, path)));
+  }
+}

@@ -1,0 +1,2 @@
+export const HOOK_NAMES = ["pre-push", "post-checkout", "pre-commit"] as const;
+export type HookName = (typeof HOOK_NAMES)[number];

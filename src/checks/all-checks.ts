@@ -1,0 +1,31 @@
+import type { Resolution } from "../config/model.ts";
+import { type HookStatus, hookStatuses } from "../hooks/status.ts";
+import { worstFirst } from "./finding.ts";
+import { hookFindings } from "./hooks.ts";
+import { type Inspection, inspectIdentity } from "./identity-checks.ts";
+import { trackingMismatch, trackingRisky } from "./tracking.ts";
+
+export interface FullInspection extends Inspection {
+  hooks: HookStatus[];
+}
+
+/** Every check. None of them runs a command that the repository configures. */
+export function inspectAll(config: Resolution): FullInspection {
+  const inspection = inspectIdentity(config);
+  if (config.problems.length > 0) return { ...inspection, hooks: [] };
+  const hooks = hookStatuses(config);
+  // Nobody commits or checks out in a bare repository, so it is not expected to have guards.
+  const relevant = hooks.filter(({ fault }) => fault !== "missing" || config.repository?.workTree);
+  const findings = [
+    ...inspection.findings,
+    ...trackingRisky(inspection),
+    ...trackingMismatch(inspection),
+    ...hookFindings(relevant),
+  ];
+  return { ...inspection, hooks, findings: worstFirst(findings) };
+}
+
+export function guardState(hooks: HookStatus[]): "on" | "off" | "broken" {
+  if (hooks.every(({ fault }) => fault === "missing")) return "off";
+  return hooks.every(({ fault }) => fault === null) ? "on" : "broken";
+}

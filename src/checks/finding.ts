@@ -1,0 +1,101 @@
+import type { Remedy } from "../base/failure.ts";
+import type { Plan } from "../changes/plan.ts";
+import type { Resolution } from "../config/model.ts";
+import type { Launcher } from "../hooks/guard-scripts.ts";
+import type { Identity } from "../identity/identity.ts";
+
+export const FINDING_IDS = [
+  "config-syntax",
+  "config-encoding",
+  "config-unreadable",
+  "config-include",
+  "config-environment",
+  "config-value",
+  "repository-untrusted",
+  "repository-broken",
+  "resolver-disagrees",
+  "include-missing-slash",
+  "include-case",
+  "include-symlink",
+  "include-bad-condition",
+  "include-file-missing",
+  "include-overridden",
+  "include-worktree",
+  "include-needs-repository",
+  "include-remote-pattern",
+  "identity-local-override",
+  "identity-env",
+  "identity-malformed",
+  "identity-unset",
+  "ssh-env",
+  "key-missing",
+  "profile-not-applied",
+  "profile-inherits",
+  "profile-remote-limits",
+  "import-ignored",
+  "export-incomplete",
+  "tracking-risky",
+  "tracking-mismatch",
+  "hook-missing",
+  "hook-shadowed",
+  "hook-replaced",
+  "hook-not-executable",
+  "hook-disabled",
+  "hook-script-missing",
+  "hook-node-missing",
+  "hook-not-installed",
+  "folder-unreadable",
+] as const;
+
+const SEVERITIES = ["error", "warning", "info"] as const;
+
+export interface Repair {
+  title: string;
+  /** There is one right answer, so `--yes` takes it. */
+  certain: boolean;
+  apply(plan: Plan, launcher: Launcher): void;
+}
+
+export interface Finding {
+  id: (typeof FINDING_IDS)[number];
+  severity: (typeof SEVERITIES)[number];
+  message: string;
+  file: string | null;
+  line: number | null;
+  /** A command, or the corrected text; the label says which. */
+  fix: Remedy | null;
+  repair?: Repair;
+}
+
+export interface Subject {
+  config: Resolution;
+  identity: Identity;
+}
+
+export type Check = (subject: Subject) => Finding[];
+
+type Place = Pick<Finding, "file" | "line">;
+
+export function finding(
+  id: Finding["id"],
+  severity: Finding["severity"],
+  at: Partial<Place> | null,
+  message: string,
+  fix: Remedy | null = null,
+): Finding {
+  return { id, severity, message, file: at?.file ?? null, line: at?.line ?? null, fix };
+}
+
+export function correctedLine(text: string): Remedy {
+  return { label: "Change it to", command: text };
+}
+
+export function isProblem({ severity }: Finding): boolean {
+  return severity !== "info";
+}
+
+/** Also drops repeats: a file that is included twice has one fault, not two. */
+export function worstFirst(findings: Finding[]): Finding[] {
+  const distinct = new Map(findings.map((item) => [`${item.id} ${item.file} ${item.line} ${item.message}`, item]));
+  return [...distinct.values()].sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity));
+}

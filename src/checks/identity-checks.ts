@@ -1,0 +1,49 @@
+import type { Resolution } from "../config/model.ts";
+import type { Verified } from "../config/verify.ts";
+import { resolveIdentity } from "../identity/identity.ts";
+import { badValues } from "./bad-values.ts";
+import { brokenConfig } from "./broken-config.ts";
+import { type Check, type Finding, finding, type Subject, worstFirst } from "./finding.ts";
+import { identityEnv, sshEnv } from "./identity-env.ts";
+import { identityLocalOverride } from "./identity-local-override.ts";
+import { identityValue } from "./identity-value.ts";
+import { includeBadCondition } from "./include-bad-condition.ts";
+import { includeFileMissing } from "./include-file-missing.ts";
+import { includeFolder } from "./include-folder.ts";
+import { includeNeedsRepository } from "./include-needs-repository.ts";
+import { includeOverridden } from "./include-overridden.ts";
+import { includeRemote } from "./include-remote.ts";
+import { keyMissing } from "./key-missing.ts";
+import { refusedRepository } from "./refused-repository.ts";
+
+const CHECKS: Check[] = [
+  refusedRepository,
+  badValues,
+  includeBadCondition,
+  includeFolder,
+  includeRemote,
+  includeFileMissing,
+  includeOverridden,
+  includeNeedsRepository,
+  identityLocalOverride,
+  identityEnv,
+  identityValue,
+  sshEnv,
+  keyMissing,
+];
+
+export interface Inspection extends Subject {
+  findings: Finding[];
+}
+
+/** The checks behind `whoami` and `explain`. `doctor` and `scan` add to them. */
+export function inspectIdentity(config: Resolution | Verified): Inspection {
+  const subject = { config, identity: resolveIdentity(config) };
+  // While Git cannot read its config, any other finding would rest on half of it.
+  const findings = (config.problems.length > 0 ? [brokenConfig] : CHECKS).flatMap((check) => check(subject));
+  if ("disagreement" in config && config.disagreement) {
+    const message = `${config.disagreement}. What is shown is Git's answer. Please report this, naming Git ${config.machine.git.version()}.`;
+    findings.push(finding("resolver-disagrees", "warning", null, message));
+  }
+  return { ...subject, findings: worstFirst(findings) };
+}

@@ -1,0 +1,108 @@
+import { tilde } from "../base/paths.ts";
+import { hideSecretLine } from "../base/secrets.ts";
+import { applyChange, type Change, type Planned, planChange } from "../changes/apply.ts";
+import type { Plan } from "../changes/plan.ts";
+import { diffLines } from "../changes/preview.ts";
+import { type FileChange, modeOf, sameContent } from "../changes/state.ts";
+import type { Finding } from "../checks/finding.ts";
+import { type Context, EXIT, type ExitCode } from "./context.ts";
+import { type Style, styled } from "./output.ts";
+import { requireConsent } from "./prompts.ts";
+import { report } from "./report.ts";
+
+const DIFF_STYLES: Record<string, Style> = { "+": "green", "-": "red", "@": "cyan" };
+
+function action({ before, after }: FileChange): string {
+  return before.kind === "absent" ? "create" : after.kind === "absent" ? "delete" : "modify";
+}
+
+function visibleDiff({ out }: Context, change: FileChange): string[] {
+  return diffLines(change).map((line) => (out.reveal ? line : hideSecretLine(line)));
+}
+
+/** `brief` only names the programs that come or go whole, which would bury the lines that matter. */
+function printPlan(context: Context, plan: Plan, brief: boolean): void {
+  const { out, machine } = context;
+  for (const change of plan.files) {
+    const { path, before, after } = change;
+    const name = tilde(machine, path);
+    const isProgram = ((modeOf(after) ?? modeOf(before) ?? 0) & 0o100) !== 0;
+    if (sameContent(before, after)) out.line(styled("bold", `chmod ${modeOf(after)?.toString(8)} ${name}`));
+    else if (brief && isProgram && action(change) !== "modify") out.line(styled("bold", `${action(change)} ${name}`));
+    else {
+      out.line(styled("bold", `--- ${before.kind === "absent" ? "/dev/null" : name}`));
+      out.line(styled("bold", `+++ ${after.kind === "absent" ? "/dev/null" : name}`));
+      for (const line of visibleDiff(context, change)) {
+        const style = DIFF_STYLES[line.charAt(0)];
+        out.line(style ? styled(style, line) : line);
+      }
+    }
+  }
+  for (const { ref, before, after } of plan.refs)
+    out.line(`${ref}: ${before?.slice(0, 10) ?? "(none)"} -> ${after?.slice(0, 10) ?? "(none)"}`);
+}
+
+export interface Outcome<T> extends Planned<T> {
+  /** Something was really written. */
+  written: boolean;
+}
+
+interface Request<T> extends Omit<Change<T>, "command"> {
+  command?: null;
+  /** Show the plan and ask this before applying it. */
+  confirm?: string;
+  /** Name whole programs instead of listing them, under --dry-run too. */
+  brief?: boolean;
+}
+
+/** The one road by which a command changes anything: plan, preview or confirm, apply. */
+export async function makeChange<T>(context: Context, request: Request<T>): Promise<Outcome<T>> {
+  const change: Change<T> = { command: context.title, ...request };
+  const planned = planChange(context.machine, change);
+  if (context.options.dryRun) {
+    printPlan(context, planned.plan, request.brief ?? false);
+    return { ...planned, written: false };
+  }
+  if (request.confirm && !planned.plan.isEmpty) {
+    printPlan(context, planned.plan, true);
+    context.out.line();
+    await requireConsent(context, request.confirm);
+  }
+  // A handler makes Node hold these signals until the writes, which are synchronous, are over.
+  const hold = (): void => {};
+  const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+  for (const signal of signals) process.on(signal, hold);
+  try {
+    const applied = applyChange(change, planned);
+    return { ...applied, written: !applied.plan.isEmpty };
+  } finally {
+    for (const signal of signals) process.off(signal, hold);
+  }
+}
+
+interface Closing {
+  /** Printed when there was nothing to do. */
+  unchanged: string;
+  /** Prints what was done. */
+  done: () => void;
+  findings?: Finding[];
+  fields?: Record<string, unknown>;
+}
+
+export function changeJson(context: Context, plan: Plan): Record<string, unknown> {
+  if (!context.out.json) return {};
+  const files = plan.files.map((change) => ({
+    path: change.path,
+    action: action(change),
+    diff: context.options.dryRun ? visibleDiff(context, change).join("\n") : undefined,
+  }));
+  return { dryRun: context.options.dryRun === true, changes: files, refs: plan.refs };
+}
+
+export function closeChange(context: Context, { plan, written }: Outcome<unknown>, closing: Closing): ExitCode {
+  const { out } = context;
+  if (written) closing.done();
+  else out.line(plan.isEmpty ? closing.unchanged : "Dry run: nothing was written.");
+  report(context, closing.findings ?? [], { ...closing.fields, ...changeJson(context, plan) });
+  return EXIT.done;
+}

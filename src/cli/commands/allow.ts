@@ -1,0 +1,68 @@
+import { Failure } from "../../base/failure.ts";
+import { withoutCredentials } from "../../base/secrets.ts";
+import { splitKey } from "../../config/keys.ts";
+import { listFor, type Resolution, requireReadable } from "../../config/model.ts";
+import { resolve, resolveGlobal } from "../../config/resolve.ts";
+import { ALLOW_KEY } from "../../guard/settings.ts";
+import { allowPair, disallowPair } from "../../guard/tracking-changes.ts";
+import { isUrl } from "../../guard/upstreams.ts";
+import { closeChange, makeChange } from "../change.ts";
+import { type Context, EXIT, type ExitCode, type Run } from "../context.ts";
+import { entryJson, where } from "../entries.ts";
+import { report } from "../report.ts";
+import { settingsFile } from "../settings-file.ts";
+
+function list(context: Context, config: Resolution): ExitCode {
+  const { out } = context;
+  const { entries } = listFor(config, ALLOW_KEY);
+  for (const entry of entries) out.line(entry.value?.replace(":", " -> ") ?? "", where(context, entry));
+  if (entries.length === 0) out.line("No pairs are allowed here.");
+  report(context, [], { allowed: entries.map((entry) => entryJson(out, entry)) });
+  return EXIT.done;
+}
+
+function pairFrom([local = "", target = ""]: string[]): [string, string] {
+  if (!/^[^: \t\n]+$/.test(local) || !/^[^\n]+\/[^ \t\n]+$/.test(target)) {
+    throw new Failure("usage", "name a local branch, then <remote>/<branch>, as in: gitguard allow main heroku/master");
+  }
+  return [local, withoutCredentials(target)];
+}
+
+function namesNoRemote(config: Resolution, target: string): boolean {
+  const remotes = config.entries.flatMap(({ key }) =>
+    key.startsWith("remote.") ? (splitKey(key).subsection ?? []) : [],
+  );
+  return !isUrl(target) && !/^[^/]*[*?[{]/.test(target) && !remotes.some((remote) => target.startsWith(`${remote}/`));
+}
+
+export const allow: Run = async (context) => {
+  const { out, options, machine } = context;
+  const read = options.global ? resolveGlobal : resolve;
+  const config = requireReadable(read(machine));
+  if (options.list) return list(context, config);
+  const [local, target] = pairFrom(context.args);
+  const pair = `${local}:${target}`;
+  if (options.remove) {
+    return closeChange(
+      context,
+      await makeChange(context, { build: (plan) => disallowPair(plan, read(plan.machine), pair) }),
+      {
+        unchanged: `${local} to ${target} is not on the list. "gitguard allow --list" shows what is.`,
+        done: () => out.line(`${local} may no longer be pushed to ${target}.`),
+      },
+    );
+  }
+  const file = settingsFile(context, config);
+  return closeChange(
+    context,
+    await makeChange(context, { build: (plan) => allowPair(plan, read(plan.machine), file, pair) }),
+    {
+      unchanged: `${local} is already allowed to go to ${target}.`,
+      done() {
+        out.line(`${local} may now track, and be pushed to, ${target}.`);
+        if (!options.global && namesNoRemote(config, target))
+          out.line(`There is no remote named ${target.split("/")[0]} here yet.`);
+      },
+    },
+  );
+};

@@ -1,0 +1,83 @@
+import { Failure } from "../../base/failure.ts";
+import { plural } from "../../base/text.ts";
+import { type FullInspection, inspectAll } from "../../checks/all-checks.ts";
+import { isProblem } from "../../checks/finding.ts";
+import { planRepairs, repairsIn } from "../../checks/repairs.ts";
+import { resolve } from "../../config/resolve.ts";
+import { verify } from "../../config/verify.ts";
+import { activeProfile } from "../../profiles/expected.ts";
+import { changeJson, makeChange } from "../change.ts";
+import { type Context, type ExitCode, launcher, type Run } from "../context.ts";
+import { styled } from "../output.ts";
+import { askWhich, canAsk } from "../prompts.ts";
+import { exitFor, report } from "../report.ts";
+import { printHeadline } from "./whoami.ts";
+
+const examine = ({ machine }: Context): FullInspection => inspectAll(verify(resolve(machine)));
+
+function diagnose(
+  context: Context,
+  { config, identity, findings, hooks }: FullInspection,
+  fields: Record<string, unknown> = {},
+): ExitCode {
+  const { out, options } = context;
+  const profile = activeProfile(config);
+  if (config.problems.length > 0) out.line("Git cannot run, so the other checks have to wait.");
+  else printHeadline(context, identity, profile);
+  report(context, findings, {
+    profile,
+    email: identity.author.email.value,
+    hooks: hooks.map(({ name, fault }) => ({ name, state: fault ?? "on" })),
+    ...fields,
+  });
+  const problems = findings.filter(isProblem);
+  const mendable = problems.filter(({ repair }) => repair).length;
+  out.line();
+  if (problems.length === 0)
+    out.line(
+      styled("green", "No problems found."),
+      config.repository ? "" : " Inside a repository, its branches and hooks are checked too.",
+    );
+  else if (mendable === 0 || options.fix)
+    out.line(`${plural(problems.length, "problem")}${options.fix ? " left" : ""}.`);
+  else
+    out.line(
+      `${plural(problems.length, "problem")}. To mend ${mendable < problems.length ? `${mendable} of them` : mendable > 1 ? "them" : "it"}:  `,
+      styled("cyan", "gitguard doctor --fix"),
+    );
+  return exitFor(findings);
+}
+
+async function chooseRepairs(context: Context, inspection: FullInspection): Promise<Map<string, boolean>> {
+  const offered = repairsIn(inspection.findings);
+  const { yes, dryRun } = context.options;
+  if (yes || offered.length === 0 || (dryRun && !canAsk(context))) return new Map();
+  if (!canAsk(context))
+    throw new Failure(
+      "usage",
+      "there is no terminal to pick repairs on. Add --yes to take all that have one right answer, or --dry-run to see them.",
+    );
+  const picked = await askWhich(context, "Which repairs?", offered);
+  return new Map(offered.map(({ title }) => [title, picked.includes(title)]));
+}
+
+export const doctor: Run = async (context) => {
+  const { out, machine, options } = context;
+  const inspection = examine(context);
+  if (!options.fix) return diagnose(context, inspection);
+  const choices = await chooseRepairs(context, inspection);
+  const { plan, result, written } = await makeChange(context, {
+    build: (draft) => planRepairs(draft, launcher(machine), choices),
+    confirm: "Apply these changes?",
+    brief: true,
+  });
+  for (const title of result.done) out.line(styled("green", written ? "Done:  " : "Would:  "), title);
+  for (const { message, more } of result.failed) out.complain({ headline: message, ...more });
+  if (written) out.line("Take it all back:  ", styled("cyan", "gitguard undo"));
+  else out.line(plan.isEmpty ? "No repair was made." : "Dry run: nothing was written.");
+  out.line();
+  return diagnose(context, written ? examine(context) : inspection, {
+    repairs: result.done,
+    ...changeJson(context, plan),
+  });
+};

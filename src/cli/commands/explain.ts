@@ -1,0 +1,64 @@
+import { Failure } from "../../base/failure.ts";
+import { location } from "../../base/paths.ts";
+import { inspectIdentity } from "../../checks/identity-checks.ts";
+import { describeInclude } from "../../checks/includes.ts";
+import { canonicalKey } from "../../config/keys.ts";
+import { type Entry, entriesFor, type Resolution, winner } from "../../config/model.ts";
+import { resolve, resolveFile } from "../../config/resolve.ts";
+import { verify } from "../../config/verify.ts";
+import { IDENTITY_KEY } from "../../identity/identity.ts";
+import { type Context, EXIT, type Run } from "../context.ts";
+import { entryJson, includeJson, printIncludes, printValue, valueText } from "../entries.ts";
+import { styled } from "../output.ts";
+import { report, reportUnreadable } from "../report.ts";
+
+/** Git does not mark the keys whose values add up; these are the common ones. */
+const LISTS =
+  /^(include\.path|safe\.directory|gitguard\.(allow|protect)|remote\..*\.(url|pushurl|fetch|push))$|\.(helper|extraheader|insteadof|pushinsteadof)$/;
+
+function printEverything(context: Context, config: Resolution): void {
+  const { out, machine } = context;
+  let previous: Entry | undefined;
+  for (const entry of config.entries) {
+    if (entry.file !== previous?.file || entry.via !== previous.via) {
+      const via = entry.via.map((step) => `, via ${describeInclude(step)}`).join("");
+      if (entry.file !== null || previous?.file !== null)
+        out.line(styled("bold", location(machine, { ...entry, line: null })), styled("dim", `  ${entry.scope}${via}`));
+    }
+    out.line(styled("dim", String(entry.line ?? "").padStart(5)), `  ${entry.key} = `, valueText(out, entry));
+    previous = entry;
+  }
+  printIncludes(context, config.includes);
+}
+
+function printKey(context: Context, config: Resolution, key: string): void {
+  const { out } = context;
+  const earlier = entriesFor(config, key);
+  const last = earlier.pop();
+  if (last) printValue(context, key, valueText(out, last), last, earlier, LISTS.test(key) ? "adds to" : "overrides");
+  else out.line(`${key} is not set here.`);
+  const wouldSet = config.includes.filter(({ matched, path }) => !matched && winner(resolveFile(config, path), key));
+  if (wouldSet.length > 0) printIncludes(context, wouldSet, "These includes would set it, but do not apply:");
+}
+
+export const explain: Run = (context) => {
+  const {
+    out,
+    args: [typed],
+  } = context;
+  const key = typed === undefined ? undefined : canonicalKey(typed);
+  if (key === null)
+    throw new Failure("usage", `"${typed}" is not a config key. A key looks like user.email or remote.origin.url.`);
+  const config = verify(resolve(context.machine));
+  const aboutIdentity = key === undefined || IDENTITY_KEY.test(key);
+  const findings = inspectIdentity(config).findings.filter(({ id }) => aboutIdentity || !id.startsWith("identity-"));
+  const entries = key === undefined ? config.entries : entriesFor(config, key);
+  const fields = out.json
+    ? { entries: entries.map((entry) => entryJson(out, entry)), includes: config.includes.map(includeJson) }
+    : {};
+  if (config.problems.length > 0) return reportUnreadable(context, findings, fields);
+  if (!out.json && key === undefined) printEverything(context, config);
+  if (!out.json && key !== undefined) printKey(context, config, key);
+  report(context, findings, fields);
+  return EXIT.done;
+};

@@ -1,0 +1,166 @@
+import { Failure } from "../../base/failure.ts";
+import { location, tilde } from "../../base/paths.ts";
+import { shellCommand } from "../../base/text.ts";
+import { describeInclude } from "../../checks/includes.ts";
+import { profileEffect } from "../../checks/profile-effect.ts";
+import { type Resolution, requireReadable } from "../../config/model.ts";
+import { resolve, resolveGlobal, resolveNewClone } from "../../config/resolve.ts";
+import { configuredIdentity } from "../../identity/identity.ts";
+import { type Adoptable, findAdoptable } from "../../profiles/adoption.ts";
+import {
+  type Fields,
+  fieldsOf,
+  requireAddress,
+  requirePersonName,
+  requireProfileName,
+  settingsFor,
+} from "../../profiles/fields.ts";
+import { normalizeRemote } from "../../profiles/remotes.ts";
+import { describeRule, folderRule, type Rule } from "../../profiles/rules.ts";
+import { type ProfileRequest, saveProfile } from "../../profiles/save.ts";
+import { findProfile, type Profile, requireProfile } from "../../profiles/store.ts";
+import { closeChange, makeChange } from "../change.ts";
+import type { Context, ExitCode, Run } from "../context.ts";
+import { askText, askYesNo, canAsk } from "../prompts.ts";
+import { printProfile, profileJson } from "./profile-show.ts";
+
+function rulesFrom({ machine }: Context, folders: string[] = [], remotes: string[] = []): Rule[] {
+  if (folders.includes("")) throw new Failure("usage", 'a folder\'s name is empty. For the current folder, write ".".');
+  return [
+    ...folders.map((folder) => folderRule(machine, folder)),
+    ...remotes.map((remote): Rule => ({ kind: "remote", place: normalizeRemote(remote) })),
+  ];
+}
+
+function requestFrom(context: Context): ProfileRequest {
+  const [name = "", ...folders] = context.args;
+  const { options, machine } = context;
+  const fields: Fields = {
+    name: options.name,
+    email: options.email,
+    sshKey: options.sshKey,
+    signingKey: options.signingKey,
+  };
+  settingsFor(machine, fields);
+  return {
+    name: requireProfileName(name),
+    fields,
+    add: rulesFrom(context, folders, options.remote),
+    drop: rulesFrom(context, options.dropDir, options.dropRemote),
+  };
+}
+
+async function save(context: Context, request: ProfileRequest, remark?: string): Promise<ExitCode> {
+  const outcome = await makeChange(context, { build: (plan) => saveProfile(plan, request), finishByHand: true });
+  const profile = outcome.result;
+  return closeChange(context, outcome, {
+    unchanged: `The profile ${profile.name} is already so. Nothing was changed.`,
+    done: () => {
+      printProfile(context, profile);
+      if (remark) context.out.line(`  ${remark}`);
+    },
+    findings: context.options.dryRun ? [] : profileEffect(context.machine, profile),
+    fields: { profile: profileJson(context, profile) },
+  });
+}
+
+/** Off a terminal the answer is yes: adopting loses nothing, and can be undone. */
+async function offerAdoption(context: Context, config: Resolution, request: ProfileRequest): Promise<Adoptable | null> {
+  const found = findAdoptable(config, request.add);
+  const email = found && fieldsOf(found).email;
+  if (!found || (request.fields.email !== undefined && (request.fields.email !== email || !found.exact))) return null;
+  if (!canAsk(context) || request.fields.email !== undefined) return found;
+  context.out.line(
+    `${describeInclude(found.include)} (${location(context.machine, found.include)}) already gives this folder ${email}.`,
+  );
+  return (await askYesNo(context, found.exact ? "Adopt it, with all its settings?" : "Use that name and address?"))
+    ? found
+    : null;
+}
+
+function nameInEffect({ machine }: Context, rules: Rule[]): string | undefined {
+  const folders = rules.filter(({ kind }) => kind === "folder");
+  const configs = [...folders.map(({ place }) => resolveNewClone(machine, place)), resolve(machine)];
+  const names = configs.map((config) => configuredIdentity(config).author.name);
+  return names.find(({ entry }) => entry)?.value ?? machine.env.GIT_AUTHOR_NAME;
+}
+
+async function completeFields(context: Context, { fields, add }: ProfileRequest): Promise<Fields> {
+  let { name, email } = fields;
+  const usual = name ?? nameInEffect(context, add);
+  // Whoever gave the address is not asked to confirm the usual name.
+  const askName = name === undefined && (email === undefined || usual === undefined);
+  if (canAsk(context)) {
+    if (askName)
+      name = await askText(context, "Name on commits", (answer) => requirePersonName(context.machine, answer), usual);
+    email ??= await askText(context, "Email address", requireAddress);
+  }
+  name ??= usual;
+  if (email === undefined) throw new Failure("usage", "the profile needs an address. Give it with --email <address>.");
+  if (name === undefined)
+    throw new Failure("usage", "the profile needs a name, and none is in effect. Give it with --name <name>.");
+  return { ...fields, name, email };
+}
+
+/** `add` may extend a profile, but a different address is more likely a slip of the name. */
+function refuseToOverwrite(existing: Profile, { name, fields: { email } }: ProfileRequest): void {
+  const current = fieldsOf(existing).email;
+  if (email === undefined || current === undefined || email === current) return;
+  throw new Failure("refused", `the profile ${name} already exists, with the address ${current}.`, {
+    remedies: [
+      { label: "Change its address", command: shellCommand("gitguard", "profile", "edit", name, "--email", email) },
+    ],
+  });
+}
+
+export const add: Run = async (context) => {
+  const request = requestFrom(context);
+  const config = requireReadable(resolveGlobal(context.machine));
+  const existing = findProfile(config, request.name);
+  if (existing) refuseToOverwrite(existing, request);
+  if (existing && fieldsOf(existing).email) return save(context, request);
+
+  const adopted = await offerAdoption(context, config, request);
+  const lent = adopted ? fieldsOf(adopted) : {};
+  const fields = await completeFields(context, {
+    ...request,
+    fields: { ...request.fields, name: request.fields.name ?? lent.name, email: request.fields.email ?? lent.email },
+  });
+  const source = adopted && tilde(context.machine, adopted.include.path);
+  const remark = adopted?.exact
+    ? `Adopted ${source}: its settings still apply, through the profile.`
+    : source
+      ? `The address is from ${source}.`
+      : undefined;
+  return save(context, { ...request, fields, adopt: adopted !== null }, remark);
+};
+
+export const edit: Run = async (context) => {
+  const { machine } = context;
+  const request = requestFrom(context);
+  const profile = requireProfile(requireReadable(resolveGlobal(machine)), request.name);
+  const dropped = request.drop ?? [];
+  if (
+    request.add.length + dropped.length === 0 &&
+    Object.values(request.fields).every((value) => value === undefined)
+  ) {
+    if (!canAsk(context))
+      throw new Failure(
+        "usage",
+        "say what to change: a folder, or --email, --name, --remote, --ssh-key, --signing-key, --drop-dir or --drop-remote.",
+      );
+    const now = fieldsOf(profile);
+    request.fields.name = await askText(
+      context,
+      "Name on commits",
+      (answer) => requirePersonName(machine, answer),
+      now.name,
+    );
+    request.fields.email = await askText(context, "Email address", requireAddress, now.email);
+  }
+  for (const rule of dropped) {
+    if (!profile.rules.some(({ place }) => place === rule.place))
+      context.out.line(`The profile has no rule for ${describeRule(machine, rule)}.`);
+  }
+  return save(context, request);
+};

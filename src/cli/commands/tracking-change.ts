@@ -1,0 +1,78 @@
+import { location } from "../../base/paths.ts";
+import { requireRepository, winner } from "../../config/model.ts";
+import { resolve } from "../../config/resolve.ts";
+import { AUTO_SETUP_KEY, autoSetupMode } from "../../guard/tracking.ts";
+import {
+  mendUpstreams,
+  recommendedMode,
+  type SafeMode,
+  setTracking,
+  strayBranches,
+} from "../../guard/tracking-changes.ts";
+import { upstreamName } from "../../guard/upstreams.ts";
+import { closeChange, makeChange } from "../change.ts";
+import type { Run } from "../context.ts";
+import { settingsFile } from "../settings-file.ts";
+
+const EFFECTS: Record<SafeMode, { value: string; effect: string; costs: string[] }> = {
+  off: {
+    value: "false",
+    effect: "New branches track nothing",
+    costs: ['The cost: even "git checkout dev" sets no upstream, so "git pull" needs one set first.'],
+  },
+  simple: {
+    value: "simple",
+    effect: "New branches track only the remote branch of their own name",
+    costs: [
+      "The cost: a Git older than 2.37 that reads this file dies on every command.",
+      '"git branch -c" and "git branch -m" still keep the old upstream.',
+    ],
+  },
+};
+
+export const setMode =
+  (mode: SafeMode): Run =>
+  async (context) => {
+    const { out, machine, options } = context;
+    const { value, effect, costs } = EFFECTS[mode];
+    const file = settingsFile(context, resolve(machine));
+    const outcome = await makeChange(context, { build: (plan) => setTracking(plan, file, mode) });
+    const where = location(machine, { file, line: null });
+    const after = resolve(outcome.plan.machine);
+    const beater = autoSetupMode(after) === value ? null : winner(after, AUTO_SETUP_KEY);
+    const better = `gitguard tracking simple${options.global ? " --global" : ""}`;
+    const code = closeChange(context, outcome, {
+      unchanged: `${AUTO_SETUP_KEY} is already ${value} in ${where}.`,
+      done: () =>
+        out.message({
+          headline: `${effect}: ${AUTO_SETUP_KEY} = ${value} in ${where}.`,
+          details: costs,
+          remedies:
+            mode === recommendedMode(machine) ? [] : [{ label: "Recommended, without that cost", command: better }],
+        }),
+    });
+    if (beater)
+      out.line(
+        `Here it has no effect until you remove ${AUTO_SETUP_KEY} = ${beater.value} at ${location(machine, beater)}, which wins.`,
+      );
+    return code;
+  };
+
+export const fix: Run = async (context) => {
+  const outcome = await makeChange(context, {
+    build(plan) {
+      const config = resolve(plan.machine);
+      const repository = requireRepository(config);
+      return mendUpstreams(plan, repository, strayBranches(config, repository));
+    },
+  });
+  return closeChange(context, outcome, {
+    unchanged: "No branch tracks one of another name by accident.",
+    done() {
+      for (const { upstream, repointed } of outcome.result) {
+        const now = repointed ? `now tracks ${upstream.remote}/${upstream.local}` : "now has no upstream";
+        context.out.line(`${upstream.local} ${now}. It tracked ${upstreamName(upstream)}.`);
+      }
+    },
+  });
+};

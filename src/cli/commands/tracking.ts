@@ -1,0 +1,133 @@
+import { trackingMismatch, trackingRisky } from "../../checks/tracking.ts";
+import { booleanFor, entriesFor, type Resolution, requireReadable, winner } from "../../config/model.ts";
+import { resolve } from "../../config/resolve.ts";
+import { listRefs } from "../../git/refs.ts";
+import { HEADS } from "../../git/repository.ts";
+import { readSettings } from "../../guard/settings.ts";
+import {
+  AUTO_SETUP_KEY,
+  autoSetupMode,
+  isRisky,
+  pushMode,
+  pushPredictor,
+  targetName,
+  tracksOtherNames,
+} from "../../guard/tracking.ts";
+import { recommendedMode } from "../../guard/tracking-changes.ts";
+import { readUpstreams, upstreamName, whyDeliberate } from "../../guard/upstreams.ts";
+import type { Context, Run } from "../context.ts";
+import { entryJson, printValue } from "../entries.ts";
+import { styled } from "../output.ts";
+import { exitFor, report } from "../report.ts";
+import { printTable } from "../table.ts";
+
+const NEW_BRANCHES: Record<string, string> = {
+  true: "A new branch tracks the remote branch that it starts from, whatever its name.",
+  always: "A new branch tracks whichever branch it starts from, local ones too.",
+  inherit: "A new branch copies the upstream of the branch that it starts from.",
+  simple: "A new branch tracks only the remote branch of its own name.",
+  false: "A new branch tracks nothing.",
+};
+
+const PLAIN_PUSH: Record<string, string> = {
+  simple: 'A plain "git push" refuses when the upstream has another name.',
+  upstream: 'A plain "git push" updates the upstream, whatever its name.',
+  current: 'A plain "git push" goes to the branch of the same name.',
+  matching: 'A plain "git push" sends every branch that the remote also has.',
+  nothing: 'A plain "git push" always refuses.',
+};
+
+interface Setting {
+  key: string;
+  value: string;
+  meaning: string;
+}
+
+function settingsOf(config: Resolution): Setting[] {
+  const [auto, push] = [autoSetupMode(config), pushMode(config)];
+  const key = "push.autoSetupRemote";
+  const setsUpstream = booleanFor(config, key, false);
+  const works = setsUpstream && config.machine.git.has("autoSetupRemote");
+  return [
+    { key: AUTO_SETUP_KEY, value: auto, meaning: NEW_BRANCHES[auto] ?? "Git does not know this value." },
+    { key: "push.default", value: push, meaning: PLAIN_PUSH[push] ?? "Git does not know this value." },
+    {
+      key,
+      value: String(setsUpstream),
+      meaning: `A first push ${works ? "sets the upstream by itself" : "sets an upstream only with -u"}.`,
+    },
+  ];
+}
+
+interface Mismatch {
+  name: string;
+  upstream: string;
+  /** Empty when Git would refuse, or leave the branch out. */
+  pushesTo: string[];
+  deliberate: string | null;
+}
+
+function mismatches(config: Resolution): Mismatch[] {
+  if (!config.repository) return [];
+  const refs = listRefs(config.machine, config.repository.gitDir, "refs/heads", "refs/remotes");
+  const [predict, settings] = [pushPredictor(config, refs), readSettings(config)];
+  return [...readUpstreams(config).values()]
+    .filter(({ local, branch }) => local !== branch && refs.has(HEADS + local))
+    .map((upstream) => ({
+      name: upstream.local,
+      upstream: upstreamName(upstream),
+      pushesTo: predict(upstream).map((ref) => targetName(upstream.pushRemote, ref)),
+      deliberate: whyDeliberate(upstream, settings),
+    }));
+}
+
+function printSettings(context: Context, config: Resolution, settings: Setting[]): void {
+  const width = Math.max(...settings.map(({ key }) => key.length));
+  for (const { key, value, meaning } of settings) {
+    const earlier = entriesFor(config, key);
+    const entry = earlier.pop() ?? null;
+    context.out.line(meaning);
+    printValue(context, key.padEnd(width), entry ? value : `${value} (Git's default)`, entry, earlier);
+  }
+}
+
+export const tracking: Run = (context) => {
+  const { out, machine } = context;
+  const config = requireReadable(resolve(machine));
+  const [settings, branches] = [settingsOf(config), mismatches(config)];
+  const findings = [...trackingRisky({ config }), ...trackingMismatch({ config })];
+  printSettings(context, config, settings);
+  if (branches.length > 0) {
+    out.line();
+    const rows = branches.map(({ name, upstream, pushesTo, deliberate }) => [
+      name,
+      upstream,
+      pushesTo.join(", ") || "nowhere: Git refuses",
+      deliberate ?? "",
+    ]);
+    printTable(out, [
+      ["BRANCH", "TRACKS", '"GIT PUSH" SENDS IT TO', branches.some(({ deliberate }) => deliberate) ? "MEANT" : ""],
+      ...rows,
+    ]);
+  }
+  const advice = [
+    ...(branches.some(({ deliberate }) => !deliberate) ? [["Mend these branches", "gitguard tracking fix"]] : []),
+    ...(tracksOtherNames(config)
+      ? [
+          [
+            isRisky(config) ? "These settings are risky. Make them safe" : "Recommended",
+            `gitguard tracking ${recommendedMode(machine)}${config.repository ? "" : " --global"}`,
+          ],
+        ]
+      : []),
+  ];
+  if (advice.length > 0) out.line();
+  for (const [label, command = ""] of advice) out.line(`${label}:  `, styled("cyan", command));
+  const sourced = settings.map(({ key, value }) => {
+    const entry = winner(config, key);
+    return { key: key.toLowerCase(), value, entry: entry && entryJson(out, entry) };
+  });
+  // The table and the advice already say what the findings would.
+  if (out.json) report(context, findings, { tracksOtherNames: tracksOtherNames(config), settings: sourced, branches });
+  return exitFor(findings);
+};

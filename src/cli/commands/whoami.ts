@@ -1,0 +1,83 @@
+import { inspectIdentity } from "../../checks/identity-checks.ts";
+import { entriesFor, type Resolution } from "../../config/model.ts";
+import { resolve } from "../../config/resolve.ts";
+import { verify } from "../../config/verify.ts";
+import { type Field, formatPerson, type Identity, type Person } from "../../identity/identity.ts";
+import { activeProfile } from "../../profiles/expected.ts";
+import { type Context, EXIT, type Run } from "../context.ts";
+import { entryJson, includeJson, printIncludes, printValue, valueText } from "../entries.ts";
+import { type Output, styled } from "../output.ts";
+import { report, reportUnreadable } from "../report.ts";
+
+const EXTRAS = { signingKey: "user.signingKey", sshCommand: "core.sshCommand" };
+
+function extraField({ out }: Context, config: Resolution, key: string): Field | null {
+  const overrides = entriesFor(config, key);
+  const variable = key === EXTRAS.sshCommand ? config.machine.env.GIT_SSH_COMMAND : undefined;
+  if (variable !== undefined) return { value: variable, from: "GIT_SSH_COMMAND", entry: null, overrides };
+  const entry = overrides.pop();
+  return entry ? { value: valueText(out, entry), from: entry.key, entry, overrides } : null;
+}
+
+function fieldJson(out: Output, { value, from, entry, overrides }: Field): object {
+  return {
+    value,
+    from,
+    entry: entry && entryJson(out, entry),
+    overrides: overrides.map((lost) => entryJson(out, lost)),
+  };
+}
+
+export function printHeadline({ out }: Context, { author, committer }: Identity, profile: string | null): void {
+  out.line(styled("bold", formatPerson(author)), profile ? `  (profile ${profile})` : "");
+  if (formatPerson(author) !== formatPerson(committer))
+    out.line("committed by ", styled("bold", formatPerson(committer)));
+}
+
+function printSources(context: Context, { author, committer }: Identity, extras: (Field | null)[]): void {
+  const distinct = (["email", "name"] as const).flatMap((part) =>
+    committer[part].value === author[part].value ? [] : [committer[part]],
+  );
+  const fields = [author.email, author.name, ...distinct, ...extras].filter((field): field is Field =>
+    Boolean(field?.from),
+  );
+  const label = ({ from }: Field): string => (from === "auto" ? "Git's guess" : (from ?? ""));
+  const width = Math.max(...fields.map((field) => label(field).length));
+  if (fields.length > 0) context.out.line();
+  for (const field of fields)
+    printValue(context, label(field).padEnd(width), field.value || '""', field.entry, field.overrides);
+}
+
+export const whoami: Run = (context) => {
+  const { out, options } = context;
+  const config = verify(resolve(context.machine));
+  const { identity, findings } = inspectIdentity(config);
+  const profile = activeProfile(config);
+  const [signingKey, sshCommand] = [
+    extraField(context, config, EXTRAS.signingKey),
+    extraField(context, config, EXTRAS.sshCommand),
+  ];
+  const personJson = ({ name, email }: Person): object => ({
+    name: fieldJson(out, name),
+    email: fieldJson(out, email),
+  });
+  const fields = {
+    profile,
+    author: personJson(identity.author),
+    committer: personJson(identity.committer),
+    signingKey: signingKey && fieldJson(out, signingKey),
+    sshCommand: sshCommand && fieldJson(out, sshCommand),
+    ...(options.explain && { includes: config.includes.map(includeJson) }),
+  };
+  if (config.problems.length > 0) return reportUnreadable(context, findings, fields);
+
+  if (options.short && !out.json)
+    out.line(identity.author.email.value || "(no address)", profile ? ` (${profile})` : "");
+  else {
+    printHeadline(context, identity, profile);
+    printSources(context, identity, [signingKey, sshCommand]);
+    if (options.explain) printIncludes(context, config.includes);
+    report(context, findings, fields);
+  }
+  return findings.some(({ severity }) => severity === "error") ? EXIT.problems : EXIT.done;
+};

@@ -1,0 +1,71 @@
+import { isatty } from "node:tty";
+import { Failure } from "../base/failure.ts";
+import type { Context } from "./context.ts";
+
+type Prompts = typeof import("@inquirer/prompts");
+
+export function canAsk({ out, options }: Context): boolean {
+  return !options.yes && !out.json && out.stdout.isTerminal && isatty(0);
+}
+
+async function ask<T>({ out }: Context, question: (prompts: Prompts) => Promise<T>): Promise<T> {
+  out.flush();
+  try {
+    return await question(await import("@inquirer/prompts"));
+  } catch (error) {
+    if (error instanceof Error && error.name === "ExitPromptError")
+      throw new Failure("usage", "cancelled. Nothing was changed.");
+    throw error;
+  }
+}
+
+/** `check` throws a Failure for an answer that will not do, and the question is asked again. */
+export function askText(
+  context: Context,
+  message: string,
+  check: (answer: string) => void,
+  suggestion?: string,
+): Promise<string> {
+  const validate = (answer: string): true | string => {
+    try {
+      check(answer.trim());
+      return true;
+    } catch (error) {
+      if (error instanceof Failure) return context.out.safe(error.message);
+      throw error;
+    }
+  };
+  return ask(context, async ({ input }) => (await input({ message, default: suggestion, validate })).trim());
+}
+
+export function askYesNo(context: Context, message: string): Promise<boolean> {
+  return ask(context, ({ confirm }) => confirm({ message: context.out.safe(message), default: true }));
+}
+
+export function askWhich(
+  context: Context,
+  message: string,
+  items: { title: string; certain: boolean }[],
+): Promise<string[]> {
+  const choices = items.map(({ title, certain }) => ({
+    name: context.out.safe(title),
+    value: title,
+    checked: certain,
+  }));
+  return ask(context, ({ checkbox }) =>
+    checkbox({
+      message,
+      choices,
+      pageSize: 15,
+      theme: { style: { renderSelectedChoices: (chosen: unknown[]) => `${chosen.length} chosen` } },
+    }),
+  );
+}
+
+/** Returns only if the user agrees, on a terminal or with --yes. */
+export async function requireConsent(context: Context, question: string): Promise<void> {
+  if (context.options.yes) return;
+  if (!canAsk(context))
+    throw new Failure("usage", "nothing was changed: there is no terminal to ask on. Add --yes to go ahead.");
+  if (!(await askYesNo(context, question))) throw new Failure("usage", "cancelled. Nothing was changed.");
+}

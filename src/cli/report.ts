@@ -1,0 +1,86 @@
+import type { Failure } from "../base/failure.ts";
+import { location } from "../base/paths.ts";
+import { hideSecretLine } from "../base/secrets.ts";
+import { type Finding, isProblem } from "../checks/finding.ts";
+import { type Context, EXIT, type ExitCode } from "./context.ts";
+import { type Output, type Span, type Style, styled } from "./output.ts";
+
+const SCHEMA_VERSION = 1;
+const SEVERITY_STYLES: Record<Finding["severity"], Style> = { error: "red", warning: "yellow", info: "dim" };
+
+/** A corrected line may be the one that holds a password. */
+function fixText(out: Output, { id, fix }: Finding): string | null {
+  return fix && (id === "config-syntax" && !out.reveal ? hideSecretLine(fix.command) : fix.command);
+}
+
+export function findingJson(out: Output, finding: Finding): object {
+  const { id, severity, message, file, line } = finding;
+  return { id, severity, message, file, line, fix: fixText(out, finding) };
+}
+
+export function printFindings(
+  { out, machine }: Context,
+  findings: Finding[],
+  print: (...spans: Span[]) => void = out.line.bind(out),
+): void {
+  for (const [i, finding] of findings.entries()) {
+    const { id, severity, message, file, fix } = finding;
+    if (i > 0) print();
+    print(
+      styled(SEVERITY_STYLES[severity], severity),
+      "  ",
+      styled("bold", id),
+      file === null ? "" : `  ${location(machine, finding)}`,
+    );
+    print(`  ${message}`);
+    if (fix) print(`  ${fix.label}:  `, styled("cyan", fixText(out, finding) ?? ""));
+  }
+}
+
+/** Ends a command: the JSON object under --json, and otherwise the findings below whatever was printed. */
+export function report(context: Context, findings: Finding[], fields: Record<string, unknown> = {}): void {
+  const { out } = context;
+  if (out.json)
+    out.object({
+      schemaVersion: SCHEMA_VERSION,
+      ...fields,
+      findings: findings.map((finding) => findingJson(out, finding)),
+    });
+  else if (findings.length > 0) {
+    out.line();
+    printFindings(context, findings);
+  }
+}
+
+/** For when Git cannot read its config: there is no result, only the cause. */
+export function reportUnreadable(
+  context: Context,
+  findings: Finding[],
+  fields: Record<string, unknown> = {},
+): ExitCode {
+  if (context.out.json) report(context, findings, fields);
+  else printFindings(context, findings, (...spans) => context.out.errorLine(...spans));
+  return EXIT.failed;
+}
+
+export function reportFailure(
+  out: Output,
+  { id, message, more }: Pick<Failure, "message" | "more"> & { id: string },
+): ExitCode {
+  out.complain({ headline: message, ...more });
+  const text = [message, ...(more.details ?? [])].join("\n");
+  const finding = {
+    id,
+    severity: "error",
+    message: text,
+    file: more.file ?? null,
+    line: more.line ?? null,
+    fix: more.remedies?.[0]?.command ?? null,
+  };
+  if (out.json) out.object({ schemaVersion: SCHEMA_VERSION, findings: [finding] });
+  return EXIT.failed;
+}
+
+export function exitFor(findings: Finding[]): ExitCode {
+  return findings.some(isProblem) ? EXIT.problems : EXIT.done;
+}

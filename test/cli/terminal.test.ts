@@ -1,0 +1,97 @@
+import { expect, onTestFinished, test } from "vitest";
+import { HOME_CONFIG, needsTool, Sandbox } from "../support/sandbox.ts";
+
+/** Runs a command in a real terminal, on a tmux server of the test's own. */
+function terminal(context, box, command, columns = 100) {
+  needsTool(context, "tmux");
+  const tmux = `tmux -f /dev/null -S ${box.root}/tmux`;
+  box.write("../command", `${command}\necho "exit $?"\nsleep 100\n`);
+  box.sh(`${tmux} new-session -d -x ${columns} -y 60 /bin/sh ${box.path("../command")}`);
+  onTestFinished(() => void box.run(`${tmux} kill-server`));
+  const screen = (flags = "") => box.sh(`${tmux} capture-pane -p ${flags}`);
+  const waitFor = (text) => expect.poll(() => screen(), { timeout: 30_000 }).toContain(text);
+  return { screen, waitFor, type: (keys) => box.sh(`${tmux} send-keys ${keys}`) };
+}
+
+test("profile add asks for the name and the address, and again after a bad one", async (context) => {
+  const box = new Sandbox();
+  const { waitFor, type } = terminal(context, box, "gitguard profile add corp ~/corp");
+  await waitFor("Name on commits (Ada Park)");
+  type("Enter");
+  await waitFor("Email address");
+  type("ada Enter");
+  await waitFor("is not an email address");
+  type("@corp.example Enter");
+  await waitFor("exit 0");
+  expect(box.repo("corp/app").committedAs()).toBe("ada@corp.example");
+});
+
+test("adoption is offered, and Ctrl-C writes nothing", async (context) => {
+  const box = new Sandbox(`${HOME_CONFIG}[includeIf "gitdir:~/corp/"]\npath = c.inc\n`).write(
+    "c.inc",
+    "[user]\nemail = c@x\n",
+  );
+  const before = box.snapshot();
+  const { waitFor, type } = terminal(context, box, "gitguard profile add corp ~/corp");
+  await waitFor("Adopt it");
+  type("C-c");
+  await waitFor("exit 2");
+  expect(box.snapshot()).toEqual(before);
+});
+
+test("doctor --fix applies only the repairs that are picked", async (context) => {
+  const box = new Sandbox(`${HOME_CONFIG}[push]\ndefault = upstream\n`).repo("r");
+  const { waitFor, type } = terminal(context, box, "gitguard doctor --fix");
+  await waitFor("Install the guards");
+  type("Space Enter");
+  await waitFor("Apply these changes?");
+  type("Enter");
+  await waitFor("exit 1");
+  expect(box.findingIds("doctor")).toEqual(["tracking-risky"]);
+});
+
+test("scan's table fits a narrow terminal", async (context) => {
+  const box = new Sandbox().repo("a/very/long/path/to/one/repository/日本語").cd(".");
+  const { waitFor, screen } = terminal(context, box, "gitguard scan", 60);
+  await waitFor("exit 1");
+  expect(screen().split("\n")[1]).toMatch(/^….*日本語 +home\S+ +- +off +hook-missing$/);
+});
+
+test.for([
+  ["", true],
+  ["NO_COLOR=1", false],
+])("with %j, colour is %s", async ([variable, coloured], context) => {
+  const { waitFor, screen } = terminal(context, new Sandbox(), `${variable} gitguard whoami`);
+  await waitFor("exit 0");
+  expect(screen("-e").includes("\x1b[")).toBe(coloured);
+});
+
+const SHELLS = {
+  bash: ["PS1='ready> ' bash --norc", "source <(gitguard completion bash)"],
+  zsh: ["PS1='ready> ' zsh -f", "autoload -U compinit; compinit -uD; source <(gitguard completion zsh)"],
+  fish: [
+    "fish --no-config -C 'set fish_autosuggestion_enabled 0; function fish_prompt; echo \"ready> \"; end'",
+    "gitguard completion fish | source",
+  ],
+};
+
+test.for(Object.keys(SHELLS))("%s completes commands, flags and profile names", async (shell, context) => {
+  needsTool(context, shell);
+  const box = new Sandbox();
+  box.sh("gitguard profile add corporate --email c@x");
+  const { waitFor, type } = terminal(context, box, SHELLS[shell][0]);
+  await waitFor("ready>");
+  type(`'${SHELLS[shell][1]}; echo load""ed' Enter`);
+  await waitFor("loaded");
+  let line = "";
+  for (const [typed, completed] of [
+    ["gitguard -C . prof", "gitguard -C . profile"],
+    ["ed", " edit"],
+    ["corp", " corporate"],
+    ["--sig", " --signing-key"],
+  ]) {
+    type(`-- '${typed}' Tab`);
+    line += completed;
+    await waitFor(line);
+  }
+});

@@ -1,0 +1,83 @@
+import { expect, test } from "vitest";
+import { CHECKOUT, HOME_CONFIG, offered, Sandbox } from "../support/sandbox.ts";
+
+test("the right address", () => {
+  const box = new Sandbox(`${HOME_CONFIG}[includeIf "gitdir:~/corp-repo/"]\n\tpath = ~/corp-repo/corp-gitconfig\n`);
+  box.write("corp-repo/corp-gitconfig", "[user]\n\temail = ada@corp.example\n").repo("corp-repo/app");
+  expect(box.sh("gitguard whoami")).toMatchInlineSnapshot(`
+    "Ada Park <ada@corp.example>
+
+      user.email  ada@corp.example   ~/corp-repo/corp-gitconfig:2
+                  via includeIf "gitdir:~/corp-repo/"   ~/.gitconfig:5
+                  overrides home@example.com   global   ~/.gitconfig:3
+      user.name   Ada Park   ~/.gitconfig:2"
+  `);
+  const home = {
+    key: "user.email",
+    value: "home@example.com",
+    scope: "global",
+    file: "$HOME/.gitconfig",
+    line: 3,
+    via: [],
+  };
+  const via = [{ condition: "gitdir:~/corp-repo/", file: "$HOME/.gitconfig", line: 5 }];
+  expect(box.json("whoami").committer.email).toEqual({
+    value: "ada@corp.example",
+    from: "user.email",
+    entry: { ...home, value: "ada@corp.example", file: "$HOME/corp-repo/corp-gitconfig", line: 2, via },
+    overrides: [home],
+  });
+
+  expect(box.sh("gitguard profile add corp ~/corp-repo")).toMatchInlineSnapshot(`
+    "Profile corp: Ada Park <ada@corp.example>
+      folder      ~/corp-repo
+      file        ~/.config/gitguard/profiles/corp.gitconfig
+      Adopted ~/corp-repo/corp-gitconfig: its settings still apply, through the profile."
+  `);
+  expect(box.json("whoami").profile).toBe("corp");
+  expect(box.repo("corp-repo/new").committedAs()).toBe("ada@corp.example");
+  expect(box.repo("corp-repo2/app").committedAs()).toBe("home@example.com");
+});
+
+test("the right branch", () => {
+  const box = new Sandbox(`${HOME_CONFIG}[push]\n\tdefault = upstream\n`).clone();
+  box.sh("git checkout -qb br-x origin/dev");
+  const slipped = box.commit("unguarded");
+  box.sh("git push -q origin -u br-x");
+  expect(box.remoteRefs().dev).toBe(slipped);
+
+  box.sh("gitguard install-hook");
+  box.commit("one");
+  const [tip, before] = [box.commit("two"), box.remoteRefs()];
+  const { code, stderr } = box.run("git push origin -u br-x");
+  expect(code).toBe(1);
+  expect(stderr).toMatchInlineSnapshot(`
+    "gitguard: push blocked: br-x would update origin/dev (2 commits)
+      br-x tracks origin/dev, and push.default is "upstream" (~/.gitconfig:5).
+
+      Push it under its own name:  git push -u origin br-x:br-x
+      Always allow this pair:      gitguard allow br-x origin/dev
+      Allow it once:               GITGUARD_SKIP=1 git push origin br-x:dev
+    error: failed to push some refs to '$HOME/origin.git'
+    "
+  `);
+  expect(box.remoteRefs()).toEqual(before);
+  box.sh(offered(stderr, "Push it under its own name"));
+  expect(box.remoteRefs()).toEqual({ ...before, "br-x": tip });
+});
+
+test("it installs from a git URL", { timeout: 600_000 }, () => {
+  const box = new Sandbox().repo("source");
+  const files = "bin src docs build.mjs package.json package-lock.json tsconfig.json .gitignore README.md LICENSE";
+  box.sh(`for file in ${files}; do cp -R "${CHECKOUT}/$file" .; done; git add .; git commit -qm source`);
+  // npm needs its own settings to reach the registry; Git still sees only the temporary HOME.
+  const npmSettings = Object.entries(process.env).filter(([name]) =>
+    /^(npm_config_(userconfig|cache|registry)|NODE_EXTRA_CA_CERTS|(https?|no)_proxy)$/i.test(name),
+  );
+  box
+    .cd(".")
+    .sh('npm install -g --prefix ~/prefix --prefer-offline --no-audit --install-links "git+file://$HOME/source"', {
+      env: Object.fromEntries(npmSettings),
+    });
+  expect(box.sh("rm -rf source; ~/prefix/bin/gitguard whoami --short")).toBe("home@example.com");
+});

@@ -1,0 +1,260 @@
+import { dirname } from "node:path";
+import { describe, expect, test } from "vitest";
+import { HOOK_NAMES } from "../../src/hooks/names.ts";
+import { expectGuarded, hookFaults, onTopic } from "../support/guarded.ts";
+import { git, needsGit, needsOlderGit, needsTool, offered, PACKAGE, Sandbox, toolPath } from "../support/sandbox.ts";
+
+const HOOK = "work/r/.git/hooks/pre-push";
+
+describe("an existing hook", () => {
+  const SH =
+    'set -eu\n. "$(dirname "$0")/helper"\n{ echo "$(basename "$0") $1 $HELPED"; cat; } > ~/seen\n[ ! -e ~/veto ]';
+  const NODE = `#!${process.execPath}
+    const fs = require("fs"), path = require("path"), [, self, remote] = process.argv;
+    const helped = fs.readFileSync(path.join(path.dirname(self), "helper"), "utf8").slice(7).trim();
+    fs.writeFileSync(process.env.HOME + "/seen", [path.basename(self), remote, helped].join(" ") + "\\n" + fs.readFileSync(0));
+    process.exit(fs.existsSync(process.env.HOME + "/veto") ? 1 : 0);`;
+
+  test.for([
+    ["in sh", (box) => box.write(HOOK, `#!/bin/sh -e\n${SH}`, 0o750)],
+    ["in bash", (box) => box.write(HOOK, `#!/usr/bin/env bash\n[[ $BASH_SOURCE == "$0" ]] || exit 0\n${SH}\n`, 0o755)],
+    ["with no #! line", (box) => box.write(HOOK, SH, 0o755)],
+    ["in another language", (box) => box.write(HOOK, NODE, 0o755)],
+    [
+      "that is a symlink to a tracked script",
+      (box) =>
+        box
+          .write("work/r/team.sh", `#!/bin/sh\n${SH}`, 0o755)
+          .sh("git add team.sh; git commit -qm team; ln -s ../../team.sh .git/hooks/pre-push"),
+    ],
+  ])("%s keeps its name, folder, arguments, input and veto, and is restored", ([, create]) => {
+    const box = onTopic().write("work/r/.git/hooks/helper", "HELPED=yes\n");
+    create(box);
+    const original = box.snapshot("work/r/.git/hooks");
+    box.sh("gitguard install-hook");
+    expect(box.json("install-hook").changes).toEqual([]);
+    expect(box.sh("git status --porcelain")).toBe("");
+    expectGuarded(box);
+
+    box.sh("git push -q origin $(seq -f HEAD:refs/tags/t%g 900)");
+    const [first, ...input] = box.read("seen").trimEnd().split("\n");
+    expect([first, input.length]).toEqual(["pre-push origin yes", 900]);
+    box.sh("git push -q origin main");
+    expect(box.read("seen")).toBe("pre-push origin yes\n");
+    expect(box.run("touch ~/veto; GITGUARD_SKIP=1 git push -q origin HEAD:vetoed").code).toBe(1);
+
+    box.sh("gitguard uninstall-hook");
+    expect(box.snapshot("work/r/.git/hooks")).toEqual(original);
+    expect(box.sh("ls .git")).not.toContain("gitguard");
+  });
+
+  test("that was switched off stays off", () => {
+    const box = onTopic().write(HOOK, "#!/bin/sh\nexit 1\n", 0o644);
+    box.sh("gitguard install-hook; git push -q origin br-x; gitguard uninstall-hook");
+    expect(box.mode(HOOK)).toBe(0o644);
+  });
+
+  test("lines appended to our own hook run with the input, and outlive us", () => {
+    const box = onTopic();
+    box.sh(
+      "gitguard install-hook; echo 'cat > ~/seen' >> .git/hooks/pre-push; git push -q origin br-x; gitguard uninstall-hook",
+    );
+    expect(box.read("seen")).toContain("refs/heads/br-x");
+    expect(box.read(HOOK)).toBe("#!/bin/sh\ncat > ~/seen\n");
+  });
+});
+
+describe("the scripts", () => {
+  test("are clean under shellcheck", (context) => {
+    needsTool(context, "shellcheck");
+    const box = onTopic().write("work/r/.git/hooks/pre-commit", "#!/usr/bin/perl\n", 0o755);
+    box.sh("gitguard install-hook");
+    expect(
+      box.run(`shellcheck .git/gitguard/*.sh ${HOOK_NAMES.map((name) => `.git/hooks/${name}`).join(" ")}`),
+    ).toMatchObject({ code: 0, stdout: "" });
+  });
+
+  test.for(["dash", "bash", "busybox"])("work in %s", (shell, context) => {
+    needsTool(context, shell);
+    const box = onTopic();
+    box.sh(
+      `gitguard profile add corp ~/work --email home@example.com; gitguard install-hook; ln -s ${toolPath(shell)} ~/sh`,
+    );
+    for (const name of HOOK_NAMES)
+      box.write(
+        `work/r/.git/hooks/${name}`,
+        box.read(`work/r/.git/hooks/${name}`).replaceAll("/bin/sh", box.path("sh")),
+      );
+    expectGuarded(box);
+    expect(
+      box.nodeStarts(
+        "git checkout -q main; git commit -q --allow-empty -m x --author 'S <s@x>'; git tag t; git push -q origin main t",
+      ),
+    ).toMatchObject({ code: 0, stderr: "", starts: 0 });
+    expect(box.run("git checkout -qb y origin/dev").stderr).toContain("tracks origin/dev");
+    expect(box.run("git -c user.email=x@x commit --allow-empty -m x").stderr).toContain("commit blocked");
+  });
+
+  const barePath = (box) => {
+    box.sh(`mkdir ~/bare; ln -s ${toolPath("git")} ~/bare/git`);
+    box.env.PATH = box.path("bare");
+  };
+
+  test("work with nothing but Git on PATH", () => {
+    const box = onTopic();
+    box.sh("gitguard install-hook");
+    barePath(box);
+    expect(box.run("git push origin br-x:dev").stderr).toContain("Push it under its own name");
+  });
+
+  test.for(["node", "cli"])("with %s removed, ordinary work passes and a mismatch is still blocked", (removed) => {
+    const box = onTopic();
+    const place = box.path("it's here");
+    box.sh(
+      'mkdir "$P"; ln "$NODE" "$P/node" || cp "$NODE" "$P/node"; cp -R "$CLI" "$P/cli"; "$P/node" "$P/cli/bin/gitguard.js" install-hook; rm -r "$P/$GONE"',
+      { env: { P: place, NODE: process.execPath, CLI: PACKAGE, GONE: removed } },
+    );
+    expect(hookFaults(box)).toEqual(["hook-node-missing"]);
+    expectGuarded(box, { doctor: false });
+
+    const { PATH } = box.env;
+    barePath(box);
+    for (const refspec of ["br-x:dev", "HEAD:dev", "br-x^0:dev", "@:dev"]) {
+      expect(box.run(`git push origin ${refspec}`)).toMatchObject({
+        code: 1,
+        stderr: expect.stringMatching(/br-x would update dev.*gitguard install-hook/s),
+      });
+    }
+    expect(box.run("git checkout -q main; git commit -q --allow-empty -m x; git push -q")).toMatchObject({
+      code: 0,
+      stderr: "",
+    });
+    box.sh("git push -q origin br-x; GITGUARD_SKIP=1 git push -q origin br-x:dev");
+    box.env.PATH = PATH;
+    box.sh("gitguard install-hook");
+    expect(hookFaults(box)).toEqual([]);
+  });
+});
+
+test("linked worktrees, submodules and a moved repository are guarded", () => {
+  const box = onTopic();
+  box.sh(
+    "git checkout -q main; git worktree add -q ~/wt br-x; git -c protocol.file.allow=always submodule -q add ~/origin.git mod",
+  );
+  box.cd("wt").sh("gitguard install-hook");
+  expectGuarded(box);
+  box.sh("mv ~/work ~/moved");
+  expectGuarded(box.cd("moved/r"));
+  box.cd("moved/r/mod").sh("git checkout -qb br-x; git commit -q --allow-empty -m x; gitguard install-hook");
+  expectGuarded(box);
+});
+
+describe("core.hooksPath", () => {
+  const tracked = (box) =>
+    box
+      .write("work/r/.githooks/pre-push", "#!/bin/sh\ncat > ~/seen\n", 0o755)
+      .sh("git add .; git commit -qm hooks; git config core.hooksPath .githooks");
+  const common = (box) =>
+    box.write("hooks/pre-push", "#!/bin/sh\ncat > ~/seen\n", 0o755).sh("git config --global core.hooksPath '~/hooks'");
+  const linked = (box) =>
+    box
+      .write("work/r/.githooks/pre-push", "#!/bin/sh\ncat > ~/seen\n", 0o755)
+      .sh("git add .; git commit -qm hooks; rm -r .git/hooks; ln -s ../.githooks .git/hooks");
+
+  test.for([
+    ["tracked", tracked, "core.hooksPath", "--shared"],
+    ["common", common, "core.hooksPath", "--global"],
+    ["symlinked", linked, "symlink", "--shared"],
+  ])("a %s folder is edited only when asked", ([, setUp, cause, flag], context) => {
+    needsOlderGit(context, "configHooks");
+    const box = onTopic();
+    setUp(box);
+    const before = box.snapshot();
+    const { code, stderr } = box.run("gitguard install-hook");
+    expect([code, stderr]).toEqual([2, expect.stringContaining(cause)]);
+    expect(box.snapshot()).toEqual(before);
+    expect(offered(stderr, "Or let gitguard add them")).toBe(`gitguard install-hook ${flag}`);
+    box.sh(`gitguard install-hook ${flag}; gitguard uninstall-hook ${flag}`);
+    expect(box.snapshot()).toEqual(before);
+    box.sh(`gitguard install-hook ${flag}; git push -q origin br-x`);
+    expectGuarded(box);
+    expect(box.read("seen")).toContain("br-x");
+  });
+
+  test("the printed lines work as pasted", (context) => {
+    needsOlderGit(context, "configHooks");
+    const box = onTopic();
+    tracked(box);
+    const [lines] = /# >>>.*?# <<<.*?\n/s.exec(box.run("gitguard install-hook").stderr);
+    expectGuarded(box.write("work/r/.githooks/pre-push", `#!/bin/sh\n${lines}`), { doctor: false });
+  });
+
+  test("committed lines are the team's: they hold no local path, and go only under --shared", () => {
+    const box = onTopic();
+    tracked(box);
+    box.sh("gitguard install-hook --shared; git add .; git commit -qm guard");
+    expect(box.sh("cat .githooks/*")).not.toMatch(new RegExp(`HOME|${dirname(PACKAGE)}`));
+    box.sh(offered(box.run("gitguard uninstall-hook").stderr, "Remove them anyway"));
+    expect(box.sh("git diff --stat HEAD~1")).toBe("");
+  });
+
+  test.for([
+    ["tracked", tracked],
+    ["common", common],
+  ])("beside a %s folder, a newer Git runs the guard from config", ([, setUp], context) => {
+    needsGit(context, "configHooks");
+    const box = onTopic();
+    setUp(box);
+    const before = box.snapshot();
+    box.sh("gitguard install-hook; gitguard uninstall-hook");
+    expect(box.snapshot()).toEqual(before);
+    expect(box.sh("gitguard install-hook >/dev/null; git push -q origin br-x; git status --porcelain")).toBe("");
+    expectGuarded(box);
+    expect(box.read("seen")).toContain("br-x");
+    box.sh("git config hook.gitguard-pre-push.enabled false");
+    expect(hookFaults(box)).toEqual(["hook-disabled"]);
+  });
+
+  test("with hooks turned off, success is reported only if the guard runs", () => {
+    const box = onTopic();
+    const installed = box.run("git config core.hooksPath /dev/null; gitguard install-hook").code === 0;
+    expect([installed, box.run("git push origin br-x:dev").code === 1]).toEqual([
+      git.has("configHooks"),
+      git.has("configHooks"),
+    ]);
+  });
+});
+
+describe("--global", () => {
+  const cloneAndBranch = (box) =>
+    box.cd(".").sh("git clone -q ~/origin.git new; cd new; git checkout -qb br-x; git commit -q --allow-empty -m x");
+
+  test("covers new clones, leaves them Git's stock files, and never sets core.hooksPath", () => {
+    const box = new Sandbox().clone();
+    const before = box.snapshot();
+    box.sh("gitguard install-hook --global; gitguard uninstall-hook --global");
+    expect(box.snapshot()).toEqual(before);
+    box.sh("gitguard install-hook --global");
+    cloneAndBranch(box);
+    expectGuarded(box.cd("new"));
+    expect(box.exists("new/.git/info/exclude")).toBe(true);
+    expect(box.run("git config core.hooksPath").code).toBe(1);
+    expect(box.json("install-hook").changes).toEqual([]);
+  });
+
+  test("keeps an existing template", () => {
+    const box = new Sandbox().clone().write("template/hooks/pre-push", "#!/bin/sh\ncat > ~/seen\n", 0o755);
+    box.sh("git config --global init.templateDir '~/template'; gitguard install-hook --global");
+    cloneAndBranch(box);
+    expectGuarded(box.cd("new"));
+    expect(box.sh("git push -q origin br-x; cat ~/seen")).toContain("br-x");
+  });
+
+  test("on a newer Git, covers existing repositories too", (context) => {
+    needsGit(context, "configHooks");
+    const box = onTopic();
+    box.sh("gitguard install-hook --global");
+    expectGuarded(box);
+    expect(box.sh("gitguard uninstall-hook")).toContain("still run here");
+  });
+});

@@ -1,0 +1,141 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { lefthookRecipe } from "../../src/hooks/recipes.ts";
+import { expectGuarded, hookFaults, onTopic } from "../support/guarded.ts";
+import { CHECKOUT, git, needsOlderGit, needsTool, offered } from "../support/sandbox.ts";
+
+const RECIPES = readFileSync(`${CHECKOUT}/docs/hooks.md`, "utf8");
+
+/** Writes each code block of the manual whose first line names a file that matches. */
+function followRecipe(box, files) {
+  const blocks = [...RECIPES.matchAll(/```\w*\n# (\S+)\n(.*?)```/gs)].filter(([, file]) => files.test(file));
+  expect(blocks.length).toBeGreaterThan(0);
+  for (const [, file, text] of blocks) box.write(`work/r/${file}`, text);
+}
+
+function withManagers() {
+  const box = onTopic();
+  box.env.PATH += `:${CHECKOUT}/node_modules/.bin`;
+  return box;
+}
+
+const expectManagerRuns = (box) =>
+  expect(box.sh("git commit -q --allow-empty -m more; git push -q origin br-x >/dev/null; ls ~")).toContain("ran");
+
+describe("Git LFS", () => {
+  test.for([
+    ["before us", "git lfs install; gitguard install-hook"],
+    ["after us", "gitguard install-hook; git lfs install || true"],
+    [
+      "after us, with its storage elsewhere",
+      "gitguard install-hook; git config lfs.storage ~/store; git lfs install --skip-repo",
+    ],
+    ["after us, by force", "gitguard install-hook; git lfs install --force; gitguard doctor --fix --yes"],
+  ])("installed %s, its objects reach the remote", ([, script], context) => {
+    needsTool(context, "git-lfs");
+    const box = onTopic();
+    box.sh(
+      `git remote set-url origin file://$HOME/origin.git; ${script}; git lfs track '*.bin'; echo large > a.bin; git add .; git commit -qm large`,
+    );
+    expectGuarded(box);
+    box.sh("git push -q origin br-x");
+    expect(box.sh("find ~/origin.git/lfs/objects -type f -exec cat {} +")).toBe("large");
+  });
+});
+
+describe("husky", () => {
+  const HUSKY = "husky; echo 'cat > ~/ran' > .husky/pre-push; git add .; git commit -qm husky";
+  const install = git.has("configHooks") ? "gitguard install-hook" : "gitguard install-hook --shared";
+
+  test("installed before us, both run, also after husky regenerates its folder", () => {
+    const box = withManagers();
+    box.sh(`${HUSKY}; ${install}; husky`);
+    expectGuarded(box);
+    expectManagerRuns(box);
+    expect(box.read("ran")).toContain("refs/heads/br-x");
+    expect(box.sh("gitguard uninstall-hook >/dev/null; git status --porcelain")).toBe("");
+  });
+
+  test("installed after us, doctor sees that it shadows the guard", () => {
+    const box = withManagers();
+    box.sh(`gitguard install-hook; ${HUSKY}`);
+    expect(hookFaults(box)).toEqual(["hook-shadowed"]);
+    box.sh(install);
+    expectGuarded(box);
+  });
+
+  test("a new worktree lacks its folder, and no success is claimed there", (context) => {
+    needsOlderGit(context, "configHooks");
+    const box = withManagers();
+    box.sh(`${HUSKY}; ${install}; git add .; git commit -qm guard; git worktree add -q ~/wt`);
+    expect(hookFaults(box.cd("wt"))).toEqual(["hook-shadowed"]);
+    expect(offered(box.run(install).stderr, "Make it, then try again")).toBe("npx husky");
+  });
+
+  test("the manual's recipe works", () => {
+    const box = withManagers();
+    followRecipe(box, /^\.husky/);
+    box.sh("husky");
+    expectGuarded(box);
+  });
+});
+
+describe("lefthook", () => {
+  const LEFTHOOK =
+    "printf 'pre-push:\\n  scripts:\\n    own.sh:\\n      runner: sh\\n' > lefthook.yml; mkdir -p .lefthook/pre-push; echo 'touch ~/ran' > .lefthook/pre-push/own.sh; lefthook install";
+
+  test("installed before us, both run; and where it will regenerate the hook, we say so", () => {
+    const box = withManagers();
+    expect(box.sh(`${LEFTHOOK}; gitguard install-hook`).includes("lefthook will regenerate pre-push")).toBe(
+      !git.has("configHooks"),
+    );
+    expectGuarded(box);
+    expectManagerRuns(box);
+    box.sh("lefthook install --force");
+    expect(hookFaults(box)).toEqual(git.has("configHooks") ? [] : ["hook-replaced"]);
+  });
+
+  test("installed after us, doctor sees that it replaced the guard, and mends that", () => {
+    const box = withManagers();
+    box.sh(`gitguard install-hook; ${LEFTHOOK}`);
+    expect(hookFaults(box)).toEqual(["hook-replaced"]);
+    box.sh("gitguard doctor --fix --yes");
+    expectGuarded(box);
+    expectManagerRuns(box);
+    expect(
+      box.run("gitguard uninstall-hook >/dev/null; grep -rlE '>>> gitguard|hook .gitguard' .git/hooks .git/config")
+        .stdout,
+    ).toBe("");
+  });
+
+  test("the manual's recipe works, and is the one that install-hook prints", () => {
+    const box = withManagers();
+    followRecipe(box, /lefthook/);
+    box.sh("lefthook install");
+    expectGuarded(box);
+    for (const line of lefthookRecipe().filter((text) => text.startsWith("  ")))
+      expect(RECIPES).toContain(line.slice(2));
+  });
+});
+
+describe("pre-commit", () => {
+  const CONFIG =
+    "repos:\n- repo: local\n  hooks:\n  - {id: own, name: own, entry: sh -c 'touch ~/ran', language: system, always_run: true}\n";
+  const INSTALL = "git add .; git commit -qm config; pre-commit install -t pre-push -t pre-commit";
+
+  test.for([
+    ["before us", `${INSTALL}; gitguard install-hook`],
+    ["after us", `gitguard install-hook; ${INSTALL}`],
+  ])("installed %s, both run, also after it is reinstalled", ([, script], context) => {
+    needsTool(context, "pre-commit");
+    const box = onTopic().write("work/r/.pre-commit-config.yaml", CONFIG);
+    box.sh(`${script}; pre-commit install -t pre-push`);
+    expectGuarded(box);
+    expectManagerRuns(box);
+    expect(box.run("git commit -q --allow-empty -m x; git push origin br-x:br-x br-x:dev").code).toBe(1);
+    expect(
+      box.run("gitguard uninstall-hook >/dev/null; grep -rlE '>>> gitguard|hook .gitguard' .git/hooks .git/config")
+        .stdout,
+    ).toBe("");
+  });
+});

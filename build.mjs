@@ -15,16 +15,17 @@ if (!existsSync("node_modules/esbuild")) {
 const { build } = await import("esbuild");
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 
-await build({
-  entryPoints: ["src/cli/main.ts"],
-  outfile: "dist/gitguard.cjs",
+const options = {
   bundle: true,
   platform: "node",
   target: "node20",
   format: "cjs",
   minify: true,
   loader: { ".sh": "text" },
-  // Every run needs commander. The rest load from node_modules, and only for the commands that use them.
-  external: Object.keys(dependencies).filter((name) => name !== "commander"),
-  footer: { js: `/* Includes commander.\n${readFileSync("node_modules/commander/LICENSE", "utf8")}*/` },
-});
+  // Commander is bundled. The other packages load from node_modules, and only for the commands that use them.
+  external: ["./program.cjs", ...Object.keys(dependencies).filter((name) => name !== "commander")],
+};
+const licence = `/* Includes commander.\n${readFileSync("node_modules/commander/LICENSE", "utf8")}*/`;
+
+await build({ ...options, entryPoints: ["src/cli/main.ts"], outfile: "dist/gitguard.cjs" });
+await build({ ...options, entryPoints: ["src/cli/program.ts"], outfile: "dist/program.cjs", footer: { js: licence } });

@@ -13,7 +13,8 @@ export interface Message {
   remedies?: Remedy[];
 }
 
-export type FailureId = "usage" | "git-missing" | "git-failed" | "config-unreadable" | "refused" | "write-failed";
+export type FailureId =
+  "usage" | "git-missing" | "git-failed" | "config-unreadable" | "refused" | "write-failed" | "internal";
 
 /** Something gitguard could not do, for a reason the user can act on. */
 export class Failure extends Error {

@@ -63,10 +63,7 @@ export function reportUnreadable(
   return EXIT.failed;
 }
 
-export function reportFailure(
-  out: Output,
-  { id, message, more }: Pick<Failure, "message" | "more"> & { id: string },
-): ExitCode {
+export function reportFailure(out: Output, { id, message, more }: Failure): void {
   out.complain({ headline: message, ...more });
   const text = [message, ...(more.details ?? [])].join("\n");
   const finding = {
@@ -78,7 +75,6 @@ export function reportFailure(
     fix: more.remedies?.[0]?.command ?? null,
   };
   if (out.json) out.object({ schemaVersion: SCHEMA_VERSION, findings: [finding] });
-  return EXIT.failed;
 }
 
 export function exitFor(findings: Finding[]): ExitCode {

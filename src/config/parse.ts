@@ -1,4 +1,5 @@
 import { type ByteString, fromBytes } from "../base/bytes.ts";
+import { INVISIBLE } from "../base/text.ts";
 
 export interface Section {
   /** As it starts a key: `user`, `includeif.gitdir:~/work/`. */
@@ -109,7 +110,7 @@ class Parser {
   private describeNext(): string {
     if (this.atLineEnd()) return "the end of the line";
     const [character = ""] = fromBytes(this.text.slice(this.at, this.at + 4));
-    const invisible = character > "~" && /[\s\p{Cf}]/u.test(character);
+    const invisible = character > "~" && INVISIBLE.test(character);
     return invisible ? `the invisible character U+${character.codePointAt(0)?.toString(16)}` : `"${character}"`;
   }
 

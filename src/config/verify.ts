@@ -1,6 +1,9 @@
 import { absolute } from "../base/paths.ts";
+import type { Machine } from "../git/installation.ts";
 import { type Listed, listConfig } from "../git/listing.ts";
+import { ConfigFiles } from "./files.ts";
 import type { Entry, Resolution, Scope } from "./model.ts";
+import { resolve } from "./resolve.ts";
 
 export interface Verified extends Resolution {
   /** How our reading differed from Git's. The entries are then Git's. */
@@ -21,11 +24,8 @@ function adopt(config: Resolution, listed: Listed[]): Entry[] {
   });
 }
 
-/** Checks a resolution against the installed Git, which has the last word. */
-export function verify(config: Resolution): Verified {
+function compare(config: Resolution, listed: ReturnType<typeof listConfig>): Verified {
   const { entries, problems, refusal } = config;
-  if (problems.some((problem) => problem.hazardous)) return { ...config, disagreement: null };
-  const listed = listConfig(config.machine);
   if (!Array.isArray(listed)) {
     if (problems.length > 0 || refusal?.kind === "broken") return { ...config, disagreement: null };
     return {
@@ -43,4 +43,32 @@ export function verify(config: Resolution): Verified {
     ? `gitguard and Git read the config differently, starting at ${differing.key}`
     : "Git accepts config that gitguard rejects";
   return { ...config, entries: adopt(config, listed), problems: [], disagreement };
+}
+
+const USUAL_SYSTEM_FILE = "/etc/gitconfig";
+/** A system file that we have not seen yet might include a FIFO, on which Git would wait for ever. */
+const HOPEFUL_TIMEOUT_MS = 2000;
+
+/** Resolves the config, and checks the result against the installed Git, which has the last word. */
+export function resolveVerified(machine: Machine): Verified {
+  const files = new ConfigFiles(machine);
+  const assuming = (file: string | null): Resolution =>
+    resolve({ ...machine, git: { ...machine.git, systemFile: () => file } }, files);
+  const systemFileIn = (entries: (Listed | Entry)[]): string | null =>
+    entries.find(({ scope }) => scope === "system")?.file ?? null;
+
+  // When all is well, Git's listing also tells where its system file is, which saves a process.
+  const hopeful = assuming(USUAL_SYSTEM_FILE);
+  const listed = hopeful.problems.length === 0 && listConfig(machine, HOPEFUL_TIMEOUT_MS);
+  if (Array.isArray(listed)) {
+    const file = systemFileIn(listed);
+    return compare(
+      file === systemFileIn(hopeful.entries) ? hopeful : assuming(file && absolute(machine, file)),
+      listed,
+    );
+  }
+  const config = resolve(machine, files);
+  return config.problems.some(({ hazardous }) => hazardous)
+    ? { ...config, disagreement: null }
+    : compare(config, listConfig(machine));
 }

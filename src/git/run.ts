@@ -8,6 +8,8 @@ export interface GitOptions {
   input?: string | Buffer;
   /** Added to the host's environment; `undefined` removes a variable. */
   env?: Env;
+  /** Milliseconds after which Git is stopped, and counts as failed. */
+  timeout?: number;
 }
 
 export interface GitResult {
@@ -27,16 +29,17 @@ export function gitFailure(args: string[], stderr: string): Failure {
   return new Failure("git-failed", `git ${name} failed`, { details: lines(stderr) });
 }
 
-export function runGit(host: Host, args: string[], { input, env }: GitOptions = {}): GitResult {
+export function runGit(host: Host, args: string[], { input, env, timeout }: GitOptions = {}): GitResult {
   const result = spawnSync("git", args, {
     cwd: host.cwd,
     env: { ...host.env, ...env },
     input: typeof input === "string" ? encode(input) : input,
+    timeout,
     maxBuffer: Number.POSITIVE_INFINITY,
     windowsHide: true,
   });
   // EPIPE only means that Git gave up before it had read its input; its own message says why.
-  if (result.error && errorCode(result.error) !== "EPIPE") throw startFailure(result.error);
+  if (result.error && !["EPIPE", "ETIMEDOUT"].includes(errorCode(result.error) ?? "")) throw startFailure(result.error);
   return { ok: result.status === 0, stdout: result.stdout, stderr: decode(result.stderr) };
 }
 

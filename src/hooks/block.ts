@@ -22,6 +22,13 @@ const HOOKS_FOLDER = `\${0%[/\\\\]*}`;
 const BESIDE = `${HOOKS_FOLDER}/..`;
 export const COMMON_DIR = "$(git rev-parse --git-common-dir)";
 
+/** The usual push has one line of input, which `read` takes without a process. */
+const READ_INPUT = [
+  'if IFS= read -r gitguard_input && { IFS= read -r gitguard_line || [ -n "$gitguard_line" ]; }; then',
+  `  gitguard_input=$(printf '%s\\n' "$gitguard_input" "$gitguard_line" && PATH=$PATH:/usr/bin:/bin && cat)`,
+  "fi",
+];
+
 export function scriptWord(name: HookName, scripts: BlockOptions["scripts"]): string {
   if (typeof scripts === "object") return shellPath(`${scripts.folder}/${name}.sh`);
   return `"${scripts === "beside" ? BESIDE : COMMON_DIR}/gitguard/${name}.sh"`;
@@ -35,13 +42,18 @@ export function blockLines(name: HookName, { scripts, standsInForLfs }: BlockOpt
   };
   const lfs = [
     "# Git LFS cannot install its own hook while this one is here.",
-    `if [ -d "${scripts === "beside" ? BESIDE : COMMON_DIR}/lfs" ] || { [ -f .gitattributes ] && git config lfs.storage >/dev/null; }; then`,
-    ...run(`  ! git config filter.lfs.clean >/dev/null || git lfs ${name} "$@"`),
+    "gitguard_lfs=",
+    `[ ! -d "${scripts === "beside" ? BESIDE : COMMON_DIR}/lfs" ] || gitguard_lfs=1`,
+    '[ ! -f .gitattributes ] || while read -r gitguard_line || [ -n "$gitguard_line" ]; do',
+    "  case $gitguard_line in *filter=lfs*) gitguard_lfs=1 ;; esac",
+    "done <.gitattributes",
+    'if [ -n "$gitguard_lfs" ] && git config filter.lfs.clean >/dev/null; then',
+    ...run(`  git lfs ${name} "$@"`),
     "fi",
   ];
   return [
     `${BLOCK_START} ("gitguard uninstall-hook" removes these lines)`,
-    ...(readsInput ? ["gitguard_input=$(PATH=$PATH:/usr/bin:/bin && cat)"] : []),
+    ...(readsInput ? READ_INPUT : []),
     `gitguard_script=${scriptWord(name, scripts)}`,
     'if [ -f "$gitguard_script" ]; then',
     ...run('  /bin/sh "$gitguard_script" "$@"'),

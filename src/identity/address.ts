@@ -1,3 +1,5 @@
+import { INVISIBLE } from "../base/text.ts";
+
 export function sameAddress(a: string, b: string): boolean {
   return a.toLowerCase() === b.toLowerCase();
 }
@@ -6,13 +8,16 @@ export function sameAddress(a: string, b: string): boolean {
 export function addressFault(address: string): string | null {
   if (address === "") return "it is empty";
   if (/[“”‘’„«»]/.test(address)) return "it holds typographic quotes, which Git takes as part of the address";
-  if (/[\s\p{C}]/u.test(address)) return "it holds a space or an invisible character";
+  if (INVISIBLE.test(address)) return "it holds a space or an invisible character";
   if (/[<>",;\\]/.test(address)) return "it holds punctuation that no address has";
   return /^[^@]+@[^@]+$/.test(address) ? null : 'it is not of the form "name@host"';
 }
 
 /** The address that a malformed one was probably meant to be. */
 export function intendedAddress(text: string): string | null {
-  const candidates = text.split(/[\s\p{C}“”‘’„«»<>",;\\=]+/u).filter((part) => addressFault(part) === null);
+  const candidates = text
+    .split(INVISIBLE)
+    .flatMap((word) => word.split(/[“”‘’„«»<>",;\\=]/))
+    .filter((part) => addressFault(part) === null);
   return candidates.length === 1 && !/^\S+ \S+@/.test(text.replace(/^= /, "")) ? (candidates[0] ?? null) : null;
 }

@@ -3,7 +3,7 @@ import { type Entry, entriesFor, type Resolution, valueFor, winner } from "../co
 import { resolveFile } from "../config/resolve.ts";
 import { asCommitted } from "../identity/identity.ts";
 import { outranks, ruleOf } from "./rules.ts";
-import { PROFILE_KEY, PROFILE_NAME, profileFile, profileNames } from "./store.ts";
+import { isProfileName, PROFILE_KEY, profileFile, profileNames } from "./store.ts";
 
 /** The identity that commits here should have. */
 export interface Expected {
@@ -37,7 +37,7 @@ export function activeProfile(config: Resolution): string | null {
 /** Null where no profile applies. */
 export function expectedByProfile(config: Resolution): Expected | null {
   const marker = activeMarker(config);
-  if (!marker || !PROFILE_NAME.test(marker.name)) return null;
+  if (!marker || !isProfileName(marker.name)) return null;
   // The marker's own file is right even when XDG_CONFIG_HOME differs here, as it can in a GUI client.
   const own = basename(marker.entry.file ?? "") === `${marker.name}.gitconfig` ? marker.entry.file : null;
   const { entries } = resolveFile(config, own ?? profileFile(config.machine, marker.name));

@@ -6,7 +6,7 @@ import { type Machine, needsNewerGit } from "../git/installation.ts";
 import { addressFault } from "../identity/address.ts";
 import { asCommitted } from "../identity/identity.ts";
 import { sshCommandFor, sshKeyOf } from "./ssh-command.ts";
-import { addressOf, PROFILE_NAME, type Profile } from "./store.ts";
+import { addressOf, isProfileName, type Profile } from "./store.ts";
 
 /** What a user sets on a profile. An empty key removes that setting. */
 export interface Fields {
@@ -24,7 +24,7 @@ export function requireOneLine(what: string, text: string): string {
 }
 
 export function requireProfileName(name: string): string {
-  if (PROFILE_NAME.test(name)) return name;
+  if (isProfileName(name)) return name;
   throw new Failure(
     "usage",
     `"${name}" cannot be a profile's name. Use up to 64 letters, digits, ".", "_" and "-", starting with a letter or digit.`,

@@ -8,7 +8,12 @@ import { type Rule, ruleOf, sameRule } from "./rules.ts";
 
 const SUFFIX = ".gitconfig";
 export const PROFILE_KEY = "gitguard.profile";
-export const PROFILE_NAME = /^[\p{L}\p{N}][\p{L}\p{N}\p{M}._-]{0,63}$/u;
+const LETTER = String.raw`\p{L}\p{N}`;
+
+export function isProfileName(name: string): boolean {
+  // The Unicode classes take V8 milliseconds to build, and most names do not need them.
+  return /^[a-z0-9][\w.-]{0,63}$/i.test(name) || new RegExp(`^[${LETTER}][${LETTER}\\p{M}._-]{0,63}$`, "u").test(name);
+}
 
 /** A profile is its file, and the includes in the global config that point at it. Nothing else is stored. */
 export interface Profile {
@@ -37,7 +42,7 @@ export function profileAt(machine: Machine, path: string): string | null {
 export function profileNames(machine: Machine): string[] {
   const files = machine.home ? listIfPossible(machine.fs, profilesFolder(machine)) : [];
   const names = files.flatMap(({ name }) => (name.endsWith(SUFFIX) ? [basename(name, SUFFIX)] : []));
-  return names.filter((name) => PROFILE_NAME.test(name)).sort();
+  return names.filter((name) => isProfileName(name)).sort();
 }
 
 export function includesOf(config: Resolution, name: string): Include[] {

@@ -79,7 +79,21 @@ test("tracking explains its settings, and exits 1 while there is something to me
   box.sh("git config --global push.default upstream; git checkout -qb x origin/dev");
   const { code, stdout } = box.run("gitguard tracking");
   expect(code).toBe(1);
-  expect(stdout).toMatchInlineSnapshot();
+  expect(stdout).toMatchInlineSnapshot(`
+    "A new branch tracks the remote branch that it starts from, whatever its name.
+      branch.autoSetupMerge  true (Git's default)
+    A plain "git push" updates the upstream, whatever its name.
+      push.default           upstream   ~/.gitconfig:5
+    A first push sets an upstream only with -u.
+      push.autoSetupRemote   false (Git's default)
+
+    BRANCH  TRACKS      "GIT PUSH" SENDS IT TO
+    x       origin/dev  origin/dev
+
+    Mend these branches:  gitguard tracking fix
+    These settings are risky. Make them safe:  gitguard tracking simple
+    "
+  `);
   box.sh(
     `${offered(stdout, "Mend these branches")}; ${offered(stdout, "These settings are risky. Make them safe")}; gitguard tracking`,
   );

@@ -3,8 +3,7 @@ import { plural } from "../../base/text.ts";
 import { type FullInspection, inspectAll } from "../../checks/all-checks.ts";
 import { isProblem } from "../../checks/finding.ts";
 import { planRepairs, repairsIn } from "../../checks/repairs.ts";
-import { resolve } from "../../config/resolve.ts";
-import { verify } from "../../config/verify.ts";
+import { resolveVerified } from "../../config/verify.ts";
 import { activeProfile } from "../../profiles/expected.ts";
 import { changeJson, makeChange } from "../change.ts";
 import { type Context, type ExitCode, launcher, type Run } from "../context.ts";
@@ -13,7 +12,7 @@ import { askWhich, canAsk } from "../prompts.ts";
 import { exitFor, report } from "../report.ts";
 import { printHeadline } from "./whoami.ts";
 
-const examine = ({ machine }: Context): FullInspection => inspectAll(verify(resolve(machine)));
+const examine = ({ machine }: Context): FullInspection => inspectAll(resolveVerified(machine));
 
 function diagnose(
   context: Context,

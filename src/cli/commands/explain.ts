@@ -4,8 +4,8 @@ import { inspectIdentity } from "../../checks/identity-checks.ts";
 import { describeInclude } from "../../checks/includes.ts";
 import { canonicalKey } from "../../config/keys.ts";
 import { type Entry, entriesFor, type Resolution, winner } from "../../config/model.ts";
-import { resolve, resolveFile } from "../../config/resolve.ts";
-import { verify } from "../../config/verify.ts";
+import { resolveFile } from "../../config/resolve.ts";
+import { resolveVerified } from "../../config/verify.ts";
 import { IDENTITY_KEY } from "../../identity/identity.ts";
 import { type Context, EXIT, type Run } from "../context.ts";
 import { entryJson, includeJson, printIncludes, printValue, valueText } from "../entries.ts";
@@ -49,7 +49,7 @@ export const explain: Run = (context) => {
   const key = typed === undefined ? undefined : canonicalKey(typed);
   if (key === null)
     throw new Failure("usage", `"${typed}" is not a config key. A key looks like user.email or remote.origin.url.`);
-  const config = verify(resolve(context.machine));
+  const config = resolveVerified(context.machine);
   const aboutIdentity = key === undefined || IDENTITY_KEY.test(key);
   const findings = inspectIdentity(config).findings.filter(({ id }) => aboutIdentity || !id.startsWith("identity-"));
   const entries = key === undefined ? config.entries : entriesFor(config, key);

@@ -1,8 +1,7 @@
 import { plural } from "../../base/text.ts";
 import { guardState, inspectAll } from "../../checks/all-checks.ts";
 import { isProblem } from "../../checks/finding.ts";
-import { resolve } from "../../config/resolve.ts";
-import { verify } from "../../config/verify.ts";
+import { resolveVerified } from "../../config/verify.ts";
 import { activeProfile } from "../../profiles/expected.ts";
 import { profileNames } from "../../profiles/store.ts";
 import { EXIT, type Run } from "../context.ts";
@@ -18,7 +17,7 @@ const GUARD_STATES = {
 /** What bare `gitguard` shows: where things stand, and one next step. */
 export const status: Run = (context) => {
   const { out, machine } = context;
-  const { config, identity, findings, hooks } = inspectAll(verify(resolve(machine)));
+  const { config, identity, findings, hooks } = inspectAll(resolveVerified(machine));
   if (config.problems.length > 0) return reportUnreadable(context, findings);
   const [profile, guard] = [activeProfile(config), guardState(hooks)];
   const problems = findings.filter(

@@ -1,7 +1,6 @@
 import { inspectIdentity } from "../../checks/identity-checks.ts";
 import { entriesFor, type Resolution } from "../../config/model.ts";
-import { resolve } from "../../config/resolve.ts";
-import { verify } from "../../config/verify.ts";
+import { resolveVerified } from "../../config/verify.ts";
 import { type Field, formatPerson, type Identity, type Person } from "../../identity/identity.ts";
 import { activeProfile } from "../../profiles/expected.ts";
 import { type Context, EXIT, type Run } from "../context.ts";
@@ -50,7 +49,7 @@ function printSources(context: Context, { author, committer }: Identity, extras:
 
 export const whoami: Run = (context) => {
   const { out, options } = context;
-  const config = verify(resolve(context.machine));
+  const config = resolveVerified(context.machine);
   const { identity, findings } = inspectIdentity(config);
   const profile = activeProfile(config);
   const [signingKey, sshCommand] = [

@@ -10,10 +10,12 @@
 MOST_REFS=20
 MOST_COMMITS=500
 
-remote=${1-} url=${2-}
+remote=${1-} url=${2-} head=''
 [ "$remote" = . ] && exit 0
-IFS= read -r refs || [ -n "$refs" ] || exit 0
-IFS= read -r second && refs=$refs$NL$second$NL$(PATH=$PATH:/usr/bin:/bin && cat)
+IFS= read -r refs
+[ -n "$refs" ] || exit 0
+IFS= read -r second
+[ -z "$second" ] || refs=$refs$NL$second$NL$(PATH=$PATH:/usr/bin:/bin && cat)
 
 # From the right, because the source is the text as typed, and may hold spaces.
 split_line() {

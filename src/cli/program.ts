@@ -1,0 +1,95 @@
+import { Command, CommanderError, Option } from "commander";
+import { version } from "../../package.json";
+import { Failure } from "../base/failure.ts";
+import { withoutCredentials } from "../base/secrets.ts";
+import { EXIT, type ExitCode, type Options, openMachine } from "./context.ts";
+import { type Definition, ROOT } from "./definitions.ts";
+import type { Output } from "./output.ts";
+import { runToExit } from "./run-to-exit.ts";
+
+/** How far parsing has come: the deepest command named so far. */
+interface Reached {
+  command: Command;
+  definition: Definition;
+}
+
+const fullName = (command: Command): string =>
+  command.parent ? `${fullName(command.parent)} ${command.name()}` : command.name();
+
+function define(command: Command, definition: Definition, reach: (reached: Reached) => void): Command {
+  const { about, args, flags = [], commands, examples } = definition;
+  command.description(about).action(() => {
+    // Commander would call a mistyped subcommand a surplus argument, and suggest nothing.
+    if (commands && command.args.length > 0) (command as Command & { unknownCommand(): never }).unknownCommand();
+  });
+  command.addHelpText("after", () => `\nExamples:\n${examples.map((example) => `  gitguard ${example}`).join("\n")}`);
+  if (args) command.arguments(args);
+  for (const { spec, about: description, repeatable } of flags) {
+    const option = new Option(spec, description);
+    command.addOption(
+      repeatable ? option.argParser((value: string, earlier: string[] = []) => [...earlier, value]) : option,
+    );
+  }
+  if (!commands) return command;
+  const inner = new Map(commands.map((child) => [define(command.command(child.name), child, reach), child]));
+  command.hook("preSubcommand", (_, chosen) => reach({ command: chosen, definition: inner.get(chosen) ?? definition }));
+  return command.helpCommand(true).allowExcessArguments();
+}
+
+function usageFailure({ command }: Reached, text: string): Failure {
+  const [headline = "", ...details] = text
+    .replace(/^error: /, "")
+    .replace("(outputHelp)", "there is no such command")
+    .split("\n");
+  return new Failure("usage", headline, {
+    details,
+    remedies: [{ label: "See the usage", command: `${fullName(command)} --help` }],
+  });
+}
+
+/** Null when the help or the version was asked for, and has been printed. */
+function parse(argv: string[], out: Output): Reached | null {
+  const program = new Command(ROOT.name)
+    .version(version, "-V, --version", "print the version")
+    .exitOverride()
+    .configureHelp({
+      showGlobalOptions: true,
+      subcommandTerm: (command) => `${command.name()} ${command.usage().replace(/\[options\] ?/, "")}`.trim(),
+    })
+    .configureOutput({ writeOut: (text) => out.stdout.write(text), writeErr: () => {} });
+  let reached: Reached = { command: program, definition: ROOT };
+  try {
+    define(program, ROOT, (deeper) => {
+      reached = deeper;
+    }).parse(argv, { from: "user" });
+    return reached;
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode === 0) return null;
+    throw usageFailure(reached, error.message);
+  }
+}
+
+async function runProgram(argv: string[], out: Output): Promise<ExitCode> {
+  // A usage error comes before the options are parsed, and has to be JSON too.
+  out.json = argv.slice(0, argv.includes("--") ? argv.indexOf("--") : undefined).includes("--json");
+  const reached = parse(argv, out);
+  if (!reached) return EXIT.done;
+  const { command, definition } = reached;
+  if (!definition.load)
+    throw usageFailure(reached, `name one of: ${definition.commands?.map(({ name }) => name).join(", ")}`);
+  const options = command.optsWithGlobals<Options & { json?: boolean; reveal?: boolean }>();
+  out.json = options.json === true;
+  out.reveal = options.reveal === true;
+  const flags = [
+    options.fix && "--fix",
+    options.installHooks && "--install-hooks",
+    options.remove && "--remove",
+    options.global && "--global",
+  ];
+  const title = [fullName(command), ...command.args.map(withoutCredentials), ...flags.filter(Boolean)].join(" ");
+  const run = await definition.load();
+  return run({ machine: openMachine(options.C ?? []), out, args: command.args, options, title });
+}
+
+void runToExit((out) => runProgram(process.argv.slice(2), out));

@@ -1,0 +1,27 @@
+import { errorReason, Failure } from "../base/failure.ts";
+import { EXIT, type ExitCode } from "./context.ts";
+import { Output } from "./output.ts";
+import { reportFailure } from "./report.ts";
+
+function unexpected(error: unknown): Failure {
+  return new Failure("internal", `unexpected error: ${errorReason(error)}`, {
+    details: ["This is a bug in gitguard. Please report it, with the command that you ran."],
+  });
+}
+
+/** Runs the work, and turns whatever it throws into a message and an exit code. */
+export async function runToExit(work: (out: Output) => ExitCode | Promise<ExitCode>): Promise<void> {
+  const out = new Output();
+  try {
+    process.exitCode = await work(out);
+    out.flush();
+  } catch (error) {
+    process.exitCode = EXIT.failed;
+    reportFailure(out, error instanceof Failure ? error : unexpected(error));
+    try {
+      out.flush();
+    } catch {
+      // The failure is on stderr already; its JSON form has nowhere to go.
+    }
+  }
+}

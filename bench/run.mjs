@@ -1,8 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { cpus } from "node:os";
-import * as cases from "./cases.mjs";
+import { audit, config, push, scan, whoami } from "./cases.mjs";
 import { Bench } from "./measure.mjs";
 
+const cases = { whoami, config, push, audit, scan };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(cases);
 const unknown = wanted.find((name) => !cases[name]);
 if (unknown) {

@@ -67,7 +67,7 @@ test.for([
 });
 
 const SHELLS = {
-  bash: ["PS1='ready> ' bash --norc", "source <(gitguard completion bash)"],
+  bash: ["HISTFILE= PS1='ready> ' bash --norc", "source <(gitguard completion bash)"],
   zsh: ["PS1='ready> ' zsh -f", "autoload -U compinit; compinit -uD; source <(gitguard completion zsh)"],
   fish: [
     "fish --no-config -C 'set fish_autosuggestion_enabled 0; function fish_prompt; echo \"ready> \"; end'",

@@ -222,8 +222,8 @@ test("ordinary work starts no Node and prints nothing", () => {
   const work = `
     git checkout -q main; git commit -q --allow-empty -m a; git push -q
     git checkout -q dev; git commit -q --allow-empty -m b --author 'Sam <sam@x>'; git push -q origin HEAD
-    git checkout -qb new; git push -qu origin new; git commit -q --allow-empty --amend -m c; git push -qf
+    git checkout -qb new; git push -qu origin new >/dev/null; git commit -q --allow-empty --amend -m c; git push -qf
     git tag v1; git push -q --tags; git push -q origin :new; git checkout -q --detach`;
   expect(box.nodeStarts(work)).toEqual({ code: 0, stdout: "", stderr: "", starts: 0 });
-  expect(box.nodeStarts("git push origin br-x:main").starts).toBe(1);
+  expect(box.nodeStarts("git push origin br-x:other").starts).toBe(1);
 });

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
-import { describe, expect, test } from "vitest";
+import { beforeEach, describe, expect, test } from "vitest";
 import { lefthookRecipe } from "../../src/hooks/recipes.ts";
 import { expectGuarded, hookFaults, onTopic } from "../support/guarded.ts";
-import { CHECKOUT, git, needsOlderGit, needsTool, offered } from "../support/sandbox.ts";
+import { CHECKOUT, git, needsGit, needsOlderGit, needsTool, offered } from "../support/sandbox.ts";
 
 const RECIPES = readFileSync(`${CHECKOUT}/docs/hooks.md`, "utf8");
 
@@ -81,6 +81,8 @@ describe("husky", () => {
 });
 
 describe("lefthook", () => {
+  // lefthook itself needs Git 2.31, the release that brought GIT_CONFIG_COUNT.
+  beforeEach((context) => needsGit(context, "configCount"));
   const LEFTHOOK =
     "printf 'pre-push:\\n  scripts:\\n    own.sh:\\n      runner: sh\\n' > lefthook.yml; mkdir -p .lefthook/pre-push; echo 'touch ~/ran' > .lefthook/pre-push/own.sh; lefthook install";
 

@@ -51,7 +51,7 @@ export class Sandbox {
   constructor(config = HOME_CONFIG) {
     fs.mkdirSync(this.home);
     if (config !== null) this.write(".gitconfig", config);
-    onTestFinished(() => fs.rmSync(this.root, { recursive: true, force: true }));
+    onTestFinished(() => fs.rmSync(this.root, { recursive: true, force: true, maxRetries: 5 }));
   }
 
   path = (name) => resolve(this.home, name);

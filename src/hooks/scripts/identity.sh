@@ -29,6 +29,6 @@ are_strangers() {
     done
     git "$@" config --get-regexp '^(user|author|committer)\.email$'
     printf '%s\n' "${EMAIL-}"
-  ) | grep -qiF -e "$1" 2>/dev/null
+  ) 2>/dev/null | grep -qiF -e "$1" 2>/dev/null
   [ $? = 1 ]
 }

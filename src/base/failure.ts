@@ -13,13 +13,20 @@ export interface Message {
   remedies?: Remedy[];
 }
 
-export type FailureId =
-  "usage" | "git-missing" | "git-failed" | "config-unreadable" | "refused" | "write-failed" | "internal";
+export const FAILURE_IDS = [
+  "usage",
+  "git-missing",
+  "git-failed",
+  "config-unreadable",
+  "refused",
+  "write-failed",
+  "internal",
+] as const;
 
 /** Something gitguard could not do, for a reason the user can act on. */
 export class Failure extends Error {
   constructor(
-    readonly id: FailureId,
+    readonly id: (typeof FAILURE_IDS)[number],
     headline: string,
     readonly more: Omit<Message, "headline"> & { file?: string | null; line?: number | null } = {},
   ) {

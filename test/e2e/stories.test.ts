@@ -1,10 +1,14 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { CHECKOUT, HOME_CONFIG, offered, Sandbox } from "../support/sandbox.ts";
+
+const README = readFileSync(`${CHECKOUT}/README.md`, "utf8");
 
 test("the right address", () => {
   const box = new Sandbox(`${HOME_CONFIG}[includeIf "gitdir:~/corp-repo/"]\n\tpath = ~/corp-repo/corp-gitconfig\n`);
   box.write("corp-repo/corp-gitconfig", "[user]\n\temail = ada@corp.example\n").repo("corp-repo/app");
-  expect(box.sh("gitguard whoami")).toMatchInlineSnapshot(`
+  const whoami = box.sh("gitguard whoami");
+  expect(whoami).toMatchInlineSnapshot(`
     "Ada Park <ada@corp.example>
 
       user.email  ada@corp.example   ~/corp-repo/corp-gitconfig:2
@@ -28,12 +32,14 @@ test("the right address", () => {
     overrides: [home],
   });
 
-  expect(box.sh("gitguard profile add corp ~/corp-repo")).toMatchInlineSnapshot(`
+  const added = box.sh("gitguard profile add corp ~/corp-repo");
+  expect(added).toMatchInlineSnapshot(`
     "Profile corp: Ada Park <ada@corp.example>
       folder      ~/corp-repo
       file        ~/.config/gitguard/profiles/corp.gitconfig
       Adopted ~/corp-repo/corp-gitconfig: its settings still apply, through the profile."
   `);
+  expect(README).toContain(`${whoami}\n\n$ gitguard profile add corp ~/corp-repo\n${added}`);
   expect(box.json("whoami").profile).toBe("corp");
   expect(box.repo("corp-repo/new").committedAs()).toBe("ada@corp.example");
   expect(box.repo("corp-repo2/app").committedAs()).toBe("home@example.com");
@@ -61,6 +67,7 @@ test("the right branch", () => {
     error: failed to push some refs to '$HOME/origin.git'
     "
   `);
+  expect(README).toContain(stderr.replace(/^error: .*\n/m, ""));
   expect(box.remoteRefs()).toEqual(before);
   box.sh(offered(stderr, "Push it under its own name"));
   expect(box.remoteRefs()).toEqual({ ...before, "br-x": tip });

@@ -1,0 +1,58 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { FAILURE_IDS } from "../../src/base/failure.ts";
+import { FINDING_IDS } from "../../src/checks/finding.ts";
+import { CHECKOUT, Sandbox } from "../support/sandbox.ts";
+
+const read = (path) => readFileSync(join(CHECKOUT, path), "utf8");
+const sources = readdirSync(join(CHECKOUT, "src"), { recursive: true }).filter((path) => path.endsWith(".ts"));
+const all = (text, pattern) => [...text.matchAll(pattern)].map((match) => match[1]);
+
+/** Each command that can be run, with its own flags, as --help gives them. */
+function helpTree(box, words = "") {
+  const help = box.sh(`gitguard ${words} --help`);
+  expect(help).toContain("\nExamples:\n  gitguard ");
+  const section = (title) => new RegExp(`^${title}:\\n(.*?)\\n\\n`, "ms").exec(help)?.[1] ?? "";
+  const usage = /^Usage: gitguard (.*)/.exec(help)[1].replace(/ ?\[(options|command)\]/g, "");
+  const flags = all(section("Options"), /^ {2}(?:-\w, )?(--?[\w-]+)/gm).filter((flag) => flag !== "--help");
+  const inner = all(section("Commands"), /^ {2}([a-z-]+)/gm).filter((name) => name !== "help");
+  return Object.assign({ [usage]: flags }, ...inner.map((name) => helpTree(box, `${words} ${name}`)));
+}
+
+test("the reference lists exactly the commands and flags of --help", () => {
+  const reference = read("docs/reference.md");
+  const rows = [...reference.matchAll(/^\| `([a-z][^`]*)` \|([^|]*)\|[^|]*\|$/gm)];
+  const documented = rows.map(([, command, flags]) => [
+    command,
+    all(flags.replace("_writes_", "`--dry-run` `--yes`"), /`(.*?)`/g),
+  ]);
+  const { "": everywhere, profile: _group, ...commands } = helpTree(new Sandbox());
+  expect(Object.fromEntries(documented)).toEqual(commands);
+  for (const flag of everywhere) expect(reference).toContain(`\`${flag}`);
+});
+
+test("the manual has every setting that the source reads", () => {
+  const keys = new Set(sources.flatMap((path) => all(read(`src/${path}`), /"(gitguard\.(?!sh")\w+)"/g)));
+  expect(keys.size).toBeGreaterThan(4);
+  const manual = (read("docs/reference.md") + read("docs/formats.md")).toLowerCase();
+  expect([...keys].filter((key) => !manual.includes(`\`${key.toLowerCase()}`))).toEqual([]);
+});
+
+test("troubleshooting lists exactly the finding ids", () => {
+  const listed = all(read("docs/troubleshooting.md"), /^\| (`[^|]*)\|/gm).flatMap((cell) => all(cell, /`(.*?)`/g));
+  expect(new Set(listed)).toEqual(new Set([...FINDING_IDS, ...FAILURE_IDS]));
+});
+
+test("imports follow the layout of the architecture page", () => {
+  const layers = all(read("docs/architecture.md"), /^\| `src\/(\w+)\/`/gm);
+  const depth = (path) => layers.indexOf(path.split("/")[0]);
+  for (const path of sources) {
+    const text = read(`src/${path}`);
+    const upward = all(text, /(?:from |import\()"(\.[^"]*\.ts)"/g).filter(
+      (target) => depth(join(dirname(path), target)) < depth(path),
+    );
+    expect([path, depth(path) >= 0, upward]).toEqual([path, true, []]);
+    if (path !== "git/run.ts") expect(text).not.toContain('"node:child_process"');
+  }
+});

@@ -1,5 +1,6 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { beforeEach, describe, expect, test } from "vitest";
+import { beforeAll, beforeEach, describe, expect, inject, test } from "vitest";
 import { lefthookRecipe } from "../../src/hooks/recipes.ts";
 import { expectGuarded, hookFaults, onTopic } from "../support/guarded.ts";
 import { CHECKOUT, git, needsGit, needsOlderGit, needsTool, offered } from "../support/sandbox.ts";
@@ -81,6 +82,23 @@ describe("husky", () => {
 });
 
 describe("lefthook", () => {
+  // Not a dev dependency: its install script would put hooks into this checkout.
+  beforeAll(() => {
+    execFileSync(
+      "npm",
+      [
+        "install",
+        "--global",
+        "--prefix",
+        inject("prefix"),
+        "--ignore-scripts",
+        "--prefer-offline",
+        "--no-audit",
+        "lefthook@2.2.4",
+      ],
+      { stdio: "pipe" },
+    );
+  }, 300_000);
   // lefthook itself needs Git 2.31, the release that brought GIT_CONFIG_COUNT.
   beforeEach((context) => needsGit(context, "configCount"));
   const LEFTHOOK =

@@ -7,7 +7,7 @@ const cases = { whoami, config, push, audit, scan };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(cases);
 const unknown = wanted.find((name) => !cases[name]);
 if (unknown) {
-  console.error(`There is no benchmark "${unknown}". There is: ${Object.keys(cases).join(", ")}.`);
+  console.error(`There is no benchmark "${unknown}". Choose from: ${Object.keys(cases).join(", ")}.`);
   process.exit(2);
 }
 

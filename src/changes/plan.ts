@@ -6,6 +6,7 @@ import type { Edit } from "../config/edit.ts";
 import { MAX_FILE_BYTES } from "../config/files.ts";
 import { parseConfig } from "../config/parse.ts";
 import type { Machine } from "../git/installation.ts";
+import { byHand, canWriteAt, isReadOnlyConfig } from "./read-only.ts";
 import {
   ABSENT,
   bytesOf,
@@ -16,6 +17,9 @@ import {
   readState,
   sameContent,
 } from "./state.ts";
+
+const isChange = ({ before, after }: FileChange): boolean =>
+  !sameContent(before, after) || modeOf(before) !== modeOf(after);
 
 /** A change as data. Nothing is written until it is applied, and files are then written in the order they were planned. */
 export class Plan {
@@ -34,9 +38,7 @@ export class Plan {
   }
 
   get files(): FileChange[] {
-    const changed = ({ before, after }: FileChange): boolean =>
-      !sameContent(before, after) || modeOf(before) !== modeOf(after);
-    return [...this.planned.values()].filter(changed);
+    return [...this.planned.values()].filter(isChange);
   }
 
   get isEmpty(): boolean {
@@ -83,12 +85,24 @@ export class Plan {
     this.put(path, { kind: "file", data: Buffer.from(after, "latin1"), mode: modeOf(state) }, true);
   }
 
-  /** Runs one step. If it fails, what it planned is taken back and the failure is returned. */
+  /**
+   * Runs a step that the rest of the plan can do without. If it fails, or plans a write that is bound to,
+   * what it planned is taken back and the failure is returned.
+   */
   attempt<T>(step: () => T): T | Failure {
     const replaced = new Map<string, FileChange | undefined>();
     this.replaced = replaced;
     try {
-      return step();
+      const result = step();
+      const touched = [...replaced.keys()].flatMap((key) => this.planned.get(key) ?? []).filter(isChange);
+      const readOnly = touched.filter((change) => isReadOnlyConfig(this.real, change));
+      if (readOnly.length > 0) throw byHand(this.real, readOnly, false);
+      const barred = touched.find(({ path }) => !canWriteAt(this.real, path));
+      if (barred)
+        throw new Failure("write-failed", `cannot write ${tilde(this.real, barred.path)}: its folder is read-only.`, {
+          file: barred.path,
+        });
+      return result;
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       for (const [key, change] of replaced) {

@@ -7,11 +7,14 @@ import { diffLines } from "./preview.ts";
 import { missingFolders, quietly } from "./staging.ts";
 import { type FileChange, modeOf } from "./state.ts";
 
+/** Whether a file could be put at this path, making its folders if need be. */
+export function canWriteAt(host: Host, path: string): boolean {
+  return quietly(() => fs.accessSync(dirname(missingFolders(host, path)[0] ?? path), fs.constants.W_OK));
+}
+
 /** A rename would replace a read-only file without complaint, and root may write anything; so look at the mode too. */
 export function isReadOnlyConfig(host: Host, { path, before, config }: FileChange): boolean {
-  if (!config) return false;
-  const folder = dirname(missingFolders(host, path)[0] ?? path);
-  return ((modeOf(before) ?? 0o200) & 0o222) === 0 || !quietly(() => fs.accessSync(folder, fs.constants.W_OK));
+  return config && (((modeOf(before) ?? 0o200) & 0o222) === 0 || !canWriteAt(host, path));
 }
 
 function instructions(change: FileChange): string[] {
@@ -36,7 +39,7 @@ export function byHand(host: Host, changes: FileChange[], othersWritten: boolean
     ...(changes.length > 1 ? [`In ${names[i]}:`] : []),
     ...instructions(change),
   ]);
-  const outcome = othersWritten ? "The rest is written; finish" : "Nothing was changed; make the change";
+  const outcome = othersWritten ? "The rest is written; finish" : "It was not changed; make the change";
   const headline = `${names.join(" and ")} is read-only. ${outcome} by hand, or in whatever generates that file.`;
   return new Failure("write-failed", headline, { details, file: changes[0]?.path });
 }

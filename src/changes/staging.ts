@@ -2,16 +2,13 @@ import fs from "node:fs";
 import { errorCode, Failure } from "../base/failure.ts";
 import type { Host } from "../base/host.ts";
 import { dirname, tilde } from "../base/paths.ts";
+import { sleep } from "../base/sleep.ts";
 import { shellPath } from "../base/text.ts";
 import type { FileState } from "./state.ts";
 
 const LOCK_PATIENCE_MS = 2000;
 const stagedPath = (path: string): string => `${path}.gitguard-new`;
 const lockPath = (path: string): string => `${path}.lock`;
-
-export function sleep(milliseconds: number): void {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
-}
 
 export function removeIfPresent(path: string): void {
   if (fs.lstatSync(path, { throwIfNoEntry: false })) fs.unlinkSync(path);

@@ -3,7 +3,8 @@ import { errorCode, Failure } from "../base/failure.ts";
 import { readText } from "../base/file-system.ts";
 import type { Host } from "../base/host.ts";
 import { child, ownFolder, tilde } from "../base/paths.ts";
-import { quietly, removeIfPresent, sleep, unstage } from "./staging.ts";
+import { sleep } from "../base/sleep.ts";
+import { quietly, removeIfPresent, unstage } from "./staging.ts";
 
 const PATIENCE_MS = 20_000;
 

@@ -1,8 +1,10 @@
 import type { Resolution } from "../config/model.ts";
 import { type HookStatus, hookStatuses } from "../hooks/status.ts";
+import { everyProfile } from "../profiles/store.ts";
 import { worstFirst } from "./finding.ts";
 import { hookFindings } from "./hooks.ts";
 import { type Inspection, inspectIdentity } from "./identity-checks.ts";
+import { profileKeyMissing } from "./key-missing.ts";
 import { trackingMismatch, trackingRisky } from "./tracking.ts";
 
 export interface FullInspection extends Inspection {
@@ -21,6 +23,10 @@ export function inspectAll(config: Resolution): FullInspection {
     ...trackingRisky(inspection),
     ...trackingMismatch(inspection),
     ...hookFindings(relevant),
+    // Outside a repository no profile applies, so look at them all.
+    ...(config.repository || config.refusal ? [] : everyProfile(config)).flatMap((profile) =>
+      profileKeyMissing(config.machine, profile),
+    ),
   ];
   return { ...inspection, hooks, findings: worstFirst(findings) };
 }

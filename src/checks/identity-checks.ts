@@ -42,7 +42,7 @@ export function inspectIdentity(config: Resolution | Verified): Inspection {
   // While Git cannot read its config, any other finding would rest on half of it.
   const findings = (config.problems.length > 0 ? [brokenConfig] : CHECKS).flatMap((check) => check(subject));
   if ("disagreement" in config && config.disagreement) {
-    const message = `${config.disagreement}. What is shown is Git's answer. Please report this, naming Git ${config.machine.git.version()}.`;
+    const message = `${config.disagreement}. Please report this, naming Git ${config.machine.git.version()}.`;
     findings.push(finding("resolver-disagrees", "warning", null, message));
   }
   return { ...subject, findings: worstFirst(findings) };

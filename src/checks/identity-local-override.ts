@@ -3,7 +3,7 @@ import { removeKey } from "../config/edit.ts";
 import { isConditional, isRepositoryScope } from "../config/model.ts";
 import { sameAddress } from "../identity/address.ts";
 import { configuredIdentity, ROLES } from "../identity/identity.ts";
-import { overrideRemedy } from "../identity/source.ts";
+import { AUDIT_FIRST, overrideRemedy } from "../identity/source.ts";
 import { expectedByProfile } from "../profiles/expected.ts";
 import { type Check, type Finding, finding } from "./finding.ts";
 
@@ -33,6 +33,11 @@ export const identityLocalOverride: Check = ({ config }) => {
       certain: false,
       apply: (plan) => plan.editConfig(file, (text) => removeKey(text, key)),
     } satisfies Finding["repair"];
-    return [{ ...finding("identity-local-override", "warning", entry, message, fix), repair }];
+    return [
+      {
+        ...finding("identity-local-override", "warning", entry, expected ? `${message} ${AUDIT_FIRST}` : message, fix),
+        repair,
+      },
+    ];
   });
 };

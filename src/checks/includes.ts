@@ -13,15 +13,20 @@ export const describeInclude = ({ condition }: Include): string =>
   condition === null ? "include" : `includeIf "${condition}"`;
 
 /**
- * The includes that failed, of these kinds. One whose file arrives by another include is left out:
- * people list several spellings on purpose.
+ * The includes whose file is not read, or is read only by luck of $PWD. One whose file arrives by another include
+ * does not count: people list several spellings on purpose.
  */
-export function failedIncludes(config: Resolution, ...subjects: Condition["subject"][]): [Include, Condition][] {
+export function includesLeftOut(config: Resolution): Include[] {
   const arrived = new Set(
     config.includes.filter(({ matched, throughPwd }) => matched && !throughPwd).map(({ path }) => path),
   );
-  return config.includes.flatMap((include): [Include, Condition][] => {
-    const condition = arrived.has(include.path) ? null : parseCondition(include.condition ?? "");
+  return config.includes.filter(({ path }) => !arrived.has(path));
+}
+
+/** Those of them with a sound condition of these kinds. */
+export function failedIncludes(config: Resolution, ...subjects: Condition["subject"][]): [Include, Condition][] {
+  return includesLeftOut(config).flatMap((include): [Include, Condition][] => {
+    const condition = parseCondition(include.condition ?? "");
     const usable =
       condition &&
       subjects.includes(condition.subject) &&

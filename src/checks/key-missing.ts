@@ -1,6 +1,7 @@
 import { absolute, tilde } from "../base/paths.ts";
 import { expandPath } from "../config/expand.ts";
 import { type Entry, type Resolution, valueFor, winner } from "../config/model.ts";
+import type { Machine } from "../git/installation.ts";
 import { isLiteralSshKey } from "../profiles/fields.ts";
 import { sshKeyOf } from "../profiles/ssh-command.ts";
 import { type Finding, finding } from "./finding.ts";
@@ -27,4 +28,8 @@ export function keyMissing({ config }: { config: Pick<Resolution, "machine" | "e
     ...check("SSH key", ssh, sshKeyOf(ssh?.value ?? "")),
     ...check("signing key", signing, signsWithFile ? signing?.value : null),
   ];
+}
+
+export function profileKeyMissing(machine: Machine, { entries }: Pick<Resolution, "entries">): Finding[] {
+  return keyMissing({ config: { machine, entries, repository: null } });
 }

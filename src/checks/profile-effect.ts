@@ -13,7 +13,7 @@ import { type Finding, finding, worstFirst } from "./finding.ts";
 import { identityEnv } from "./identity-env.ts";
 import { identityLocalOverride } from "./identity-local-override.ts";
 import { includeFolder } from "./include-folder.ts";
-import { keyMissing } from "./key-missing.ts";
+import { profileKeyMissing } from "./key-missing.ts";
 
 /** Enough for a folder of projects, and a bound on the wait for a whole disk. */
 const MOST_FOLDERS = 50_000;
@@ -111,7 +111,7 @@ function checkRemote(machine: Machine, profile: Profile, rule: Rule): Finding[] 
 
 /** After a profile is written: does Git apply it, and what still beats it? */
 export function profileEffect(machine: Machine, profile: Profile): Finding[] {
-  const keys = keyMissing({ config: { machine, entries: profile.entries, repository: null } });
+  const keys = profileKeyMissing(machine, profile);
   return worstFirst([
     ...keys,
     ...profile.rules.flatMap((rule) => (rule.kind === "folder" ? checkFolder : checkRemote)(machine, profile, rule)),

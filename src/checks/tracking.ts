@@ -3,8 +3,8 @@ import { globalFileToWrite } from "../config/layers.ts";
 import { winner } from "../config/model.ts";
 import { localConfigFile } from "../git/repository.ts";
 import { isRisky } from "../guard/tracking.ts";
-import { mendUpstreams, recommendedMode, setTracking, strayBranches } from "../guard/tracking-changes.ts";
 import { upstreamName } from "../guard/upstreams.ts";
+import { mendUpstreams, recommendedMode, setTracking, strayBranches } from "../tracking/changes.ts";
 import { type Finding, finding, type Subject } from "./finding.ts";
 
 /** Git's defaults are not a fault: with push.default=simple, a plain push to another name is refused. */

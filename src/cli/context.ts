@@ -62,6 +62,8 @@ export function openMachine(folders: string[]): Machine {
     const path = typedPath(host, folder);
     if (fileSystem.stat(path).kind !== "directory")
       throw new Failure("usage", `-C: ${tilde(host, path)} is not a folder.`);
+    if (fileSystem.stat(`${path}/.`).kind === "unreachable")
+      throw new Failure("usage", `-C: you may not enter ${tilde(host, path)}.`);
     host.cwd = fileSystem.realPath(path) ?? path;
   }
   if (host.cwd === "") throw new Failure("usage", "the current folder no longer exists. Change to another one.");

@@ -2,13 +2,17 @@ import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { errorCode, errorReason, Failure, type Message } from "../base/failure.ts";
 import { hideSecrets } from "../base/secrets.ts";
+import { sleep } from "../base/sleep.ts";
 import { printable } from "../base/text.ts";
 
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
 export type Style = keyof typeof STYLES;
-export type Span = string | { style: Style; text: string };
+export type Span = string | { style: Style | null; text: string; exact?: boolean };
 
 export const styled = (style: Style, text: string): Span => ({ style, text });
+
+/** Text that is built without secrets and has to work as printed: a branch may well be named "token=expired". */
+export const exact = (text: string, style: Style | null = null): Span => ({ style, text, exact: true });
 
 const FLUSH_AT = 64 * 1024;
 const PROGRESS_EVERY_MS = 250;
@@ -42,7 +46,7 @@ class Stream {
       try {
         done += writeSync(this.fd, data, done);
       } catch (error) {
-        if (errorCode(error) === "EAGAIN") Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+        if (errorCode(error) === "EAGAIN") sleep(1);
         else this.closed = true;
         const isHangUp = errorCode(error) === "EPIPE" || errorCode(error) === "ECONNRESET";
         if (this.closed && !isHangUp && this.fd === 1)
@@ -84,7 +88,7 @@ export class Output {
     for (const detail of details) print(verbatim || detail === "" ? detail : `  ${detail}`);
     if (details.length > 0 && remedies.length > 0 && details.at(-1) !== "") print();
     const width = Math.max(...remedies.map(({ label }) => label.length));
-    for (const { label, command } of remedies) print(`  ${`${label}:`.padEnd(width + 1)}  `, styled("cyan", command));
+    for (const { label, command } of remedies) print(`  ${`${label}:`.padEnd(width + 1)}  `, exact(command, "cyan"));
   }
 
   /** Arrays go out one item to a line, so that a long one is never held as a single string. */
@@ -142,7 +146,8 @@ export class Output {
     const colour = stream.isTerminal && !process.env.NO_COLOR && process.env.TERM !== "dumb";
     const parts = spans.map((span) => {
       if (typeof span === "string") return this.safe(span);
-      return colour ? `\x1b[${STYLES[span.style]}m${this.safe(span.text)}\x1b[0m` : this.safe(span.text);
+      const text = span.exact ? printable(span.text) : this.safe(span.text);
+      return colour && span.style ? `\x1b[${STYLES[span.style]}m${text}\x1b[0m` : text;
     });
     return `${parts.join("")}\n`;
   }

@@ -20,7 +20,7 @@ export function sectionHeader(section: string, subsection: string | null): strin
   return subsection === null ? `[${section}]` : `[${section} "${subsection.replace(/["\\]/g, "\\$&")}"]`;
 }
 
-export function entryLine(name: string, value: string): string {
+function entryLine(name: string, value: string): string {
   return `\t${name} = ${quoteValue(value)}`;
 }
 
@@ -45,7 +45,7 @@ function lineStart(text: ByteString, at: number): number {
   return start === 0 && text.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : start;
 }
 
-export function lineEnd(text: ByteString, at: number): number {
+function lineEnd(text: ByteString, at: number): number {
   return text.indexOf("\n", at) + 1 || text.length;
 }
 

@@ -27,6 +27,8 @@ function adopt(config: Resolution, listed: Listed[]): Entry[] {
 function compare(config: Resolution, listed: ReturnType<typeof listConfig>): Verified {
   const { entries, problems, refusal } = config;
   if (!Array.isArray(listed)) {
+    if (listed.timedOut)
+      return { ...config, disagreement: "Git takes too long to read this config, so this is gitguard's own reading" };
     if (problems.length > 0 || refusal?.kind === "broken") return { ...config, disagreement: null };
     return {
       ...config,
@@ -40,14 +42,16 @@ function compare(config: Resolution, listed: ReturnType<typeof listConfig>): Ver
   const differing = listed[first] ?? entries[listed.length];
   if (!differing && problems.length === 0) return { ...config, disagreement: null };
   const disagreement = differing
-    ? `gitguard and Git read the config differently, starting at ${differing.key}`
-    : "Git accepts config that gitguard rejects";
+    ? `gitguard and Git read the config differently, starting at ${differing.key}, so Git's values are shown`
+    : "Git accepts config that gitguard rejects, so Git's values are shown";
   return { ...config, entries: adopt(config, listed), problems: [], disagreement };
 }
 
 const USUAL_SYSTEM_FILE = "/etc/gitconfig";
 /** A system file that we have not seen yet might include a FIFO, on which Git would wait for ever. */
 const HOPEFUL_TIMEOUT_MS = 2000;
+/** Before 2.41, some include patterns take Git exponential time. */
+const TIMEOUT_MS = 6000;
 
 /** Resolves the config, and checks the result against the installed Git, which has the last word. */
 export function resolveVerified(machine: Machine): Verified {
@@ -70,5 +74,5 @@ export function resolveVerified(machine: Machine): Verified {
   const config = resolve(machine, files);
   return config.problems.some(({ hazardous }) => hazardous)
     ? { ...config, disagreement: null }
-    : compare(config, listConfig(machine));
+    : compare(config, listConfig(machine, TIMEOUT_MS));
 }

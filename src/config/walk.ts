@@ -8,6 +8,7 @@ import type { Layer } from "./layers.ts";
 import { type ConfigProblem, type Entry, type Include, isConditional, isRepositoryScope, type Scope } from "./model.ts";
 
 const MAX_DEPTH = 10;
+const MAX_PROBLEMS = 20;
 /** A few small files that include each other many times over would otherwise take for ever. */
 const MAX_TOTAL_BYTES = 4 * MAX_FILE_BYTES;
 const COST_OF_AN_INCLUDE = 512;
@@ -45,7 +46,8 @@ export class Walk {
 
   private report(problem: ConfigProblem): void {
     const known = this.problems.some(({ file, line }) => file === problem.file && line === problem.line);
-    if (!known) this.problems.push(problem);
+    // The list is bounded. Git stops at the first problem, so one past the bound can do no harm.
+    if (!known && this.problems.length < MAX_PROBLEMS) this.problems.push(problem);
   }
 
   private reject({ file, line }: Pick<Entry, "file" | "line">, cause: string, hazardous = false): void {

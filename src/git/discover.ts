@@ -45,7 +45,7 @@ function followGitFile(host: Host, file: string, how: Found["how"], top: string)
 }
 
 /** The repository that stands in exactly this folder. */
-export function repositoryAt(host: Host, folder: string): Found | BrokenLink | null {
+function repositoryAt(host: Host, folder: string): Found | BrokenLink | null {
   const dotGit = child(folder, ".git");
   const { kind } = host.fs.stat(dotGit);
   if (kind === "file") return followGitFile(host, dotGit, "file", folder);

@@ -11,11 +11,11 @@ export interface Listed {
 }
 
 /** Every entry according to Git itself, or its complaint. */
-export function listConfig(host: Host, timeout?: number): Listed[] | { complaint: string } {
+export function listConfig(host: Host, timeout: number): Listed[] | { complaint: string; timedOut: boolean } {
   const args = ["config", "--list", "--show-scope", "--show-origin", "-z"];
   // GIT_CONFIG redirects `git config` alone: a commit would not see that file.
-  const { ok, stdout, stderr } = runGit(host, args, { env: { GIT_CONFIG: undefined }, timeout });
-  if (!ok) return { complaint: stderr.trim() };
+  const { ok, timedOut, stdout, stderr } = runGit(host, args, { env: { GIT_CONFIG: undefined }, timeout });
+  if (!ok) return { complaint: stderr.trim() || "Git crashed", timedOut };
   const fields = decode(stdout).split("\0");
   const listed: Listed[] = [];
   for (let i = 0; i + 3 < fields.length; i += 3) {

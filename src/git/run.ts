@@ -14,6 +14,7 @@ export interface GitOptions {
 
 export interface GitResult {
   ok: boolean;
+  timedOut: boolean;
   stdout: Buffer;
   stderr: string;
 }
@@ -40,7 +41,12 @@ export function runGit(host: Host, args: string[], { input, env, timeout }: GitO
   });
   // EPIPE only means that Git gave up before it had read its input; its own message says why.
   if (result.error && !["EPIPE", "ETIMEDOUT"].includes(errorCode(result.error) ?? "")) throw startFailure(result.error);
-  return { ok: result.status === 0, stdout: result.stdout, stderr: decode(result.stderr) };
+  return {
+    ok: result.status === 0,
+    timedOut: errorCode(result.error) === "ETIMEDOUT",
+    stdout: result.stdout,
+    stderr: decode(result.stderr),
+  };
 }
 
 export function gitBytes(host: Host, args: string[], options?: GitOptions): Buffer {

@@ -4,7 +4,13 @@ import { plural, shellCommand } from "../base/text.ts";
 import type { Commit } from "../git/log.ts";
 import { addressFault, sameAddress } from "../identity/address.ts";
 import { type Field, ROLES, type Role } from "../identity/identity.ts";
-import { describeSource, malformedRemedy, overrideRemedy } from "../identity/source.ts";
+import {
+  AUDIT_FIRST,
+  describeSource,
+  isRepositorySetting,
+  malformedRemedy,
+  overrideRemedy,
+} from "../identity/source.ts";
 import type { Expected } from "../profiles/expected.ts";
 
 /** In lower case. */
@@ -57,6 +63,7 @@ export function judgeCommit(facts: CommitFacts): Message | null {
     headline: `commit blocked: ${complaints[0].headline}`,
     details: [
       ...new Set(complaints.map(({ cause }) => cause)),
+      ...(facts.expected && isRepositorySetting(facts.addresses.committer.entry) ? [AUDIT_FIRST] : []),
       "To let one commit through, put GITGUARD_SKIP=1 before the command.",
     ],
     remedies: [...remedies.values()],

@@ -56,6 +56,11 @@ export function targetName(remote: string, ref: string): string {
   return remote === "." ? `the local ${branch}` : `${remote}/${branch}`;
 }
 
+/** Marks a branch as warned about. Git deletes it with the branch. Spelt as Git lists it. */
+export function seenKey(local: string): string {
+  return `branch.${local}.gitguardseen`;
+}
+
 export function unsetUpstreamCommand(local: string): string {
   return shellCommand("git", "branch", "--unset-upstream", local);
 }

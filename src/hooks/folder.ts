@@ -1,7 +1,16 @@
 import { readText } from "../base/file-system.ts";
-import { absolute, basename, child, dirname, isInside, physical, withoutTrailingSlash } from "../base/paths.ts";
+import {
+  absolute,
+  basename,
+  child,
+  dirname,
+  isAbsolute,
+  isInside,
+  physical,
+  withoutTrailingSlash,
+} from "../base/paths.ts";
 import { expandPath } from "../config/expand.ts";
-import { type Entry, type Resolution, winner } from "../config/model.ts";
+import { type Entry, isRepositoryScope, type Resolution, winner } from "../config/model.ts";
 import type { Machine } from "../git/installation.ts";
 import type { Repository } from "../git/repository.ts";
 import type { HookName } from "./names.ts";
@@ -38,7 +47,9 @@ export function hooksFolder(config: Resolution): HooksFolder | null {
   const path = withoutTrailingSlash(
     absolute(machine, value, repository ? (repository.workTree ?? repository.gitDir) : "/dev/null"),
   );
-  return { path, setting, kind: path.startsWith("/dev/null") ? "nowhere" : kindOf(machine, repository, path) };
+  // A fixed folder that the global config names serves every repository, even the one that it happens to lie in.
+  const owner = isAbsolute(machine, value) && !isRepositoryScope(setting.scope) ? null : repository;
+  return { path, setting, kind: path.startsWith("/dev/null") ? "nowhere" : kindOf(machine, owner, path) };
 }
 
 export type Manager = "husky" | "lefthook" | "pre-commit";

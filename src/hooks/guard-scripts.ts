@@ -31,7 +31,7 @@ export const globalScripts = (host: Host): string => child(ownFolder(host, "DATA
 export const scriptFile = (folder: string, name: HookName): string => child(folder, `${name}.sh`);
 
 /** One self-contained file: the libraries that the source reads with "." are pasted in. */
-export function renderScript(name: HookName, launcher: Launcher): string {
+function renderScript(name: HookName, launcher: Launcher): string {
   const library = (_: string, file: string): string => LIBRARIES[file]?.replace(/^# shellcheck.*\n/, "\n") ?? "";
   const paths = { NODE: launcher.node, ENTRY: launcher.entry };
   return SCRIPTS[name]

@@ -38,6 +38,7 @@ function notOurs(machine: Machine, folder: HooksFolder, names: HookName[]): Fail
     "",
   ]);
   if (folder.kind !== "husky") details.push('A new file needs "#!/bin/sh" as its first line, and its run bit.');
+  details.push('Then run "gitguard install-hook" again, so that they work in clients with a bare PATH.');
   const [whose, flag] =
     folder.kind === "outside" ? ["other repositories may use", "--global"] : ["is shared with your team", "--shared"];
   const remedies = [{ label: "Or let gitguard add them", command: `gitguard install-hook ${flag}` }];

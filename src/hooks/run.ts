@@ -9,7 +9,7 @@ import { judgeCommit, outgoingMessage, wrongAddresses } from "../guard/commit-ve
 import { blockHeadline, blockMessage, trackingNote } from "../guard/push-messages.ts";
 import { judgePush } from "../guard/push-verdict.ts";
 import { readSettings } from "../guard/settings.ts";
-import { newBranchWarning, pushPredictor } from "../guard/tracking.ts";
+import { newBranchWarning, pushPredictor, seenKey } from "../guard/tracking.ts";
 import { isStray, readUpstreams } from "../guard/upstreams.ts";
 import { resolveIdentity } from "../identity/identity.ts";
 import { expectedByProfile, otherOwnAddresses } from "../profiles/expected.ts";
@@ -74,8 +74,8 @@ export function postCheckout(config: Resolution, repository: Repository): HookOu
   const { machine } = config;
   const upstream = readUpstreams(config).get(currentBranch(machine, repository) ?? "");
   if (!upstream || upstream.local === upstream.branch) return PASS;
-  // Git deletes this mark with the branch. The hook script reads it, so later checkouts start no Node.
-  const [key, mark] = [`branch.${upstream.local}.gitguardSeen`, `${upstream.local}:${upstream.entry.value}`];
+  // The hook script reads this mark too, so later checkouts start no Node.
+  const [key, mark] = [seenKey(upstream.local), `${upstream.local}:${upstream.entry.value}`];
   if (valueFor(config, key) === mark) return PASS;
   noteInConfig(machine, key, mark);
   const [latest = "branch: Created"] = reflogSubjects(machine, HEADS + upstream.local, 1);

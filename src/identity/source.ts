@@ -13,9 +13,14 @@ export function describeSource(host: Host, { entry, from }: Field): string {
   return from === "auto" ? "Git's guess" : `the variable ${from}`;
 }
 
+/** It stands in the repository's own config, and not in a file included from there. */
+export function isRepositorySetting(entry: Entry | null): boolean {
+  return entry !== null && isRepositoryScope(entry.scope) && entry.via.length === 0;
+}
+
 /** The start of a `git config` command that acts on the file this entry stands in. */
-export function gitConfigAt(host: Host, entry: Entry): string {
-  if (isRepositoryScope(entry.scope) && entry.via.length === 0) return `git config --${entry.scope}`;
+function gitConfigAt(host: Host, entry: Entry): string {
+  if (isRepositorySetting(entry)) return `git config --${entry.scope}`;
   return `git config --file ${shellPath(tilde(host, entry.file ?? ""))}`;
 }
 
@@ -26,10 +31,13 @@ function variableRemedy({ entry, from }: Field): Remedy | null {
   return entry || from === null || from === "auto" ? null : { label: "Clear the variable", command: `unset ${from}` };
 }
 
+/** Commits are known as the user's own only while their address stands somewhere in the config. */
+export const AUDIT_FIRST = 'If earlier commits have that address, run "gitguard audit --fix" before you remove it.';
+
 /** How to stop a value from beating the address that should apply. */
 export function overrideRemedy(host: Host, field: Field, wanted: { address: string; profile: string | null }): Remedy {
   const { entry } = field;
-  if (entry && isRepositoryScope(entry.scope) && entry.via.length === 0) {
+  if (entry && isRepositorySetting(entry)) {
     return { label: "Remove that setting", command: `${gitConfigAt(host, entry)} --unset-all ${entry.key}` };
   }
   const pin = entry?.key === "user.email" && wanted.profile;

@@ -3,7 +3,7 @@ import { type Entry, entriesFor, type Resolution, valueFor, winner } from "../co
 import { resolveFile } from "../config/resolve.ts";
 import { asCommitted } from "../identity/identity.ts";
 import { outranks, ruleOf } from "./rules.ts";
-import { isProfileName, PROFILE_KEY, profileFile, profileNames } from "./store.ts";
+import { everyProfile, isProfileName, PROFILE_KEY, profileFile } from "./store.ts";
 
 /** The identity that commits here should have. */
 export interface Expected {
@@ -48,7 +48,7 @@ export function expectedByProfile(config: Resolution): Expected | null {
 /** The user's own addresses that are wrong here, in lower case, each with a place where it is set. */
 export function otherOwnAddresses(config: Resolution, expected: string): Map<string, Entry | null> {
   const { machine } = config;
-  const profiles = profileNames(machine).flatMap((name) => resolveFile(config, profileFile(machine, name)).entries);
+  const profiles = everyProfile(config).flatMap(({ entries }) => entries);
   const addresses = new Map<string, Entry | null>([[machine.env.EMAIL?.toLowerCase() ?? "", null]]);
   for (const entry of [...profiles, ...config.entries]) {
     if (/^(user|author|committer)\.email$/.test(entry.key))

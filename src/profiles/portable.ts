@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import ini from "ini";
 import { decode, decodeUtf16, hasStrayBytes } from "../base/bytes.ts";
 import { Failure } from "../base/failure.ts";
-import { location } from "../base/paths.ts";
+import { isAbsolute, location } from "../base/paths.ts";
 import type { Entry } from "../config/model.ts";
 import type { Machine } from "../git/installation.ts";
 import { type Fields, fieldsOf, requireProfileName, settingsFor } from "./fields.ts";
@@ -62,6 +62,12 @@ function takeField(machine: Machine, request: ProfileRequest, key: string, value
     settingsFor(machine, { [field]: value });
     request.fields[field] = value;
   } else if (/^(dir|folder)s?$/.test(key)) {
+    if (value && !/^~(\/|$)/.test(value) && !isAbsolute(machine, value)) {
+      throw new Failure(
+        "usage",
+        `"${value}" is not a full path on this system. Start it with ~/ or with the root folder.`,
+      );
+    }
     if (value) request.add.push(folderRule(machine, value));
   } else if (/^remotes?$/.test(key)) {
     if (value) request.add.push({ kind: "remote", place: normalizeRemote(value) });

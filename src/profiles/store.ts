@@ -62,6 +62,11 @@ export function readProfile(config: Resolution, name: string): Profile {
   return profile;
 }
 
+/** The settings of each profile, as far as they can be read. */
+export function everyProfile(config: Resolution): { entries: Entry[] }[] {
+  return profileNames(config.machine).map((name) => resolveFile(config, profileFile(config.machine, name)));
+}
+
 export function listProfiles(config: Resolution): Profile[] {
   return profileNames(config.machine).map((name) => readProfile(config, name));
 }
@@ -73,7 +78,7 @@ export function findProfile(config: Resolution, name: string): Profile | null {
 export function noSuchProfile(machine: Machine, name: string): Failure {
   const names = profileNames(machine);
   const hint = names.length
-    ? `There is: ${names.join(", ")}.`
+    ? `Choose from: ${names.join(", ")}.`
     : 'Make one with "gitguard profile add <name> <folder>".';
   return new Failure("usage", `there is no profile named "${name}". ${hint}`);
 }

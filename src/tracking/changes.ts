@@ -1,13 +1,13 @@
 import { Failure } from "../base/failure.ts";
 import type { Plan } from "../changes/plan.ts";
-import { addValue, removeEntries, replaceValues, setValue } from "../config/edit.ts";
-import { entriesFor, type Resolution } from "../config/model.ts";
+import { removeEntries, replaceValues, setValue } from "../config/edit.ts";
+import type { Resolution } from "../config/model.ts";
 import { type Machine, needsNewerGit } from "../git/installation.ts";
 import { listRefs } from "../git/refs.ts";
 import { branchExists, HEADS, type Repository } from "../git/repository.ts";
-import { ALLOW_KEY, readSettings } from "./settings.ts";
-import { AUTO_SETUP_KEY } from "./tracking.ts";
-import { isStray, readUpstreams, type Upstream } from "./upstreams.ts";
+import { readSettings } from "../guard/settings.ts";
+import { AUTO_SETUP_KEY, seenKey } from "../guard/tracking.ts";
+import { isStray, readUpstreams, type Upstream } from "../guard/upstreams.ts";
 
 export type SafeMode = "simple" | "off";
 
@@ -50,6 +50,7 @@ export function mendUpstreams(plan: Plan, repository: Repository, strays: Upstre
   const merges = new Map<string, string>();
   const unset = new Set<string>();
   for (const { upstream, repointed } of mended) {
+    unset.add(seenKey(upstream.local));
     if (repointed) merges.set(upstream.entry.key, HEADS + upstream.local);
     else unset.add(upstream.entry.key).add(`branch.${upstream.local}.remote`);
   }
@@ -62,16 +63,4 @@ export function mendUpstreams(plan: Plan, repository: Repository, strays: Upstre
     );
   }
   return mended;
-}
-
-export function allowPair(plan: Plan, config: Resolution, file: string, pair: string): void {
-  const inFile = { ...config, entries: config.entries.filter((entry) => entry.file === file) };
-  if (!readSettings(inFile).allow.includes(pair)) plan.editConfig(file, (text) => addValue(text, ALLOW_KEY, pair));
-}
-
-export function disallowPair(plan: Plan, config: Resolution, pair: string): void {
-  for (const { file } of entriesFor(config, ALLOW_KEY).filter(({ value }) => value === pair)) {
-    if (file)
-      plan.editConfig(file, (text) => removeEntries(text, ({ key, value }) => key === ALLOW_KEY && value === pair));
-  }
 }

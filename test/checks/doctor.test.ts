@@ -94,3 +94,15 @@ test("the worst comes first", () => {
     "
   `);
 });
+
+test("a read-only file holds up only its own repair", () => {
+  const box = new Sandbox(null)
+    .write(".gitconfig", HOME_CONFIG + include("gitdir:~/work"), 0o444)
+    .write("w.inc", WORK)
+    .repo("work/r");
+  expect(box.run("gitguard doctor --fix --yes")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('[includeIf "gitdir:~/work/"]'),
+  });
+  expect(box.findingIds("doctor")).toEqual(["include-missing-slash"]);
+});

@@ -170,17 +170,20 @@ test.for([
   ).not.toContain("gitguard");
 });
 
-test.for(["it's;$(>x)", "+plus", "a{b,c}!#", "日本\u202e語", "v1"])("the branch name %j survives a paste", (name) => {
-  const box = onTopic();
-  box.env.NAME = name;
-  box.sh('git branch -m "$NAME"; git tag v1 main; git push -q origin refs/tags/v1');
-  const stderr = expectBlocked(box, "git push origin HEAD:dev", "");
-  box.sh(offered(stderr, "Push it under its own name"));
-  expect(box.remoteRefs()[name]).toBe(box.sh("git rev-parse HEAD"));
-  box.sh(offered(stderr, "Always allow this pair"));
-  expectPassed(box, "git push origin HEAD:dev");
-  expect(box.exists("work/r/x")).toBe(false);
-});
+test.for(["it's;$(>x)", "+plus", "token=expired", "a{b,c}!#", "日本\u202e語", "v1"])(
+  "the branch name %j survives a paste",
+  (name) => {
+    const box = onTopic();
+    box.env.NAME = name;
+    box.sh('git branch -m "$NAME"; git tag v1 main; git push -q origin refs/tags/v1');
+    const stderr = expectBlocked(box, "git push origin HEAD:dev", "");
+    box.sh(offered(stderr, "Push it under its own name"));
+    expect(box.remoteRefs()[name]).toBe(box.sh("git rev-parse HEAD"));
+    box.sh(offered(stderr, "Always allow this pair"));
+    expectPassed(box, "git push origin HEAD:dev");
+    expect(box.exists("work/r/x")).toBe(false);
+  },
+);
 
 test("a push that is merely behind is told how to catch up", () => {
   const box = onTopic();

@@ -181,6 +181,12 @@ describe("core.hooksPath", () => {
     expect(box.read("seen")).toContain("br-x");
   });
 
+  test("a folder that the global config names is common, even if it lies in this work tree", (context) => {
+    needsOlderGit(context, "configHooks");
+    const { stderr } = onTopic().run("git config --global core.hooksPath ~/work/r/hooks; gitguard install-hook");
+    expect(offered(stderr, "Or let gitguard add them")).toBe("gitguard install-hook --global");
+  });
+
   test("the printed lines work as pasted", (context) => {
     needsOlderGit(context, "configHooks");
     const box = onTopic();

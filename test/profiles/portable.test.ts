@@ -70,6 +70,7 @@ test.for([
   ['[profile a]\nemail = a@x\nname = "A\\n[core]"', "in.ini:3: the name holds a line break"],
   ["[profile ../x]", "in.ini:1:"],
   ["[profile a]\nname = A", "has no address"],
+  ["[profile a]\nemail = a@x\ndir = C:/work", 'in.ini:3: "C:/work" is not a full path'],
   ["version = 2", "Upgrade"],
   [Buffer.from("[profile a]\nname = Zo\xeb", "latin1"), "in.ini:2: this line is not UTF-8"],
   ["", "no [profile <name>] section"],

@@ -227,7 +227,7 @@ describe("keys", () => {
     expect(box.read("ssh-args").split("\n").slice(0, 4)).toEqual(["-i", box.path(key), "-o", "IdentitiesOnly=yes"]);
     expect(box.exists("work/r/pwned")).toBe(false);
     box.sh("rm -r ~/my*");
-    expect(box.findingIds("doctor")).toContain("key-missing");
+    for (const place of ["work/r", "."]) expect(box.cd(place).findingIds("doctor")).toContain("key-missing");
   });
 
   test("a commit signed with an SSH key verifies", (context) => {

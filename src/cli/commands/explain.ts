@@ -1,7 +1,7 @@
 import { Failure } from "../../base/failure.ts";
 import { location } from "../../base/paths.ts";
 import { inspectIdentity } from "../../checks/identity-checks.ts";
-import { describeInclude } from "../../checks/includes.ts";
+import { describeInclude, includesLeftOut } from "../../checks/includes.ts";
 import { canonicalKey } from "../../config/keys.ts";
 import { type Entry, entriesFor, type Resolution, winner } from "../../config/model.ts";
 import { resolveFile } from "../../config/resolve.ts";
@@ -37,7 +37,9 @@ function printKey(context: Context, config: Resolution, key: string): void {
   const last = earlier.pop();
   if (last) printValue(context, key, valueText(out, last), last, earlier, LISTS.test(key) ? "adds to" : "overrides");
   else out.line(`${key} is not set here.`);
-  const wouldSet = config.includes.filter(({ matched, path }) => !matched && winner(resolveFile(config, path), key));
+  const wouldSet = includesLeftOut(config).filter(
+    ({ matched, path }) => !matched && winner(resolveFile(config, path), key),
+  );
   if (wouldSet.length > 0) printIncludes(context, wouldSet, "These includes would set it, but do not apply:");
 }
 

@@ -32,7 +32,7 @@ export const hook: Run = async (context) => {
     args: [name],
   } = context;
   if (!HOOK_NAMES.some((known) => known === name))
-    throw new Failure("usage", `there is no guard named "${name}". There is: ${HOOK_NAMES.join(", ")}.`);
+    throw new Failure("usage", `there is no guard named "${name}". Choose from: ${HOOK_NAMES.join(", ")}.`);
   if (machine.env.GITGUARD_SKIP === "1") return EXIT.done;
   try {
     const { blocked, messages } = await judge(context);

@@ -11,6 +11,7 @@ import { type ProfileRequest, saveProfile } from "../../profiles/save.ts";
 import { addressOf, listProfiles, type Profile, profileNames } from "../../profiles/store.ts";
 import { closeChange, makeChange } from "../change.ts";
 import { type Context, EXIT, type Run } from "../context.ts";
+import { exact } from "../output.ts";
 import { printFindings, report } from "../report.ts";
 import { printProfile } from "./profile-show.ts";
 
@@ -35,7 +36,7 @@ export const exportAll: Run = (context) => {
   });
   if (out.json) report(context, findings, { text });
   else {
-    for (const line of text.trimEnd().split("\n")) out.line(line);
+    for (const line of text.trimEnd().split("\n")) out.line(exact(line));
     printFindings(context, findings, (...spans) => out.errorLine(...spans));
   }
   return EXIT.done;

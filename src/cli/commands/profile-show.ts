@@ -1,5 +1,5 @@
 import { tilde } from "../../base/paths.ts";
-import { keyMissing } from "../../checks/key-missing.ts";
+import { profileKeyMissing } from "../../checks/key-missing.ts";
 import { requireReadable } from "../../config/model.ts";
 import { resolve, resolveGlobal } from "../../config/resolve.ts";
 import { activeProfile } from "../../profiles/expected.ts";
@@ -59,7 +59,7 @@ export const show: Run = (context) => {
   out.line();
   for (const entry of profile.entries)
     out.line(`  ${entry.key} = `, valueText(out, entry), entry.file === profile.file ? "" : where(context, entry));
-  report(context, keyMissing({ config: { machine, entries: profile.entries, repository: null } }), {
+  report(context, profileKeyMissing(machine, profile), {
     profile: profileJson(context, profile),
   });
   return EXIT.done;

@@ -2,14 +2,8 @@ import { location } from "../../base/paths.ts";
 import { requireRepository, winner } from "../../config/model.ts";
 import { resolve } from "../../config/resolve.ts";
 import { AUTO_SETUP_KEY, autoSetupMode } from "../../guard/tracking.ts";
-import {
-  mendUpstreams,
-  recommendedMode,
-  type SafeMode,
-  setTracking,
-  strayBranches,
-} from "../../guard/tracking-changes.ts";
 import { upstreamName } from "../../guard/upstreams.ts";
+import { mendUpstreams, recommendedMode, type SafeMode, setTracking, strayBranches } from "../../tracking/changes.ts";
 import { closeChange, makeChange } from "../change.ts";
 import type { Run } from "../context.ts";
 import { settingsFile } from "../settings-file.ts";

@@ -13,8 +13,8 @@ import {
   targetName,
   tracksOtherNames,
 } from "../../guard/tracking.ts";
-import { recommendedMode } from "../../guard/tracking-changes.ts";
 import { readUpstreams, upstreamName, whyDeliberate } from "../../guard/upstreams.ts";
+import { recommendedMode } from "../../tracking/changes.ts";
 import type { Context, Run } from "../context.ts";
 import { entryJson, printValue } from "../entries.ts";
 import { styled } from "../output.ts";
@@ -102,7 +102,7 @@ export const tracking: Run = (context) => {
     const rows = branches.map(({ name, upstream, pushesTo, deliberate }) => [
       name,
       upstream,
-      pushesTo.join(", ") || "nowhere: Git refuses",
+      pushesTo.join(", ") || "nowhere: Git refuses or skips it",
       deliberate ?? "",
     ]);
     printTable(out, [

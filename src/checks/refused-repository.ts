@@ -6,16 +6,7 @@ export const refusedRepository: Check = ({ config: { refusal, machine } }) => {
   if (!refusal) return [];
   const { kind, path, cause } = refusal;
   const message = `Git will not use ${tilde(machine, path)}: ${cause}.`;
-  if (kind === "broken") {
-    return [
-      finding(
-        "repository-broken",
-        "error",
-        { file: path },
-        `${message} If it is a worktree that has moved, run "git worktree repair" in its repository.`,
-      ),
-    ];
-  }
+  if (kind === "broken") return [finding("repository-broken", "error", { file: path }, message)];
   const fix =
     kind === "owner"
       ? {

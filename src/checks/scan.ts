@@ -84,7 +84,11 @@ export class Scanner {
     // Git passes over a damaged .git, and would carry on in a repository further up.
     return {
       ...resolveGlobal(here, this.files),
-      refusal: { kind: "broken", path, cause: "its Git folder lacks a valid HEAD, objects or refs" },
+      refusal: {
+        kind: "broken",
+        path,
+        cause: "its Git folder lacks a valid HEAD, objects or refs. Restore it, or delete it",
+      },
     };
   }
 

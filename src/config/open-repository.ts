@@ -71,12 +71,19 @@ export function openRepository(machine: Machine, files: ConfigFiles): Opened {
     repository: null,
     refusal: { kind: "broken", path, cause },
   });
-  if (found.how === "broken") return broken(found.file, "it does not point at a Git folder");
+  if (found.how === "broken" && machine.env.GIT_DIR !== undefined)
+    return broken(found.file, "GIT_DIR names it, but it is no Git folder. Unset GIT_DIR");
+  if (found.how === "broken")
+    return broken(
+      found.file,
+      'it does not point at a Git folder. If a worktree or its repository has moved, run "git worktree repair" in the repository',
+    );
   const refusal = distrust(machine, files, found);
   if (refusal) return { repository: null, refusal };
 
   const format = readFormat(files, found);
-  if (format.version > 1) return broken(found.top, `its format, version ${format.version}, is newer than this Git`);
+  if (format.version > 1)
+    return broken(found.top, `its format, version ${format.version}, is newer than this Git. Upgrade Git`);
   if (format.reftable && !machine.git.has("reftable")) {
     return broken(found.top, `its reftable storage ${needsNewerGit(machine, "reftable")}`);
   }

@@ -1,4 +1,4 @@
-import { child } from "../base/paths.ts";
+import { absolute, child } from "../base/paths.ts";
 import type { Machine } from "../git/installation.ts";
 import type { Repository } from "../git/repository.ts";
 import { ConfigFiles } from "./files.ts";
@@ -16,9 +16,26 @@ function resolveIn(machine: Machine, files: ConfigFiles, { repository, refusal }
   return { machine, files, repository, refusal, entries, includes, problems };
 }
 
+function imagined(gitDir: string, workTree: string | null, commonDir = gitDir): Opened {
+  const repository: Repository = {
+    gitDir,
+    commonDir,
+    workTree,
+    unresolvedGitDir: gitDir,
+    worktreeConfig: false,
+    reftable: false,
+  };
+  return { repository, refusal: null };
+}
+
 /** The config that Git would read in the machine's current folder. */
 export function resolve(machine: Machine, files = new ConfigFiles(machine)): Resolution {
-  return resolveIn(machine, files, openRepository(machine, files));
+  const config = resolveIn(machine, files, openRepository(machine, files));
+  const { GIT_DIR, GIT_COMMON_DIR } = machine.env;
+  if (config.repository || !GIT_DIR || config.problems.length > 0) return config;
+  // Git reads its config once before it checks GIT_DIR, so an include that matches even a bad one can kill it.
+  const early = imagined(absolute(machine, GIT_DIR), null, GIT_COMMON_DIR && absolute(machine, GIT_COMMON_DIR));
+  return { ...config, problems: resolveIn(machine, files, early).problems };
 }
 
 /** The config that applies outside any repository. */
@@ -29,16 +46,7 @@ export function resolveGlobal(machine: Machine, files = new ConfigFiles(machine)
 /** The config that a new repository inside `folder` would get. */
 export function resolveNewClone(machine: Machine, folder: string, files = new ConfigFiles(machine)): Resolution {
   const workTree = child(folder, "<new clone>");
-  const gitDir = child(workTree, ".git");
-  const repository: Repository = {
-    gitDir,
-    commonDir: gitDir,
-    workTree,
-    unresolvedGitDir: gitDir,
-    worktreeConfig: false,
-    reftable: false,
-  };
-  return resolveIn(machine, files, { repository, refusal: null });
+  return resolveIn(machine, files, imagined(child(workTree, ".git"), workTree));
 }
 
 /** One file, with whatever it includes unconditionally. */

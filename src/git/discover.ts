@@ -73,7 +73,7 @@ export function discover(host: Host, acrossFileSystems: boolean): Found | Broken
     const path = absolute(host, given);
     if (host.fs.stat(path).kind === "file") return followGitFile(host, path, "variable", host.cwd);
     const opened = given === "" ? null : openGitDir(host, path);
-    return opened && { how: "variable", top: host.cwd, ...opened, spelt: given };
+    return opened ? { how: "variable", top: host.cwd, ...opened, spelt: given } : { how: "broken", file: path };
   }
   for (let folder = host.cwd; ; folder = dirname(folder)) {
     const found = repositoryAt(host, folder);

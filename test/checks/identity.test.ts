@@ -262,6 +262,13 @@ test("a distrusted repository is named, with the command that trusts it", (conte
   expectVerdict(box, WORK);
 });
 
+test("a GIT_DIR that names no repository is an error", () => {
+  expect(setUp(SOUND).json("whoami", { env: { GIT_DIR: "/nowhere" } })).toMatchObject({
+    code: 1,
+    findings: [{ id: "repository-broken" }],
+  });
+});
+
 test("a reftable repository's branch decides onbranch", (context) => {
   needsGit(context, "reftable");
   expectVerdict(setUp(HOME_CONFIG + include("onbranch:main")).repo("table", "--ref-format=reftable"), WORK);

@@ -1,5 +1,10 @@
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
-  test: { globalSetup: "test/support/install-package.ts", testTimeout: 120_000, maxWorkers: "100%" },
+  test: {
+    globalSetup: "test/support/install-package.ts",
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    maxWorkers: "100%",
+  },
 });

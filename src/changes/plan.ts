@@ -142,7 +142,12 @@ export class Plan {
       ...fs,
       stat: (path) => {
         const state = this.planned.size ? (plannedAt(path) ?? plannedAt(followed(path))) : undefined;
-        return state && state.kind !== "link" ? describe(state) : fs.stat(path);
+        if (state && state.kind !== "link") return describe(state);
+        const info = fs.stat(path);
+        // That a file was missing is also something that the plan rests on.
+        const key = info.kind === "missing" ? physical(this.real, path) : null;
+        if (key !== null && !this.seen.has(key)) this.seen.set(key, ABSENT);
+        return info;
       },
       read: (path, limit) => {
         const key = this.keyFor(followed(path));

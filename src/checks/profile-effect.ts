@@ -83,11 +83,18 @@ function repositoriesThatDiffer(machine: Machine, folder: string): Finding[] {
 
 function checkFolder(machine: Machine, profile: Profile, rule: Rule): Finding[] {
   const clone = resolveNewClone(machine, rule.place);
+  const subject = { config: clone, identity: resolveIdentity(clone) };
   const asked = valueInNewClone(machine, { folder: rule.place }, "user.email");
   const address = asked === undefined ? valueFor(clone, "user.email") : asked;
   return [
     ...notApplied(machine, profile, rule, address),
-    ...identityEnv({ config: clone, identity: resolveIdentity(clone) }),
+    ...identityEnv(subject),
+    // A global author.email beats any user.email. The usual fix is for one repository, and there is none yet.
+    ...identityLocalOverride(subject).map((found) => ({
+      ...found,
+      message: `${found.message} Remove that line.`,
+      fix: null,
+    })),
     ...inherited(clone, profile),
     ...repositoriesThatDiffer(machine, rule.place),
   ];

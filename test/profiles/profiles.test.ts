@@ -100,6 +100,13 @@ describe("add", () => {
     expect(box.cd("work/deep/old one").committedAs()).toBe("corp@x");
   });
 
+  test("it notices a global author.email, which beats any profile", () => {
+    const box = new Sandbox(`${HOME_CONFIG}[author]\nemail = a@x\n`);
+    expect(box.json("profile add corp work --email corp@x").findings).toMatchObject([
+      { id: "profile-not-applied", line: 5 },
+    ]);
+  });
+
   test("it asks Git whether the profile applies", () => {
     const box = new Sandbox().write("work/x", "");
     expect(box.findingIds("profile add corp work --email corp@x")).toEqual([]);

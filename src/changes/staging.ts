@@ -62,7 +62,8 @@ export class StagedFile {
       fs.writeFileSync(fd, data);
       if (replaced && host.uid === 0) fs.fchownSync(fd, replaced.uid, replaced.gid);
       if (mode !== null) fs.fchmodSync(fd, mode);
-      if (replaced) fs.fsyncSync(fd);
+      // A crash must not swap a good file for an empty one. A new file has nothing to lose, and syncing is slow.
+      if (replaced && state.kind === "file") fs.fsyncSync(fd);
     } finally {
       fs.closeSync(fd);
     }

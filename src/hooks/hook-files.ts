@@ -22,17 +22,27 @@ const RUN_BITS = 0o111;
 const twinOf = (plan: Plan, folder: string): string => `${physical(plan.real, folder)}.gitguard`;
 
 /** Lets a hook in the twin folder find whatever stood beside it. */
-function linkSiblings(plan: Plan, folder: string): void {
+function linkSiblings(plan: Plan, folder: string, except: readonly string[] = []): void {
   if (plan.real.platform === "win32") return;
   const twin = twinOf(plan, folder);
   for (const { name, kind } of listIfPossible(plan.real.fs, folder)) {
-    if (name.endsWith(".sample") || plan.state(child(twin, name)).kind !== "absent") continue;
+    if (name.endsWith(".sample") || except.includes(name) || plan.state(child(twin, name)).kind !== "absent") continue;
     const target =
       kind === "link"
         ? plan.real.fs.readLink(child(folder, name))
         : `../${basename(physical(plan.real, folder))}/${name}`;
     plan.put(child(twin, name), { kind: "link", target });
   }
+}
+
+/** Catches up with the files that have come to stand beside a moved hook, other than our own. */
+export function refreshTwin(plan: Plan, folder: string): void {
+  if (plan.real.fs.stat(twinOf(plan, folder)).kind === "directory")
+    linkSiblings(
+      plan,
+      folder,
+      HOOK_NAMES.flatMap((name) => [name, `${name}.legacy`]),
+    );
 }
 
 /** Symlinks, programs in other languages and switched-off hooks cannot take a block, so they move to the twin folder. */
@@ -58,7 +68,6 @@ export function attach(plan: Plan, file: string, name: HookName, options: BlockO
   const runnable = (mode & RUN_BITS) !== 0 || plan.real.platform === "win32";
   if (hasBlock(text)) {
     if (!runnable && !readByShell) plan.write(file, text, mode | RUN_BITS);
-    if (keptName(text)) linkSiblings(plan, dirname(file));
   } else if (state.kind === "absent") {
     plan.write(file, newHook(blockLines(name, options)), 0o755);
   } else {

@@ -13,7 +13,7 @@ import type { BlockOptions } from "./block.ts";
 import { addConfigHooks, removeConfigHooks } from "./config-hooks.ts";
 import { hooksFolder, slotFor } from "./folder.ts";
 import { globalScripts, type Launcher, removeScripts, writeScripts } from "./guard-scripts.ts";
-import { attach, detachAll } from "./hook-files.ts";
+import { attach, detachAll, refreshTwin } from "./hook-files.ts";
 import { HOOK_NAMES } from "./names.ts";
 
 const TEMPLATE_KEY = "init.templateDir";
@@ -53,6 +53,7 @@ function seedTemplate(plan: Plan, template: string): void {
 
 function attachAll(plan: Plan, path: string, scripts: BlockOptions["scripts"], shared: boolean): void {
   const machine = plan.real;
+  refreshTwin(plan, path);
   for (const name of HOOK_NAMES) {
     const { file, manager } = slotFor(machine, { path, kind: "outside" }, name);
     if (!shared && isTracked(machine, file)) {

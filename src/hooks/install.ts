@@ -11,7 +11,7 @@ import { BLOCK_START, blockLines } from "./block.ts";
 import { addConfigHooks, removeConfigHooks } from "./config-hooks.ts";
 import { type HooksFolder, hooksFolder, ownHooks, slotFor } from "./folder.ts";
 import { type Launcher, removeScripts, repositoryScripts, writeScripts } from "./guard-scripts.ts";
-import { attach, detachAll, filesWithBlocks } from "./hook-files.ts";
+import { attach, detachAll, filesWithBlocks, refreshTwin } from "./hook-files.ts";
 import { HOOK_NAMES, type HookName } from "./names.ts";
 import { lefthookRecipe } from "./recipes.ts";
 import { hookStatuses, isRunnable } from "./status.ts";
@@ -97,6 +97,7 @@ export function installHooks(plan: Plan, config: Resolution, launcher: Launcher,
   const folder = hooksFolder(config);
   if (!folder) return [];
   const inTree = folder.kind === "husky" || folder.kind === "work-tree";
+  if (folder.kind === "own" || (shared && inTree)) refreshTwin(plan, folder.path);
   if (shared && inTree) {
     const notes = attachInFolder(plan, machine, repository, folder, [...HOOK_NAMES]);
     const home = tilde(machine, dirname(slotFor(machine, folder, "pre-push").file));

@@ -48,6 +48,25 @@ describe("an existing hook", () => {
     expect(box.sh("ls .git")).not.toContain("gitguard");
   });
 
+  test("that was moved finds a later sibling after install-hook is run again", () => {
+    const box = onTopic().write(HOOK, NODE, 0o755);
+    box.sh(
+      "gitguard install-hook; echo HELPED=late > .git/hooks/helper; gitguard install-hook; git push -q origin br-x",
+    );
+    expect(box.read("seen")).toMatch(/^pre-push origin late/);
+  });
+
+  test("that other hooks are symlinks to gives each its own name", () => {
+    const script = `#!${process.execPath}\nrequire("fs").appendFileSync(process.env.HOME + "/seen", require("path").basename(process.argv[1]) + " ")`;
+    const box = onTopic().write("work/r/.git/hooks/pre-commit", script, 0o755);
+    box.sh("ln -s pre-commit .git/hooks/post-commit; ln -s pre-commit .git/hooks/pre-push");
+    const original = box.snapshot("work/r/.git/hooks");
+    box.sh("gitguard install-hook; git commit -q --allow-empty -m x; git push -q origin br-x; gitguard uninstall-hook");
+    expect(box.read("seen")).toBe("pre-commit post-commit pre-push ");
+    expect(box.snapshot("work/r/.git/hooks")).toEqual(original);
+    expect(box.exists("work/r/.git/hooks.gitguard")).toBe(false);
+  });
+
   test("that was switched off stays off", () => {
     const box = onTopic().write(HOOK, "#!/bin/sh\nexit 1\n", 0o644);
     box.sh("gitguard install-hook; git push -q origin br-x; gitguard uninstall-hook");

@@ -3,7 +3,7 @@ import type { Plan } from "../changes/plan.ts";
 import { beforeSection, includeLines, insertLines, removeEntries } from "../config/edit.ts";
 import { globalFileToWrite } from "../config/layers.ts";
 import { type Entry, type Include, isConditional, type Resolution } from "../config/model.ts";
-import { parseConfig } from "../config/parse.ts";
+import { parseConfig, type Section } from "../config/parse.ts";
 import { resolveFile, resolveGlobal } from "../config/resolve.ts";
 import { conditionsFor, outranks, type Rule, ruleOf, sameRule } from "./rules.ts";
 import { includesOf, profileAt, profileFile } from "./store.ts";
@@ -46,9 +46,8 @@ function neighbours(config: Resolution, name: string, rule: Rule): Neighbours {
 }
 
 /** Without a [user] section above the includes, a later `git config --global user.email` would land below them and win. */
-function insertRule(plan: Plan, file: string, before: Include | undefined, lines: string[]): void {
+function insertLinesAbove(plan: Plan, file: string, section: Section | null, lines: string[]): void {
   plan.editConfig(file, (text) => {
-    const section = before && outermost(before.entry).section;
     const edited = insertLines(text, section ? beforeSection(text, section) : text.length, lines);
     const { sections } = parseConfig(edited);
     const first = sections.find(({ name }) => name.startsWith("includeif."));
@@ -58,38 +57,31 @@ function insertRule(plan: Plan, file: string, before: Include | undefined, lines
   });
 }
 
+function insertRule(plan: Plan, name: string, rule: Rule): void {
+  const { machine } = plan;
+  const config = resolveGlobal(machine);
+  const target = globalFileToWrite(machine);
+  const { floor, stronger } = neighbours(config, name, rule);
+  const tops = stronger.map(({ entry }) => outermost(entry));
+  const next = tops.findIndex((top) => top.file === target && config.entries.indexOf(top) > floor);
+  const path = tilde(machine, profileFile(machine, name));
+  const lines = conditionsFor(machine, rule).flatMap((condition) => includeLines(condition, path));
+  insertLinesAbove(plan, target, tops[next]?.section ?? null, lines);
+
+  // A stronger profile that stood above the floor now has to move down too.
+  for (const include of next < 0 ? stronger : stronger.slice(0, next)) {
+    const [owner, theirs] = [profileAt(machine, include.path), ruleOf(config, include)];
+    if (owner !== null && theirs) placeRule(plan, owner, theirs);
+  }
+}
+
 /** Makes the rule's includes stand where they win and lose as they should. Those that already do are left alone. */
 export function placeRule(plan: Plan, name: string, rule: Rule): void {
-  const { machine } = plan;
-  const target = globalFileToWrite(machine);
-  let config = resolveGlobal(machine);
-  const indexOf = ({ entry }: Include): number => config.entries.indexOf(entry);
+  const config = resolveGlobal(plan.machine);
   const existing = includesOf(config, name).filter((include) => sameRule(ruleOf(config, include), rule));
-  const conditions = conditionsFor(machine, rule);
-  const standing = neighbours(config, name, rule);
-  if (existing.length < conditions.length || existing.some((include) => indexOf(include) < standing.floor)) {
-    removeIncludes(plan, existing);
-    config = resolveGlobal(machine);
-    const { floor, stronger } = neighbours(config, name, rule);
-    const next = stronger.find(
-      (include) =>
-        indexOf(include) > floor &&
-        outermost(include.entry).file === target &&
-        config.entries.indexOf(outermost(include.entry)) > floor,
-    );
-    const path = tilde(machine, profileFile(machine, name));
-    insertRule(
-      plan,
-      target,
-      next,
-      conditions.flatMap((condition) => includeLines(condition, path)),
-    );
-    // A stronger profile that stood above the floor now has to move down too.
-    for (const include of stronger.filter(
-      (other) => indexOf(other) < (next ? indexOf(next) : Number.POSITIVE_INFINITY),
-    )) {
-      const [owner, theirs] = [profileAt(machine, include.path), ruleOf(config, include)];
-      if (owner !== null && theirs) placeRule(plan, owner, theirs);
-    }
-  }
+  const { floor } = neighbours(config, name, rule);
+  const complete = existing.length >= conditionsFor(plan.machine, rule).length;
+  if (complete && existing.every(({ entry }) => config.entries.indexOf(entry) >= floor)) return;
+  removeIncludes(plan, existing);
+  insertRule(plan, name, rule);
 }

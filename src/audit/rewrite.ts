@@ -1,5 +1,4 @@
 import { type ByteString, fromBytes, toBytes } from "../base/bytes.ts";
-import type { RefChange } from "../changes/state.ts";
 import { type Resolution, valueFor } from "../config/model.ts";
 import {
   formatCommit,
@@ -14,7 +13,7 @@ import {
 } from "../git/commit-objects.ts";
 import { branchesAndTagsContaining, unpushedInOrder } from "../git/history.ts";
 import type { Machine } from "../git/installation.ts";
-import { readRef } from "../git/refs.ts";
+import { type RefChange, readRef } from "../git/refs.ts";
 import { HEADS, type Repository } from "../git/repository.ts";
 import { sameAddress } from "../identity/address.ts";
 import { asCommitted } from "../identity/identity.ts";

@@ -3,8 +3,9 @@ import { Failure } from "../base/failure.ts";
 import { listIfPossible } from "../base/file-system.ts";
 import type { Host } from "../base/host.ts";
 import { basename, child, ownFolder, tilde } from "../base/paths.ts";
+import type { RefChange } from "../git/refs.ts";
 import { quietly } from "./staging.ts";
-import { ABSENT, type FileChange, type FileState, type RefChange } from "./state.ts";
+import { ABSENT, type FileChange, type FileState } from "./state.ts";
 
 const VERSION = 1;
 const MAX_ENTRIES = 50;

@@ -6,17 +6,9 @@ import type { Edit } from "../config/edit.ts";
 import { MAX_FILE_BYTES } from "../config/files.ts";
 import { parseConfig } from "../config/parse.ts";
 import type { Machine } from "../git/installation.ts";
+import type { RefChange } from "../git/refs.ts";
 import { byHand, canWriteAt, isReadOnlyConfig } from "./read-only.ts";
-import {
-  ABSENT,
-  bytesOf,
-  type FileChange,
-  type FileState,
-  modeOf,
-  type RefChange,
-  readState,
-  sameContent,
-} from "./state.ts";
+import { ABSENT, bytesOf, type FileChange, type FileState, modeOf, readState, sameContent } from "./state.ts";
 
 const isChange = ({ before, after }: FileChange): boolean =>
   !sameContent(before, after) || modeOf(before) !== modeOf(after);

@@ -21,13 +21,8 @@ export function missingFolders(host: Host, path: string): string[] {
 }
 
 export function removeEmptyFolders(folders: string[]): void {
-  for (const folder of folders.toSorted((a, b) => b.length - a.length)) {
-    try {
-      fs.rmdirSync(folder);
-    } catch {
-      // Something else lives there now.
-    }
-  }
+  // One that something else lives in by now stays.
+  for (const folder of folders.toSorted((a, b) => b.length - a.length)) quietly(() => fs.rmdirSync(folder));
 }
 
 /** Clears away a staged file, and Git's lock if it is ours: ours is a hard link to the staged file. */

@@ -18,14 +18,6 @@ export interface FileChange {
   config: boolean;
 }
 
-export interface RefChange {
-  gitDir: string;
-  ref: string;
-  /** Null when the ref does not exist. */
-  before: string | null;
-  after: string | null;
-}
-
 /** What stands at exactly this path: a symlink is not followed. */
 export function readState(host: Host, path: string): FileState {
   const { kind, mode } = host.fs.lstat(path);

@@ -1,13 +1,13 @@
 import { location } from "../base/paths.ts";
 import { winner } from "../config/model.ts";
 import { sameAddress } from "../identity/address.ts";
-import { asCommitted, ROLES, variableFor } from "../identity/identity.ts";
+import { asCommitted, PARTS, ROLES, variableFor } from "../identity/identity.ts";
 import { type Check, finding } from "./finding.ts";
 
 /** A variable that beats nothing, as on a build server, is no fault. */
 export const identityEnv: Check = ({ config, identity }) =>
   ROLES.flatMap((role) =>
-    (["email", "name"] as const).flatMap((part) => {
+    PARTS.flatMap((part) => {
       const { from, value, overrides } = identity[role][part];
       const lost = overrides.findLast(({ key }) => key.startsWith(role)) ?? overrides.at(-1);
       if (

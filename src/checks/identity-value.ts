@@ -1,5 +1,5 @@
 import { addressFault } from "../identity/address.ts";
-import { type Field, type Part, ROLES } from "../identity/identity.ts";
+import { type Field, PARTS, type Part, ROLES } from "../identity/identity.ts";
 import { describeSource, malformedRemedy } from "../identity/source.ts";
 import { type Check, type Finding, finding, type Subject } from "./finding.ts";
 
@@ -40,6 +40,4 @@ function diagnose({ config: { machine } }: Subject, part: Part, field: Field): F
 }
 
 export const identityValue: Check = (subject) =>
-  ROLES.flatMap((role) =>
-    (["email", "name"] as const).flatMap((part) => diagnose(subject, part, subject.identity[role][part]) ?? []),
-  );
+  ROLES.flatMap((role) => PARTS.flatMap((part) => diagnose(subject, part, subject.identity[role][part]) ?? []));

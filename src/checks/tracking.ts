@@ -1,4 +1,4 @@
-import { location } from "../base/paths.ts";
+import { tilde } from "../base/paths.ts";
 import { globalFileToWrite } from "../config/layers.ts";
 import { winner } from "../config/model.ts";
 import { localConfigFile } from "../git/repository.ts";
@@ -22,7 +22,7 @@ export const trackingRisky = ({ config }: Pick<Subject, "config">): Finding[] =>
       command: `gitguard tracking ${mode}${repository ? "" : " --global"}`,
     }),
     repair: {
-      title: `Set tracking to "${mode}" in ${location(machine, { file, line: null })}`,
+      title: `Set tracking to "${mode}" in ${tilde(machine, file)}`,
       certain: true,
       apply: (plan) => setTracking(plan, file, mode),
     },

@@ -1,4 +1,4 @@
-import { location } from "../base/paths.ts";
+import { location, tilde } from "../base/paths.ts";
 import { hideSecretValue } from "../base/secrets.ts";
 import { describeInclude } from "../checks/includes.ts";
 import type { Entry, Include, Step } from "../config/model.ts";
@@ -60,7 +60,7 @@ export function printIncludes(
   for (const include of includes) {
     const indent = "  ".repeat(include.entry.via.length + 1);
     const mark = include.matched ? styled("green", "matched    ") : styled("dim", "not matched");
-    const path = location(machine, { file: include.path, line: null });
+    const path = tilde(machine, include.path);
     out.line(
       indent,
       mark,

@@ -51,7 +51,7 @@ export function folderGlob({ machine, files }: Surroundings, pattern: string, fi
   if (file === null) return null;
   // Unlike a relative `path`, "./" follows the including file's symlink. Its folder is matched literally.
   const folder = dirname(files.realPath(file) ?? file).replace(/\/$/, "");
-  return withContents(folder.replace(/[*?[\\]/g, escapeGlob) + expanded.slice(1));
+  return withContents(escapeGlob(folder) + expanded.slice(1));
 }
 
 function testFolder(around: Surroundings, repository: Repository, condition: Condition, file: string | null): Outcome {

@@ -3,7 +3,7 @@ import { location, tilde } from "../base/paths.ts";
 import type { Machine } from "../git/installation.ts";
 import type { Repository } from "../git/repository.ts";
 import type { ConfigFiles } from "./files.ts";
-import { parseBoolean } from "./keys.ts";
+import { canonicalKey, parseBoolean } from "./keys.ts";
 import type { ParseError, Section } from "./parse.ts";
 
 export type Scope = "system" | "global" | "local" | "worktree" | "command" | "unknown";
@@ -67,7 +67,7 @@ export interface Resolution {
 }
 
 export function entriesFor(config: Pick<Resolution, "entries">, key: string): Entry[] {
-  const wanted = key.replace(/^[^.]*|[^.]*$/g, (part) => part.toLowerCase());
+  const wanted = canonicalKey(key);
   return config.entries.filter((entry) => entry.key === wanted);
 }
 

@@ -2,9 +2,10 @@ import type { Host } from "../base/host.ts";
 import { lines } from "../base/text.ts";
 import { askGit, gitText, isolated } from "./run.ts";
 
-interface RefUpdate {
+export interface RefChange {
   gitDir: string;
   ref: string;
+  /** Null when the ref does not exist. */
   before: string | null;
   after: string | null;
 }
@@ -14,7 +15,7 @@ export function readRef(host: Host, gitDir: string, ref: string): string | null 
 }
 
 /** Moves refs of one repository in a single transaction, each only if it still has the value `before`. */
-export function updateRefs(host: Host, updates: RefUpdate[]): void {
+export function updateRefs(host: Host, updates: RefChange[]): void {
   const commands = updates.map(({ ref, before, after }) => {
     if (before === null) return `create ${ref} ${after}\n`;
     return after === null ? `delete ${ref} ${before}\n` : `update ${ref} ${after} ${before}\n`;

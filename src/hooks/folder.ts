@@ -6,7 +6,9 @@ import {
   dirname,
   isAbsolute,
   isInside,
+  location,
   physical,
+  tilde,
   withoutTrailingSlash,
 } from "../base/paths.ts";
 import { expandPath } from "../config/expand.ts";
@@ -22,6 +24,8 @@ export interface HooksFolder {
   /** core.hooksPath, if it is set. */
   setting: Entry | null;
 }
+
+export const RUN_BITS = 0o111;
 
 export const ownHooks = (repository: Repository): string => child(repository.commonDir, "hooks");
 
@@ -50,6 +54,16 @@ export function hooksFolder(config: Resolution): HooksFolder | null {
   // A fixed folder that the global config names serves every repository, even the one that it happens to lie in.
   const owner = isAbsolute(machine, value) && !isRepositoryScope(setting.scope) ? null : repository;
   return { path, setting, kind: path.startsWith("/dev/null") ? "nowhere" : kindOf(machine, owner, path) };
+}
+
+export function whyThere(machine: Machine, { path, setting }: HooksFolder): string {
+  if (setting) return `core.hooksPath (${location(machine, setting)}) sends Git to ${tilde(machine, path)}`;
+  return `the hooks folder is a symlink to ${tilde(machine, physical(machine, path))}`;
+}
+
+/** Windows has no run bit. */
+export function mayRun(machine: Machine, mode: number): boolean {
+  return (mode & RUN_BITS) !== 0 || machine.platform === "win32";
 }
 
 export type Manager = "husky" | "lefthook" | "pre-commit";

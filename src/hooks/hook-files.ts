@@ -14,9 +14,8 @@ import {
   withoutBlock,
   wrapperHook,
 } from "./block.ts";
+import { mayRun, RUN_BITS } from "./folder.ts";
 import { HOOK_NAMES, type HookName } from "./names.ts";
-
-const RUN_BITS = 0o111;
 
 /** It lies at the same depth, so relative symlinks and "../" still lead where they did. */
 const twinOf = (plan: Plan, folder: string): string => `${physical(plan.real, folder)}.gitguard`;
@@ -65,7 +64,7 @@ function wrap(plan: Plan, file: string, state: FileState, block: string[]): void
 export function attach(plan: Plan, file: string, name: HookName, options: BlockOptions, readByShell = false): void {
   const state = plan.state(file);
   const [text, mode] = [bytesOf(state), modeOf(state) ?? 0];
-  const runnable = (mode & RUN_BITS) !== 0 || plan.real.platform === "win32";
+  const runnable = mayRun(plan.real, mode);
   if (hasBlock(text)) {
     if (!runnable && !readByShell) plan.write(file, text, mode | RUN_BITS);
   } else if (state.kind === "absent") {

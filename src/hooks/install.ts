@@ -1,6 +1,5 @@
 import { Failure, type Message } from "../base/failure.ts";
-import { dirname, location, physical, tilde } from "../base/paths.ts";
-import { shellCommand } from "../base/text.ts";
+import { dirname, physical, tilde } from "../base/paths.ts";
 import type { Plan } from "../changes/plan.ts";
 import { bytesOf, modeOf } from "../changes/state.ts";
 import { type Resolution, requireRepository } from "../config/model.ts";
@@ -9,17 +8,12 @@ import { localConfigFile, type Repository } from "../git/repository.ts";
 import { isCommittedWith, isTracked } from "../git/tracked.ts";
 import { BLOCK_START, blockLines } from "./block.ts";
 import { addConfigHooks, removeConfigHooks } from "./config-hooks.ts";
-import { type HooksFolder, hooksFolder, ownHooks, slotFor } from "./folder.ts";
+import { type HooksFolder, hooksFolder, ownHooks, slotFor, whyThere } from "./folder.ts";
 import { type Launcher, removeScripts, repositoryScripts, writeScripts } from "./guard-scripts.ts";
 import { attach, detachAll, filesWithBlocks, refreshTwin } from "./hook-files.ts";
 import { HOOK_NAMES, type HookName } from "./names.ts";
 import { lefthookRecipe } from "./recipes.ts";
 import { hookStatuses, isRunnable } from "./status.ts";
-
-function whyThere(machine: Machine, { path, setting }: HooksFolder): string {
-  if (setting) return `core.hooksPath (${location(machine, setting)}) sends Git to ${tilde(machine, path)}`;
-  return `the hooks folder is a symlink to ${tilde(machine, physical(machine, path))}`;
-}
 
 function notOurs(machine: Machine, folder: HooksFolder, names: HookName[]): Failure {
   const at = { file: folder.setting?.file, line: folder.setting?.line };
@@ -141,7 +135,7 @@ export function uninstallHooks(plan: Plan, config: Resolution, shared = false): 
         "refused",
         `nothing was removed: gitguard's lines in ${tilde(machine, committed)} are committed, so your team has them too.`,
         {
-          remedies: [{ label: "Remove them anyway", command: shellCommand("gitguard", "uninstall-hook", "--shared") }],
+          remedies: [{ label: "Remove them anyway", command: "gitguard uninstall-hook --shared" }],
         },
       );
     }

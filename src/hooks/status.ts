@@ -5,7 +5,7 @@ import type { Machine } from "../git/installation.ts";
 import type { Repository } from "../git/repository.ts";
 import { blockScripts, COMMON_DIR, hasBlock } from "./block.ts";
 import { configHook, switchedOffBy } from "./config-hooks.ts";
-import { type HooksFolder, hooksFolder, ownHooks, slotFor } from "./folder.ts";
+import { type HooksFolder, hooksFolder, mayRun, ownHooks, slotFor, whyThere } from "./folder.ts";
 import { globalScripts, recordedLauncher, repositoryScripts, scriptFile } from "./guard-scripts.ts";
 import { HOOK_NAMES, type HookName } from "./names.ts";
 import { followsRecipe } from "./recipes.ts";
@@ -27,7 +27,7 @@ const NOWHERE = { file: null, line: null };
 
 export function isRunnable(machine: Machine, file: string): boolean {
   const { kind, mode } = machine.fs.stat(file);
-  return kind === "file" && ((mode & 0o111) !== 0 || machine.platform === "win32");
+  return kind === "file" && mayRun(machine, mode);
 }
 
 function scriptStatus(machine: Machine, name: HookName, scripts: string): HookStatus {
@@ -88,11 +88,7 @@ function statusOf(config: Resolution, repository: Repository, folder: HooksFolde
     return scriptStatus(machine, name, where === "global" ? globalScripts(machine) : repositoryScripts(repository));
   }
   if (folder.setting && hasBlock(readText(machine.fs, child(ownHooks(repository), name)) ?? "")) {
-    return status(
-      "shadowed",
-      `core.hooksPath (${location(machine, folder.setting)}) sends Git to ${tilde(machine, folder.path)}`,
-      folder.setting,
-    );
+    return status("shadowed", whyThere(machine, folder), folder.setting);
   }
   if (machine.fs.stat(scriptFile(repositoryScripts(repository), name)).kind === "missing") return status("missing", "");
   return status("replaced", `${slot.manager ?? "something else"} has replaced or removed gitguard's lines`, {

@@ -4,7 +4,8 @@ import type { Machine } from "../git/installation.ts";
 
 export const ROLES = ["author", "committer"] as const;
 export type Role = (typeof ROLES)[number];
-export type Part = "name" | "email";
+export const PARTS = ["email", "name"] as const;
+export type Part = (typeof PARTS)[number];
 
 export interface Field {
   /** As a commit gets it. Null when Git has none, and so refuses to commit. */

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import ini from "ini";
 import { decode, decodeUtf16, hasStrayBytes } from "../base/bytes.ts";
 import { Failure } from "../base/failure.ts";
-import { isAbsolute, location } from "../base/paths.ts";
+import { isAbsolute, location, tilde } from "../base/paths.ts";
 import type { Entry } from "../config/model.ts";
 import type { Machine } from "../git/installation.ts";
 import { type Fields, fieldsOf, requireProfileName, settingsFor } from "./fields.ts";
@@ -116,7 +116,7 @@ export function parseProfiles(machine: Machine, bytes: Buffer, file: string): Im
     }
   }
   if (imported.requests.length > 0) return imported;
-  const headline = `${location(machine, { file, line: null })} has no [profile <name>] section. "gitguard profile export" writes such a file.`;
+  const headline = `${tilde(machine, file)} has no [profile <name>] section. "gitguard profile export" writes such a file.`;
   throw new Failure("usage", headline, { file });
 }
 

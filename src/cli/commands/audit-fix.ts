@@ -1,6 +1,6 @@
 import type { Standard } from "../../audit/find.ts";
+import { refusal } from "../../audit/quiet-branch.ts";
 import { backupRef, planRewrite, type Rewrite, writeRewrite } from "../../audit/rewrite.ts";
-import { Failure } from "../../base/failure.ts";
 import { plural } from "../../base/text.ts";
 import type { Resolution } from "../../config/model.ts";
 import { isSigned } from "../../git/commit-objects.ts";
@@ -44,11 +44,7 @@ export async function fixCommits(
 ): Promise<ExitCode> {
   const { out, machine } = context;
   const rewrite = await planRewrite(config, repository, wrong, standard);
-  if (!rewrite)
-    throw new Failure(
-      "refused",
-      "nothing was rewritten: none of these commits is on the current branch. Switch to their branch first.",
-    );
+  if (!rewrite) throw refusal("none of these commits is on the current branch. Switch to their branch first.");
   preview(context, rewrite, standard);
   const all = { ...fields, rewrites: [...rewrite.commits.keys()], stillHeldBy: rewrite.holders };
   // The new hashes are not known until the commits are written and signed, which a dry run must not do.

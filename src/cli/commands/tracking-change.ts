@@ -1,4 +1,4 @@
-import { location } from "../../base/paths.ts";
+import { location, tilde } from "../../base/paths.ts";
 import { requireRepository, winner } from "../../config/model.ts";
 import { resolve } from "../../config/resolve.ts";
 import { AUTO_SETUP_KEY, autoSetupMode } from "../../guard/tracking.ts";
@@ -31,7 +31,7 @@ export const setMode =
     const { value, effect, costs } = EFFECTS[mode];
     const file = settingsFile(context, resolve(machine));
     const outcome = await makeChange(context, { build: (plan) => setTracking(plan, file, mode) });
-    const where = location(machine, { file, line: null });
+    const where = tilde(machine, file);
     const after = resolve(outcome.plan.machine);
     const beater = autoSetupMode(after) === value ? null : winner(after, AUTO_SETUP_KEY);
     const better = `gitguard tracking simple${options.global ? " --global" : ""}`;

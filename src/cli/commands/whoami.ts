@@ -1,7 +1,7 @@
 import { inspectIdentity } from "../../checks/identity-checks.ts";
 import { entriesFor, type Resolution } from "../../config/model.ts";
 import { resolveVerified } from "../../config/verify.ts";
-import { type Field, formatPerson, type Identity, type Person } from "../../identity/identity.ts";
+import { type Field, formatPerson, type Identity, PARTS, type Person } from "../../identity/identity.ts";
 import { activeProfile } from "../../profiles/expected.ts";
 import { type Context, EXIT, type Run } from "../context.ts";
 import { entryJson, includeJson, printIncludes, printValue, valueText } from "../entries.ts";
@@ -34,9 +34,7 @@ export function printHeadline({ out }: Context, { author, committer }: Identity,
 }
 
 function printSources(context: Context, { author, committer }: Identity, extras: (Field | null)[]): void {
-  const distinct = (["email", "name"] as const).flatMap((part) =>
-    committer[part].value === author[part].value ? [] : [committer[part]],
-  );
+  const distinct = PARTS.flatMap((part) => (committer[part].value === author[part].value ? [] : [committer[part]]));
   const fields = [author.email, author.name, ...distinct, ...extras].filter((field): field is Field =>
     Boolean(field?.from),
   );

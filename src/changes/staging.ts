@@ -43,12 +43,12 @@ export class StagedFile {
     private readonly state: FileState,
   ) {}
 
-  stage(): this {
+  stage(): void {
     const { host, path, state } = this;
     unstage(host, path);
     if (state.kind === "link") {
       fs.symlinkSync(state.target, stagedPath(path));
-      return this;
+      return;
     }
     const { data, mode } = state.kind === "file" ? state : { data: Buffer.alloc(0), mode: null };
     const replaced = fs.lstatSync(path, { throwIfNoEntry: false });
@@ -62,7 +62,6 @@ export class StagedFile {
     } finally {
       fs.closeSync(fd);
     }
-    return this;
   }
 
   /** Takes the lock that `git config` takes. */

@@ -1,7 +1,7 @@
 import { decodeUtf16, toBytes } from "../base/bytes.ts";
 import { readText } from "../base/file-system.ts";
 import { tilde } from "../base/paths.ts";
-import { type ConfigProblem, describeProblem } from "../config/model.ts";
+import type { ConfigProblem } from "../config/model.ts";
 import { type ParseError, parseConfig } from "../config/parse.ts";
 import type { Machine } from "../git/installation.ts";
 import { type Check, correctedLine, type Finding, finding } from "./finding.ts";
@@ -38,11 +38,7 @@ function encodingFinding(machine: Machine, file: string, base: Finding): Finding
 
 export function problemFinding(machine: Machine, problem: ConfigProblem): Finding {
   const { kind, file, syntax } = problem;
-  const cause = syntax
-    ? `line ${syntax.line}, column ${syntax.column}: ${syntax.cause}`
-    : file
-      ? problem.cause
-      : describeProblem(machine, problem);
+  const cause = syntax ? `line ${syntax.line}, column ${syntax.column}: ${syntax.cause}` : problem.cause;
   const base = finding(`config-${kind}`, "error", problem, `Git cannot read its config: ${cause}.`);
   if (file && kind === "encoding") return encodingFinding(machine, file, base);
   const guess = file && syntax && guessCorrection(machine, file, syntax);

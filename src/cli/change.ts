@@ -48,7 +48,8 @@ export interface Outcome<T> extends Planned<T> {
 }
 
 interface Request<T> extends Omit<Change<T>, "command"> {
-  command?: null;
+  /** The command line, unless given. */
+  command?: Change<T>["command"];
   /** Show the plan and ask this before applying it. */
   confirm?: string;
   /** Name whole programs instead of listing them, under --dry-run too. */

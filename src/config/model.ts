@@ -99,7 +99,7 @@ export function isRepositoryScope(scope: Scope): boolean {
   return scope === "local" || scope === "worktree";
 }
 
-export function describeProblem(machine: Machine, problem: ConfigProblem): string {
+function describeProblem(machine: Machine, problem: ConfigProblem): string {
   if (problem.file === null) return problem.cause;
   return `${location(machine, problem)}${problem.syntax ? `:${problem.syntax.column}` : ""}: ${problem.cause}`;
 }

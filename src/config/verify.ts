@@ -6,7 +6,7 @@ import type { Entry, Resolution, Scope } from "./model.ts";
 import { resolve } from "./resolve.ts";
 
 export interface Verified extends Resolution {
-  /** How our reading differed from Git's. The entries are then Git's. */
+  /** How our reading differed from Git's. The entries are then Git's, if it gave any. */
   disagreement: string | null;
 }
 

@@ -45,11 +45,6 @@ export function* walkFolders(
 
 /** The host as seen from inside a repository, whatever repository the environment names. */
 export function standingIn<T extends Host>(host: T, folder: string): T {
-  const { GIT_DIR, GIT_WORK_TREE, GIT_COMMON_DIR, PWD } = host.env;
-  const names = GIT_DIR ?? GIT_WORK_TREE ?? GIT_COMMON_DIR ?? PWD;
-  const env =
-    names === undefined
-      ? host.env
-      : { ...host.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_COMMON_DIR: undefined, PWD: undefined };
+  const env = { ...host.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_COMMON_DIR: undefined, PWD: undefined };
   return { ...host, env, cwd: folder };
 }

@@ -19,7 +19,7 @@ export const NOT_PUSHED = ["--not", "--remotes"];
 export async function* streamCommits(host: Host, selection: string[], input: string[]): AsyncIterable<Commit[]> {
   const format = "--format=%m%H%x00%ae%x00%ce%x00%s";
   const args = [REAL_HISTORY, "rev-list", "--encoding=UTF-8", format, "--ignore-missing", "--stdin", ...selection];
-  for await (const rows of streamGit(host, args, { input: input.map((revision) => `${revision}\n`).join("") })) {
+  for await (const rows of streamGit(host, args, input.map((revision) => `${revision}\n`).join(""))) {
     const commits: Commit[] = [];
     for (const row of rows) {
       if (row.startsWith("commit ")) continue;

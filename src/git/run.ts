@@ -68,8 +68,8 @@ export function askGit(host: Host, args: string[], options?: GitOptions): string
 }
 
 /** Git's output as batches of whole lines, read no faster than the caller takes them. */
-export async function* streamGit(host: Host, args: string[], { input, env }: GitOptions = {}): AsyncIterable<string[]> {
-  const git = spawn("git", args, { cwd: host.cwd, env: { ...host.env, GIT_FLUSH: "0", ...env }, windowsHide: true });
+export async function* streamGit(host: Host, args: string[], input: string): AsyncIterable<string[]> {
+  const git = spawn("git", args, { cwd: host.cwd, env: { ...host.env, GIT_FLUSH: "0" }, windowsHide: true });
   let stderr = "";
   let partial = "";
   const ended = new Promise<Failure | null>((resolve) => {

@@ -14,7 +14,7 @@ import {
 import type { Expected } from "../profiles/expected.ts";
 
 /** In lower case. */
-export type OwnAddresses = Pick<ReadonlySet<string>, "has">;
+export type OwnAddresses = ReadonlySet<string>;
 
 export interface CommitFacts {
   host: Host;
@@ -78,19 +78,16 @@ export function wrongAddresses({ author, committer }: Pick<Commit, Role>, otherO
 
 const MOST_LISTED = 5;
 
-/** `elsewhere` names the branches being pushed that hold wrong commits and are not checked out. */
+/** `elsewhere` is the branch to repair, if that is not the one checked out. */
 export function outgoingMessage(
   wrong: Commit[],
   expected: Expected,
   otherOwn: OwnAddresses,
-  elsewhere: string[],
+  elsewhere: string | null,
 ): Message {
   const addresses = new Set(wrong.flatMap((commit) => wrongAddresses(commit, otherOwn)));
   const listed = wrong.slice(0, MOST_LISTED).map(({ hash, subject }) => `${hash.slice(0, 10)} ${subject}`);
-  const fix = "gitguard audit --fix";
-  const commands = elsewhere.length
-    ? elsewhere.map((branch) => `${shellCommand("git", "switch", branch)} && ${fix}`)
-    : [fix];
+  const switchFirst = elsewhere === null ? "" : `${shellCommand("git", "switch", elsewhere)} && `;
   return {
     headline: `push blocked: ${plural(wrong.length, "commit")} by ${[...addresses].join(" and ")}, but the profile ${expected.profile} expects ${expected.address}`,
     details: [
@@ -98,6 +95,6 @@ export function outgoingMessage(
       ...(wrong.length > MOST_LISTED ? [`and ${wrong.length - MOST_LISTED} more`] : []),
       "To let one push through, put GITGUARD_SKIP=1 before the command.",
     ],
-    remedies: commands.map((command) => ({ label: "Correct the address", command })),
+    remedies: [{ label: "Correct the address", command: `${switchFirst}gitguard audit --fix` }],
   };
 }

@@ -46,7 +46,7 @@ async function checkOutgoing(config: Resolution, head: string | null, pushed: Pu
     branches.map((branch): Pair => [newest.hash, HEADS + branch]),
   );
   const holders = branches.filter((_, i) => holds[i]);
-  return [outgoingMessage(wrong, expected, otherOwn, holders.includes(head ?? "") ? [] : holders.slice(0, 1))];
+  return [outgoingMessage(wrong, expected, otherOwn, holders.includes(head ?? "") ? null : (holders[0] ?? null))];
 }
 
 export async function prePush(

@@ -72,9 +72,9 @@ function statusOf(config: Resolution, repository: Repository, folder: HooksFolde
         folder.setting ?? NOWHERE,
       );
     }
-    const lame = [slot.started, slot.manager === "husky" ? slot.started : slot.file].find(
-      (file) => !isRunnable(machine, file),
-    );
+    // husky hands its files to sh, so they need no run bit.
+    const mustRun = slot.manager === "husky" ? [slot.started] : [slot.started, slot.file];
+    const lame = mustRun.find((file) => !isRunnable(machine, file));
     if (lame)
       return status("not-executable", `${tilde(machine, lame)} has lost its run bit`, { file: lame, line: null });
     if (!blocked) return status(null, "");

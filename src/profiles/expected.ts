@@ -45,14 +45,13 @@ export function expectedByProfile(config: Resolution): Expected | null {
   return address ? { profile: marker.name, address: asCommitted(config.machine, address), entries } : null;
 }
 
-/** The user's own addresses that are wrong here, in lower case, each with a place where it is set. */
-export function otherOwnAddresses(config: Resolution, expected: string): Map<string, Entry | null> {
+/** The user's own addresses that are wrong here, in lower case. */
+export function otherOwnAddresses(config: Resolution, expected: string): Set<string> {
   const { machine } = config;
   const profiles = everyProfile(config).flatMap(({ entries }) => entries);
-  const addresses = new Map<string, Entry | null>([[machine.env.EMAIL?.toLowerCase() ?? "", null]]);
-  for (const entry of [...profiles, ...config.entries]) {
-    if (/^(user|author|committer)\.email$/.test(entry.key))
-      addresses.set(asCommitted(machine, entry.value ?? "").toLowerCase(), entry);
+  const addresses = new Set([machine.env.EMAIL?.toLowerCase() ?? ""]);
+  for (const { key, value } of [...profiles, ...config.entries]) {
+    if (/^(user|author|committer)\.email$/.test(key)) addresses.add(asCommitted(machine, value ?? "").toLowerCase());
   }
   addresses.delete("");
   addresses.delete(expected.toLowerCase());

@@ -1,4 +1,3 @@
-import { isUtf8 } from "node:buffer";
 import ini from "ini";
 import { decode, decodeUtf16, hasStrayBytes } from "../base/bytes.ts";
 import { Failure } from "../base/failure.ts";
@@ -46,10 +45,6 @@ export interface Imported {
   requests: ProfileRequest[];
   /** The lines that are no profile field. */
   ignored: { line: number; what: string }[];
-}
-
-function decodeText(bytes: Buffer): string {
-  return (isUtf8(bytes) && !bytes.includes(0) ? null : decodeUtf16(bytes)) ?? decode(bytes);
 }
 
 /** False for a key that is no profile field. */
@@ -102,9 +97,8 @@ export function parseProfiles(machine: Machine, bytes: Buffer, file: string): Im
     } else if (!current || !takeField(machine, current, key, value))
       imported.ignored.push({ line, what: rawKey.trim() });
   };
-  for (const [i, text] of decodeText(bytes)
-    .split(/\r\n|\r|\n/)
-    .entries()) {
+  const content = decodeUtf16(bytes) ?? decode(bytes);
+  for (const [i, text] of content.split(/\r\n|\r|\n/).entries()) {
     try {
       readLine(text.trim(), i + 1);
     } catch (error) {

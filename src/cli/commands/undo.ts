@@ -6,7 +6,7 @@ import { report } from "../report.ts";
 
 export const undo: Run = async (context) => {
   const { out, machine, options } = context;
-  const { plan, result } = await makeChange(context, { ...undoChange(options.discard === true), command: null });
+  const { plan, result } = await makeChange(context, undoChange(options.discard === true));
   const name = result?.entry ? `"${result.entry.command}"` : "the last change";
   if (!result) out.line("There is nothing to undo.");
   else if (options.dryRun) out.line(`Dry run: this would ${options.discard ? "forget" : "undo"} ${name}.`);

@@ -67,7 +67,8 @@ export class Plan {
   editConfig(file: string, edit: Edit): void {
     const path = physical(this.real, file);
     const state = this.state(path);
-    const [before, after] = [bytesOf(state), edit(bytesOf(state))];
+    const before = bytesOf(state);
+    const after = edit(before);
     if (after === before) return;
     const { error } = parseConfig(after);
     if (error) {

@@ -79,7 +79,8 @@ export function insertLines(text: ByteString, at: number, lines: string[]): Byte
 export function addValue(text: ByteString, key: string, value: string): ByteString {
   const { section, subsection, name } = splitKey(key);
   const { sections, entries } = parseConfig(text);
-  const home = sections.findLast((candidate) => `${candidate.name}.${name.toLowerCase()}` === canonicalKey(key));
+  const wanted = canonicalKey(key);
+  const home = sections.findLast((candidate) => `${candidate.name}.${name.toLowerCase()}` === wanted);
   const following = home && sections[sections.indexOf(home) + 1];
   if (!home) return insertLines(text, text.length, [sectionHeader(section, subsection), entryLine(name, value)]);
   const last = entries.findLast((entry) => entry.section === home) ?? home;

@@ -75,10 +75,13 @@ export function discover(host: Host, acrossFileSystems: boolean): Found | Broken
     const opened = given === "" ? null : openGitDir(host, path);
     return opened ? { how: "variable", top: host.cwd, ...opened, spelt: given } : { how: "broken", file: path };
   }
+  let limits: Set<string> | undefined;
   for (let folder = host.cwd; ; folder = dirname(folder)) {
     const found = repositoryAt(host, folder);
     const parent = dirname(folder);
-    if (found || parent === folder || ceilings(host).has(parent)) return found;
+    if (found || parent === folder) return found;
+    limits ??= ceilings(host);
+    if (limits.has(parent)) return null;
     if (!acrossFileSystems && host.fs.stat(parent).dev !== host.fs.stat(folder).dev) return null;
   }
 }

@@ -58,14 +58,16 @@ export const whoami: Run = (context) => {
     name: fieldJson(out, name),
     email: fieldJson(out, email),
   });
-  const fields = {
-    profile,
-    author: personJson(identity.author),
-    committer: personJson(identity.committer),
-    signingKey: signingKey && fieldJson(out, signingKey),
-    sshCommand: sshCommand && fieldJson(out, sshCommand),
-    ...(options.explain && { includes: config.includes.map(includeJson) }),
-  };
+  const fields = out.json
+    ? {
+        profile,
+        author: personJson(identity.author),
+        committer: personJson(identity.committer),
+        signingKey: signingKey && fieldJson(out, signingKey),
+        sshCommand: sshCommand && fieldJson(out, sshCommand),
+        ...(options.explain && { includes: config.includes.map(includeJson) }),
+      }
+    : {};
   if (config.problems.length > 0) return reportUnreadable(context, findings, fields);
 
   if (options.short && !out.json)

@@ -1,26 +1,24 @@
 import { Failure } from "../base/failure.ts";
 import type { Resolution } from "../config/model.ts";
 import { type Commit, resolveRange, streamHistory } from "../git/log.ts";
-import { type OwnAddresses, wrongAddresses } from "../guard/commit-verdict.ts";
-import { addressFault } from "../identity/address.ts";
+import { type OwnEmails, wrongEmails } from "../guard/commit/verdict.ts";
+import { emailFault } from "../identity/email.ts";
 import { configuredIdentity } from "../identity/identity.ts";
-import { type Expected, expectedByProfile, otherOwnAddresses } from "../profiles/expected.ts";
+import { type Expected, expectedByProfile, otherOwnEmails } from "../profiles/expected.ts";
 
 export interface Standard {
   expected: Expected;
-  otherOwn: OwnAddresses;
+  otherOwn: OwnEmails;
 }
 
-/** Without a profile, the address in effect is taken to be the right one. */
+/** Without a profile, the email in effect is taken to be the right one. */
 export function auditStandard(config: Resolution): Standard {
   const { value, from } = configuredIdentity(config).committer.email;
   const inEffect =
-    value && from !== "auto" && !addressFault(value)
-      ? { profile: null, address: value, entries: config.entries }
-      : null;
+    value && from !== "auto" && !emailFault(value) ? { profile: null, email: value, entries: config.entries } : null;
   const expected = expectedByProfile(config) ?? inEffect;
-  if (expected) return { expected, otherOwn: otherOwnAddresses(config, expected.address) };
-  throw new Failure("refused", "there is no proper address here to compare commits with.", {
+  if (expected) return { expected, otherOwn: otherOwnEmails(config, expected.email) };
+  throw new Failure("refused", "there is no proper email here to compare commits with.", {
     remedies: [{ label: "See why", command: "gitguard whoami" }],
   });
 }
@@ -29,7 +27,7 @@ export function auditStandard(config: Resolution): Standard {
 export async function* findWrongCommits(
   { machine }: Resolution,
   range: string | undefined,
-  otherOwn: OwnAddresses,
+  otherOwn: OwnEmails,
 ): AsyncIterable<{ read: number; wrong: Commit[]; pushed: boolean }> {
   const revisions = resolveRange(machine, range ?? "HEAD");
   // An unborn branch has no history.
@@ -39,7 +37,7 @@ export async function* findWrongCommits(
   for await (const { commits, pushed } of streamHistory(machine, revisions)) {
     yield {
       read: commits.length,
-      wrong: commits.filter((commit) => wrongAddresses(commit, otherOwn).length > 0),
+      wrong: commits.filter((commit) => wrongEmails(commit, otherOwn).length > 0),
       pushed,
     };
   }

@@ -13,12 +13,12 @@ import {
 } from "../git/commit-objects.ts";
 import { branchesAndTagsContaining, unpushedInOrder } from "../git/history.ts";
 import type { Machine } from "../git/installation.ts";
+import { refusal, requireQuietBranch } from "../git/operation-in-progress.ts";
 import { type RefChange, readRef } from "../git/refs.ts";
 import { HEADS, type Repository } from "../git/repository.ts";
-import { sameAddress } from "../identity/address.ts";
+import { sameEmail } from "../identity/email.ts";
 import { asCommitted } from "../identity/identity.ts";
 import type { Standard } from "./find.ts";
-import { refusal, requireQuietBranch } from "./quiet-branch.ts";
 
 export interface Rewrite {
   gitDir: string;
@@ -41,7 +41,7 @@ function signingFor(
   if (!signed[0]) return null;
   for (const [hash, commit] of signed) {
     const committer = fromBytes(parseIdent(headerValues(commit, "committer")[0] ?? "").email);
-    if (otherOwn.has(committer.toLowerCase()) || sameAddress(committer, expected.address)) continue;
+    if (otherOwn.has(committer.toLowerCase()) || sameEmail(committer, expected.email)) continue;
     throw refusal(
       `${hash.slice(0, 10)} is signed by ${committer}, and would lose that signature.`,
       "Rebase by hand if that is acceptable.",
@@ -102,7 +102,7 @@ function corrected(machine: Machine, commit: RawCommit, { expected, otherOwn }: 
   const headers = commit.headers.map(([header, value]): [string, ByteString] => {
     const ident = header === "author" || header === "committer" ? parseIdent(value) : null;
     if (!ident || !otherOwn.has(fromBytes(ident.email).toLowerCase())) return [header, value];
-    return [header, `${name || ident.name} <${toBytes(expected.address)}>${ident.date}`];
+    return [header, `${name || ident.name} <${toBytes(expected.email)}>${ident.date}`];
   });
   return { ...commit, headers };
 }
@@ -112,7 +112,7 @@ function resign(machine: Machine, hash: string, commit: RawCommit, signing: NonN
   const written = readCommits(machine, [signed]).get(signed);
   if (written && isSigned(written) && formatCommit(withoutSignature(written)) === formatCommit(commit)) return signed;
   throw refusal(
-    `Git cannot sign ${hash.slice(0, 10)} again without changing more than its address.`,
+    `Git cannot sign ${hash.slice(0, 10)} again without changing more than its email.`,
     "Rebase by hand if that is acceptable.",
   );
 }

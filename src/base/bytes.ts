@@ -4,8 +4,8 @@ import { isUtf8 } from "node:buffer";
 export type ByteString = string;
 
 const NON_ASCII = /[\u0080-\uffff]/;
-const STRAY_BYTE = /([\udc80-\udcff])/u;
-const STRAY_BASE = 0xdc00;
+const INVALID_BYTE = /([\udc80-\udcff])/u;
+const SURROGATE_BASE = 0xdc00;
 
 /** Decodes UTF-8 without loss: a byte that is not UTF-8 becomes a lone surrogate, which `encode` turns back. */
 export function decode(bytes: Buffer): string {
@@ -15,22 +15,22 @@ export function decode(bytes: Buffer): string {
     const lead = bytes[at] ?? 0;
     const length = lead < 0xc0 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
     const valid = lead < 0x80 || isUtf8(bytes.subarray(at, at + length));
-    parts.push(valid ? bytes.toString("utf8", at, at + length) : String.fromCharCode(STRAY_BASE + lead));
+    parts.push(valid ? bytes.toString("utf8", at, at + length) : String.fromCharCode(SURROGATE_BASE + lead));
     at += valid ? length : 1;
   }
   return parts.join("");
 }
 
 export function encode(text: string): Buffer {
-  if (!hasStrayBytes(text)) return Buffer.from(text);
-  const parts = text.split(STRAY_BYTE);
+  if (!hasInvalidUtf8(text)) return Buffer.from(text);
+  const parts = text.split(INVALID_BYTE);
   return Buffer.concat(
-    parts.map((part, i) => (i % 2 ? Buffer.of(part.charCodeAt(0) - STRAY_BASE) : Buffer.from(part))),
+    parts.map((part, i) => (i % 2 ? Buffer.of(part.charCodeAt(0) - SURROGATE_BASE) : Buffer.from(part))),
   );
 }
 
-export function hasStrayBytes(text: string): boolean {
-  return STRAY_BYTE.test(text);
+export function hasInvalidUtf8(text: string): boolean {
+  return INVALID_BYTE.test(text);
 }
 
 export function toBytes(text: string): ByteString {

@@ -4,7 +4,7 @@ export interface Remedy {
   command: string;
 }
 
-/** What happened, why, and what mends it. Errors and hook verdicts share this shape and one printer. */
+/** What happened, why, and what fixes it. Errors and hook verdicts share this shape and one printer. */
 export interface Message {
   headline: string;
   details?: string[];

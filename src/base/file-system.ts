@@ -1,5 +1,5 @@
 import type * as NodeFs from "node:fs";
-import { decode, encode, hasStrayBytes } from "./bytes.ts";
+import { decode, encode, hasInvalidUtf8 } from "./bytes.ts";
 import { errorCode } from "./failure.ts";
 
 export type FileKind = "file" | "directory" | "link" | "other" | "missing" | "unreachable";
@@ -32,7 +32,7 @@ function kindOf(entry: Pick<NodeFs.Stats, "isFile" | "isDirectory" | "isSymbolic
   return entry.isSymbolicLink() ? "link" : "other";
 }
 
-const native = (path: string): string | Buffer => (hasStrayBytes(path) ? encode(path) : path);
+const native = (path: string): string | Buffer => (hasInvalidUtf8(path) ? encode(path) : path);
 
 /** Wraps `node:fs`, or anything shaped like it. */
 export function fileSystemOver(fs: typeof NodeFs): FileSystem {

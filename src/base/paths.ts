@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { Failure } from "./failure.ts";
 import type { Host } from "./host.ts";
 
-export const { basename } = posix;
+export const basename: (path: string, suffix?: string) => string = posix.basename;
 
 export function forwardSlashes(host: Host, path: string): string {
   return host.platform === "win32" ? path.replaceAll("\\", "/") : path;

@@ -4,7 +4,7 @@ import { encode } from "./bytes.ts";
 // biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the point
 const UNPRINTABLE = /[\0-\x08\n-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\udc80-\udcff]+/gu;
 
-/** Spaces, controls, zero-width marks and stray bytes. Spelt out, because V8 takes milliseconds to build \p{C}. */
+/** Spaces, controls, zero-width marks and invalid UTF-8. Spelt out, because V8 takes milliseconds to build \p{C}. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the point
 export const INVISIBLE = /[\s\0-\x1f\x7f-\x9f\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\udc80-\udcff]/u;
 

@@ -6,9 +6,9 @@ import { updateRefs } from "../git/refs.ts";
 import { prune, record } from "./journal.ts";
 import { Plan } from "./plan.ts";
 import { byHand, isReadOnlyConfig } from "./read-only.ts";
+import { type Announce, asOnlyWriter } from "./single-writer.ts";
 import { missingFolders, quietly, removeEmptyFolders, StagedFile } from "./staging.ts";
 import { type FileChange, readState, sameContent } from "./state.ts";
-import { type Announce, takeTurn } from "./turn.ts";
 
 const MAX_ATTEMPTS = 10;
 
@@ -99,7 +99,7 @@ function writeFailure(machine: Machine, error: unknown, path: string | undefined
 /** Applies a plan. Each file is replaced atomically, and a failure puts back the ones already replaced. */
 export function applyChange<T>(change: Change<T>, first: Planned<T>): Planned<T> {
   const machine = first.plan.real;
-  const applyInTurn = (announce: Announce): Planned<T> => {
+  const applyAlone = (announce: Announce): Planned<T> => {
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       // What `afterwards` acts on may have changed while we waited for our turn.
       const planned = attempt === 0 && !change.afterwards ? first : planChange(machine, change);
@@ -118,7 +118,7 @@ export function applyChange<T>(change: Change<T>, first: Planned<T>): Planned<T>
     throw new Failure("write-failed", "another program keeps changing these files. Nothing was changed; try again.");
   };
   try {
-    return first.plan.isEmpty && !change.afterwards ? first : takeTurn(machine, applyInTurn);
+    return first.plan.isEmpty && !change.afterwards ? first : asOnlyWriter(machine, applyAlone);
   } catch (error) {
     throw writeFailure(machine, error, undefined, true);
   }

@@ -1,11 +1,11 @@
 import type { Resolution } from "../config/model.ts";
 import { type HookStatus, hookStatuses } from "../hooks/status.ts";
 import { everyProfile } from "../profiles/store.ts";
+import { profileKeyMissing } from "./account/key-missing.ts";
 import { worstFirst } from "./finding.ts";
-import { hookFindings } from "./hooks.ts";
+import { hookFindings } from "./hooks/hook-faults.ts";
 import { type Inspection, inspectIdentity } from "./identity-checks.ts";
-import { profileKeyMissing } from "./key-missing.ts";
-import { trackingMismatch, trackingRisky } from "./tracking.ts";
+import { trackingMismatch, trackingRisky } from "./push/tracking.ts";
 
 export interface FullInspection extends Inspection {
   hooks: HookStatus[];

@@ -1,20 +1,20 @@
 import type { Resolution } from "../config/model.ts";
 import type { Verified } from "../config/verify.ts";
 import { resolveIdentity } from "../identity/identity.ts";
-import { badValues } from "./bad-values.ts";
-import { brokenConfig } from "./broken-config.ts";
+import { keyMissing } from "./account/key-missing.ts";
+import { badValues } from "./config/bad-values.ts";
+import { brokenConfig } from "./config/broken-config.ts";
+import { refusedRepository } from "./config/refused-repository.ts";
 import { type Check, type Finding, finding, type Subject, worstFirst } from "./finding.ts";
-import { identityEnv, sshEnv } from "./identity-env.ts";
-import { identityLocalOverride } from "./identity-local-override.ts";
-import { identityValue } from "./identity-value.ts";
-import { includeBadCondition } from "./include-bad-condition.ts";
-import { includeFileMissing } from "./include-file-missing.ts";
-import { includeFolder } from "./include-folder.ts";
-import { includeNeedsRepository } from "./include-needs-repository.ts";
-import { includeOverridden } from "./include-overridden.ts";
-import { includeRemote } from "./include-remote.ts";
-import { keyMissing } from "./key-missing.ts";
-import { refusedRepository } from "./refused-repository.ts";
+import { identityLocalOverride } from "./identity/local-override.ts";
+import { identityValue } from "./identity/value.ts";
+import { identityEnv, sshEnv } from "./identity/variables.ts";
+import { includeBadCondition } from "./includes/bad-condition.ts";
+import { includeFileMissing } from "./includes/file-missing.ts";
+import { includeFolder } from "./includes/folder.ts";
+import { includeNeedsRepository } from "./includes/needs-repository.ts";
+import { includeOverridden } from "./includes/overridden.ts";
+import { includeRemote } from "./includes/remote.ts";
 
 const CHECKS: Check[] = [
   refusedRepository,

@@ -2,7 +2,7 @@ import { HOOK_NAMES } from "../hooks/names.ts";
 import type { Run } from "./context.ts";
 
 export interface Flag {
-  /** In commander's notation: `--email <address>`. */
+  /** In commander's notation: `--email <email>`. */
   spec: string;
   about: string;
   repeatable?: boolean;
@@ -37,7 +37,7 @@ const WRITES: Flag[] = [
 ];
 
 const PROFILE_FIELDS: Flag[] = [
-  { spec: "--email <address>", about: "the address on commits" },
+  { spec: "--email <email>", about: "the email on commits" },
   { spec: "--name <name>", about: "the name on commits" },
   {
     spec: "--remote <host/path>",
@@ -132,14 +132,14 @@ const TRACKING_COMMANDS: Definition[] = [
   },
   {
     name: "simple",
-    about: "new branches track only their namesakes (Git 2.37+)",
+    about: "new branches track only the remote branch of their own name (Git 2.37+)",
     flags: [GLOBAL, ...WRITES],
     examples: ["tracking simple --global"],
     load: async () => (await import("./commands/tracking-change.ts")).setMode("simple"),
   },
   {
     name: "fix",
-    about: "mend branches that track one of another name",
+    about: "fix branches that track one of another name",
     flags: WRITES,
     examples: ["tracking fix --dry-run"],
     load: async () => (await import("./commands/tracking-change.ts")).fix,
@@ -172,7 +172,7 @@ const COMMANDS: Definition[] = [
   },
   {
     name: "tracking",
-    about: "what new branches would track, and which old ones are astray",
+    about: "what new branches would track, and which old ones track another name",
     examples: ["tracking", "tracking simple --global"],
     commands: TRACKING_COMMANDS,
     load: async () => (await import("./commands/tracking.ts")).tracking,
@@ -211,7 +211,7 @@ const COMMANDS: Definition[] = [
   {
     name: "audit",
     args: "[range]",
-    about: "find commits made under the wrong one of your addresses",
+    about: "find commits made under the wrong one of your emails",
     flags: [{ spec: "--fix", about: "rewrite those that are not pushed yet" }, ...WRITES],
     examples: ["audit", "audit origin/main..HEAD --fix"],
     load: async () => (await import("./commands/audit.ts")).audit,

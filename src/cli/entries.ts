@@ -1,6 +1,6 @@
 import { location, tilde } from "../base/paths.ts";
 import { hideSecretValue } from "../base/secrets.ts";
-import { describeInclude } from "../checks/includes.ts";
+import { describeInclude } from "../checks/includes/near-miss.ts";
 import type { Entry, Include, Step } from "../config/model.ts";
 import type { Context } from "./context.ts";
 import { type Output, type Span, styled } from "./output.ts";

@@ -110,7 +110,7 @@ export function requireReadable(config: Resolution): Resolution {
   throw new Failure("config-unreadable", `Git cannot read its config: ${describeProblem(config.machine, problem)}`, {
     file: problem.file,
     line: problem.line,
-    remedies: [{ label: "See how to mend it", command: "gitguard doctor" }],
+    remedies: [{ label: "See how to fix it", command: "gitguard doctor" }],
   });
 }
 
@@ -119,7 +119,7 @@ export function requireRepository(config: Resolution, otherwise = ""): Repositor
   if (repository) return repository;
   if (refusal) {
     throw new Failure("refused", `Git will not use ${tilde(machine, refusal.path)}: ${refusal.cause}`, {
-      remedies: [{ label: "See how to mend it", command: "gitguard doctor" }],
+      remedies: [{ label: "See how to fix it", command: "gitguard doctor" }],
     });
   }
   throw new Failure("usage", `${tilde(machine, machine.cwd)} is not in a Git repository`, {

@@ -55,7 +55,7 @@ export async function* streamHistory(
     for await (const commits of streamCommits(host, [], [...rest, ...excluded])) yield { commits, pushed: true };
 }
 
-/** "address @seconds" of HEAD's author. */
+/** "email @seconds" of HEAD's author. */
 export function headAuthorship(host: Host): string | null {
   return askGit(host, ["rev-list", "-1", "--format=%ae @%at", "HEAD", "--"])?.split("\n")[1] ?? null;
 }

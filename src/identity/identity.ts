@@ -22,7 +22,7 @@ export type Identity = Record<Role, Person>;
 
 export const IDENTITY_KEY = /^(user|author|committer)\.(name|email)$/;
 
-/** Git trims punctuation from both ends, and drops what would break the `Name <address>` form. */
+/** Git trims punctuation from both ends, and drops what would break the `Name <email>` form. */
 export function asCommitted(machine: Machine, text: string): string {
   const isTrimmed = (character: string): boolean =>
     character <= " " || ",:;<>\"\\'".includes(character) || (character === "." && !machine.git.has("identKeepsDots"));
@@ -41,7 +41,7 @@ function resolveField(config: Resolution, entries: Entry[], env: Env, role: Role
   const candidates = entries.filter(({ key }) => key === `user.${part}` || key === `${role}.${part}`);
   const field = (text: string | null, from: string | null, entry: Entry | null = null): Field => {
     const value = text === null ? null : asCommitted(machine, text);
-    // Git accepts an empty address, but not an empty name.
+    // Git accepts an empty email, but not an empty name.
     return {
       value: part === "name" && value === "" ? null : value,
       from,
@@ -79,5 +79,5 @@ export function configuredIdentity(config: Resolution): Identity {
 }
 
 export function formatPerson({ name, email }: Person): string {
-  return `${name.value ?? "(no name)"} <${email.value ?? "no address"}>`;
+  return `${name.value ?? "(no name)"} <${email.value ?? "no email"}>`;
 }

@@ -3,7 +3,7 @@ import type { Host } from "../base/host.ts";
 import { location, tilde } from "../base/paths.ts";
 import { shellCommand, shellPath, shellWord } from "../base/text.ts";
 import { type Entry, isRepositoryScope } from "../config/model.ts";
-import { intendedAddress } from "./address.ts";
+import { intendedEmail } from "./email.ts";
 import type { Field } from "./identity.ts";
 
 /** "user.email (~/.gitconfig:3)", "the variable GIT_AUTHOR_EMAIL" */
@@ -31,11 +31,11 @@ function variableRemedy({ entry, from }: Field): Remedy | null {
   return entry || from === null || from === "auto" ? null : { label: "Clear the variable", command: `unset ${from}` };
 }
 
-/** Commits are known as the user's own only while their address stands somewhere in the config. */
-export const AUDIT_FIRST = 'If earlier commits have that address, run "gitguard audit --fix" before you remove it.';
+/** Commits are known as the user's own only while their email stands somewhere in the config. */
+export const AUDIT_FIRST = 'If earlier commits have that email, run "gitguard audit --fix" before you remove it.';
 
-/** How to stop a value from beating the address that should apply. */
-export function overrideRemedy(host: Host, field: Field, wanted: { address: string; profile: string | null }): Remedy {
+/** How to stop a value from beating the email that should apply. */
+export function overrideRemedy(host: Host, field: Field, wanted: { email: string; profile: string | null }): Remedy {
   const { entry } = field;
   if (entry && isRepositorySetting(entry)) {
     return { label: "Remove that setting", command: `${gitConfigAt(host, entry)} --unset-all ${entry.key}` };
@@ -47,7 +47,7 @@ export function overrideRemedy(host: Host, field: Field, wanted: { address: stri
       ? { label: "Pin this repository", command: shellCommand("gitguard", "profile", "use", pin) }
       : {
           label: "Set it here",
-          command: shellCommand("git", "config", "--local", entry?.key ?? "user.email", wanted.address),
+          command: shellCommand("git", "config", "--local", entry?.key ?? "user.email", wanted.email),
         })
   );
 }
@@ -56,7 +56,7 @@ export function malformedRemedy(host: Host, field: Field): Remedy {
   const { entry, value } = field;
   const byVariable = variableRemedy(field);
   if (byVariable || !entry) return byVariable ?? { label: "Set user.email", command: "git config --global --edit" };
-  const intended = intendedAddress(value ?? "");
+  const intended = intendedEmail(value ?? "");
   const action = intended ? `--replace-all ${entry.key} ${shellWord(intended)}` : "--edit";
   return { label: "Correct it", command: `${gitConfigAt(host, entry)} ${action}` };
 }

@@ -6,16 +6,16 @@ import { type Entry, entriesFor, type Include, type Resolution } from "../config
 import { BYTE_ORDER_MARK } from "../config/parse.ts";
 import { resolveFile } from "../config/resolve.ts";
 import { describeRule, type Rule, ruleOf, sameRule } from "./rules.ts";
-import { addressOf, type Profile, profileAt } from "./store.ts";
+import { emailOf, type Profile, profileAt } from "./store.ts";
 
 const ADOPTED_KEY = "gitguard.adopted";
 
-/** A hand-written includeIf that already gives a folder its address. */
+/** A hand-written includeIf that already gives a folder its email. */
 export interface Adoptable {
   include: Include;
   rule: Rule;
   entries: Entry[];
-  /** It is for exactly this folder. A wider one is left in place, and only lends its name and address. */
+  /** It is for exactly this folder. A wider one is left in place, and only lends its name and email. */
   exact: boolean;
 }
 
@@ -25,7 +25,7 @@ export function findAdoptable(config: Resolution, folders: Rule[]): Adoptable | 
     if (rule?.kind !== "folder" || include.entry.scope !== "global" || profileAt(config.machine, include.path))
       return [];
     const { entries } = resolveFile(config, include.path);
-    const covers = folders.some(({ place }) => isInside(place, rule.place)) && addressOf({ entries });
+    const covers = folders.some(({ place }) => isInside(place, rule.place)) && emailOf({ entries });
     return covers ? [{ include, rule, entries, exact: folders.some((folder) => sameRule(folder, rule)) }] : [];
   });
   return candidates.findLast(({ exact }) => exact) ?? candidates.at(-1) ?? null;

@@ -8,7 +8,7 @@ import { everyProfile, isProfileName, PROFILE_KEY, profileFile } from "./store.t
 /** The identity that commits here should have. */
 export interface Expected {
   profile: string | null;
-  address: string;
+  email: string;
   /** The settings that come with it: the name, the signing key. */
   entries: Entry[];
 }
@@ -41,19 +41,19 @@ export function expectedByProfile(config: Resolution): Expected | null {
   // The marker's own file is right even when XDG_CONFIG_HOME differs here, as it can in a GUI client.
   const own = basename(marker.entry.file ?? "") === `${marker.name}.gitconfig` ? marker.entry.file : null;
   const { entries } = resolveFile(config, own ?? profileFile(config.machine, marker.name));
-  const address = valueFor({ entries }, "user.email");
-  return address ? { profile: marker.name, address: asCommitted(config.machine, address), entries } : null;
+  const email = valueFor({ entries }, "user.email");
+  return email ? { profile: marker.name, email: asCommitted(config.machine, email), entries } : null;
 }
 
-/** The user's own addresses that are wrong here, in lower case. */
-export function otherOwnAddresses(config: Resolution, expected: string): Set<string> {
+/** The user's own emails that are wrong here, in lower case. */
+export function otherOwnEmails(config: Resolution, expected: string): Set<string> {
   const { machine } = config;
   const profiles = everyProfile(config).flatMap(({ entries }) => entries);
-  const addresses = new Set([machine.env.EMAIL?.toLowerCase() ?? ""]);
+  const emails = new Set([machine.env.EMAIL?.toLowerCase() ?? ""]);
   for (const { key, value } of [...profiles, ...config.entries]) {
-    if (/^(user|author|committer)\.email$/.test(key)) addresses.add(asCommitted(machine, value ?? "").toLowerCase());
+    if (/^(user|author|committer)\.email$/.test(key)) emails.add(asCommitted(machine, value ?? "").toLowerCase());
   }
-  addresses.delete("");
-  addresses.delete(expected.toLowerCase());
-  return addresses;
+  emails.delete("");
+  emails.delete(expected.toLowerCase());
+  return emails;
 }

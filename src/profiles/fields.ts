@@ -1,12 +1,12 @@
+import { sshCommandFor, sshKeyOf } from "../account/ssh-command.ts";
 import { Failure } from "../base/failure.ts";
 import { tilde, typedPath } from "../base/paths.ts";
 import { isPrintable } from "../base/text.ts";
 import { valueFor } from "../config/model.ts";
 import { type Machine, needsNewerGit } from "../git/installation.ts";
-import { addressFault } from "../identity/address.ts";
+import { emailFault } from "../identity/email.ts";
 import { asCommitted } from "../identity/identity.ts";
-import { sshCommandFor, sshKeyOf } from "./ssh-command.ts";
-import { addressOf, isProfileName, type Profile } from "./store.ts";
+import { emailOf, isProfileName, type Profile } from "./store.ts";
 
 /** What a user sets on a profile. An empty key removes that setting. */
 export interface Fields {
@@ -31,10 +31,10 @@ export function requireProfileName(name: string): string {
   );
 }
 
-export function requireAddress(address: string): string {
-  const fault = addressFault(address);
-  if (fault) throw new Failure("usage", `"${address}" is not an email address: ${fault}.`);
-  return address;
+export function requireEmail(email: string): string {
+  const fault = emailFault(email);
+  if (fault) throw new Failure("usage", `"${email}" is not an email address: ${fault}.`);
+  return email;
 }
 
 export function requirePersonName(machine: Machine, name: string): string {
@@ -71,7 +71,7 @@ function signingSettings(machine: Machine, typed: string): Setting[] {
 export function settingsFor(machine: Machine, { name, email, sshKey, signingKey }: Fields): Setting[] {
   const settings: Setting[] = [];
   if (name !== undefined) settings.push(["user.name", requirePersonName(machine, name.trim())]);
-  if (email !== undefined) settings.push(["user.email", requireAddress(email)]);
+  if (email !== undefined) settings.push(["user.email", requireEmail(email)]);
   if (signingKey !== undefined) settings.push(...signingSettings(machine, signingKey));
   if (sshKey !== undefined) {
     settings.push([
@@ -85,7 +85,7 @@ export function settingsFor(machine: Machine, { name, email, sshKey, signingKey 
 export function fieldsOf(profile: Pick<Profile, "entries">): Fields {
   return {
     name: valueFor(profile, "user.name") ?? undefined,
-    email: addressOf(profile) ?? undefined,
+    email: emailOf(profile) ?? undefined,
     sshKey: sshKeyOf(valueFor(profile, "core.sshCommand") ?? "") ?? undefined,
     signingKey: valueFor(profile, "user.signingKey") ?? undefined,
   };

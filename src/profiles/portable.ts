@@ -1,5 +1,6 @@
 import ini from "ini";
-import { decode, decodeUtf16, hasStrayBytes } from "../base/bytes.ts";
+import { sshCommandFor } from "../account/ssh-command.ts";
+import { decode, decodeUtf16, hasInvalidUtf8 } from "../base/bytes.ts";
 import { Failure } from "../base/failure.ts";
 import { isAbsolute, location, tilde } from "../base/paths.ts";
 import type { Entry } from "../config/model.ts";
@@ -8,7 +9,6 @@ import { type Fields, fieldsOf, requireProfileName, settingsFor } from "./fields
 import { normalizeRemote } from "./remotes.ts";
 import { describeRule, folderRule } from "./rules.ts";
 import type { ProfileRequest } from "./save.ts";
-import { sshCommandFor } from "./ssh-command.ts";
 import type { Profile } from "./store.ts";
 
 const VERSION = 1;
@@ -76,7 +76,7 @@ export function parseProfiles(machine: Machine, bytes: Buffer, file: string): Im
   let current: ProfileRequest | null = null;
   const readLine = (text: string, line: number): void => {
     if (text === "" || /^[;#]/.test(text)) return;
-    if (hasStrayBytes(text))
+    if (hasInvalidUtf8(text))
       throw new Failure("usage", "this line is not UTF-8. Save the file as UTF-8 and try again.");
     if (text.startsWith("[")) {
       const header = /^\[([^\]]*)\]\s*([;#].*)?$/.exec(text)?.[1]?.trim();

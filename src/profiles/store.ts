@@ -89,6 +89,6 @@ export function requireProfile(config: Resolution, name: string): Profile {
   return profile;
 }
 
-export function addressOf(profile: Pick<Profile, "entries">): string | null {
+export function emailOf(profile: Pick<Profile, "entries">): string | null {
   return valueFor(profile, "user.email");
 }

@@ -5,7 +5,7 @@ const as = (author, committer = author) => ({ GIT_AUTHOR_EMAIL: author, GIT_COMM
 const HOME = as("home@example.com");
 const FIX = "gitguard audit --fix --yes";
 
-/** Its first commit is pushed, under the home address. */
+/** Its first commit is pushed, under the home email. */
 function underProfile(flags) {
   const box = new Sandbox().clone(flags);
   box.sh("gitguard profile add corp ~/work --email corp@x");
@@ -29,10 +29,10 @@ test("it lists the wrong commits, says which are pushed, and sums up", () => {
     "<hash>  unpushed  home@example.com (as committer)  applied
     <hash>  pushed    home@example.com  first
 
-    Checked 4 commits. The right address here is corp@x (profile corp).
+    Checked 4 commits. The right email here is corp@x (profile corp).
       home@example.com: 2 commits, 1 already pushed
 
-    Pushed commits are never rewritten. To show them under the right address, add this to .mailmap:
+    Pushed commits are never rewritten. To show them under the right email, add this to .mailmap:
       Ada Park <corp@x> <home@example.com>
 
     Correct the unpushed ones:  gitguard audit --fix
@@ -57,7 +57,7 @@ test("pushed commits are never rewritten, and the .mailmap line works", () => {
 });
 
 test.for(["sha1", "sha256"])(
-  "--fix changes the addresses and nothing else, and undo brings the old tip back (%s)",
+  "--fix changes the emails and nothing else, and undo brings the old tip back (%s)",
   (format) => {
     const box = underProfile(`--object-format=${format}`);
     const kept = box.commit("before");

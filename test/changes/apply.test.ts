@@ -26,7 +26,7 @@ test.for([
   expect(box.sh("gitguard undo")).toBe("There is nothing to undo.");
 });
 
-test("comments, line ends, stray bytes, the mode and a symlink all stay", () => {
+test("comments, line ends, invalid UTF-8, the mode and a symlink all stay", () => {
   const original = "\xef\xbb\xbf# caf\xe9\r\n[User]\r\n  name=Ada ; me\r\n";
   const box = new Sandbox(null).write("dotfiles/gitconfig", Buffer.from(original, "latin1"), 0o640);
   box.sh("ln -s dotfiles/gitconfig .gitconfig; gitguard tracking off --global");
@@ -97,12 +97,12 @@ test.for(["kill", "full", "error"])(
         FAULT_MARK: box.path(`../hit${step}`),
       };
       const { code, stderr } = box.run(`TMPDIR=${box.root} ${ADD}`, { env });
-      const address = box.sh("git config user.email");
+      const email = box.sh("git config user.email");
       if (!box.exists(`../hit${step}`)) break;
-      seen.add(address);
+      seen.add(email);
       if (fault !== "kill") {
         expect(stderr).toMatch(code === 0 ? /^$/ : /^gitguard: could not write .*no space left/);
-        expect(address).toBe(code === 0 ? "corp@x" : "home@example.com");
+        expect(email).toBe(code === 0 ? "corp@x" : "home@example.com");
       }
       box.sh("gitguard undo; rm -rf ~/.local");
       expect(box.snapshot(), `step ${step}`).toEqual(before);

@@ -10,11 +10,11 @@ function setUp(config) {
   return new Sandbox().repo("work/r").write("w.inc", `[user]\n\temail = ${WORK}\n`).write(".gitconfig", config);
 }
 
-/** whoami and a real commit agree on the address, and the findings are exactly these. */
-function expectVerdict(box, address, ...findings) {
+/** whoami and a real commit agree on the email, and the findings are exactly these. */
+function expectVerdict(box, email, ...findings) {
   const whoami = box.json("whoami");
-  expect(whoami).toMatchObject({ code: 0, author: { email: { value: address } }, findings });
-  expect(box.committedAs()).toBe(address);
+  expect(whoami).toMatchObject({ code: 0, author: { email: { value: email } }, findings });
+  expect(box.committedAs()).toBe(email);
   return whoami;
 }
 
@@ -114,7 +114,7 @@ describe("an include that matches in vain", () => {
     });
   });
 
-  test("an old local address wins, until the fix is run", () => {
+  test("an old local email wins, until the fix is run", () => {
     const box = setUp(SOUND);
     box.sh("git config user.email old@example.com");
     box.sh(
@@ -143,12 +143,12 @@ describe("an include that matches in vain", () => {
   });
 });
 
-describe("the address itself", () => {
-  test.for(["“a@example.com”", "=", ""])("%j is malformed, and goes into commits", (address) => {
-    expectVerdict(setUp(`[user]\nname = A\nemail = ${address}\n`), address, { id: "identity-malformed", ...at(3) });
+describe("the email itself", () => {
+  test.for(["“a@example.com”", "=", ""])("%j is malformed, and goes into commits", (email) => {
+    expectVerdict(setUp(`[user]\nname = A\nemail = ${email}\n`), email, { id: "identity-malformed", ...at(3) });
   });
 
-  test("typographic quotes are mended by the printed command", () => {
+  test("typographic quotes are fixed by the printed command", () => {
     const box = setUp("[user]\nname = A\nemail = “a@example.com”\n");
     box.sh(offered(box.sh("gitguard whoami"), "Correct it"));
     expectVerdict(box, "a@example.com");
@@ -222,8 +222,8 @@ describe("healthy set-ups", () => {
     ["two spellings are listed", SOUND + include("gitdir:~/Work/") + include("gitdir:~/work"), WORK],
     ["/dev/null is included", `${SOUND}[include]\npath = /dev/null`, WORK],
     ["a later includeIf wins", SOUND + include("gitdir:~/work/r/", "~/.config/git/config"), WORK],
-  ])("%s", ([, config, address]) => {
-    expectVerdict(setUp(config).write(".config/git/config", ""), address);
+  ])("%s", ([, config, email]) => {
+    expectVerdict(setUp(config).write(".config/git/config", ""), email);
   });
 
   test("a folder that differs only by case is another folder", ({ skip }) => {

@@ -92,7 +92,7 @@ test("secrets are hidden everywhere unless --reveal is given", () => {
   expect(new Set(box.sh("gitguard explain --reveal").match(/SECRET\d/g)).size).toBe(5);
 });
 
-test("control characters and stray bytes never reach the terminal", () => {
+test("control characters and invalid UTF-8 never reach the terminal", () => {
   const box = new Sandbox(Buffer.from('[user]\nname = "A\x1b[2J\\nB\xc2\x9b\xe9"\nemail = a@x\n', "latin1"));
   expect(box.sh("gitguard explain user.name")).toContain("A\\x1b[2J\\nB\\xc2\\x9b\\xe9");
   expect(box.sh("gitguard whoami --json")).toContain("A\\u001b[2JB\\u009b\ufffd");

@@ -13,12 +13,12 @@ function terminal(context, box, command, columns = 100) {
   return { screen, waitFor, type: (keys) => box.sh(`${tmux} send-keys ${keys}`) };
 }
 
-test("profile add asks for the name and the address, and again after a bad one", async (context) => {
+test("profile add asks for the name and the email, and again after a bad one", async (context) => {
   const box = new Sandbox();
   const { waitFor, type } = terminal(context, box, "gitguard profile add corp ~/corp");
   await waitFor("Name on commits (Ada Park)");
   type("Enter");
-  await waitFor("Email address");
+  await waitFor("Email");
   type("ada Enter");
   await waitFor("is not an email address");
   type("@corp.example Enter");

@@ -4,7 +4,7 @@ import { CHECKOUT, HOME_CONFIG, offered, Sandbox } from "../support/sandbox.ts";
 
 const README = readFileSync(`${CHECKOUT}/README.md`, "utf8");
 
-test("the right address", () => {
+test("the right email", () => {
   const box = new Sandbox(`${HOME_CONFIG}[includeIf "gitdir:~/corp-repo/"]\n\tpath = ~/corp-repo/corp-gitconfig\n`);
   box.write("corp-repo/corp-gitconfig", "[user]\n\temail = ada@corp.example\n").repo("corp-repo/app");
   const whoami = box.sh("gitguard whoami");

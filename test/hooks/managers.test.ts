@@ -115,7 +115,7 @@ describe("lefthook", () => {
     expect(hookFaults(box)).toEqual(git.has("configHooks") ? [] : ["hook-replaced"]);
   });
 
-  test("installed after us, doctor sees that it replaced the guard, and mends that", () => {
+  test("installed after us, doctor sees that it replaced the guard, and fixes that", () => {
     const box = withManagers();
     box.sh(`gitguard install-hook; ${LEFTHOOK}`);
     expect(hookFaults(box)).toEqual(["hook-replaced"]);

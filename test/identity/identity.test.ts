@@ -23,7 +23,7 @@ test.for([
   ["an empty variable is used", BASE, { GIT_COMMITTER_EMAIL: "" }, ["u@x", ""], "user.email"],
   ["EMAIL is a fallback", "[user]\nname = N", { EMAIL: "m@x" }, ["m@x", "m@x"], "EMAIL"],
   [
-    "author.email alone leaves the committer an empty address",
+    "author.email alone leaves the committer an empty email",
     "[user]\nname = N\n[author]\nemail = a@x",
     { EMAIL: "m@x" },
     ["a@x", ""],
@@ -31,9 +31,9 @@ test.for([
   ],
   ["useConfigOnly forbids EMAIL", "[user]\nname = N\nuseConfigOnly", { EMAIL: "m@x" }, [null, null], null],
   ["punctuation is stripped", '[user]\nname = "\'A <b>,"\nemail = " <u@x>;"', {}, ["u@x", "u@x"], "user.email"],
-])("%s", ([, config, env, addresses, from]) => {
+])("%s", ([, config, env, emails, from]) => {
   const { identity, ours } = bothWays(config, env);
-  expect(ours.map(([, address]) => address)).toEqual(addresses);
+  expect(ours.map(([, email]) => email)).toEqual(emails);
   expect(identity.author.email.from).toBe(from);
 });
 

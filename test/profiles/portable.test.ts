@@ -13,7 +13,7 @@ test.for([
   ["as big-endian UTF-16 with no mark", Buffer.from(EXPORT, "utf16le").swap16()],
   ["in other letter case", EXPORT.replace(/^\[?[a-z-]+/gm, (word) => word.toUpperCase())],
   [
-    "with stray spaces",
+    "with extra spaces",
     EXPORT.replace(/^/gm, " \t")
       .replace(/$/gm, "\u00a0 ")
       .replace("[profile ", "[ profile  ")
@@ -69,7 +69,7 @@ test("arbitrary Git keys are named and left out", () => {
 test.for([
   ['[profile a]\nemail = a@x\nname = "A\\n[core]"', "in.ini:3: the name holds a line break"],
   ["[profile ../x]", "in.ini:1:"],
-  ["[profile a]\nname = A", "has no address"],
+  ["[profile a]\nname = A", "has no email"],
   ["[profile a]\nemail = a@x\ndir = C:/work", 'in.ini:3: "C:/work" is not a full path'],
   ["version = 2", "Upgrade"],
   [Buffer.from("[profile a]\nname = Zo\xeb", "latin1"), "in.ini:2: this line is not UTF-8"],

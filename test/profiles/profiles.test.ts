@@ -152,7 +152,7 @@ describe("add", () => {
 });
 
 describe("remote rules", () => {
-  const addresses = (box, urls) => urls.map((url) => box.sh(`git -c remote.origin.url=${url} config user.email`));
+  const emails = (box, urls) => urls.map((url) => box.sh(`git -c remote.origin.url=${url} config user.email`));
   const SPELLINGS = [
     "git@h.example:",
     "h.example:",
@@ -172,10 +172,10 @@ describe("remote rules", () => {
     const box = new Sandbox().repo("anywhere");
     expect(box.sh(`gitguard profile add corp --remote ${remote} --email corp@x`)).toContain("libgit2");
     const urls = (paths) => SPELLINGS.flatMap((start) => paths.map((path) => start + path));
-    expect(new Set(addresses(box, urls(inside)))).toEqual(new Set(["corp@x"]));
+    expect(new Set(emails(box, urls(inside)))).toEqual(new Set(["corp@x"]));
     expect(
       new Set(
-        addresses(box, [
+        emails(box, [
           ...urls(outside),
           "https://not-h.example/acme/r",
           "https://h.example.org/acme/r",
@@ -198,9 +198,9 @@ describe("remote rules", () => {
         "team --remote h/acme/team --email team@x",
       ];
       for (const args of reversed ? adds.reverse() : adds) box.sh(`gitguard profile add ${args}`);
-      expect(addresses(box, ["h:else/r", "h:acme/r", "h:acme/team/r"])).toEqual(["folder@x", "owner@x", "team@x"]);
+      expect(emails(box, ["h:else/r", "h:acme/r", "h:acme/team/r"])).toEqual(["folder@x", "owner@x", "team@x"]);
       box.sh("gitguard profile use folder");
-      expect(addresses(box, ["h:acme/team/r"])).toEqual(["folder@x"]);
+      expect(emails(box, ["h:acme/team/r"])).toEqual(["folder@x"]);
     },
   );
 
@@ -286,12 +286,12 @@ describe("the rest of a profile's life", () => {
     );
     expect([box.repo("work/r").committedAs(), box.repo("new/r").committedAs()]).toEqual([HOME, "new@x"]);
     expect(box.sh("gitguard profile list")).toMatchInlineSnapshot(`
-      "PROFILE  ADDRESS  APPLIES TO
+      "PROFILE  EMAIL    APPLIES TO
       * corp     new@x    ~/new"
     `);
   });
 
-  test("use beats an old local address, replaces an earlier pin, and can be lifted", () => {
+  test("use beats an old local email, replaces an earlier pin, and can be lifted", () => {
     const box = new Sandbox().repo("elsewhere");
     box.sh(
       `${ADD}; gitguard profile add b --email b@x; git config user.email old@x; gitguard profile use b; gitguard profile use corp`,

@@ -125,7 +125,7 @@ export class Sandbox {
     return this.sh(`git commit -q --allow-empty -m '${message}'; git rev-parse HEAD`, { env });
   }
 
-  /** The address that a real commit gets here. */
+  /** The email that a real commit gets here. */
   committedAs() {
     this.commit();
     return this.sh("git log -1 --format=%ae");

@@ -1,9 +1,9 @@
 import type { Standard } from "../../audit/find.ts";
-import { refusal } from "../../audit/quiet-branch.ts";
 import { backupRef, planRewrite, type Rewrite, writeRewrite } from "../../audit/rewrite.ts";
 import { plural } from "../../base/text.ts";
 import type { Resolution } from "../../config/model.ts";
 import { isSigned } from "../../git/commit-objects.ts";
+import { refusal } from "../../git/operation-in-progress.ts";
 import type { Repository } from "../../git/repository.ts";
 import { closeChange, makeChange } from "../change.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
@@ -28,7 +28,7 @@ function preview(
   const [later, signed] = [commits.size - corrected, [...commits.values()].filter(isSigned).length];
   out.line();
   out.message({
-    headline: `On ${branch}, ${plural(corrected, "unpushed commit")} will get ${expected.address}. Files, messages and dates stay as they are.`,
+    headline: `On ${branch}, ${plural(corrected, "unpushed commit")} will get ${expected.email}. Files, messages and dates stay as they are.`,
     details: [
       later > 0 && `${plural(later, "later commit")} will only get a new hash.`,
       signed > 0 && `${plural(signed, "commit")} will be signed again, with ${signing?.key}.`,

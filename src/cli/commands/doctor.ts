@@ -2,9 +2,9 @@ import { Failure } from "../../base/failure.ts";
 import { plural } from "../../base/text.ts";
 import { type FullInspection, inspectAll } from "../../checks/all-checks.ts";
 import { isProblem } from "../../checks/finding.ts";
-import { planRepairs, repairsIn } from "../../checks/repairs.ts";
 import { resolveVerified } from "../../config/verify.ts";
 import { activeProfile } from "../../profiles/expected.ts";
+import { planRepairs, repairsIn } from "../../repair/plan-repairs.ts";
 import { changeJson, makeChange } from "../change.ts";
 import { type Context, type ExitCode, launcher, type Run } from "../context.ts";
 import { styled } from "../output.ts";
@@ -30,18 +30,18 @@ function diagnose(
     ...fields,
   });
   const problems = findings.filter(isProblem);
-  const mendable = problems.filter(({ repair }) => repair).length;
+  const fixable = problems.filter(({ repair }) => repair).length;
   out.line();
   if (problems.length === 0)
     out.line(
       styled("green", "No problems found."),
       config.repository ? "" : " Inside a repository, its branches and hooks are checked too.",
     );
-  else if (mendable === 0 || options.fix)
+  else if (fixable === 0 || options.fix)
     out.line(`${plural(problems.length, "problem")}${options.fix ? " left" : ""}.`);
   else
     out.line(
-      `${plural(problems.length, "problem")}. To mend ${mendable < problems.length ? `${mendable} of them` : mendable > 1 ? "them" : "it"}:  `,
+      `${plural(problems.length, "problem")}. To fix ${fixable < problems.length ? `${fixable} of them` : fixable > 1 ? "them" : "it"}:  `,
       styled("cyan", "gitguard doctor --fix"),
     );
   return exitFor(findings);

@@ -4,8 +4,8 @@ import { decode } from "../../base/bytes.ts";
 import { Failure } from "../../base/failure.ts";
 import { requireRepository } from "../../config/model.ts";
 import { resolve } from "../../config/resolve.ts";
+import { type HookOutcome, postCheckout, preCommit, prePush } from "../../guard/run.ts";
 import { HOOK_NAMES } from "../../hooks/names.ts";
-import { type HookOutcome, postCheckout, preCommit, prePush } from "../../hooks/run.ts";
 import { type Context, EXIT, type Run } from "../context.ts";
 import { report } from "../report.ts";
 

@@ -30,9 +30,9 @@ export const install: Run = async (context) => {
       out.message({
         headline: `${place} is now guarded.`,
         details: [
-          "pre-push       blocks a push to the wrong branch, or under the wrong address",
+          "pre-push       blocks a push to the wrong branch, or under the wrong email",
           "post-checkout  warns when a new branch tracks one of another name",
-          "pre-commit     blocks a commit under the wrong address",
+          "pre-commit     blocks a commit under the wrong email",
         ],
       }),
     fields: { notes: outcome.result },

@@ -3,12 +3,12 @@ import { errorReason, Failure } from "../../base/failure.ts";
 import { tilde, typedPath } from "../../base/paths.ts";
 import type { Plan } from "../../changes/plan.ts";
 import { finding, worstFirst } from "../../checks/finding.ts";
-import { profileEffect } from "../../checks/profile-effect.ts";
+import { profileEffect } from "../../checks/identity/profile-effect.ts";
 import { requireReadable } from "../../config/model.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { exportProfiles, parseProfiles, unexportedKeys } from "../../profiles/portable.ts";
 import { type ProfileRequest, saveProfile } from "../../profiles/save.ts";
-import { addressOf, listProfiles, type Profile, profileNames } from "../../profiles/store.ts";
+import { emailOf, listProfiles, type Profile, profileNames } from "../../profiles/store.ts";
 import { closeChange, makeChange } from "../change.ts";
 import { type Context, EXIT, type Run } from "../context.ts";
 import { exact } from "../output.ts";
@@ -61,10 +61,10 @@ function readSource({ machine }: Context, typed: string): { file: string; bytes:
 function saveImported(plan: Plan, request: ProfileRequest, file: string): Profile {
   const known = profileNames(plan.machine).find((name) => name.toLowerCase() === request.name.toLowerCase());
   const profile = saveProfile(plan, { ...request, name: known ?? request.name });
-  if (addressOf(profile)) return profile;
+  if (emailOf(profile)) return profile;
   throw new Failure(
     "usage",
-    `[profile ${request.name}] in ${tilde(plan.machine, file)} has no address. Add a line "email = <address>".`,
+    `[profile ${request.name}] in ${tilde(plan.machine, file)} has no email. Add a line "email = <email>".`,
     { file },
   );
 }

@@ -1,8 +1,8 @@
 import { Failure } from "../../base/failure.ts";
 import { location, tilde } from "../../base/paths.ts";
 import { shellCommand } from "../../base/text.ts";
-import { describeInclude } from "../../checks/includes.ts";
-import { profileEffect } from "../../checks/profile-effect.ts";
+import { profileEffect } from "../../checks/identity/profile-effect.ts";
+import { describeInclude } from "../../checks/includes/near-miss.ts";
 import { type Resolution, requireReadable } from "../../config/model.ts";
 import { resolve, resolveGlobal, resolveNewClone } from "../../config/resolve.ts";
 import { configuredIdentity } from "../../identity/identity.ts";
@@ -10,7 +10,7 @@ import { type Adoptable, findAdoptable } from "../../profiles/adoption.ts";
 import {
   type Fields,
   fieldsOf,
-  requireAddress,
+  requireEmail,
   requirePersonName,
   requireProfileName,
   settingsFor,
@@ -73,7 +73,7 @@ async function offerAdoption(context: Context, config: Resolution, request: Prof
   context.out.line(
     `${describeInclude(found.include)} (${location(context.machine, found.include)}) already gives this folder ${email}.`,
   );
-  return (await askYesNo(context, found.exact ? "Adopt it, with all its settings?" : "Use that name and address?"))
+  return (await askYesNo(context, found.exact ? "Adopt it, with all its settings?" : "Use that name and email?"))
     ? found
     : null;
 }
@@ -88,27 +88,27 @@ function nameInEffect({ machine }: Context, rules: Rule[]): string | undefined {
 async function completeFields(context: Context, { fields, add }: ProfileRequest): Promise<Fields> {
   let { name, email } = fields;
   const usual = name ?? nameInEffect(context, add);
-  // Whoever gave the address is not asked to confirm the usual name.
+  // Whoever gave the email is not asked to confirm the usual name.
   const askName = name === undefined && (email === undefined || usual === undefined);
   if (canAsk(context)) {
     if (askName)
       name = await askText(context, "Name on commits", (answer) => requirePersonName(context.machine, answer), usual);
-    email ??= await askText(context, "Email address", requireAddress);
+    email ??= await askText(context, "Email", requireEmail);
   }
   name ??= usual;
-  if (email === undefined) throw new Failure("usage", "the profile needs an address. Give it with --email <address>.");
+  if (email === undefined) throw new Failure("usage", "the profile needs an email. Give it with --email <email>.");
   if (name === undefined)
     throw new Failure("usage", "the profile needs a name, and none is in effect. Give it with --name <name>.");
   return { ...fields, name, email };
 }
 
-/** `add` may extend a profile, but a different address is more likely a slip of the name. */
+/** `add` may extend a profile, but a different email is more likely a slip of the name. */
 function refuseToOverwrite(existing: Profile, { name, fields: { email } }: ProfileRequest): void {
   const current = fieldsOf(existing).email;
   if (email === undefined || current === undefined || email === current) return;
-  throw new Failure("refused", `the profile ${name} already exists, with the address ${current}.`, {
+  throw new Failure("refused", `the profile ${name} already exists, with the email ${current}.`, {
     remedies: [
-      { label: "Change its address", command: shellCommand("gitguard", "profile", "edit", name, "--email", email) },
+      { label: "Change its email", command: shellCommand("gitguard", "profile", "edit", name, "--email", email) },
     ],
   });
 }
@@ -130,7 +130,7 @@ export const add: Run = async (context) => {
   const remark = adopted?.exact
     ? `Adopted ${source}: its settings still apply, through the profile.`
     : source
-      ? `The address is from ${source}.`
+      ? `The email is from ${source}.`
       : undefined;
   return save(context, { ...request, fields, adopt: adopted !== null }, remark);
 };
@@ -156,7 +156,7 @@ export const edit: Run = async (context) => {
       (answer) => requirePersonName(machine, answer),
       now.name,
     );
-    request.fields.email = await askText(context, "Email address", requireAddress, now.email);
+    request.fields.email = await askText(context, "Email", requireEmail, now.email);
   }
   for (const rule of dropped) {
     if (!profile.rules.some(({ place }) => place === rule.place))

@@ -1,5 +1,5 @@
 import { tilde } from "../../base/paths.ts";
-import { profileKeyMissing } from "../../checks/key-missing.ts";
+import { profileKeyMissing } from "../../checks/account/key-missing.ts";
 import { requireReadable } from "../../config/model.ts";
 import { resolve, resolveGlobal } from "../../config/resolve.ts";
 import { activeProfile } from "../../profiles/expected.ts";
@@ -32,7 +32,7 @@ export function profileJson({ out }: Context, profile: Profile): object {
 
 export function printProfile({ out, machine }: Context, profile: Profile): void {
   const { name, email, sshKey, signingKey } = fieldsOf(profile);
-  out.line(`Profile ${profile.name}: `, styled("bold", `${name ?? "(no name)"} <${email ?? "no address"}>`));
+  out.line(`Profile ${profile.name}: `, styled("bold", `${name ?? "(no name)"} <${email ?? "no email"}>`));
   const rows = [
     ...profile.rules.map((rule) => [rule.kind, describeRule(machine, rule)]),
     ...profile.otherConditions.map((condition) => ["when", condition]),
@@ -78,7 +78,7 @@ export const list: Run = (context) => {
     fieldsOf(profile).email ?? "-",
     [...profile.rules.map((rule) => describeRule(machine, rule)), ...profile.otherConditions].join(", ") || "-",
   ]);
-  if (rows.length > 0) printTable(out, [["  PROFILE", "ADDRESS", "APPLIES TO"], ...rows]);
+  if (rows.length > 0) printTable(out, [["  PROFILE", "EMAIL", "APPLIES TO"], ...rows]);
   else out.line('There are no profiles yet. Make one with "gitguard profile add <name> <folder>".');
   report(context, [], { active, profiles: profiles.map((profile) => profileJson(context, profile)) });
   return EXIT.done;

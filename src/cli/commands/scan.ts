@@ -1,11 +1,11 @@
 import { Failure } from "../../base/failure.ts";
 import { tilde, typedPath } from "../../base/paths.ts";
 import { plural, shellPath } from "../../base/text.ts";
-import { problemFinding } from "../../checks/broken-config.ts";
+import { problemFinding } from "../../checks/config/broken-config.ts";
 import { type Finding, finding, isProblem } from "../../checks/finding.ts";
-import { findRepositories, type Scanned, Scanner } from "../../checks/scan.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { installHooks } from "../../hooks/install.ts";
+import { findRepositories, type Scanned, Scanner } from "../../scan/scan.ts";
 import { changeJson, makeChange } from "../change.ts";
 import { type Context, launcher, type Run } from "../context.ts";
 import { styled } from "../output.ts";
@@ -62,7 +62,7 @@ function printScan({ out, machine }: Context, repositories: Scanned[]): void {
     row.guard,
     problemsOf(row).join(", ") || "-",
   ]);
-  printTable(out, [["PATH", "ADDRESS", "PROFILE", "GUARD", "PROBLEMS"], ...rows]);
+  printTable(out, [["PATH", "EMAIL", "PROFILE", "GUARD", "PROBLEMS"], ...rows]);
   const troubled = repositories.filter((row) => problemsOf(row).length > 0);
   const worst = troubled.find((row) => problemsOf(row).some((id) => id !== "hook-missing")) ?? troubled[0];
   out.line();

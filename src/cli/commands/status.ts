@@ -27,12 +27,12 @@ export const status: Run = (context) => {
     problems > 0 && { label: `See ${plural(problems, "problem")}`, command: "gitguard doctor" },
     config.repository && guard === "off" && { label: "Guard this repository", command: "gitguard install-hook" },
     profileNames(machine).length === 0 && {
-      label: "Give a folder its own address",
+      label: "Give a folder its own email",
       command: "gitguard profile add --help",
     },
     !config.repository && { label: "Check the repositories below", command: "gitguard scan" },
   ];
-  const next = steps.find(Boolean) || { label: "See why it is this address", command: "gitguard whoami" };
+  const next = steps.find(Boolean) || { label: "See why it is this email", command: "gitguard whoami" };
   printHeadline(context, identity, profile);
   out.line(config.repository ? GUARD_STATES[guard] : "This folder is not in a repository that Git uses.");
   out.line();

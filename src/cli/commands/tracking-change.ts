@@ -1,9 +1,15 @@
 import { location, tilde } from "../../base/paths.ts";
 import { requireRepository, winner } from "../../config/model.ts";
 import { resolve } from "../../config/resolve.ts";
-import { AUTO_SETUP_KEY, autoSetupMode } from "../../guard/tracking.ts";
-import { upstreamName } from "../../guard/upstreams.ts";
-import { mendUpstreams, recommendedMode, type SafeMode, setTracking, strayBranches } from "../../tracking/changes.ts";
+import { AUTO_SETUP_KEY, autoSetupMode } from "../../push/tracking.ts";
+import {
+  branchesTrackingOtherNames,
+  fixUpstreams,
+  recommendedMode,
+  type SafeMode,
+  setTracking,
+} from "../../push/tracking-changes.ts";
+import { upstreamName } from "../../push/upstreams.ts";
 import { closeChange, makeChange } from "../change.ts";
 import type { Run } from "../context.ts";
 import { settingsFile } from "../settings-file.ts";
@@ -57,7 +63,7 @@ export const fix: Run = async (context) => {
     build(plan) {
       const config = resolve(plan.machine);
       const repository = requireRepository(config);
-      return mendUpstreams(plan, repository, strayBranches(config, repository));
+      return fixUpstreams(plan, repository, branchesTrackingOtherNames(config, repository));
     },
   });
   return closeChange(context, outcome, {

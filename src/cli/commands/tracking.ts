@@ -1,9 +1,9 @@
-import { trackingMismatch, trackingRisky } from "../../checks/tracking.ts";
+import { trackingMismatch, trackingRisky } from "../../checks/push/tracking.ts";
 import { booleanFor, entriesFor, type Resolution, requireReadable, winner } from "../../config/model.ts";
 import { resolve } from "../../config/resolve.ts";
 import { listRefs } from "../../git/refs.ts";
 import { HEADS } from "../../git/repository.ts";
-import { readSettings } from "../../guard/settings.ts";
+import { readSettings } from "../../push/settings.ts";
 import {
   AUTO_SETUP_KEY,
   autoSetupMode,
@@ -12,9 +12,9 @@ import {
   pushPredictor,
   targetName,
   tracksOtherNames,
-} from "../../guard/tracking.ts";
-import { readUpstreams, upstreamName, whyDeliberate } from "../../guard/upstreams.ts";
-import { recommendedMode } from "../../tracking/changes.ts";
+} from "../../push/tracking.ts";
+import { recommendedMode } from "../../push/tracking-changes.ts";
+import { readUpstreams, upstreamName, whyDeliberate } from "../../push/upstreams.ts";
 import type { Context, Run } from "../context.ts";
 import { entryJson, printValue } from "../entries.ts";
 import { styled } from "../output.ts";
@@ -111,7 +111,7 @@ export const tracking: Run = (context) => {
     ]);
   }
   const advice = [
-    ...(branches.some(({ deliberate }) => !deliberate) ? [["Mend these branches", "gitguard tracking fix"]] : []),
+    ...(branches.some(({ deliberate }) => !deliberate) ? [["Fix these branches", "gitguard tracking fix"]] : []),
     ...(tracksOtherNames(config)
       ? [
           [

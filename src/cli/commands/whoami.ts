@@ -70,8 +70,7 @@ export const whoami: Run = (context) => {
     : {};
   if (config.problems.length > 0) return reportUnreadable(context, findings, fields);
 
-  if (options.short && !out.json)
-    out.line(identity.author.email.value || "(no address)", profile ? ` (${profile})` : "");
+  if (options.short && !out.json) out.line(identity.author.email.value || "(no email)", profile ? ` (${profile})` : "");
   else {
     printHeadline(context, identity, profile);
     printSources(context, identity, [signingKey, sshCommand]);

@@ -1,0 +1,35 @@
+import { sshKeyOf } from "../../account/ssh-command.ts";
+import { absolute, tilde } from "../../base/paths.ts";
+import { expandPath } from "../../config/expand.ts";
+import { type Entry, type Resolution, valueFor, winner } from "../../config/model.ts";
+import type { Machine } from "../../git/installation.ts";
+import { isLiteralSshKey } from "../../profiles/fields.ts";
+import { type Finding, finding } from "../finding.ts";
+
+export function keyMissing({ config }: { config: Pick<Resolution, "machine" | "entries" | "repository"> }): Finding[] {
+  const { machine } = config;
+  const check = (what: string, entry: Entry | null, key: string | null | undefined): Finding[] => {
+    // ssh expands %d and its kin itself.
+    if (!entry || !key || /%[a-zA-Z]/.test(key)) return [];
+    const path = absolute(machine, expandPath(machine, key) ?? key, config.repository?.workTree ?? machine.cwd);
+    if (machine.fs.stat(path).kind !== "missing") return [];
+    return [
+      finding(
+        "key-missing",
+        "warning",
+        entry,
+        `The ${what} ${tilde(machine, path)} does not exist. Put the key there, or correct this line.`,
+      ),
+    ];
+  };
+  const [ssh, signing] = [winner(config, "core.sshCommand"), winner(config, "user.signingKey")];
+  const signsWithFile = valueFor(config, "gpg.format") === "ssh" && !isLiteralSshKey(signing?.value ?? "");
+  return [
+    ...check("SSH key", ssh, sshKeyOf(ssh?.value ?? "")),
+    ...check("signing key", signing, signsWithFile ? signing?.value : null),
+  ];
+}
+
+export function profileKeyMissing(machine: Machine, { entries }: Pick<Resolution, "entries">): Finding[] {
+  return keyMissing({ config: { machine, entries, repository: null } });
+}

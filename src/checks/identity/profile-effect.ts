@@ -1,0 +1,126 @@
+import { tilde } from "../../base/paths.ts";
+import { shellPath } from "../../base/text.ts";
+import { ConfigFiles } from "../../config/files.ts";
+import { type Resolution, valueFor, winner } from "../../config/model.ts";
+import { resolve, resolveNewClone } from "../../config/resolve.ts";
+import { standingIn, walkFolders } from "../../git/find-repositories.ts";
+import { type Machine, needsNewerGit } from "../../git/installation.ts";
+import { valueInNewClone } from "../../git/probe.ts";
+import { resolveIdentity } from "../../identity/identity.ts";
+import { describeRule, type Rule } from "../../profiles/rules.ts";
+import { emailOf, type Profile, profileAt } from "../../profiles/store.ts";
+import { profileKeyMissing } from "../account/key-missing.ts";
+import { type Finding, finding, worstFirst } from "../finding.ts";
+import { includeFolder } from "../includes/folder.ts";
+import { identityLocalOverride } from "./local-override.ts";
+import { identityEnv } from "./variables.ts";
+
+/** Enough for a folder of projects, and a bound on the wait for a whole disk. */
+const MOST_FOLDERS = 50_000;
+
+function notApplied(machine: Machine, profile: Profile, rule: Rule, email?: string | null): Finding[] {
+  if (email === undefined || email === emailOf(profile)) return [];
+  const message = `A new clone under ${describeRule(machine, rule)} would get ${email ?? "no email"}, not this profile's.`;
+  return [
+    finding("profile-not-applied", "warning", null, message, {
+      label: "See why, inside one",
+      command: "gitguard whoami --explain",
+    }),
+  ];
+}
+
+/** Git layers a deeper profile over the outer one, rather than replacing it. */
+function inherited(clone: Resolution, profile: Profile): Finding[] {
+  return ["core.sshCommand", "user.signingKey"].flatMap((key) => {
+    const entry = winner(clone, key);
+    const owner = entry?.file && profileAt(clone.machine, entry.file);
+    if (!owner || owner === profile.name) return [];
+    return [
+      finding(
+        "profile-inherits",
+        "info",
+        entry,
+        `${profile.name} sets no ${key}, so it gets the one of the profile ${owner} around it.`,
+      ),
+    ];
+  });
+}
+
+function repositoriesThatDiffer(machine: Machine, folder: string): Finding[] {
+  const files = new ConfigFiles(machine);
+  const findings: Finding[] = [];
+  let visited = 0;
+  for (const { folder: path, kind } of walkFolders(machine, folder)) {
+    if (++visited > MOST_FOLDERS) {
+      const fix = { label: "Check them all", command: `gitguard scan ${shellPath(tilde(machine, folder))}` };
+      return [
+        ...findings,
+        finding(
+          "folder-unreadable",
+          "info",
+          null,
+          `${tilde(machine, folder)} is too large to search now for repositories that override the profile.`,
+          fix,
+        ),
+      ];
+    }
+    if (kind !== "repository") continue;
+    const config = resolve(standingIn(machine, path), files.forRepository());
+    if (config.problems.length > 0) continue;
+    const subject = { config, identity: resolveIdentity(config) };
+    const shown = tilde(machine, path);
+    for (const found of [...identityLocalOverride(subject), ...includeFolder(subject)]) {
+      const command = found.fix?.command.replace(/^git(guard)? /, (start) => `${start}-C ${shellPath(shown)} `) ?? "";
+      findings.push({
+        ...found,
+        message: `In ${shown}: ${found.message}`,
+        fix: found.fix && { ...found.fix, command },
+      });
+    }
+  }
+  return findings;
+}
+
+function checkFolder(machine: Machine, profile: Profile, rule: Rule): Finding[] {
+  const clone = resolveNewClone(machine, rule.place);
+  const subject = { config: clone, identity: resolveIdentity(clone) };
+  const asked = valueInNewClone(machine, { folder: rule.place }, "user.email");
+  const email = asked === undefined ? valueFor(clone, "user.email") : asked;
+  return [
+    ...notApplied(machine, profile, rule, email),
+    ...identityEnv(subject),
+    // A global author.email beats any user.email. The usual fix is for one repository, and there is none yet.
+    ...identityLocalOverride(subject).map((found) => ({
+      ...found,
+      message: `${found.message} Remove that line.`,
+      fix: null,
+    })),
+    ...inherited(clone, profile),
+    ...repositoriesThatDiffer(machine, rule.place),
+  ];
+}
+
+function checkRemote(machine: Machine, profile: Profile, rule: Rule): Finding[] {
+  if (!machine.git.has("hasconfig")) {
+    return [
+      finding(
+        "profile-remote-limits",
+        "warning",
+        null,
+        `A remote rule ${needsNewerGit(machine, "hasconfig")}, which ignores it. Upgrade Git, or give the profile a folder.`,
+      ),
+    ];
+  }
+  const email = valueInNewClone(machine, { url: `https://${rule.place}/probe.git` }, "user.email");
+  const note = "Clients built on libgit2 ignore remote rules. If you commit with one, give the profile a folder too.";
+  return [...notApplied(machine, profile, rule, email), finding("profile-remote-limits", "info", null, note)];
+}
+
+/** After a profile is written: does Git apply it, and what still beats it? */
+export function profileEffect(machine: Machine, profile: Profile): Finding[] {
+  const keys = profileKeyMissing(machine, profile);
+  return worstFirst([
+    ...keys,
+    ...profile.rules.flatMap((rule) => (rule.kind === "folder" ? checkFolder : checkRemote)(machine, profile, rule)),
+  ]);
+}

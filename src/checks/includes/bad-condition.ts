@@ -1,0 +1,77 @@
+import { KEYWORDS, parseCondition } from "../../config/conditions.ts";
+import { sectionHeader } from "../../config/edit.ts";
+import type { Include, Resolution } from "../../config/model.ts";
+import { needsNewerGit } from "../../git/installation.ts";
+import { type Check, correctedLine, type Finding, finding } from "../finding.ts";
+import { headerOf, rewordCondition } from "./near-miss.ts";
+
+const ID = "include-bad-condition";
+
+/** Each takes the text between the quotes, as it was typed. */
+const SLIPS: [why: string, fix: (text: string) => string][] = [
+  [
+    "spaces around the pattern count as part of it",
+    (text) => text.trim().replace(/^([\w/]+|hasconfig:[^:]+?)\s*:\s*/, "$1:"),
+  ],
+  [
+    "Git knows the keyword only in lower case",
+    (text) => {
+      const known = KEYWORDS.find(({ keyword }) => text.toLowerCase().startsWith(keyword));
+      return known ? known.keyword + text.slice(known.keyword.length) : text;
+    },
+  ],
+  [
+    "Git expands ~, but not variables",
+    (text) => text.replace(/^([\w/]+:)(\$HOME\b|\$\{HOME\}|%(USERPROFILE|HOME)%)/, "$1~"),
+  ],
+  [
+    "Git drops backslashes here, so folders need forward slashes",
+    (text) => (/^(gitdir|worktree)[^:]*:([A-Za-z]:|~|\.)?[^\\]*\\+\w/.test(text) ? text.replace(/\\+/g, "/") : text),
+  ],
+];
+
+function diagnose(config: Resolution, include: Include, text: string): Finding | null {
+  const typed = /"(.*)"\]$/s.exec(include.entry.section?.header ?? "")?.[1] ?? text;
+  const never = (why: string): string => `includeIf "${typed}" can never be true: ${why}.`;
+  const reasons: string[] = [];
+  let fixed = typed;
+  for (const [why, fix] of SLIPS) {
+    if (fix(fixed) !== fixed) reasons.push(why);
+    fixed = fix(fixed);
+  }
+  if (reasons.length > 0 && parseCondition(fixed))
+    return rewordCondition(config, include, ID, never(reasons.join("; ")), fixed.replace(/\\(.)/gs, "$1"));
+
+  const condition = parseCondition(text);
+  const report = (why: string): Finding => finding(ID, "warning", headerOf(include), never(why));
+  if (!condition)
+    return report(`a condition has to start with one of ${KEYWORDS.map(({ keyword }) => keyword).join(" ")}`);
+  if (condition.needs && !config.machine.git.has(condition.needs))
+    return report(`it ${needsNewerGit(config.machine, condition.needs)}. Upgrade Git, or use gitdir:`);
+  return /^(\$\{?[A-Z_]+\}?|%[A-Z_]+%)\//.test(condition.pattern)
+    ? report("Git does not expand variables. Write the folder out")
+    : null;
+}
+
+export const includeBadCondition: Check = ({ config }) => {
+  // One finding for each file that is left out: a remote rule is many includes of the same file.
+  const settled = new Set(config.includes.filter(({ matched }) => matched).map(({ path }) => path));
+  const findings = config.includes.flatMap((include) => {
+    const found = settled.has(include.path) ? null : diagnose(config, include, include.condition ?? "");
+    if (found) settled.add(include.path);
+    return found ?? [];
+  });
+  const misnamed = config.entries.filter(({ key }) => /^include\..*:.*\.path$/s.test(key));
+  return findings.concat(
+    misnamed.map(({ key, file, section }) => {
+      const header = sectionHeader("includeIf", key.slice("include.".length, -".path".length));
+      return finding(
+        ID,
+        "warning",
+        { file, line: section?.line },
+        "Git ignores a condition on [include]: it belongs on [includeIf].",
+        correctedLine(header),
+      );
+    }),
+  );
+};

@@ -1,0 +1,44 @@
+import { location, tilde } from "../../base/paths.ts";
+import { shellCommand } from "../../base/text.ts";
+import { quoteValue, replaceValues } from "../../config/edit.ts";
+import { includedPath } from "../../config/expand.ts";
+import type { Include } from "../../config/model.ts";
+import type { Machine } from "../../git/installation.ts";
+import { profileAt } from "../../profiles/store.ts";
+import { type Check, correctedLine, type Finding, finding } from "../finding.ts";
+
+const ID = "include-file-missing";
+
+function diagnose(machine: Machine, include: Include): Finding {
+  const { file, value } = include.entry;
+  const meant = value?.replace(/^(\$HOME\b|\$\{HOME\}|%USERPROFILE%)/, "~");
+  if (file && meant && meant !== value) {
+    const fix = correctedLine(`path = ${quoteValue(meant)}`);
+    return {
+      ...finding(ID, "warning", include, `Git skips ${value} in silence: it expands ~, but not variables.`, fix),
+      repair: {
+        title: `Write ${fix.command} at ${location(machine, include)}`,
+        certain: machine.fs.stat(includedPath(machine, meant, file) ?? "").kind === "file",
+        apply: (plan) =>
+          plan.editConfig(file, (text) =>
+            replaceValues(text, (entry) =>
+              entry.key === include.entry.key && entry.value === value ? meant : undefined,
+            ),
+          ),
+      },
+    };
+  }
+  const message = `${tilde(machine, include.path)} does not exist, so Git skips it in silence.`;
+  const profile = profileAt(machine, include.path);
+  if (profile)
+    return finding(ID, "warning", include, message, {
+      label: "Drop what points at it",
+      command: shellCommand("gitguard", "profile", "remove", profile),
+    });
+  // A plain include of a file that only some machines have is a common and sound habit.
+  if (include.condition === null) return finding(ID, "info", include, message);
+  return finding(ID, "warning", include, `${message} Restore that file, or correct this path.`);
+}
+
+export const includeFileMissing: Check = ({ config }) =>
+  config.includes.filter(({ missing }) => missing).map((include) => diagnose(config.machine, include));

@@ -1,0 +1,78 @@
+import { isSameFile } from "../../base/file-system.ts";
+import { child, isAbsolute, tilde } from "../../base/paths.ts";
+import { type Condition, folderGlob } from "../../config/conditions.ts";
+import { sectionHeader } from "../../config/edit.ts";
+import type { Include, Resolution } from "../../config/model.ts";
+import { escapeGlob, wildmatch } from "../../config/wildmatch.ts";
+import type { Repository } from "../../git/repository.ts";
+import { type Check, type Finding, finding } from "../finding.ts";
+import { describeInclude, failedIncludes, headerOf, respell, rewordCondition } from "./near-miss.ts";
+
+/** The folder that a glob names before its first wildcard, and the rest of the glob. */
+function literalStart(glob: string): [folder: string, rest: string] {
+  const start = /^(?:[^*?[\\]|\\.)*(?=\/)/s.exec(glob)?.[0] ?? "";
+  return [start.replace(/\\(.)/gs, "$1"), glob.slice(start.length)];
+}
+
+/** Tries the usual slips in turn: the last slash, a symlink, the letter case. */
+function nearMiss(config: Resolution, repository: Repository, include: Include, condition: Condition): Finding | null {
+  const { machine, files } = config;
+  const path = condition.subject === "gitdir" ? repository.gitDir : repository.workTree;
+  if (path === null) return null;
+  const glob = (pattern: string): string => folderGlob(config, pattern, include.file) ?? "";
+  const hits = (pattern: string, ignoreCase = condition.ignoreCase, text = path): boolean =>
+    wildmatch(glob(pattern), text, ignoreCase);
+  const report = (id: Finding["id"], why: string, pattern: string, keyword = condition.keyword): Finding =>
+    rewordCondition(config, include, id, `${describeInclude(include)} ${why}.`, keyword + pattern);
+
+  // A pattern that ends in ".git" means one repository, and not its submodules and worktrees.
+  const complete = /(\/|\/\*\*|\.git)$|^$/.test(condition.pattern);
+  const pattern = complete ? condition.pattern : `${condition.pattern.replace(/\/\*$/, "")}/`;
+  if (!complete && hits(pattern))
+    return report(
+      "include-missing-slash",
+      'does not apply: without a final "/" it does not cover what is inside the folder',
+      pattern,
+    );
+
+  const [folder, rest] = literalStart(glob(pattern));
+  const real = isAbsolute(machine, folder) ? files.realPath(folder) : null;
+  const resolved = real && escapeGlob(tilde(machine, real)) + rest.replace(/\/\*\*$/, "/");
+  if (resolved && real.toLowerCase() !== folder.toLowerCase() && hits(resolved)) {
+    const why = `names ${tilde(machine, folder)}, but Git matches the real path, ${tilde(machine, real)}, so it fails from subfolders and in most tools`;
+    return report("include-symlink", why, resolved);
+  }
+
+  // Where both spellings exist, the other folder is meant.
+  const isAnother = real !== null && !isSameFile(machine.fs, folder, path.slice(0, folder.length));
+  if (!condition.ignoreCase && !isAnother && hits(pattern, true)) {
+    const why = `does not apply: its letter case differs from ${tilde(machine, repository.workTree ?? path)}`;
+    const respelt = respell(pattern, path);
+    return hits(respelt)
+      ? report("include-case", why, respelt)
+      : report("include-case", why, pattern, `${condition.subject}/i:`);
+  }
+
+  const { workTree } = repository;
+  if (
+    include.matched ||
+    condition.subject !== "gitdir" ||
+    !workTree ||
+    !hits(pattern, condition.ignoreCase, child(workTree, ".git"))
+  )
+    return null;
+  const message = `${describeInclude(include)} does not apply: Git matches this work tree's Git folder, ${tilde(machine, path)}, which lies elsewhere.`;
+  const header = sectionHeader("includeIf", `gitdir:${escapeGlob(tilde(machine, path))}`);
+  return finding("include-worktree", "warning", headerOf(include), message, {
+    label: "Repeat its path line under",
+    command: header,
+  });
+}
+
+export const includeFolder: Check = ({ config }) => {
+  const { repository } = config;
+  if (!repository) return [];
+  return failedIncludes(config, "gitdir", "worktree").flatMap(
+    ([include, condition]) => nearMiss(config, repository, include, condition) ?? [],
+  );
+};

@@ -1,0 +1,69 @@
+import { location } from "../../base/paths.ts";
+import { type Condition, parseCondition } from "../../config/conditions.ts";
+import { replaceHeader, sectionHeader } from "../../config/edit.ts";
+import type { Include, Resolution } from "../../config/model.ts";
+import { correctedLine, type Finding, finding } from "../finding.ts";
+
+export const headerOf = (include: Include): Pick<Finding, "file" | "line"> => ({
+  file: include.file,
+  line: include.entry.section?.line ?? null,
+});
+
+export const describeInclude = ({ condition }: Include): string =>
+  condition === null ? "include" : `includeIf "${condition}"`;
+
+/**
+ * The includes whose file is not read, or is read only by luck of $PWD. One whose file arrives by another include
+ * does not count: people list several spellings on purpose.
+ */
+export function includesLeftOut(config: Resolution): Include[] {
+  const arrived = new Set(
+    config.includes.filter(({ matched, throughPwd }) => matched && !throughPwd).map(({ path }) => path),
+  );
+  return config.includes.filter(({ path }) => !arrived.has(path));
+}
+
+/** Those of them with a sound condition of these kinds. */
+export function failedIncludes(config: Resolution, ...subjects: Condition["subject"][]): [Include, Condition][] {
+  return includesLeftOut(config).flatMap((include): [Include, Condition][] => {
+    const condition = parseCondition(include.condition ?? "");
+    const usable =
+      condition &&
+      subjects.includes(condition.subject) &&
+      (!condition.needs || config.machine.git.has(condition.needs));
+    return usable ? [[include, condition]] : [];
+  });
+}
+
+/** A finding that is fixed by writing the condition differently. */
+export function rewordCondition(
+  config: Resolution,
+  include: Include,
+  id: Finding["id"],
+  why: string,
+  condition: string,
+  certain = true,
+): Finding {
+  const header = sectionHeader("includeIf", condition);
+  const base = finding(id, "warning", headerOf(include), why, correctedLine(header));
+  const { file, section } = include.entry;
+  if (!file || !section) return base;
+  const title = `Write ${header} at ${location(config.machine, base)}`;
+  return {
+    ...base,
+    repair: {
+      title,
+      certain,
+      apply: (plan) => plan.editConfig(file, (text) => replaceHeader(text, section.header, header)),
+    },
+  };
+}
+
+/** The pattern with each literal run spelt in the letter case that it has in `text`. */
+export function respell(pattern: string, text: string): string {
+  const lowered = text.toLowerCase();
+  return pattern.replace(/[^*?[\]\\~]+/g, (run) => {
+    const at = text.includes(run) ? -1 : lowered.lastIndexOf(run.toLowerCase());
+    return at < 0 ? run : text.slice(at, at + run.length);
+  });
+}

@@ -1,0 +1,56 @@
+import { shellCommand } from "../../base/text.ts";
+import { REMOTE_KEYWORD } from "../../config/conditions.ts";
+import { remoteUrlsIn } from "../../config/walk.ts";
+import { wildmatch } from "../../config/wildmatch.ts";
+import { remoteOfPattern } from "../../profiles/remotes.ts";
+import { profileAt } from "../../profiles/store.ts";
+import { type Check, finding } from "../finding.ts";
+import { describeInclude, failedIncludes, headerOf, respell, rewordCondition } from "./near-miss.ts";
+
+const STARS = 'in these patterns "*" stops at a slash, and "**" crosses one only when it stands alone between slashes';
+
+/** What the author of a pattern may have meant, with what they overlooked. */
+function intentions(pattern: string): [pattern: string, why: string][] {
+  const endings: [string, string][] = [[pattern, STARS]];
+  if (pattern.endsWith("/"))
+    endings.push([`${pattern}**`, 'a final "/" does not cover what follows it, as it does for gitdir']);
+  else if (pattern.endsWith("*"))
+    endings.push([pattern.replace(/\/\*$/, "/**"), STARS], [pattern.replace(/\*+$/, "*/**"), STARS]);
+  else for (const end of ["/**", ".git"]) endings.push([pattern + end, "a pattern has to match the whole URL"]);
+  const deeper = endings.map(([text]): [string, string] => [text.replace(/^\*+/, "**/*"), STARS]);
+  return /^\*+[^*/]/.test(pattern) && !pattern.includes("://") ? [...endings, ...deeper] : endings;
+}
+
+export const includeRemote: Check = ({ config }) => {
+  const failed = failedIncludes(config, "remote");
+  const urls = failed.length ? remoteUrlsIn(config.entries) : [];
+  return failed.flatMap(([include, { pattern }]) => {
+    const start = (url: string): string => `${describeInclude(include)} does not match the remote ${url}`;
+    const remote = remoteOfPattern(pattern);
+    const profile = remote && profileAt(config.machine, include.path);
+    for (const url of urls) {
+      for (const [meant, why] of profile ? [[pattern, ""] as const] : intentions(pattern)) {
+        const spelt = wildmatch(meant, url, true) ? respell(meant, url) : null;
+        if (spelt === null || !wildmatch(spelt, url)) continue;
+        const message = `${start(url)}: ${spelt === meant ? why : "their letter case differs"}.`;
+        if (!profile)
+          return [rewordCondition(config, include, "include-remote-pattern", message, REMOTE_KEYWORD + spelt, false)];
+        const command = shellCommand(
+          "gitguard",
+          "profile",
+          "edit",
+          profile,
+          "--remote",
+          remoteOfPattern(spelt) ?? remote,
+        );
+        return [
+          finding("include-remote-pattern", "warning", headerOf(include), message, {
+            label: "Add that spelling",
+            command,
+          }),
+        ];
+      }
+    }
+    return [];
+  });
+};

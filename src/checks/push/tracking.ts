@@ -1,0 +1,55 @@
+import { tilde } from "../../base/paths.ts";
+import { globalFileToWrite } from "../../config/layers.ts";
+import { winner } from "../../config/model.ts";
+import { localConfigFile } from "../../git/repository.ts";
+import { isRisky } from "../../push/tracking.ts";
+import { branchesTrackingOtherNames, fixUpstreams, recommendedMode, setTracking } from "../../push/tracking-changes.ts";
+import { upstreamName } from "../../push/upstreams.ts";
+import { type Finding, finding, type Subject } from "../finding.ts";
+
+/** Git's defaults are not a fault: with push.default=simple, a plain push to another name is refused. */
+export const trackingRisky = ({ config }: Pick<Subject, "config">): Finding[] => {
+  const { machine, repository } = config;
+  const setting = winner(config, "push.default");
+  if (!setting || !isRisky(config)) return [];
+  const mode = recommendedMode(machine);
+  const message =
+    'New branches track the branch they start from, and push.default is "upstream", so a plain "git push" updates that branch.';
+  const file = repository ? localConfigFile(repository) : globalFileToWrite(machine);
+  const result: Finding = {
+    ...finding("tracking-risky", "warning", setting, message, {
+      label: "Stop that",
+      command: `gitguard tracking ${mode}${repository ? "" : " --global"}`,
+    }),
+    repair: {
+      title: `Set tracking to "${mode}" in ${tilde(machine, file)}`,
+      certain: true,
+      apply: (plan) => setTracking(plan, file, mode),
+    },
+  };
+  return [result];
+};
+
+export const trackingMismatch = ({ config }: Pick<Subject, "config">): Finding[] => {
+  const { repository } = config;
+  if (!repository) return [];
+  return branchesTrackingOtherNames(config, repository).map(
+    (upstream): Finding => ({
+      ...finding(
+        "tracking-mismatch",
+        "warning",
+        upstream.entry,
+        `${upstream.local} tracks ${upstreamName(upstream)}, a branch of another name.`,
+        {
+          label: "Fix it",
+          command: "gitguard tracking fix",
+        },
+      ),
+      repair: {
+        title: `Stop ${upstream.local} tracking ${upstreamName(upstream)}`,
+        certain: true,
+        apply: (plan) => void fixUpstreams(plan, repository, [upstream]),
+      },
+    }),
+  );
+};

@@ -1,0 +1,126 @@
+import { minimatch } from "minimatch";
+import { errorReason, Failure } from "../base/failure.ts";
+import {
+  basename,
+  child,
+  forwardSlashes,
+  isAbsolute,
+  physical,
+  tilde,
+  typedPath,
+  withoutTrailingSlash,
+} from "../base/paths.ts";
+import { guardState, inspectAll } from "../checks/all-checks.ts";
+import { type Finding, finding } from "../checks/finding.ts";
+import { ConfigFiles } from "../config/files.ts";
+import type { Resolution } from "../config/model.ts";
+import { resolve, resolveGlobal } from "../config/resolve.ts";
+import { standingIn, walkFolders } from "../git/find-repositories.ts";
+import type { Machine } from "../git/installation.ts";
+import { activeProfile } from "../profiles/expected.ts";
+
+export interface Scanned {
+  path: string;
+  email: string | null;
+  profile: string | null;
+  guard: ReturnType<typeof guardState>;
+  findings: Finding[];
+}
+
+/** A pattern with no slash is tried on the folder's name; any other on its path, from `root` or in full. */
+function excluder(machine: Machine, root: string, patterns: string[]): (folder: string) => boolean {
+  const globs = patterns.map((typed) => {
+    const pattern = withoutTrailingSlash(forwardSlashes(machine, typed)).replace(/^\.\//, "");
+    return pattern.startsWith("~/") || isAbsolute(machine, pattern)
+      ? physical(machine, typedPath(machine, pattern))
+      : pattern;
+  });
+  const matchers = globs.map((glob) => minimatch.filter(glob, { dot: true, nocomment: true }));
+  return (folder) =>
+    matchers.some((matches) => [basename(folder), folder.slice(child(root, "").length), folder].some(matches));
+}
+
+/** Yields each repository's path once, and a finding for each folder that cannot be read. Null is a sign of progress. */
+export function* findRepositories(
+  machine: Machine,
+  roots: string[],
+  exclude: string[],
+): Iterable<string | Finding | null> {
+  const seen = new Set<string>();
+  for (const root of roots) {
+    for (const { folder, kind } of walkFolders(machine, root, excluder(machine, root, exclude))) {
+      if (kind === "folder" || seen.has(folder)) yield null;
+      else {
+        seen.add(folder);
+        yield kind === "repository"
+          ? folder
+          : finding(
+              "folder-unreadable",
+              "info",
+              { file: folder },
+              "This folder cannot be read, so it was not searched.",
+            );
+      }
+    }
+  }
+}
+
+/** Resolves many repositories, parsing the files that they share once. */
+export class Scanner {
+  private readonly files: ConfigFiles;
+
+  constructor(private readonly machine: Machine) {
+    this.files = new ConfigFiles(machine);
+  }
+
+  resolve(path: string): Resolution {
+    const here = standingIn(this.machine, path);
+    const config = resolve(here, this.files.forRepository());
+    const { repository, refusal } = config;
+    const isOurs =
+      repository &&
+      (repository.workTree === path || repository.gitDir === path || this.isOwnGitDir(path, repository.gitDir));
+    if (isOurs || refusal) return config;
+    // Git passes over a damaged .git, and would carry on in a repository further up.
+    return {
+      ...resolveGlobal(here, this.files),
+      refusal: {
+        kind: "broken",
+        path,
+        cause: "its Git folder lacks a valid HEAD, objects or refs. Restore it, or delete it",
+      },
+    };
+  }
+
+  inspect(path: string): Scanned {
+    try {
+      const config = this.resolve(path);
+      const { identity, findings, hooks } = inspectAll(config);
+      const usable = config.repository !== null && config.problems.length === 0;
+      // A repair holds on to the whole config, which thousands of repositories cannot afford.
+      const plain = findings.map(({ repair: _, ...rest }) => rest);
+      return {
+        path,
+        email: usable ? identity.author.email.value : null,
+        profile: usable ? activeProfile(config) : null,
+        guard: guardState(hooks),
+        findings: plain,
+      };
+    } catch (error) {
+      if (error instanceof Failure && error.id === "git-missing") throw error;
+      const message = `${tilde(this.machine, path)} could not be checked: ${errorReason(error)}.`;
+      return {
+        path,
+        email: null,
+        profile: null,
+        guard: "off",
+        findings: [finding("repository-broken", "error", null, message)],
+      };
+    }
+  }
+
+  private isOwnGitDir(path: string, gitDir: string): boolean {
+    const dotGit = child(path, ".git");
+    return this.machine.fs.stat(dotGit).kind === "file" || this.machine.fs.realPath(dotGit) === gitDir;
+  }
+}

@@ -1,5 +1,5 @@
 import { execSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -13,19 +13,36 @@ if (!existsSync("node_modules/esbuild")) {
 }
 
 const { build } = await import("esbuild");
-const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 
 const options = {
   bundle: true,
   platform: "node",
   target: "node20",
   format: "cjs",
-  minify: true,
-  loader: { ".sh": "text" },
-  // Commander is bundled. The other packages load from node_modules, and only for the commands that use them.
-  external: ["./program.cjs", ...Object.keys(dependencies).filter((name) => name !== "commander")],
+  loader: { ".sh": "text", ".fish": "text" },
 };
-const licence = `/* Includes commander.\n${readFileSync("node_modules/commander/LICENSE", "utf8")}*/`;
 
-await build({ ...options, entryPoints: ["src/cli/main.ts"], outfile: "dist/gitguard.cjs" });
-await build({ ...options, entryPoints: ["src/cli/program.ts"], outfile: "dist/program.cjs", footer: { js: licence } });
+rmSync("dist", { recursive: true, force: true });
+const { metafile } = await build({
+  ...options,
+  entryPoints: { start: "src/cli/start.ts", whoami: "src/cli/main.ts", program: "src/cli/program.ts" },
+  outdir: "dist",
+  outExtension: { ".js": ".cjs" },
+  minify: true,
+  metafile: true,
+});
+
+await build({ ...options, entryPoints: ["src/cli/manual-page.ts"], outfile: "dist/manual-page.cjs" });
+const { manualPage } = (await import("./dist/manual-page.cjs")).default;
+const page = await manualPage(JSON.parse(readFileSync("package.json", "utf8")).version);
+rmSync("dist/manual-page.cjs");
+for (const name of ["gitguard", "git-guard"]) writeFileSync(`dist/${name}.1`, page);
+
+const bundled = new Set(
+  Object.keys(metafile.inputs).flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
+);
+const licences = [...bundled].map((folder) => {
+  const file = readdirSync(folder).find((name) => /^licen[sc]e/i.test(name));
+  return `${folder.split("node_modules/").at(-1)}\n\n${readFileSync(`${folder}/${file}`, "utf8")}`;
+});
+writeFileSync("dist/LICENSES.txt", licences.join("\n\n"));

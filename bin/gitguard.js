@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-require("../dist/gitguard.cjs");
+require("../dist/start.cjs");

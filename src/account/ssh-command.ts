@@ -1,12 +1,87 @@
+import type { Host } from "../base/host.ts";
+import { basename, child, ownFolder, tilde } from "../base/paths.ts";
 import { shellPath } from "../base/text.ts";
+import type { Plan } from "../changes/plan.ts";
+import onlyKeyScript from "./ssh-only-key.sh?raw";
 
-/** Without IdentitiesOnly, ssh offers the agent's other keys first, and the server may take the wrong account. */
+/**
+ * IdentitiesOnly keeps the agent's other keys out, ControlPath a connection that another account has opened, and
+ * IdentityFile=none the default keys, which ssh would try if this one were missing.
+ */
 export function sshCommandFor(key: string): string {
-  return `ssh -i ${shellPath(key)} -o IdentitiesOnly=yes`;
+  return `ssh -i ${shellPath(key)} -o IdentitiesOnly=yes -o ControlPath=none -o IdentityFile=none`;
 }
+
+/** What version 1 of the profile files holds. */
+export const firstSshCommandFor = (key: string): string => `ssh -i ${shellPath(key)} -o IdentitiesOnly=yes`;
+
+const onlyKeyFile = (host: Host): string => child(ownFolder(host, "CONFIG"), "ssh-only-key.sh");
+
+/** For an ssh config that lists other keys, which no option can take back. */
+export function onlyKeyCommand(host: Host, key: string): string {
+  return `sh ${shellPath(tilde(host, onlyKeyFile(host)))} -i ${shellPath(key)}`;
+}
+
+export function writeOnlyKeyScript(plan: Plan): void {
+  plan.write(onlyKeyFile(plan.real), onlyKeyScript);
+}
+
+export function isOurSshCommand(host: Host, command: string, key: string): boolean {
+  return [sshCommandFor(key), firstSshCommandFor(key), onlyKeyCommand(host, key)].includes(command);
+}
+
+const WORD = String.raw`(?:'[^']*'|"[^"$${"`"}\\]*"|\\.|[^\s'"\\$${"`"};&|<>()*?#{}])+`;
+const unquote = (word: string): string => word.replace(/'([^']*)'|"([^"]*)"|\\(.)/g, "$1$2$3");
 
 /** The key file that an ssh command names with -i; null when there is none, or only a shell could tell. */
 export function sshKeyOf(command: string): string | null {
-  const word = /(?:^|\s)-i\s*((?:'[^']*'|"[^"$`\\]*"|\\.|[^\s'"\\$`])+)(?=\s|$)/.exec(command)?.[1];
-  return word?.replace(/'([^']*)'|"([^"]*)"|\\(.)/g, "$1$2$3") ?? null;
+  const word = new RegExp(String.raw`(?:^|\s)-i\s*(${WORD})(?=\s|$)`).exec(command)?.[1];
+  return word === undefined ? null : unquote(word);
+}
+
+export interface SshCommand {
+  /** The words that start it, as written. Further options go right after them, where they win. */
+  start: string;
+  rest: string;
+  /** The arguments for ssh, as a shell would pass them. */
+  args: string[];
+  /** It runs through our script, which drops the keys that the ssh config lists. */
+  onlyKey: boolean;
+}
+
+/** Null unless it is plainly a call of ssh, with nothing in it for a shell to run or expand but "~/" and $HOME. */
+export function parseSshCommand(host: Host, command: string): SshCommand | null {
+  const text = command.trim().replace(/(?<=\s)"?\$\{?HOME\}?\/([\w./-]*)"?(?=\s|$)/g, "~/$1");
+  const raw = text.match(new RegExp(WORD, "g")) ?? [];
+  if (/\n|\S/.test(text.replace(new RegExp(`${WORD}| |\t`, "g"), ""))) return null;
+  const [program = "", ...words] = raw.map((word) =>
+    word.startsWith("~/") ? host.home + unquote(word.slice(1)) : unquote(word),
+  );
+  const onlyKey = program === "sh" && host.home !== null && words[0] === onlyKeyFile(host) && words[1] === "-i";
+  if (!onlyKey && !/^ssh(\.exe)?$/.test(basename(program))) return null;
+  const split = onlyKey ? 4 : 1;
+  return {
+    start: raw.slice(0, split).join(" "),
+    rest: raw.slice(split).join(" "),
+    args: words.slice(onlyKey ? 1 : 0),
+    onlyKey,
+  };
+}
+
+/** Other options can make even `ssh -G` run a command or write a file. */
+export function hasOnlyHarmlessOptions({ args }: SshCommand): boolean {
+  const harmless =
+    /^(Identit(yFile|iesOnly|yAgent)|CertificateFile|Control(Path|Master)|User|Port|BatchMode|StrictHostKeyChecking)[= ]/i;
+  for (const words = [...args]; words.length > 0; ) {
+    const word = words.shift() ?? "";
+    if (/^-[46qvT]+$/.test(word)) continue;
+    const value = word.slice(2) || (words.shift() ?? "");
+    const isPlain = /^-[ipl]/.test(word) || (word.startsWith("-F") && /^(none|\/dev\/null)$/.test(value));
+    if (!isPlain && !(word.startsWith("-o") && harmless.test(value))) return false;
+  }
+  return true;
+}
+
+export function hasOnlyKeyScript(host: Host): boolean {
+  return host.fs.stat(onlyKeyFile(host)).kind === "file";
 }

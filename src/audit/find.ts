@@ -1,44 +1,86 @@
 import { Failure } from "../base/failure.ts";
+import { remedy } from "../base/remedy.ts";
 import type { Resolution } from "../config/model.ts";
 import { type Commit, resolveRange, streamHistory } from "../git/log.ts";
-import { type OwnEmails, wrongEmails } from "../guard/commit/verdict.ts";
-import { emailFault } from "../identity/email.ts";
+import type { Repository } from "../git/repository.ts";
+import { emailFault, sameEmail } from "../identity/email.ts";
 import { configuredIdentity } from "../identity/identity.ts";
-import { type Expected, expectedByProfile, otherOwnEmails } from "../profiles/expected.ts";
+import { expectedIdentity } from "../profiles/expected.ts";
+import { OwnEmails, type Standard, wrongEmails } from "../profiles/own-emails.ts";
+import { type Provenance, provenanceOf, type Standing } from "./published.ts";
 
-export interface Standard {
-  expected: Expected;
-  otherOwn: OwnEmails;
+/** Without a rule, the email in effect is taken to be the right one. */
+export function auditStandard(config: Resolution, declared: string[]): Standard {
+  const own = new OwnEmails(config, declared);
+  const expected = expectedIdentity(config);
+  if (expected) return { expected, own };
+  const { name, email } = configuredIdentity(config).committer;
+  if (!email.value || email.from === "auto" || emailFault(email.value)) {
+    throw new Failure("refused", "there is no proper email here to compare commits with.", {
+      remedies: [remedy("See why", "gitguard whoami")],
+    });
+  }
+  if (own.has({ name: name.value ?? "", email: email.value }))
+    return { expected: { email: email.value, profile: null, by: null, entries: config.entries }, own };
+  throw new Failure(
+    "refused",
+    `the identity in effect here, ${name.value} <${email.value}>, does not have your usual name.`,
+    {
+      details: ["It may be someone else's, as after pairing, so your commits are not compared with it."],
+      remedies: [remedy("If it is yours", ["gitguard", "audit", "--from", email.value])],
+    },
+  );
 }
 
-/** Without a profile, the email in effect is taken to be the right one. */
-export function auditStandard(config: Resolution): Standard {
-  const { value, from } = configuredIdentity(config).committer.email;
-  const inEffect =
-    value && from !== "auto" && !emailFault(value) ? { profile: null, email: value, entries: config.entries } : null;
-  const expected = expectedByProfile(config) ?? inEffect;
-  if (expected) return { expected, otherOwn: otherOwnEmails(config, expected.email) };
-  throw new Failure("refused", "there is no proper email here to compare commits with.", {
-    remedies: [{ label: "See why", command: "gitguard whoami" }],
+export interface Batch {
+  read: number;
+  wrong: Commit[];
+  standing(hash: string): Standing;
+  doubts: Provenance["doubts"];
+  /** Emails on unpushed commits that are not known to be the user's, but come with the user's name. */
+  unclaimed: string[];
+}
+
+function revisionsOf({ machine }: Resolution, ranges: string[]): string[] {
+  // An unborn branch has no history.
+  if (ranges.length === 0) return resolveRange(machine, "HEAD") ?? [];
+  return ranges.flatMap((range) => {
+    const revisions = resolveRange(machine, range);
+    if (revisions) return revisions;
+    throw new Failure("usage", `"${range}" is no commit or range here. Give one like origin/main..HEAD.`);
   });
 }
 
-/** Streams the history in batches: the unpushed commits first. With no range, that of the current branch. */
+/** Streams the history in batches, those on no remote-tracking ref first. With no range, that of the current branch. */
 export async function* findWrongCommits(
-  { machine }: Resolution,
-  range: string | undefined,
-  otherOwn: OwnEmails,
-): AsyncIterable<{ read: number; wrong: Commit[]; pushed: boolean }> {
-  const revisions = resolveRange(machine, range ?? "HEAD");
-  // An unborn branch has no history.
-  if (revisions === null && range === undefined) return;
-  if (revisions === null)
-    throw new Failure("usage", `"${range}" is no commit or range here. Give one like origin/main..HEAD.`);
-  for await (const { commits, pushed } of streamHistory(machine, revisions)) {
-    yield {
-      read: commits.length,
-      wrong: commits.filter((commit) => wrongEmails(commit, otherOwn).length > 0),
-      pushed,
-    };
+  config: Resolution,
+  repository: Repository,
+  ranges: string[],
+  standard: Standard,
+): AsyncIterable<Batch> {
+  const { own } = standard;
+  const pending = { read: 0, wrong: [] as Commit[], unclaimed: new Set<string>() };
+  const weighPending = (): Batch => {
+    const hashes = pending.wrong.map(({ hash }) => hash);
+    const { standing, doubts } = hashes.length > 0 ? provenanceOf(config, repository, hashes) : NOTHING_LOCAL;
+    return { ...pending, standing, doubts, unclaimed: [...pending.unclaimed] };
+  };
+  let weighed = false;
+  for await (const { commits, onRemote } of streamHistory(config.machine, revisionsOf(config, ranges))) {
+    const wrong = commits.filter((commit) => wrongEmails(commit, standard).length > 0);
+    if (onRemote) {
+      if (!weighed) yield weighPending();
+      weighed = true;
+      yield { ...NOTHING_LOCAL, read: commits.length, wrong, unclaimed: [] };
+      continue;
+    }
+    pending.read += commits.length;
+    pending.wrong.push(...wrong);
+    for (const { author } of commits)
+      if (!own.has(author) && own.hasName(author.name) && !sameEmail(author.email, standard.expected.email))
+        pending.unclaimed.add(author.email);
   }
+  if (!weighed) yield weighPending();
 }
+
+const NOTHING_LOCAL: Pick<Provenance, "standing" | "doubts"> = { standing: () => "published", doubts: [] };

@@ -1,147 +1,92 @@
-import { type ByteString, fromBytes, toBytes } from "../base/bytes.ts";
-import { type Resolution, valueFor } from "../config/model.ts";
 import {
   formatCommit,
-  headerValues,
   isSigned,
-  parseIdent,
   type RawCommit,
   readCommits,
+  type Signing,
   withoutSignature,
-  writeCommit,
+  writeObject,
   writeSignedCommit,
 } from "../git/commit-objects.ts";
-import { branchesAndTagsContaining, unpushedInOrder } from "../git/history.ts";
 import type { Machine } from "../git/installation.ts";
-import { refusal, requireQuietBranch } from "../git/operation-in-progress.ts";
+import { NOT_ON_REMOTES, revList } from "../git/log.ts";
 import { type RefChange, readRef } from "../git/refs.ts";
-import { HEADS, type Repository } from "../git/repository.ts";
-import { sameEmail } from "../identity/email.ts";
-import { asCommitted } from "../identity/identity.ts";
-import type { Standard } from "./find.ts";
+import type { Repository } from "../git/repository.ts";
+import { isSignedTag, TAG_SIGNATURE, writeSignedTag } from "../git/tags.ts";
+import type { Standard } from "../profiles/own-emails.ts";
+import { corrected } from "./correct.ts";
+import { carryNotes } from "./notes.ts";
+import { BY_HAND, notRewritten, type Rewrite } from "./plan-rewrite.ts";
 
-export interface Rewrite {
-  gitDir: string;
-  branch: string;
-  tip: string;
-  /** The wrong commits and all that descends from them, parents first. */
-  commits: Map<string, RawCommit>;
-  wrong: ReadonlySet<string>;
-  signing: { key: string; format: string } | null;
-  /** The other branches and tags that will still hold the old commits. */
-  holders: string[];
-}
-
-function signingFor(
-  config: Resolution,
-  commits: Map<string, RawCommit>,
-  { expected, otherOwn }: Standard,
-): Rewrite["signing"] {
-  const signed = [...commits].filter(([, commit]) => isSigned(commit));
-  if (!signed[0]) return null;
-  for (const [hash, commit] of signed) {
-    const committer = fromBytes(parseIdent(headerValues(commit, "committer")[0] ?? "").email);
-    if (otherOwn.has(committer.toLowerCase()) || sameEmail(committer, expected.email)) continue;
-    throw refusal(
-      `${hash.slice(0, 10)} is signed by ${committer}, and would lose that signature.`,
-      "Rebase by hand if that is acceptable.",
-    );
-  }
-  const key = valueFor(expected, "user.signingKey");
-  if (key) return { key, format: valueFor(expected, "gpg.format") ?? valueFor(config, "gpg.format") ?? "openpgp" };
-  const how = expected.profile
-    ? `Give the profile one with "gitguard profile edit ${expected.profile} --signing-key <key>".`
-    : "Set user.signingKey.";
-  throw refusal(`${signed[0][0].slice(0, 10)} is signed, and there is no key to sign it again with.`, how);
-}
-
-/** Works out what would change, and writes nothing. `wrong` holds unpushed commits only. */
-export async function planRewrite(
-  config: Resolution,
-  repository: Repository,
-  wrong: ReadonlySet<string>,
-  standard: Standard,
-): Promise<Rewrite | null> {
-  const { machine } = config;
-  const branch = requireQuietBranch(machine, repository);
-  const tip = readRef(machine, repository.gitDir, HEADS + branch);
-  if (tip === null) return null;
-  const commits = new Map<string, RawCommit>();
-  const earliest: string[] = [];
-  for (const [hash, commit] of readCommits(machine, await unpushedInOrder(machine, tip))) {
-    const descends = headerValues(commit, "parent").some((parent) => commits.has(parent));
-    if (descends || wrong.has(hash)) commits.set(hash, commit);
-    if (!descends && wrong.has(hash)) earliest.push(hash);
-  }
-  if (commits.size === 0) return null;
-  const holders = (await branchesAndTagsContaining(machine, earliest)).filter((ref) => ref !== HEADS + branch);
-  return {
-    gitDir: repository.gitDir,
-    branch,
-    tip,
-    commits,
-    wrong,
-    signing: signingFor(config, commits, standard),
-    holders,
-  };
-}
-
-/** The name in the commit's own encoding; null when it cannot be written in it. */
-function encodeName(name: string, encoding = "UTF-8"): ByteString | null {
-  if (/^utf-?8$/i.test(encoding) || toBytes(name) === name) return toBytes(name);
-  return /^(iso-?8859-1|latin-?1)$/i.test(encoding) && Buffer.from(name, "latin1").toString("latin1") === name
-    ? name
-    : null;
-}
-
-function corrected(machine: Machine, commit: RawCommit, { expected, otherOwn }: Standard): RawCommit {
-  const name = encodeName(
-    asCommitted(machine, valueFor(expected, "user.name") ?? ""),
-    headerValues(commit, "encoding")[0],
-  );
-  const headers = commit.headers.map(([header, value]): [string, ByteString] => {
-    const ident = header === "author" || header === "committer" ? parseIdent(value) : null;
-    if (!ident || !otherOwn.has(fromBytes(ident.email).toLowerCase())) return [header, value];
-    return [header, `${name || ident.name} <${toBytes(expected.email)}>${ident.date}`];
-  });
-  return { ...commit, headers };
-}
-
-function resign(machine: Machine, hash: string, commit: RawCommit, signing: NonNullable<Rewrite["signing"]>): string {
-  const signed = writeSignedCommit(machine, commit, signing);
-  const written = readCommits(machine, [signed]).get(signed);
-  if (written && isSigned(written) && formatCommit(withoutSignature(written)) === formatCommit(commit)) return signed;
-  throw refusal(
-    `Git cannot sign ${hash.slice(0, 10)} again without changing more than its email.`,
-    "Rebase by hand if that is acceptable.",
-  );
-}
-
-/** Writes the new commits, which nothing points at yet, and returns the ref updates that would put them in place. */
-export function writeRewrite(
-  machine: Machine,
-  { gitDir, branch, tip, commits, wrong, signing }: Rewrite,
-  standard: Standard,
-): RefChange[] {
-  const replacements = new Map<string, string>();
-  for (const [hash, original] of commits) {
-    const commit = withoutSignature(wrong.has(hash) ? corrected(machine, original, standard) : original);
-    commit.headers = commit.headers.map(([name, value]) => [
-      name,
-      (name === "parent" && replacements.get(value)) || value,
-    ]);
-    replacements.set(
-      hash,
-      signing && isSigned(original) ? resign(machine, hash, commit, signing) : writeCommit(machine, commit),
-    );
-  }
-  const backup = backupRef(tip);
-  return [
-    ...(readRef(machine, gitDir, backup) === null ? [{ gitDir, ref: backup, before: null, after: tip }] : []),
-    { gitDir, ref: HEADS + branch, before: tip, after: replacements.get(tip) ?? tip },
-  ];
-}
+export const BACKUPS = "refs/gitguard/backup/";
 
 export function backupRef(tip: string): string {
-  return `refs/gitguard/backup/${tip.slice(0, 12)}`;
+  return BACKUPS + tip.slice(0, 12);
+}
+
+function resign(machine: Machine, gitDir: string, hash: string, commit: RawCommit, signing: Signing): string {
+  const signed = writeSignedCommit(machine, gitDir, commit, signing);
+  const written = readCommits(machine, [signed]).get(signed);
+  if (written && isSigned(written) && formatCommit(withoutSignature(written)) === formatCommit(commit)) return signed;
+  throw notRewritten(`Git cannot sign ${hash.slice(0, 10)} again without changing more than its email.`, BY_HAND);
+}
+
+/** Signing twice gives two hashes. With these, a tag that is fixed after its branch lands on that branch's commit. */
+function signedAlready(machine: Machine): Map<string, string> {
+  const unpushed = readCommits(machine, revList(machine, [], "--branches", ...NOT_ON_REMOTES));
+  return new Map(
+    [...unpushed]
+      .filter(([, commit]) => isSigned(commit))
+      .map(([hash, commit]) => [formatCommit(withoutSignature(commit)), hash]),
+  );
+}
+
+export interface Written {
+  /** The new hash of each commit and tag. */
+  replacements: Map<string, string>;
+  refs: RefChange[];
+}
+
+/** Writes the new objects, which nothing points at yet, and returns the ref updates that would put them in place. */
+export function writeRewrite(machine: Machine, repository: Repository, rewrite: Rewrite, standard: Standard): Written {
+  const { gitDir, targets, commits, tags, wrong, signing } = rewrite;
+  const replacements = new Map<string, string>();
+  const relinked = (object: RawCommit): RawCommit => ({
+    ...object,
+    headers: object.headers.map(([name, value]) => [
+      name,
+      ((name === "parent" || name === "object") && replacements.get(value)) || value,
+    ]),
+  });
+  const twins = signing ? signedAlready(machine) : new Map<string, string>();
+  for (const [hash, original] of commits) {
+    const commit = relinked(withoutSignature(wrong.has(hash) ? corrected(machine, original, standard) : original));
+    const written =
+      signing && isSigned(original)
+        ? (twins.get(formatCommit(commit)) ?? resign(machine, gitDir, hash, commit, signing))
+        : writeObject(machine, gitDir, "commit", commit);
+    replacements.set(hash, written);
+  }
+  const notes = carryNotes(machine, repository, replacements, standard.expected);
+  for (const { ref, hash } of targets) {
+    const original = tags.get(hash);
+    if (!original) continue;
+    const tag = relinked(
+      corrected(machine, { ...original, message: original.message.replace(TAG_SIGNATURE, "") }, standard),
+    );
+    const signs = signing && isSignedTag(original);
+    replacements.set(
+      hash,
+      signs ? writeSignedTag(machine, gitDir, ref, hash, tag, signing) : writeObject(machine, gitDir, "tag", tag),
+    );
+  }
+  const unsaved = [...new Set(targets.map(({ hash }) => hash))].filter(
+    (hash) => readRef(machine, gitDir, backupRef(hash)) === null,
+  );
+  const refs = [
+    ...unsaved.map((hash) => ({ gitDir, ref: backupRef(hash), before: null, after: hash })),
+    ...targets.map(({ ref, hash }) => ({ gitDir, ref, before: hash, after: replacements.get(hash) ?? hash })),
+    ...notes,
+  ];
+  return { replacements, refs };
 }

@@ -1,15 +1,10 @@
-/** A way forward. The command runs as pasted. */
-export interface Remedy {
-  label: string;
-  command: string;
-}
+import type { Remedy } from "./remedy.ts";
 
 /** What happened, why, and what fixes it. Errors and hook verdicts share this shape and one printer. */
 export interface Message {
   headline: string;
   details?: string[];
-  /** The details are lines to paste, and must not be indented. */
-  verbatim?: boolean;
+
   remedies?: Remedy[];
 }
 

@@ -9,6 +9,7 @@ export interface FileInfo {
   size: number;
   mode: number;
   uid: number;
+  gid: number;
   dev: number;
   ino: number;
 }
@@ -24,7 +25,7 @@ export interface FileSystem {
   list(path: string): { name: string; kind: FileKind }[];
 }
 
-export const MISSING: FileInfo = { kind: "missing", size: 0, mode: 0, uid: 0, dev: 0, ino: 0 };
+export const MISSING: FileInfo = { kind: "missing", size: 0, mode: 0, uid: 0, gid: 0, dev: 0, ino: 0 };
 
 function kindOf(entry: Pick<NodeFs.Stats, "isFile" | "isDirectory" | "isSymbolicLink">): FileKind {
   if (entry.isFile()) return "file";
@@ -34,16 +35,30 @@ function kindOf(entry: Pick<NodeFs.Stats, "isFile" | "isDirectory" | "isSymbolic
 
 const native = (path: string): string | Buffer => (hasInvalidUtf8(path) ? encode(path) : path);
 
+const chunk = Buffer.allocUnsafe(64 * 1024);
+
+/** Reads to the end, or to a little past `limit` bytes. */
+export function readUpTo(fs: Pick<typeof NodeFs, "readSync">, fd: number, limit: number): Buffer {
+  const parts: Buffer[] = [];
+  for (let total = 0; total <= limit; ) {
+    const count = fs.readSync(fd, chunk, 0, chunk.length, null);
+    if (count === 0) break;
+    parts.push(Buffer.from(chunk.subarray(0, count)));
+    total += count;
+  }
+  return parts.length === 1 && parts[0] ? parts[0] : Buffer.concat(parts);
+}
+
 /** Wraps `node:fs`, or anything shaped like it. */
 export function fileSystemOver(fs: typeof NodeFs): FileSystem {
   const resolveLinks = fs.realpathSync.native ?? fs.realpathSync;
-  const chunk = Buffer.allocUnsafe(64 * 1024);
+
   const inspect = (call: NodeFs.StatSyncFn, path: string): FileInfo => {
     try {
       const stats = call(native(path), { throwIfNoEntry: false });
       if (!stats) return MISSING;
-      const { size, mode, uid, dev, ino } = stats;
-      return { kind: kindOf(stats), size, mode: mode & 0o7777, uid, dev, ino };
+      const { size, mode, uid, gid, dev, ino } = stats;
+      return { kind: kindOf(stats), size, mode: mode & 0o7777, uid, gid, dev, ino };
     } catch (error) {
       return errorCode(error) === "ENOTDIR" ? MISSING : { ...MISSING, kind: "unreachable" };
     }
@@ -55,14 +70,7 @@ export function fileSystemOver(fs: typeof NodeFs): FileSystem {
       // Without O_NONBLOCK, opening a FIFO waits for a writer.
       const fd = fs.openSync(native(path), fs.constants.O_RDONLY | (fs.constants.O_NONBLOCK ?? 0));
       try {
-        const parts: Buffer[] = [];
-        for (let total = 0; total <= limit; ) {
-          const count = fs.readSync(fd, chunk, 0, chunk.length, null);
-          if (count === 0) break;
-          parts.push(Buffer.from(chunk.subarray(0, count)));
-          total += count;
-        }
-        return parts.length === 1 && parts[0] ? parts[0] : Buffer.concat(parts);
+        return readUpTo(fs, fd, limit);
       } finally {
         fs.closeSync(fd);
       }

@@ -1,9 +1,18 @@
 const HIDDEN = "***";
-const SECRET_NAME = /(?<!ask|by)pass(word|wd|phrase)?$|token|secret|(api|access|private)-?key|^(auth|pat|pwd|cookie)$/i;
+const SECRET_NAME =
+  /(?<!ask|by)pass(word|wd|phrase)?$|token|secret|webhook|(api|access|private|license)-?key|^(auth|pat|pwd|cookie|key)$/i;
+/** The password may hold a slash, but what follows the colon must not be a port. */
+const PASSWORD_WITH_SLASH =
+  /(\b[a-z][a-z0-9+]{1,15}:\/\/[^\s/:@*]{1,256}:)(?!\d+\/)[^\s@/]{0,256}\/[^\s@]{0,256}(?=@)/gi;
+const BARE_USER_INFO = /(?<=^|[\s="'])([\w.%+-]{1,256}:)(?!\/\/)[^\s@*"']{1,256}(?=@[\w.-]+:\d)/g;
+const USER_OPTION =
+  /(\b(?:curl|wget|http)\b[^|;&\n]{0,500}?\s(?:-[a-zA-Z]*[uU]|--(?:proxy-)?user)[ =]?["']?[^\s:"']+:)[^\s"']+/g;
+const SECRET_OPTION = /(\s--(?:[a-z]+-)?(?:password|token|secret|api-key) +)[^\s"';&|]+/gi;
+const WEBHOOK = /(https:\/\/(?:hooks\.[^\s/]+|[^\s/]*webhook[^\s/]*|[^\s/]+\/(?:api\/)?(?:web)?hooks)\/)[^\s"']{8,}/gi;
 const USER_INFO = /(?<=\b([a-z][a-z0-9+]{1,15}):\/\/)[^\s/]{1,4096}(?=@)/gi;
 const ASSIGNMENT = /((?:password|passwd|token|secret|api[_-]?key|[?&]sig)=)("[^"]*"|'[^']*'|[^\s&;"']+)/gi;
 const HEADER = /\b((?:authorization|private-token|x-api-key): *)[^"'\n]+/gi;
-const KNOWN_TOKEN = /\b(gh[opsur]_|github_pat_|glpat-)[\w-]{8,}/g;
+const KNOWN_TOKEN = /\b(gh[opsur]_|github_pat_|glpat-|xox[abp]-|sk-(?=proj-|ant-|[A-Za-z0-9]{20}))[\w-]{8,}/g;
 
 function hideUserInfo(info: string, scheme: string): string {
   const [user = "", password] = info.split(":");
@@ -15,8 +24,15 @@ function hideUserInfo(info: string, scheme: string): string {
 
 /** Hides the secrets that can be known by their shape, wherever they stand. */
 export function hideSecrets(text: string): string {
+  // Most text has none of these marks, and building the patterns above is a good part of whoami's time.
+  if (!/:\S*@|\S=|:\/\/| -|_|key: |token: |tion: |pat-|xox|sk-/i.test(text)) return text;
   return text
     .replace(USER_INFO, hideUserInfo)
+    .replace(PASSWORD_WITH_SLASH, `$1${HIDDEN}`)
+    .replace(BARE_USER_INFO, `$1${HIDDEN}`)
+    .replace(USER_OPTION, `$1${HIDDEN}`)
+    .replace(SECRET_OPTION, `$1${HIDDEN}`)
+    .replace(WEBHOOK, `$1${HIDDEN}`)
     .replace(ASSIGNMENT, `$1${HIDDEN}`)
     .replace(HEADER, `$1${HIDDEN}`)
     .replace(KNOWN_TOKEN, HIDDEN);
@@ -27,16 +43,31 @@ export function hideSecretValue(key: string, value: string): string {
   const name = key.slice(key.lastIndexOf(".") + 1);
   if (/^(true|false|)$/i.test(value)) return value;
   if (name.toLowerCase() === "extraheader") return (/^[\w-]+: */.exec(value)?.[0] ?? "") + HIDDEN;
+  if (/proxy$/i.test(name)) return value.replace(/^((?:\w+:\/\/)?[^:@/]*:)(?!\/\/).+(?=@)/s, `$1${HIDDEN}`);
   return SECRET_NAME.test(name) ? HIDDEN : value;
 }
 
-/** The same for a `name = value` line of a config file. */
+/** A comment has no key to go by, so hide what follows a telling word, and any long run of letters and digits. */
+function hideInComment(comment: string): string {
+  return comment
+    .replace(/((?:pass(?:word|wd|phrase)?|token|secret|\bkey|\bpat)\b[^:=\n]{0,40}[:=]\s*)\S.*/i, `$1${HIDDEN}`)
+    .replace(/(?<![\w+/-])(?=[\w+/-]{0,200}\d)[\w+/-]{16,}=*/g, HIDDEN);
+}
+
+/** The same for a line of a config file, or of its diff. */
 export function hideSecretLine(line: string): string {
-  const [, start, name, value] = /^([^=]{0,500}?([a-z][a-z0-9-]{0,99})[ \t]*=[ \t]*)(.*)$/is.exec(line) ?? [];
-  return start && name && value ? start + hideSecretValue(name, value) : line;
+  const [, code = "", comment = ""] = /^(.{0,2000}?)((?<=^|^[+-]|\s)[#;].*)?$/s.exec(line) ?? ["", line];
+  const [, start, name, value] = /^([^=]{0,500}?([a-z][a-z0-9-]{0,99})[ \t]*=[ \t]*)(.*)$/is.exec(code) ?? [];
+  if (!start || !name) return code + hideInComment(comment);
+  // A secret value may itself hold a comment mark.
+  const whole = hideSecretValue(name, value + comment);
+  return start + (whole === value + comment ? value + hideInComment(comment) : whole);
 }
 
 /** A URL that still works through a credential helper, and is safe to print or store. */
 export function withoutCredentials(url: string): string {
-  return url.replace(/^(https?:\/\/)[^/]*@/i, "$1").replace(/^([a-z+]+:\/\/[^/:]*):[^/]*@/i, "$1@");
+  return url
+    .replace(PASSWORD_WITH_SLASH, "$1")
+    .replace(/^(https?:\/\/)[^/]*@/i, "$1")
+    .replace(/^([a-z+]+:\/\/[^/:]*):[^/]*@/i, "$1@");
 }

@@ -2,7 +2,7 @@ import { encode } from "./bytes.ts";
 
 /** Controls other than tab, marks that reorder text, and bytes that are not UTF-8. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the point
-const UNPRINTABLE = /[\0-\x08\n-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\udc80-\udcff]+/gu;
+export const UNPRINTABLE = /[\0-\x08\n-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\udc80-\udcff]+/gu;
 
 /** Spaces, controls, zero-width marks and invalid UTF-8. Spelt out, because V8 takes milliseconds to build \p{C}. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the point
@@ -31,8 +31,9 @@ export function shellPath(path: string): string {
   return path.startsWith("~/") && path.length > 2 ? `~/${shellWord(path.slice(2))}` : shellWord(path);
 }
 
-export function shellCommand(...words: string[]): string {
-  return words.map(shellWord).join(" ");
+/** "a, b and c" */
+export function listed(names: string[]): string {
+  return names.length > 1 ? `${names.slice(0, -1).join(", ")} and ${names.at(-1)}` : names.join("");
 }
 
 export function plural(count: number, one: string, many = `${one}s`): string {

@@ -1,13 +1,14 @@
 import fs from "node:fs";
 import { errorCode, errorReason, Failure } from "../base/failure.ts";
-import { tilde } from "../base/paths.ts";
+import { dirname, tilde } from "../base/paths.ts";
+import { remedy } from "../base/remedy.ts";
 import type { Machine } from "../git/installation.ts";
-import { updateRefs } from "../git/refs.ts";
+import { renameBranch, updateRefs } from "../git/refs.ts";
 import { prune, record } from "./journal.ts";
 import { Plan } from "./plan.ts";
 import { byHand, isReadOnlyConfig } from "./read-only.ts";
 import { type Announce, asOnlyWriter } from "./single-writer.ts";
-import { missingFolders, quietly, removeEmptyFolders, StagedFile } from "./staging.ts";
+import { makeFolder, missingFolders, quietly, removeEmptyFolders, StagedFile } from "./staging.ts";
 import { type FileChange, readState, sameContent } from "./state.ts";
 
 const MAX_ATTEMPTS = 10;
@@ -19,6 +20,7 @@ export interface Change<T> {
   build: (plan: Plan) => T;
   /** Write the other files even when a config file is read-only, so that the lines added by hand have something to point at. */
   finishByHand?: boolean;
+  progress?: (done: number, all: number) => void;
   /** Runs after success, while no other gitguard can write. */
   afterwards?: (result: T) => void;
 }
@@ -45,21 +47,30 @@ function restore(machine: Machine, { path, before, config }: FileChange): void {
 }
 
 /** False when a file no longer holds what the plan was made from. */
-function write(plan: Plan, changes: FileChange[], command: string | null, announce: Announce): boolean {
+function write(
+  plan: Plan,
+  changes: FileChange[],
+  { command, progress }: Pick<Change<unknown>, "command" | "progress">,
+  announce: Announce,
+): boolean {
   const machine = plan.real;
   const folders: string[] = [];
   const staged: StagedFile[] = [];
   const done: FileChange[] = [];
+  const reached = new Set<string>();
   let entry: string | null = null;
   let current: string | undefined;
+  let succeeded = false;
   try {
     announce(changes.map(({ path }) => path));
     for (const { path, after, config } of changes) {
       current = path;
-      for (const folder of missingFolders(machine, path)) {
-        fs.mkdirSync(folder);
+      progress?.(staged.length, changes.length * 2);
+      for (const folder of reached.has(dirname(path)) ? [] : missingFolders(machine, path)) {
+        makeFolder(machine, folder, plan.sharedModeAt(folder));
         folders.push(folder);
       }
+      reached.add(dirname(path));
       const file = new StagedFile(machine, path, after);
       staged.push(file);
       file.stage();
@@ -69,13 +80,23 @@ function write(plan: Plan, changes: FileChange[], command: string | null, announ
     if (changes.some(({ path, before }) => !sameContent(readState(machine, path), before))) return false;
     // The journal comes first, so that `undo` can also take back a change that a kill cut short.
     if (command !== null)
-      entry = record(machine, { command, time: new Date().toISOString(), files: changes, refs: plan.refs, folders });
+      entry = record(machine, {
+        command,
+        time: new Date().toISOString(),
+        files: changes,
+        refs: plan.refs,
+        renames: plan.renames,
+        folders,
+      });
     for (const [i, change] of changes.entries()) {
       current = change.path;
+      progress?.(changes.length + i, changes.length * 2);
       staged[i]?.commit();
       done.push(change);
     }
     updateRefs(machine, plan.refs);
+    for (const rename of plan.renames) renameBranch(machine, rename);
+    succeeded = true;
     return true;
   } catch (error) {
     for (const file of staged) quietly(() => file.release());
@@ -84,7 +105,7 @@ function write(plan: Plan, changes: FileChange[], command: string | null, announ
     throw writeFailure(machine, error, current, restored);
   } finally {
     for (const file of staged) quietly(() => file.release());
-    removeEmptyFolders(folders);
+    if (!succeeded) removeEmptyFolders(folders);
   }
 }
 
@@ -92,7 +113,7 @@ function writeFailure(machine: Machine, error: unknown, path: string | undefined
   if (errorCode(error) === undefined) return error;
   const what = path === undefined ? "the undo journal" : tilde(machine, path);
   const headline = `could not write ${what}: ${errorReason(error)}. ${restored ? "Nothing was changed." : "The change is only partly made."}`;
-  const remedies = restored ? [] : [{ label: "Take it back", command: "gitguard undo" }];
+  const remedies = restored ? [] : [remedy("Take it back", "gitguard undo")];
   return new Failure("write-failed", headline, { file: path, remedies });
 }
 
@@ -108,7 +129,7 @@ export function applyChange<T>(change: Change<T>, first: Planned<T>): Planned<T>
       const readOnly = files.filter((file) => isReadOnlyConfig(machine, file));
       const writable = files.filter((file) => !readOnly.includes(file));
       if (readOnly.length > 0 && !(change.finishByHand && writable.length > 0)) throw byHand(machine, readOnly, false);
-      if (!plan.isEmpty && !write(plan, writable, change.command, announce)) continue;
+      if (!plan.isEmpty && !write(plan, writable, change, announce)) continue;
       if (readOnly.length > 0) throw byHand(machine, readOnly, true);
       removeEmptyFolders(plan.emptied);
       change.afterwards?.(planned.result);

@@ -3,8 +3,9 @@ import { Failure } from "../base/failure.ts";
 import { listIfPossible } from "../base/file-system.ts";
 import type { Host } from "../base/host.ts";
 import { basename, child, ownFolder, tilde } from "../base/paths.ts";
-import type { RefChange } from "../git/refs.ts";
-import { quietly } from "./staging.ts";
+import { remedy } from "../base/remedy.ts";
+import type { BranchRename, RefChange } from "../git/refs.ts";
+import { giveToFolderOwner, makePrivateFolder, quietly } from "./staging.ts";
 import { ABSENT, type FileChange, type FileState } from "./state.ts";
 
 const VERSION = 1;
@@ -16,13 +17,15 @@ export interface JournalEntry {
   time: string;
   files: FileChange[];
   refs: RefChange[];
+  renames: BranchRename[];
   /** The folders that the change created. */
   folders: string[];
 }
 
 type StoredState = null | { link: string } | { blob: number; mode: number | null };
 
-interface StoredEntry extends Omit<JournalEntry, "files"> {
+interface StoredEntry extends Omit<JournalEntry, "files" | "renames"> {
+  renames?: BranchRename[];
   version: number;
   /** Base64. Each distinct content is stored once: a thousand repositories get the same hooks. */
   blobs: string[];
@@ -42,18 +45,23 @@ export function journalFiles(host: Host): string[] {
 
 function serialize(entry: JournalEntry): StoredEntry {
   const blobs = new Map<string, number>();
+  const byBuffer = new Map<Buffer, number>();
   const store = (state: FileState): StoredState => {
     if (state.kind !== "file") return state.kind === "link" ? { link: state.target } : null;
-    const text = state.data.toString("base64");
-    const blob = blobs.get(text) ?? blobs.size;
-    blobs.set(text, blob);
+    let blob = byBuffer.get(state.data);
+    if (blob === undefined) {
+      const text = state.data.toString("base64");
+      blob = blobs.get(text) ?? blobs.size;
+      blobs.set(text, blob);
+      byBuffer.set(state.data, blob);
+    }
     return { blob, mode: state.mode };
   };
   const files = entry.files.map((change) => ({ ...change, before: store(change.before), after: store(change.after) }));
   return { version: VERSION, ...entry, files, blobs: [...blobs.keys()] };
 }
 
-function deserialize({ command, time, refs, folders, files, blobs }: StoredEntry): JournalEntry {
+function deserialize({ command, time, refs, renames = [], folders, files, blobs }: StoredEntry): JournalEntry {
   const contents = blobs.map((text) => Buffer.from(text, "base64"));
   const load = (state: StoredState): FileState => {
     if (state === null) return ABSENT;
@@ -63,7 +71,7 @@ function deserialize({ command, time, refs, folders, files, blobs }: StoredEntry
     return { kind: "file", data, mode: state.mode };
   };
   const changes = files.map((change) => ({ ...change, before: load(change.before), after: load(change.after) }));
-  return { command, time, refs: [...refs], folders: [...folders], files: changes };
+  return { command, time, refs: [...refs], renames: [...renames], folders: [...folders], files: changes };
 }
 
 /** Returns the entry's file. Only the owner may read it, because it holds copies of config files. */
@@ -71,8 +79,9 @@ export function record(host: Host, entry: JournalEntry): string {
   const folder = journalFolder(host);
   const number = Number.parseInt(basename(journalFiles(host).at(-1) ?? "0"), 10) + 1;
   const [draft, file] = [child(folder, "draft"), child(folder, `${String(number).padStart(10, "0")}.json`)];
-  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  makePrivateFolder(host, folder);
   fs.writeFileSync(draft, JSON.stringify(serialize(entry)), { mode: 0o600, flush: true });
+  giveToFolderOwner(host, draft);
   fs.renameSync(draft, file);
   return file;
 }
@@ -86,7 +95,7 @@ export function prune(host: Host): void {
   }
 }
 
-export const DISCARD_REMEDY = { label: "Leave it as it is, and forget it", command: "gitguard undo --discard" };
+export const DISCARD_REMEDY = remedy("Leave it as it is, and forget it", "gitguard undo --discard");
 
 export function readEntry(host: Host, file: string): JournalEntry {
   let why = "is damaged";

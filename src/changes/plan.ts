@@ -6,7 +6,7 @@ import type { Edit } from "../config/edit.ts";
 import { MAX_FILE_BYTES } from "../config/files.ts";
 import { parseConfig } from "../config/parse.ts";
 import type { Machine } from "../git/installation.ts";
-import type { RefChange } from "../git/refs.ts";
+import type { BranchRename, RefChange } from "../git/refs.ts";
 import { byHand, canWriteAt, isReadOnlyConfig } from "./read-only.ts";
 import { ABSENT, bytesOf, type FileChange, type FileState, modeOf, readState, sameContent } from "./state.ts";
 
@@ -18,11 +18,17 @@ export class Plan {
   /** The machine as it would be afterwards, so that one step can build on another. */
   readonly machine: Machine;
   readonly refs: RefChange[] = [];
+  readonly renames: BranchRename[] = [];
+  /** Git folders that a group shares, each with the mode for new folders inside it. */
+  readonly shared = new Map<string, number>();
   /** Folders to remove afterwards, if they are empty by then. */
   readonly emptied: string[] = [];
   private readonly planned = new Map<string, FileChange>();
   /** Each file is read once, so that the whole plan rests on one version of it. */
   private readonly seen = new Map<string, FileState>();
+  private readonly realFolders = new Map<string, string>();
+  /** Thousands of repositories get the same few scripts. */
+  private readonly contents = new Map<ByteString, Buffer>();
   private replaced: Map<string, FileChange | undefined> | null = null;
 
   constructor(readonly real: Machine) {
@@ -34,7 +40,12 @@ export class Plan {
   }
 
   get isEmpty(): boolean {
-    return this.files.length === 0 && this.refs.length === 0;
+    return this.files.length === 0 && this.refs.length === 0 && this.renames.length === 0;
+  }
+
+  sharedModeAt(folder: string): number | null {
+    if (this.shared.size === 0 || dirname(folder) === folder) return null;
+    return this.shared.get(folder) ?? this.sharedModeAt(dirname(folder));
   }
 
   /** What will stand at exactly this path. */
@@ -56,7 +67,9 @@ export class Plan {
   }
 
   write(path: string, text: ByteString, mode = modeOf(this.state(path))): void {
-    this.put(path, { kind: "file", data: Buffer.from(text, "latin1"), mode });
+    const data = this.contents.get(text) ?? Buffer.from(text, "latin1");
+    this.contents.set(text, data);
+    this.put(path, { kind: "file", data, mode });
   }
 
   remove(path: string): void {
@@ -85,12 +98,14 @@ export class Plan {
   attempt<T>(step: () => T): T | Failure {
     const replaced = new Map<string, FileChange | undefined>();
     this.replaced = replaced;
+    const renamesBefore = this.renames.length;
     try {
       const result = step();
       const touched = [...replaced.keys()].flatMap((key) => this.planned.get(key) ?? []).filter(isChange);
       const readOnly = touched.filter((change) => isReadOnlyConfig(this.real, change));
       if (readOnly.length > 0) throw byHand(this.real, readOnly, false);
-      const barred = touched.find(({ path }) => !canWriteAt(this.real, path));
+      const onePerFolder = new Map(touched.map((change) => [dirname(change.path), change]));
+      const barred = [...onePerFolder.values()].find(({ path }) => !canWriteAt(this.real, path));
       if (barred)
         throw new Failure("write-failed", `cannot write ${tilde(this.real, barred.path)}: its folder is read-only.`, {
           file: barred.path,
@@ -98,6 +113,7 @@ export class Plan {
       return result;
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
+      this.renames.length = renamesBefore;
       for (const [key, change] of replaced) {
         if (change) this.planned.set(key, change);
         else this.planned.delete(key);
@@ -109,7 +125,10 @@ export class Plan {
   }
 
   private keyFor(path: string): string {
-    return child(physical(this.real, dirname(path)), basename(path));
+    const folder = dirname(path);
+    const real = this.realFolders.get(folder) ?? physical(this.real, folder);
+    this.realFolders.set(folder, real);
+    return child(real, basename(path));
   }
 
   private original(key: string): FileState {

@@ -4,7 +4,7 @@ import { readText } from "../base/file-system.ts";
 import type { Host } from "../base/host.ts";
 import { child, ownFolder, tilde } from "../base/paths.ts";
 import { sleep } from "../base/sleep.ts";
-import { quietly, removeIfPresent, unstage } from "./staging.ts";
+import { giveToFolderOwner, makePrivateFolder, quietly, removeIfPresent, unstage } from "./staging.ts";
 
 const PATIENCE_MS = 20_000;
 
@@ -28,10 +28,11 @@ export function asOnlyWriter<T>(host: Host, work: (announce: Announce) => T): T 
   const claim = child(folder, String(process.pid));
   const others = (): string[] =>
     fs.readdirSync(folder).filter((name) => /^\d+$/.test(name) && Number(name) !== process.pid);
-  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  makePrivateFolder(host, folder);
   try {
     for (const deadline = Date.now() + PATIENCE_MS; ; sleep(5 + Math.random() * 45)) {
       fs.writeFileSync(claim, "", { mode: 0o600 });
+      giveToFolderOwner(host, claim);
       const rival = others().find((name) => isRunning(Number(name)));
       if (rival === undefined) break;
       fs.unlinkSync(claim);

@@ -1,9 +1,9 @@
 import fs from "node:fs";
 import { errorCode, Failure } from "../base/failure.ts";
 import type { Host } from "../base/host.ts";
-import { dirname, tilde } from "../base/paths.ts";
+import { child, dirname, tilde } from "../base/paths.ts";
+import { remedy } from "../base/remedy.ts";
 import { sleep } from "../base/sleep.ts";
-import { shellPath } from "../base/text.ts";
 import type { FileState } from "./state.ts";
 
 const LOCK_PATIENCE_MS = 2000;
@@ -20,6 +20,23 @@ export function missingFolders(host: Host, path: string): string[] {
   return folder !== path && host.fs.stat(folder).kind === "missing" ? [...missingFolders(host, folder), folder] : [];
 }
 
+/** Under `sudo -E`, what root creates in the user's folders would be closed to the user. */
+export function giveToFolderOwner(host: Host, path: string): void {
+  const parent = host.uid === 0 ? host.fs.stat(dirname(path)) : null;
+  if (parent?.uid) fs.lchownSync(path, parent.uid, parent.gid);
+}
+
+/** With a mode of null, the umask decides. */
+export function makeFolder(host: Host, folder: string, mode: number | null): void {
+  fs.mkdirSync(folder, { recursive: true });
+  giveToFolderOwner(host, folder);
+  if (mode !== null) fs.chmodSync(folder, mode);
+}
+
+export function makePrivateFolder(host: Host, folder: string): void {
+  for (const missing of missingFolders(host, child(folder, "file"))) makeFolder(host, missing, 0o700);
+}
+
 export function removeEmptyFolders(folders: string[]): void {
   // One that something else lives in by now stays.
   for (const folder of folders.toSorted((a, b) => b.length - a.length)) quietly(() => fs.rmdirSync(folder));
@@ -27,8 +44,9 @@ export function removeEmptyFolders(folders: string[]): void {
 
 /** Clears away a staged file, and Git's lock if it is ours: ours is a hard link to the staged file. */
 export function unstage(host: Host, path: string): void {
-  const [staged, lock] = [host.fs.lstat(stagedPath(path)), host.fs.lstat(lockPath(path))];
+  const staged = host.fs.lstat(stagedPath(path));
   if (staged.kind === "missing" || staged.kind === "unreachable") return;
+  const lock = host.fs.lstat(lockPath(path));
   if (lock.kind === "file" && lock.ino === staged.ino) fs.unlinkSync(lockPath(path));
   fs.unlinkSync(stagedPath(path));
 }
@@ -36,6 +54,8 @@ export function unstage(host: Host, path: string): void {
 /** One file on its way into place. Staging does all that can run out of space; `commit` only renames. */
 export class StagedFile {
   private locked = false;
+  /** The staged file has been renamed into place, so nothing is left to clear away. */
+  private gone = false;
 
   constructor(
     private readonly host: Host,
@@ -48,6 +68,7 @@ export class StagedFile {
     unstage(host, path);
     if (state.kind === "link") {
       fs.symlinkSync(state.target, stagedPath(path));
+      giveToFolderOwner(host, stagedPath(path));
       return;
     }
     const { data, mode } = state.kind === "file" ? state : { data: Buffer.alloc(0), mode: null };
@@ -56,6 +77,7 @@ export class StagedFile {
     try {
       fs.writeFileSync(fd, data);
       if (replaced && host.uid === 0) fs.fchownSync(fd, replaced.uid, replaced.gid);
+      else giveToFolderOwner(host, stagedPath(path));
       if (mode !== null) fs.fchmodSync(fd, mode);
       // A crash must not swap a good file for an empty one. A new file has nothing to lose, and syncing is slow.
       if (replaced && state.kind === "file") fs.fsyncSync(fd);
@@ -75,7 +97,7 @@ export class StagedFile {
         `${shown} exists, so another program is changing that file. Nothing was changed.`,
         {
           file: lock,
-          remedies: [{ label: "If no Git is running, remove the lock", command: `rm ${shellPath(shown)}` }],
+          remedies: [remedy("If no Git is running, remove the lock", ["rm", { path: lock }])],
         },
       );
     }
@@ -88,9 +110,10 @@ export class StagedFile {
       try {
         fs.linkSync(staged, lock);
       } catch (error) {
-        // Some file systems have no hard links.
-        if (!["EPERM", "ENOTSUP", "ENOSYS"].includes(errorCode(error) ?? "")) throw error;
+        // Some file systems have no hard links, and each says so with another error: exFAT on Windows with EISDIR.
+        if (errorCode(error) === "EEXIST") throw error;
         fs.copyFileSync(staged, lock, fs.constants.COPYFILE_EXCL);
+        giveToFolderOwner(this.host, lock);
       }
       return true;
     } catch (error) {
@@ -103,6 +126,7 @@ export class StagedFile {
     if (this.state.kind === "absent") removeIfPresent(this.path);
     else {
       fs.renameSync(this.locked ? lockPath(this.path) : stagedPath(this.path), this.path);
+      this.gone = !this.locked;
       this.locked = false;
     }
   }
@@ -110,7 +134,7 @@ export class StagedFile {
   release(): void {
     if (this.locked) removeIfPresent(lockPath(this.path));
     this.locked = false;
-    removeIfPresent(stagedPath(this.path));
+    if (!this.gone) removeIfPresent(stagedPath(this.path));
   }
 }
 

@@ -8,6 +8,8 @@ export type FileState =
   | { kind: "file"; data: Buffer; mode: number | null }
   | { kind: "link"; target: string };
 
+const MAX_BYTES = 64 * 1024 * 1024;
+
 export const ABSENT: FileState = { kind: "absent" };
 
 export interface FileChange {
@@ -20,12 +22,13 @@ export interface FileChange {
 
 /** What stands at exactly this path: a symlink is not followed. */
 export function readState(host: Host, path: string): FileState {
-  const { kind, mode } = host.fs.lstat(path);
+  const { kind, mode, size } = host.fs.lstat(path);
   const refuse = (why: string): Failure =>
     new Failure("refused", `cannot change ${tilde(host, path)}: ${why}`, { file: path });
   if (kind === "missing") return ABSENT;
   if (kind === "link") return { kind, target: host.fs.readLink(path) };
   if (kind === "directory" || kind === "other") throw refuse("it is not a regular file");
+  if (size > MAX_BYTES) throw refuse("it is larger than 64 MiB, too large to keep for undo");
   try {
     return { kind: "file", data: host.fs.read(path), mode };
   } catch (error) {

@@ -3,6 +3,7 @@ import { Failure } from "../base/failure.ts";
 import { dirname, tilde } from "../base/paths.ts";
 import { hideSecretLine } from "../base/secrets.ts";
 import { readRef } from "../git/refs.ts";
+import { HEADS } from "../git/repository.ts";
 import type { Change } from "./apply.ts";
 import { DISCARD_REMEDY, type JournalEntry, journalFiles, readEntry } from "./journal.ts";
 import type { Plan } from "./plan.ts";
@@ -60,6 +61,14 @@ function revertRefs(plan: Plan, entry: JournalEntry): void {
   }
 }
 
+function revertRenames(plan: Plan, entry: JournalEntry): void {
+  for (const { gitDir, from, to } of entry.renames.toReversed()) {
+    const [hasOld, hasNew] = [from, to].map((branch) => readRef(plan.real, gitDir, HEADS + branch) !== null);
+    if (hasOld && hasNew) throw refusal(entry, `there is a branch ${from} again`, []);
+    if (hasNew) plan.renames.push({ gitDir, from: to, to: from });
+  }
+}
+
 /** Reverts the newest journal entry, or with `discard` only forgets it. The result is null when there is none. */
 export function undoChange(discard: boolean): Change<Undone | null> {
   return {
@@ -71,6 +80,7 @@ export function undoChange(discard: boolean): Change<Undone | null> {
       const entry = readEntry(plan.real, file);
       const merged = entry.files.toReversed().filter((change) => revertFile(plan, entry, change));
       revertRefs(plan, entry);
+      revertRenames(plan, entry);
       plan.emptied.push(...entry.folders);
       return { file, entry, merged: merged.map(({ path }) => path) };
     },

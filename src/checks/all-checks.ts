@@ -1,34 +1,61 @@
+import { realHostName } from "../account/ssh-settings.ts";
 import type { Resolution } from "../config/model.ts";
 import { type HookStatus, hookStatuses } from "../hooks/status.ts";
-import { everyProfile } from "../profiles/store.ts";
+import { listProfiles } from "../profiles/store.ts";
+import { accountFindings, profileAccountFindings } from "./account/account-checks.ts";
 import { profileKeyMissing } from "./account/key-missing.ts";
-import { worstFirst } from "./finding.ts";
-import { hookFindings } from "./hooks/hook-faults.ts";
+import { isProblem, worstFirst } from "./finding.ts";
+import { hookFaults, hookOutdated, templateOutdated } from "./hooks/hook-faults.ts";
+import { identityHistory } from "./identity/history.ts";
 import { type Inspection, inspectIdentity } from "./identity-checks.ts";
-import { trackingMismatch, trackingRisky } from "./push/tracking.ts";
+import { type HostResolver, includeRemoteSpelling } from "./includes/remote-spelling.ts";
+import { PUSH_CHECKS } from "./push/destination.ts";
 
 export interface FullInspection extends Inspection {
   hooks: HookStatus[];
 }
 
-/** Every check. None of them runs a command that the repository configures. */
-export function inspectAll(config: Resolution): FullInspection {
+/** The checks that `scan` can afford for every repository. None runs a command that the repository configures. */
+export function inspectRepository(config: Resolution, realHost?: HostResolver): FullInspection {
   const inspection = inspectIdentity(config);
   if (config.problems.length > 0) return { ...inspection, hooks: [] };
   const hooks = hookStatuses(config);
   // Nobody commits or checks out in a bare repository, so it is not expected to have guards.
   const relevant = hooks.filter(({ fault }) => fault !== "missing" || config.repository?.workTree);
+  const isNearMiss = inspection.findings.some(({ id }) => id === "include-remote-pattern");
+  const spelling = isNearMiss ? [] : includeRemoteSpelling(config, realHost);
+  // A rule that nearly matches explains the wrong email better than the history can.
+  const isExplained = [...inspection.findings, ...spelling].some(
+    (item) => isProblem(item) && /^include-|misplaced/.test(item.id),
+  );
   const findings = [
     ...inspection.findings,
-    ...trackingRisky(inspection),
-    ...trackingMismatch(inspection),
-    ...hookFindings(relevant),
-    // Outside a repository no profile applies, so look at them all.
-    ...(config.repository || config.refusal ? [] : everyProfile(config)).flatMap((profile) =>
-      profileKeyMissing(config.machine, profile),
-    ),
+    ...spelling,
+    ...(isExplained ? [] : identityHistory(inspection)),
+    ...PUSH_CHECKS.flatMap((check) => check(inspection)),
+    ...hookFaults(config, relevant),
+    ...hookOutdated(config, hooks),
   ];
   return { ...inspection, hooks, findings: worstFirst(findings) };
+}
+
+/** Every check: those too that ask ssh, its agent, gpg or gh, and those about the machine as a whole. */
+export function inspectAll(config: Resolution): FullInspection {
+  const { machine } = config;
+  const inspection = inspectRepository(config, (url) => realHostName(machine, url));
+  if (config.problems.length > 0) return inspection;
+  // Outside a repository no profile applies, so look at them all.
+  const profiles = config.repository || config.refusal ? [] : listProfiles(config);
+  const findings = [
+    ...inspection.findings,
+    ...templateOutdated(config),
+    ...accountFindings(config),
+    ...profiles.flatMap((profile) => [
+      ...profileKeyMissing(machine, profile),
+      ...profileAccountFindings(config, profile),
+    ]),
+  ];
+  return { ...inspection, findings: worstFirst(findings) };
 }
 
 export function guardState(hooks: HookStatus[]): "on" | "off" | "broken" {

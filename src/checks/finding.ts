@@ -1,4 +1,4 @@
-import type { Remedy } from "../base/failure.ts";
+import type { Remedy } from "../base/remedy.ts";
 import type { Plan } from "../changes/plan.ts";
 import type { Resolution } from "../config/model.ts";
 import type { Launcher } from "../hooks/guard-scripts.ts";
@@ -27,7 +27,19 @@ export const FINDING_IDS = [
   "identity-env",
   "identity-malformed",
   "identity-unset",
+  "identity-history",
+  "identity-misplaced",
+  "identity-placeholder",
+  "profile-conflict",
   "ssh-env",
+  "ssh-wrong-key",
+  "ssh-shared-connection",
+  "account-overridden",
+  "account-unpinned",
+  "signing-unusable",
+  "signing-other-identity",
+  "signing-unverifiable",
+  "tool-missing",
   "key-missing",
   "profile-not-applied",
   "profile-inherits",
@@ -36,6 +48,11 @@ export const FINDING_IDS = [
   "export-incomplete",
   "tracking-risky",
   "tracking-mismatch",
+  "push-matching",
+  "push-not-fork",
+  "branch-renamed",
+  "remote-head-unknown",
+  "hook-outdated",
   "hook-missing",
   "hook-shadowed",
   "hook-replaced",
@@ -54,6 +71,14 @@ export interface Repair {
   /** There is one right answer, so `--yes` takes it. */
   certain: boolean;
   apply(plan: Plan, launcher: Launcher): void;
+  /** The files whose settings it is meant to bring in or change. No other email or key may change. */
+  reaches?: string[];
+}
+
+/** Text for a config file. The label says what to do with it. */
+export interface Correction {
+  label: string;
+  text: string;
 }
 
 export interface Finding {
@@ -62,8 +87,9 @@ export interface Finding {
   message: string;
   file: string | null;
   line: number | null;
-  /** A command, or the corrected text; the label says which. */
-  fix: Remedy | null;
+  fix: Remedy | Correction | null;
+  /** Other ways forward, where `fix` is a command. */
+  alternatives?: Remedy[];
   repair?: Repair;
 }
 
@@ -81,13 +107,20 @@ export function finding(
   severity: Finding["severity"],
   at: Partial<Place> | null,
   message: string,
-  fix: Remedy | null = null,
+  fix: Finding["fix"] = null,
 ): Finding {
   return { id, severity, message, file: at?.file ?? null, line: at?.line ?? null, fix };
 }
 
-export function correctedLine(text: string): Remedy {
-  return { label: "Change it to", command: text };
+export function correctedLine(text: string): Correction {
+  return { label: "Change it to", text };
+}
+
+/** The finding as it has to be told to someone who stands outside its repository. */
+export function seenFromOutside(item: Finding, repository: string): Finding {
+  const { fix, alternatives } = item;
+  const placed = (way: Remedy): Remedy => ({ repository, ...way });
+  return { ...item, fix: fix && "commands" in fix ? placed(fix) : fix, alternatives: alternatives?.map(placed) };
 }
 
 export function isProblem({ severity }: Finding): boolean {

@@ -21,9 +21,9 @@ function visibleDiff({ out }: Context, change: FileChange): string[] {
 }
 
 /** `brief` only names the programs that come or go whole, which would bury the lines that matter. */
-function printPlan(context: Context, plan: Plan, brief: boolean): void {
+export function printPlan(context: Context, plan: Plan, brief: boolean, files = plan.files): void {
   const { out, machine } = context;
-  for (const change of plan.files) {
+  for (const change of files) {
     const { path, before, after } = change;
     const name = tilde(machine, path);
     const isProgram = ((modeOf(after) ?? modeOf(before) ?? 0) & 0o100) !== 0;
@@ -40,6 +40,7 @@ function printPlan(context: Context, plan: Plan, brief: boolean): void {
   }
   for (const { ref, before, after } of plan.refs)
     out.line(`${ref}: ${before?.slice(0, 10) ?? "(none)"} -> ${after?.slice(0, 10) ?? "(none)"}`);
+  for (const { from, to } of plan.renames) out.line(`rename the branch ${from} to ${to}`);
 }
 
 export interface Outcome<T> extends Planned<T> {
@@ -50,8 +51,10 @@ export interface Outcome<T> extends Planned<T> {
 interface Request<T> extends Omit<Change<T>, "command"> {
   /** The command line, unless given. */
   command?: Change<T>["command"];
-  /** Show the plan and ask this before applying it. */
-  confirm?: string;
+  /** Show the plan and ask this before applying it, unless the function finds no need. */
+  confirm?: string | ((result: T) => string | null);
+  /** Shown instead of the whole plan, before the question and under --dry-run. */
+  summarize?: (planned: Planned<T>) => void;
   /** Name whole programs instead of listing them, under --dry-run too. */
   brief?: boolean;
 }
@@ -61,20 +64,25 @@ export async function makeChange<T>(context: Context, request: Request<T>): Prom
   const change: Change<T> = { command: context.title, ...request };
   const planned = planChange(context.machine, change);
   if (context.options.dryRun) {
-    printPlan(context, planned.plan, request.brief ?? false);
+    if (request.summarize) request.summarize(planned);
+    else printPlan(context, planned.plan, request.brief ?? false);
     return { ...planned, written: false };
   }
-  if (request.confirm && !planned.plan.isEmpty) {
-    printPlan(context, planned.plan, true);
+  const question = typeof request.confirm === "function" ? request.confirm(planned.result) : request.confirm;
+  if (question && !planned.plan.isEmpty) {
+    if (request.summarize) request.summarize(planned);
+    else printPlan(context, planned.plan, true);
     context.out.line();
-    await requireConsent(context, request.confirm);
+    await requireConsent(context, question);
   }
   // A handler makes Node hold these signals until the writes, which are synchronous, are over.
   const hold = (): void => {};
   const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
   for (const signal of signals) process.on(signal, hold);
   try {
-    const applied = applyChange(change, planned);
+    const progress = (done: number, all: number): void =>
+      context.out.progress(() => `Writing: ${Math.floor((done * 100) / all)}%`);
+    const applied = applyChange({ ...change, progress }, planned);
     return { ...applied, written: !applied.plan.isEmpty };
   } finally {
     for (const signal of signals) process.off(signal, hold);
@@ -92,10 +100,18 @@ interface Closing {
 
 export function changeJson(context: Context, plan: Plan): Record<string, unknown> {
   if (!context.out.json) return {};
+  // Thousands of repositories get the same few scripts.
+  const created = new Map<Buffer, string>();
+  const diffOf = (change: FileChange): string => {
+    const data = change.before.kind === "absent" && change.after.kind === "file" ? change.after.data : null;
+    const diff = (data && created.get(data)) ?? visibleDiff(context, change).join("\n");
+    if (data) created.set(data, diff);
+    return diff;
+  };
   const files = plan.files.map((change) => ({
     path: change.path,
     action: action(change),
-    diff: context.options.dryRun ? visibleDiff(context, change).join("\n") : undefined,
+    diff: context.options.dryRun ? diffOf(change) : undefined,
   }));
   return { dryRun: context.options.dryRun === true, changes: files, refs: plan.refs };
 }

@@ -1,7 +1,9 @@
 import { location, tilde } from "../base/paths.ts";
 import { hideSecretValue } from "../base/secrets.ts";
-import { describeInclude } from "../checks/includes/near-miss.ts";
 import type { Entry, Include, Step } from "../config/model.ts";
+import { describeInclude, type Resolution } from "../config/model.ts";
+import { ruleOf } from "../profiles/rules.ts";
+import { profileAt } from "../profiles/store.ts";
 import type { Context } from "./context.ts";
 import { type Output, type Span, styled } from "./output.ts";
 
@@ -37,34 +39,50 @@ export function printValue(
   value: string,
   entry: Entry | null,
   lost: Entry[],
-  lostAs = "overrides",
+  { lostAs = "overrides", shownAlready = [] as Step[] } = {},
 ): void {
   const { out } = context;
   const indent = " ".repeat(label.length + 4);
   out.line(`  ${label}  `, styled("bold", value), entry ? where(context, entry) : "");
-  for (const step of entry?.via ?? []) out.line(`${indent}via ${describeInclude(step)}`, where(context, step));
+  for (const step of entry?.via ?? [])
+    if (!shownAlready.includes(step)) out.line(`${indent}via ${describeInclude(step)}`, where(context, step));
   for (const other of lost.toReversed()) {
+    if (lostAs === "overrides" && other.value === entry?.value) continue;
     const key = entry && other.key !== entry.key ? `${other.key} ` : "";
     out.line(`${indent}${lostAs} ${key}${valueText(out, other)}   ${other.scope}`, where(context, other));
   }
 }
 
+/** A profile's remote rule is one include for each way to spell a URL. One stands for all: the matching one, if any does. */
+function withRemoteRulesAsOne(config: Resolution, includes: Include[]): { include: Include; name: string }[] {
+  const groups = new Map<unknown, { include: Include; name: string }>();
+  for (const include of includes) {
+    const rule = profileAt(config.machine, include.path) ? ruleOf(config, include) : null;
+    const isRemote = rule?.kind === "remote";
+    const key = isRemote ? `${include.path} ${rule.place}` : include;
+    const first = groups.get(key)?.include;
+    if (!first || (include.matched && !first.matched))
+      groups.set(key, { include, name: isRemote ? `the remote rule ${rule.place}` : describeInclude(include) });
+  }
+  return [...groups.values()];
+}
+
 export function printIncludes(
   context: Context,
-  includes: Include[],
+  config: Resolution,
+  includes = config.includes,
   heading = "Includes, in the order that Git reads them:",
 ): void {
   const { out, machine } = context;
   out.line();
   out.line(includes.length ? heading : "There are no includes.");
-  for (const include of includes) {
+  for (const { include, name } of withRemoteRulesAsOne(config, includes)) {
     const indent = "  ".repeat(include.entry.via.length + 1);
     const mark = include.matched ? styled("green", "matched    ") : styled("dim", "not matched");
-    const path = tilde(machine, include.path);
     out.line(
       indent,
       mark,
-      `  ${describeInclude(include)} -> ${path}${include.missing ? " (missing)" : ""}`,
+      `  ${name} -> ${tilde(machine, include.path)}${include.missing ? " (missing)" : ""}`,
       where(context, include),
     );
     out.line(`${indent}             ${include.reason}`);

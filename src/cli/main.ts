@@ -1,17 +1,13 @@
+import { GLOBAL_FLAGS } from "./command.ts";
 import { whoami } from "./commands/whoami.ts";
-import { openMachine } from "./context.ts";
+import { parsePlainly } from "./plain-arguments.ts";
 import { runToExit } from "./run-to-exit.ts";
+import { startCommand } from "./start-command.ts";
 
-const [command, ...flags] = process.argv.slice(2);
-
-// A shell prompt runs whoami all day, and loading commander and the other commands would double its cost.
-if (command === "whoami" && flags.every((flag) => ["--short", "--explain", "--json"].includes(flag))) {
-  void runToExit((out) => {
-    out.json = flags.includes("--json");
-    const options = { short: flags.includes("--short"), explain: flags.includes("--explain") };
-    return whoami({ machine: openMachine([]), out, args: [], options, title: command });
-  });
-} else {
-  // Built as a bundle of its own.
-  require("./program.cjs");
+/** A shell prompt runs whoami all day, so it has this small bundle. False when the whole program is needed after all. */
+export function run(argv: string[]): boolean {
+  const options = parsePlainly(argv, whoami.name, { ...whoami.flags, ...GLOBAL_FLAGS });
+  if (options)
+    void runToExit((out) => startCommand(out, whoami, { path: [whoami.name], args: [], options }, async () => whoami));
+  return options !== null;
 }

@@ -1,6 +1,7 @@
 import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { errorCode, errorReason, Failure, type Message } from "../base/failure.ts";
+import { type Reader, type Remedy, safestFirst, spellRemedy } from "../base/remedy.ts";
 import { hideSecrets } from "../base/secrets.ts";
 import { sleep } from "../base/sleep.ts";
 import { printable } from "../base/text.ts";
@@ -60,6 +61,9 @@ class Stream {
 export class Output {
   json = false;
   reveal = false;
+  reader: Reader | null = null;
+  /** A hook script discards stderr, where Node prints its crashes, so verdicts then go to stdout. */
+  complainsOnStdout = false;
   readonly stdout = new Stream(1);
   readonly stderr = new Stream(2);
   private progressAt = Date.now();
@@ -74,8 +78,9 @@ export class Output {
 
   errorLine(...spans: Span[]): void {
     this.flush();
-    this.stderr.write(this.render(this.stderr, spans));
-    this.stderr.flush();
+    const stream = this.complainsOnStdout ? this.stdout : this.stderr;
+    stream.write(this.render(stream, spans));
+    stream.flush();
   }
 
   /** An error or a hook's verdict. */
@@ -83,12 +88,28 @@ export class Output {
     this.message({ ...message, headline: `gitguard: ${message.headline}` }, (...spans) => this.errorLine(...spans));
   }
 
-  message({ headline, details = [], remedies = [], verbatim }: Message, print = this.line.bind(this)): void {
+  message({ headline, details = [], remedies = [] }: Message, print = this.line.bind(this)): void {
     print(headline);
-    for (const detail of details) print(verbatim || detail === "" ? detail : `  ${detail}`);
-    if (details.length > 0 && remedies.length > 0 && details.at(-1) !== "") print();
+    for (const detail of details) print(`  ${detail}`);
+    if (details.length > 0 && remedies.length > 0) print();
+    this.remedies(remedies, print);
+  }
+
+  remedies(remedies: Remedy[], print = this.line.bind(this)): void {
     const width = Math.max(...remedies.map(({ label }) => label.length));
-    for (const { label, command } of remedies) print(`  ${`${label}:`.padEnd(width + 1)}  `, exact(command, "cyan"));
+    for (const item of safestFirst(remedies)) {
+      print(`  ${`${item.label}:`.padEnd(width + 1)}  `, exact(this.spell(item), "cyan"));
+      if (item.discards) print(" ".repeat(width + 5), styled("yellow", `This discards ${item.discards}.`));
+    }
+  }
+
+  /** One line that ends in a command. */
+  suggest(item: Remedy): void {
+    this.line(`${item.label}:  `, exact(this.spell(item), "cyan"));
+  }
+
+  spell(item: Remedy): string {
+    return spellRemedy(item, this.reader);
   }
 
   /** Arrays go out one item to a line, so that a long one is never held as a single string. */

@@ -1,11 +1,13 @@
 import { Command, CommanderError, Option } from "commander";
 import { version } from "../../package.json";
 import { Failure } from "../base/failure.ts";
-import { withoutCredentials } from "../base/secrets.ts";
-import { EXIT, type ExitCode, type Options, openMachine } from "./context.ts";
-import { type Definition, ROOT } from "./definitions.ts";
+import { remedy } from "../base/remedy.ts";
+import { type Definition, flagUsage } from "./command.ts";
+import { loadCommands } from "./commands/index.ts";
+import { EXIT, type ExitCode } from "./context.ts";
 import type { Output } from "./output.ts";
 import { runToExit } from "./run-to-exit.ts";
+import { startCommand } from "./start-command.ts";
 
 /** How far parsing has come: the deepest command named so far. */
 interface Reached {
@@ -17,17 +19,17 @@ const fullName = (command: Command): string =>
   command.parent ? `${fullName(command.parent)} ${command.name()}` : command.name();
 
 function define(command: Command, definition: Definition, reach: (reached: Reached) => void): Command {
-  const { about, args, flags = [], commands, examples } = definition;
+  const { about, args, flags = {}, commands, examples } = definition;
   command.description(about).action(() => {
     // Commander would call a mistyped subcommand a surplus argument, and suggest nothing.
     if (commands && command.args.length > 0) (command as Command & { unknownCommand(): never }).unknownCommand();
   });
   command.addHelpText("after", () => `\nExamples:\n${examples.map((example) => `  gitguard ${example}`).join("\n")}`);
   if (args) command.arguments(args);
-  for (const { spec, about: description, repeatable } of flags) {
-    const option = new Option(spec, description);
+  for (const [key, flag] of Object.entries(flags)) {
+    const option = new Option(flagUsage(key, flag), flag.about);
     command.addOption(
-      repeatable ? option.argParser((value: string, earlier: string[] = []) => [...earlier, value]) : option,
+      flag.repeatable ? option.argParser((value: string, earlier: string[] = []) => [...earlier, value]) : option,
     );
   }
   if (!commands) return command;
@@ -43,13 +45,13 @@ function usageFailure({ command }: Reached, text: string): Failure {
     .split("\n");
   return new Failure("usage", headline, {
     details,
-    remedies: [{ label: "See the usage", command: `${fullName(command)} --help` }],
+    remedies: [remedy("See the usage", `${fullName(command)} --help`)],
   });
 }
 
 /** Null when the help or the version was asked for, and has been printed. */
-function parse(argv: string[], out: Output): Reached | null {
-  const program = new Command(ROOT.name)
+function parse(root: Definition, argv: string[], out: Output): Reached | null {
+  const program = new Command(root.name)
     .version(version, "-V, --version", "print the version")
     .exitOverride()
     .configureHelp({
@@ -57,9 +59,9 @@ function parse(argv: string[], out: Output): Reached | null {
       subcommandTerm: (command) => `${command.name()} ${command.usage().replace(/\[options\] ?/, "")}`.trim(),
     })
     .configureOutput({ writeOut: (text) => out.stdout.write(text), writeErr: () => {} });
-  let reached: Reached = { command: program, definition: ROOT };
+  let reached: Reached = { command: program, definition: root };
   try {
-    define(program, ROOT, (deeper) => {
+    define(program, root, (deeper) => {
       reached = deeper;
     }).parse(argv, { from: "user" });
     return reached;
@@ -70,26 +72,19 @@ function parse(argv: string[], out: Output): Reached | null {
   }
 }
 
-async function runProgram(argv: string[], out: Output): Promise<ExitCode> {
+async function runCommandLine(argv: string[], out: Output): Promise<ExitCode> {
   // A usage error comes before the options are parsed, and has to be JSON too.
   out.json = argv.slice(0, argv.includes("--") ? argv.indexOf("--") : undefined).includes("--json");
-  const reached = parse(argv, out);
+  const name = argv.find((word, i) => !["-C", "--json", "--reveal"].includes(word) && argv[i - 1] !== "-C");
+  const reached = parse(await loadCommands(name), argv, out);
   if (!reached) return EXIT.done;
   const { command, definition } = reached;
-  if (!definition.load)
+  if (!definition.run)
     throw usageFailure(reached, `name one of: ${definition.commands?.map(({ name }) => name).join(", ")}`);
-  const options = command.optsWithGlobals<Options & { json?: boolean; reveal?: boolean }>();
-  out.json = options.json === true;
-  out.reveal = options.reveal === true;
-  const flags = [
-    options.fix && "--fix",
-    options.installHooks && "--install-hooks",
-    options.remove && "--remove",
-    options.global && "--global",
-  ];
-  const title = [fullName(command), ...command.args.map(withoutCredentials), ...flags.filter(Boolean)].join(" ");
-  const run = await definition.load();
-  return run({ machine: openMachine(options.C ?? []), out, args: command.args, options, title });
+  const path = fullName(command).split(" ").slice(1);
+  return startCommand(out, definition, { path, args: command.args, options: command.optsWithGlobals() }, loadCommands);
 }
 
-void runToExit((out) => runProgram(process.argv.slice(2), out));
+export function run(argv: string[]): void {
+  void runToExit((out) => runCommandLine(argv, out));
+}

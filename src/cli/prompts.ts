@@ -4,6 +4,9 @@ import type { Context } from "./context.ts";
 
 type Prompts = typeof import("@inquirer/prompts");
 
+/** Stands in for `import()`, which code from V8's cache cannot call. `loadBundle` provides it. */
+declare function importPackage(name: "@inquirer/prompts"): Promise<Prompts>;
+
 export function canAsk({ out, options }: Context): boolean {
   return !options.yes && !out.json && out.stdout.isTerminal && isatty(0);
 }
@@ -11,7 +14,7 @@ export function canAsk({ out, options }: Context): boolean {
 async function ask<T>({ out }: Context, question: (prompts: Prompts) => Promise<T>): Promise<T> {
   out.flush();
   try {
-    return await question(await import("@inquirer/prompts"));
+    return await question(await importPackage("@inquirer/prompts"));
   } catch (error) {
     if (error instanceof Error && error.name === "ExitPromptError")
       throw new Failure("usage", "cancelled. Nothing was changed.");
@@ -66,6 +69,20 @@ export function askWhich(
 export async function requireConsent(context: Context, question: string): Promise<void> {
   if (context.options.yes) return;
   if (!canAsk(context))
-    throw new Failure("usage", "nothing was changed: there is no terminal to ask on. Add --yes to go ahead.");
+    throw new Failure("usage", "nothing was changed: there is no terminal to ask on. Add --yes to go ahead.", {
+      details: [question],
+    });
   if (!(await askYesNo(context, question))) throw new Failure("usage", "cancelled. Nothing was changed.");
+}
+
+export function askChoice<T extends string>(
+  context: Context,
+  message: string,
+  choices: Record<T, string>,
+  suggestion: NoInfer<T>,
+): Promise<T> {
+  const options = Object.entries<string>(choices).map(([value, name]) => ({ value: value as T, name }));
+  return ask(context, ({ select }) =>
+    select({ message: context.out.safe(message), choices: options, default: suggestion }),
+  );
 }

@@ -1,5 +1,6 @@
-import type { Failure } from "../base/failure.ts";
+import type { Failure, Message } from "../base/failure.ts";
 import { location } from "../base/paths.ts";
+import { type Remedy, safestFirst } from "../base/remedy.ts";
 import { hideSecretLine } from "../base/secrets.ts";
 import { type Finding, isProblem } from "../checks/finding.ts";
 import { type Context, EXIT, type ExitCode } from "./context.ts";
@@ -8,9 +9,20 @@ import { type Output, type Span, type Style, styled } from "./output.ts";
 const SCHEMA_VERSION = 1;
 const SEVERITY_STYLES: Record<Finding["severity"], Style> = { error: "red", warning: "yellow", info: "dim" };
 
-/** A corrected line may be the one that holds a password. */
 function fixText(out: Output, { id, fix }: Finding): string | null {
-  return fix && (id === "config-syntax" && !out.reveal ? hideSecretLine(fix.command) : fix.command);
+  if (!fix || "commands" in fix) return fix && out.spell(fix);
+  // A corrected line may be the one that holds a password.
+  return id === "config-syntax" && !out.reveal ? hideSecretLine(fix.text) : fix.text;
+}
+
+export function messageJson(out: Output, { remedies, ...rest }: Message): object {
+  const json = (item: Remedy): object => ({
+    label: item.label,
+    command: out.spell(item),
+    repository: item.repository ?? out.reader?.host.cwd ?? null,
+    discards: item.discards ?? null,
+  });
+  return { ...rest, remedies: remedies && safestFirst(remedies).map(json) };
 }
 
 export function findingJson(out: Output, finding: Finding): object {
@@ -24,7 +36,7 @@ export function printFindings(
   print: (...spans: Span[]) => void = out.line.bind(out),
 ): void {
   for (const [i, finding] of findings.entries()) {
-    const { id, severity, message, file, fix } = finding;
+    const { id, severity, message, file, fix, alternatives = [] } = finding;
     if (i > 0) print();
     print(
       styled(SEVERITY_STYLES[severity], severity),
@@ -33,7 +45,8 @@ export function printFindings(
       file === null ? "" : `  ${location(machine, finding)}`,
     );
     print(`  ${message}`);
-    if (fix) print(`  ${fix.label}:  `, styled("cyan", fixText(out, finding) ?? ""));
+    if (fix && "commands" in fix) out.remedies([fix, ...alternatives], print);
+    else if (fix) print(`  ${fix.label}:  `, styled("cyan", fixText(out, finding) ?? ""));
   }
 }
 
@@ -72,7 +85,7 @@ export function reportFailure(out: Output, { id, message, more }: Failure): void
     message: text,
     file: more.file ?? null,
     line: more.line ?? null,
-    fix: more.remedies?.[0]?.command ?? null,
+    fix: more.remedies?.[0] ? out.spell(more.remedies[0]) : null,
   };
   if (out.json) out.object({ schemaVersion: SCHEMA_VERSION, findings: [finding] });
 }

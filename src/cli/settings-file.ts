@@ -1,10 +1,10 @@
 import { globalFileToWrite } from "../config/layers.ts";
 import { type Resolution, requireReadable, requireRepository } from "../config/model.ts";
 import { localConfigFile } from "../git/repository.ts";
-import type { Context } from "./context.ts";
+import type { ContextOf, SCOPE_FLAG } from "./command.ts";
 
 /** The file that a command with a --global flag writes to. */
-export function settingsFile({ options }: Context, config: Resolution): string {
+export function settingsFile({ options }: ContextOf<typeof SCOPE_FLAG>, config: Resolution): string {
   return options.global
     ? globalFileToWrite(requireReadable(config).machine)
     : localConfigFile(requireRepository(config, "use --global"));

@@ -139,3 +139,17 @@ export function replaceHeader(text: ByteString, header: string, replacement: str
     sections.map(({ start, end }) => ({ start, end, text: toBytes(replacement) })),
   );
 }
+
+export function insertAtTop(text: ByteString, lines: string[]): ByteString {
+  return insertLines(text, lineStart(text, 0), lines);
+}
+
+/** Gives each entry of this key another name in its section. */
+export function renameKey(text: ByteString, key: string, name: string): ByteString {
+  const { length } = splitKey(key).name;
+  const entries = parseConfig(text).entries.filter((entry) => entry.key === key);
+  return splice(
+    text,
+    entries.map(({ start }) => ({ start, end: start + length, text: name })),
+  );
+}

@@ -1,12 +1,24 @@
 import { decodeUtf16 } from "../base/bytes.ts";
 import { errorReason } from "../base/failure.ts";
 import type { Machine } from "../git/installation.ts";
-import type { ConfigProblem } from "./model.ts";
-import { type ParsedEntry, parseConfig } from "./parse.ts";
+import { type ParsedEntry, type ParseError, parseConfig } from "./parse.ts";
 
 export const MAX_FILE_BYTES = 16 * 1024 * 1024;
 
+/** Something that stops Git from running at all. */
+export interface ConfigProblem {
+  kind: "syntax" | "encoding" | "unreadable" | "include" | "environment";
+  cause: string;
+  file: string | null;
+  line: number | null;
+  syntax?: ParseError;
+  /** Git would hang or exhaust memory here, so it must not be started. */
+  hazardous?: boolean;
+}
+
 export interface ConfigFile {
+  /** Its lines end in CR alone, so Git reads it as one long line. */
+  oldMacLineEnds?: boolean;
   exists: boolean;
   /** The operating system would not let us read it. */
   denied: boolean;
@@ -14,6 +26,8 @@ export interface ConfigFile {
   entries: ParsedEntry[];
   problem: ConfigProblem | null;
 }
+
+export const OLD_MAC_LINE_ENDS = "its lines end in CR alone, and Git knows only LF and CRLF";
 
 const EMPTY: ConfigFile = { exists: true, denied: false, size: 0, entries: [], problem: null };
 
@@ -40,15 +54,18 @@ function readConfigFile(machine: Machine, file: string): ConfigFile {
   if (bytes.length > MAX_FILE_BYTES) return tooLarge();
 
   const { entries, error } = parseConfig(bytes.toString("latin1"), () => machine.git.has("innerWhitespace"));
-  if (error === null) return { ...EMPTY, size: bytes.length, entries };
+  const oldMacLineEnds = !bytes.subarray(0, -1).includes("\n") && /\r\s*[^\s\0]/.test(bytes.toString("latin1"));
+  if (error === null) return { ...EMPTY, size: bytes.length, entries, oldMacLineEnds };
   if (decodeUtf16(bytes) !== null)
     return failed("it is saved as UTF-16, and Git reads only UTF-8", { kind: "encoding", line: 1 });
+  if (oldMacLineEnds) return failed(OLD_MAC_LINE_ENDS, { kind: "encoding", line: 1 });
   return { ...failed(error.cause, { kind: "syntax", line: error.line, syntax: error }), entries };
 }
 
 /** Reads and parses each file once. Many repositories can share one through `forRepository`. */
 export class ConfigFiles {
   private readonly parsed = new Map<string, ConfigFile>();
+  private readonly answers = new Map<string, unknown>();
   private readonly realPaths: Map<string, string | null>;
 
   constructor(
@@ -68,6 +85,13 @@ export class ConfigFiles {
     const file = this.parsed.get(path) ?? readConfigFile(this.machine, path);
     this.parsed.set(path, file);
     return file;
+  }
+
+  /** Works something out once for all the repositories that share these files. */
+  remember<T>(question: string, answer: () => T): T {
+    const answers = this.shared?.answers ?? this.answers;
+    if (!answers.has(question)) answers.set(question, answer());
+    return answers.get(question) as T;
   }
 
   realPath(path: string): string | null {

@@ -1,10 +1,11 @@
 import { Failure } from "../base/failure.ts";
 import { location, tilde } from "../base/paths.ts";
+import { remedy } from "../base/remedy.ts";
 import type { Machine } from "../git/installation.ts";
 import type { Repository } from "../git/repository.ts";
-import type { ConfigFiles } from "./files.ts";
+import type { ConfigFiles, ConfigProblem } from "./files.ts";
 import { canonicalKey, parseBoolean } from "./keys.ts";
-import type { ParseError, Section } from "./parse.ts";
+import type { Section } from "./parse.ts";
 
 export type Scope = "system" | "global" | "local" | "worktree" | "command" | "unknown";
 
@@ -35,17 +36,6 @@ export interface Include extends Step {
   throughPwd: boolean;
   /** It matched, but there is no such file. */
   missing: boolean;
-}
-
-/** Something that stops Git from running at all. */
-export interface ConfigProblem {
-  kind: "syntax" | "encoding" | "unreadable" | "include" | "environment";
-  cause: string;
-  file: string | null;
-  line: number | null;
-  syntax?: ParseError;
-  /** Git would hang or exhaust memory here, so it must not be started. */
-  hazardous?: boolean;
 }
 
 /** A repository that is there, but that Git will not use. */
@@ -110,7 +100,7 @@ export function requireReadable(config: Resolution): Resolution {
   throw new Failure("config-unreadable", `Git cannot read its config: ${describeProblem(config.machine, problem)}`, {
     file: problem.file,
     line: problem.line,
-    remedies: [{ label: "See how to fix it", command: "gitguard doctor" }],
+    remedies: [remedy("See how to fix it", "gitguard doctor")],
   });
 }
 
@@ -119,10 +109,14 @@ export function requireRepository(config: Resolution, otherwise = ""): Repositor
   if (repository) return repository;
   if (refusal) {
     throw new Failure("refused", `Git will not use ${tilde(machine, refusal.path)}: ${refusal.cause}`, {
-      remedies: [{ label: "See how to fix it", command: "gitguard doctor" }],
+      remedies: [remedy("See how to fix it", "gitguard doctor")],
     });
   }
   throw new Failure("usage", `${tilde(machine, machine.cwd)} is not in a Git repository`, {
     details: [`Run this inside one, or name one with -C <dir>${otherwise && `, or ${otherwise}`}.`],
   });
+}
+
+export function describeInclude({ condition }: Step): string {
+  return condition === null ? "include" : `includeIf "${condition}"`;
 }

@@ -12,7 +12,7 @@ import { distrust } from "./trust.ts";
 interface Format {
   version: number;
   worktreeConfig: boolean;
-  reftable: boolean;
+  refStorage: string;
   bare: boolean;
   workTree: string | null;
 }
@@ -25,7 +25,8 @@ function readFormat(files: ConfigFiles, found: Found): Format {
   const flag = (value: string | null | undefined): boolean => value !== undefined && parseBoolean(value) === true;
   const version = get("core.repositoryformatversion");
   // Without a version, Git disregards the rest.
-  if (version === undefined) return { version: 0, worktreeConfig: false, reftable: false, bare: false, workTree: null };
+  if (version === undefined)
+    return { version: 0, worktreeConfig: false, refStorage: "files", bare: false, workTree: null };
   const worktreeConfig = flag(get("extensions.worktreeconfig"));
   const inherited = worktreeConfig || found.commonDir === found.gitDir ? own : [];
   const core = worktreeConfig
@@ -34,7 +35,7 @@ function readFormat(files: ConfigFiles, found: Found): Format {
   return {
     version: Number(version),
     worktreeConfig,
-    reftable: get("extensions.refstorage")?.startsWith("reftable") ?? false,
+    refStorage: get("extensions.refstorage") ?? "files",
     bare: flag(get("core.bare", core)),
     workTree: get("core.worktree", core) ?? null,
   };
@@ -84,8 +85,8 @@ export function openRepository(machine: Machine, files: ConfigFiles): Opened {
   const format = readFormat(files, found);
   if (format.version > 1)
     return broken(found.top, `its format, version ${format.version}, is newer than this Git. Upgrade Git`);
-  if (format.reftable && !machine.git.has("reftable")) {
-    return broken(found.top, `its reftable storage ${needsNewerGit(machine, "reftable")}`);
+  if (format.refStorage !== "files" && !machine.git.has("reftable")) {
+    return broken(found.top, `its ${format.refStorage} ref storage ${needsNewerGit(machine, "reftable")}`);
   }
   const workTree = findWorkTree(machine, found, format);
   const repository: Repository = {
@@ -94,7 +95,7 @@ export function openRepository(machine: Machine, files: ConfigFiles): Opened {
     workTree,
     unresolvedGitDir: unresolvedGitDir(machine, found, format, workTree),
     worktreeConfig: format.worktreeConfig,
-    reftable: format.reftable,
+    plainRefs: format.refStorage === "files",
   };
   return { repository, refusal: null };
 }

@@ -7,7 +7,7 @@ import type { Resolution } from "./model.ts";
 import { type Opened, openRepository } from "./open-repository.ts";
 import { Walk } from "./walk.ts";
 
-function resolveIn(machine: Machine, files: ConfigFiles, { repository, refusal }: Opened): Resolution {
+export function resolveIn(machine: Machine, files: ConfigFiles, { repository, refusal }: Opened): Resolution {
   const { entries, includes, problems } = new Walk(
     { machine, files, repository },
     fileLayers(machine, repository),
@@ -16,14 +16,14 @@ function resolveIn(machine: Machine, files: ConfigFiles, { repository, refusal }
   return { machine, files, repository, refusal, entries, includes, problems };
 }
 
-function imagined(gitDir: string, workTree: string | null, commonDir = gitDir): Opened {
+export function imagined(gitDir: string, workTree: string | null, commonDir = gitDir): Opened {
   const repository: Repository = {
     gitDir,
     commonDir,
     workTree,
     unresolvedGitDir: gitDir,
     worktreeConfig: false,
-    reftable: false,
+    plainRefs: true,
   };
   return { repository, refusal: null };
 }

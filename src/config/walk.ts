@@ -2,10 +2,10 @@ import { isAbsolute, tilde } from "../base/paths.ts";
 import { commandScope } from "./command-scope.ts";
 import { type Outcome, type Surroundings, testCondition } from "./conditions.ts";
 import { expandPath, includedPath } from "./expand.ts";
-import { type ConfigFile, MAX_FILE_BYTES } from "./files.ts";
+import { type ConfigFile, type ConfigProblem, MAX_FILE_BYTES } from "./files.ts";
 import { isRemoteUrlKey, splitKey } from "./keys.ts";
 import type { Layer } from "./layers.ts";
-import { type ConfigProblem, type Entry, type Include, isConditional, isRepositoryScope, type Scope } from "./model.ts";
+import { type Entry, type Include, isConditional, isRepositoryScope, type Scope } from "./model.ts";
 
 const MAX_DEPTH = 10;
 const MAX_PROBLEMS = 20;

@@ -1,6 +1,6 @@
 import type { Host } from "../base/host.ts";
-import { lines } from "../base/text.ts";
-import { askGit, gitText } from "./run.ts";
+import { revList } from "./log.ts";
+import { askGit } from "./run.ts";
 
 export type Pair = [ancestor: string, descendant: string];
 
@@ -8,9 +8,11 @@ export type Pair = [ancestor: string, descendant: string];
 const MOST_PROCESSES = 8;
 
 function answerFromGraph(host: Host, pairs: Pair[]): boolean[] {
-  const input = `${pairs.map(([, tip]) => tip).join("\n")}\n`;
-  const rows = lines(
-    gitText(host, ["rev-list", "--ignore-missing", "--topo-order", "--parents", "--stdin"], { input }),
+  const rows = revList(
+    host,
+    pairs.map(([, tip]) => tip),
+    "--topo-order",
+    "--parents",
   );
   const rank = new Map(rows.map((row, i) => [row.split(" ", 1)[0], i]));
   return pairs.map(([ancestor, descendant]) => {
@@ -29,10 +31,11 @@ function answerFromGraph(host: Host, pairs: Pair[]): boolean[] {
 /** A commit that is unknown here is nobody's ancestor. */
 export function areAncestors(host: Host, pairs: Pair[]): boolean[] {
   if (pairs.length > MOST_PROCESSES) return answerFromGraph(host, pairs);
-  return pairs.map((pair) => askGit(host, ["merge-base", "--is-ancestor", ...pair]) !== null);
+  return pairs.map(
+    (pair) => askGit(host, ["rev-list", "--missing=allow-any", "-1", pair[0], `^${pair[1]}`, "--"]) === "",
+  );
 }
 
-export function countCommits(host: Host, revisions: string[]): number | null {
-  const count = askGit(host, ["rev-list", "--count", ...revisions]);
-  return count === null ? null : Number(count);
+export function countCommits(host: Host, revisions: string[], ...options: string[]): number {
+  return Number(revList(host, revisions, "--count", ...options)[0]);
 }

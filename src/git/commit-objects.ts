@@ -1,9 +1,8 @@
 import { type ByteString, fromBytes } from "../base/bytes.ts";
 import type { Env, Host } from "../base/host.ts";
-import { REAL_HISTORY } from "./log.ts";
 import { gitBytes, gitText } from "./run.ts";
 
-/** A commit's exact bytes. A header's value keeps its continuation lines. */
+/** The exact bytes of a commit or a tag. A header's value keeps its continuation lines. */
 export interface RawCommit {
   headers: [name: string, value: ByteString][];
   /** With the blank line before it. */
@@ -49,7 +48,7 @@ export function withoutSignature(commit: RawCommit): RawCommit {
 }
 
 export function readCommits(host: Host, hashes: string[]): Map<string, RawCommit> {
-  const output = gitBytes(host, [REAL_HISTORY, "cat-file", "--batch"], {
+  const output = gitBytes(host, ["cat-file", "--batch"], {
     input: hashes.map((hash) => `${hash}\n`).join(""),
   });
   const commits = new Map<string, RawCommit>();
@@ -63,13 +62,18 @@ export function readCommits(host: Host, hashes: string[]): Map<string, RawCommit
   return commits;
 }
 
-export function writeCommit(host: Host, commit: RawCommit): string {
-  const input = Buffer.from(formatCommit(commit), "latin1");
-  return gitText(host, ["hash-object", "-t", "commit", "-w", "--literally", "--stdin"], { input });
+export function writeObject(host: Host, gitDir: string, type: "commit" | "tag", object: RawCommit): string {
+  const input = Buffer.from(formatCommit(object), "latin1");
+  return gitText(host, ["hash-object", "-t", type, "-w", "--literally", "--stdin"], { input, asOwnerOf: gitDir });
 }
 
-function identEnv(commit: RawCommit, role: "author" | "committer"): Env {
-  const { name, email, date } = parseIdent(headerValues(commit, role)[0] ?? "");
+export interface Signing {
+  key: string;
+  format: string;
+}
+
+export function identEnv(object: RawCommit, role: "author" | "committer", header: string = role): Env {
+  const { name, email, date } = parseIdent(headerValues(object, header)[0] ?? "");
   const prefix = `GIT_${role.toUpperCase()}`;
   return {
     [`${prefix}_NAME`]: fromBytes(name),
@@ -79,12 +83,13 @@ function identEnv(commit: RawCommit, role: "author" | "committer"): Env {
 }
 
 /** Only `commit-tree` signs, and it builds the commit anew: the caller must check that nothing else changed. */
-export function writeSignedCommit(host: Host, commit: RawCommit, signing: { key: string; format: string }): string {
+export function writeSignedCommit(host: Host, gitDir: string, commit: RawCommit, signing: Signing): string {
   const encoding = headerValues(commit, "encoding")[0] ?? "UTF-8";
   const settings = ["-c", `i18n.commitEncoding=${encoding}`, "-c", `gpg.format=${signing.format}`];
   const parents = headerValues(commit, "parent").flatMap((parent) => ["-p", parent]);
   return gitText(host, [...settings, "commit-tree", `-S${signing.key}`, ...parents, ...headerValues(commit, "tree")], {
     input: Buffer.from(commit.message.slice(1), "latin1"),
+    asOwnerOf: gitDir,
     env: { ...identEnv(commit, "author"), ...identEnv(commit, "committer") },
   });
 }

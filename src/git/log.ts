@@ -1,33 +1,64 @@
 import type { Host } from "../base/host.ts";
 import { lines } from "../base/text.ts";
-import { askGit, streamGit } from "./run.ts";
+import { askGit, gitText, isolated, streamGit } from "./run.ts";
+
+export interface Signature {
+  name: string;
+  email: string;
+}
 
 export interface Commit {
   hash: string;
-  author: string;
-  committer: string;
+  author: Signature;
+  committer: Signature;
   subject: string;
   /** Outside the selection, but a parent of a commit in it. Listed only under --boundary. */
   boundary: boolean;
 }
 
-/** Replacement refs are not pushed, so they must not hide what is. */
-export const REAL_HISTORY = "--no-replace-objects";
-export const NOT_PUSHED = ["--not", "--remotes"];
+export const NOT_ON_REMOTES = ["--not", "--remotes"];
 
-/** Streams commits in batches. Plumbing, so that log.mailmap and log.showSignature change nothing. */
-export async function* streamCommits(host: Host, selection: string[], input: string[]): AsyncIterable<Commit[]> {
-  const format = "--format=%m%H%x00%ae%x00%ce%x00%s";
-  const args = [REAL_HISTORY, "rev-list", "--encoding=UTF-8", format, "--ignore-missing", "--stdin", ...selection];
-  for await (const rows of streamGit(host, args, input.map((revision) => `${revision}\n`).join(""))) {
-    const commits: Commit[] = [];
-    for (const row of rows) {
-      if (row.startsWith("commit ")) continue;
-      const [marked = "", author = "", committer = "", subject = ""] = row.split("\0");
-      commits.push({ hash: marked.slice(1), author, committer, subject, boundary: marked[0] === "-" });
-    }
-    yield commits;
+/** Plumbing, so that log.mailmap and log.showSignature change nothing. A hash that is unknown here is passed over. */
+const REV_LIST = ["rev-list", "--missing=allow-any", "--ignore-missing", "--stdin"];
+const FORMAT = ["--encoding=UTF-8", "--format=%m%H%x00%an%x00%ae%x00%cn%x00%ce%x00%s"];
+
+const asInput = (revisions: string[]): string => revisions.map((revision) => `${revision}\n`).join("");
+export const excluding = (revisions: Iterable<string>): string[] => [...revisions].map((revision) => `^${revision}`);
+
+function parseCommits(rows: string[]): Commit[] {
+  const commits: Commit[] = [];
+  for (const row of rows) {
+    if (row.startsWith("commit ")) continue;
+    const fields = row.split("\0");
+    commits.push({
+      hash: fields[0]?.slice(1) ?? "",
+      author: { name: fields[1] ?? "", email: fields[2] ?? "" },
+      committer: { name: fields[3] ?? "", email: fields[4] ?? "" },
+      subject: fields[5] ?? "",
+      boundary: row[0] === "-",
+    });
   }
+  return commits;
+}
+
+/** The lines that `git rev-list` prints for these revisions: hashes, unless the options say otherwise. */
+export function revList(host: Host, revisions: string[], ...options: string[]): string[] {
+  return lines(gitText(host, [...REV_LIST, ...options], { input: asInput(revisions) }));
+}
+
+export function hasCommit(host: Host, hash: string): boolean {
+  return revList(host, [hash], "--no-walk").length > 0;
+}
+
+export async function* streamCommits(host: Host, revisions: string[], ...options: string[]): AsyncIterable<Commit[]> {
+  for await (const rows of streamGit(host, [...REV_LIST, ...FORMAT, ...options], asInput(revisions)))
+    yield parseCommits(rows);
+}
+
+/** The newest commits below a revision, or none if Git cannot say. Reads none of the user's config. */
+export function recentCommits(host: Host, gitDir: string, revision: string, most: number): Commit[] {
+  const options = { input: asInput([revision]), env: isolated(gitDir) };
+  return parseCommits(lines(askGit(host, [...REV_LIST, ...FORMAT, `-${most}`], options) ?? ""));
 }
 
 /** A range as hashes, with "^" before those to leave out. Null when Git does not know it. */
@@ -40,22 +71,27 @@ export function resolveRange(host: Host, range: string): string[] | null {
 export async function* streamHistory(
   host: Host,
   revisions: string[],
-): AsyncIterable<{ commits: Commit[]; pushed: boolean }> {
+): AsyncIterable<{ commits: Commit[]; onRemote: boolean }> {
   const excluded = revisions.filter((revision) => revision.startsWith("^"));
-  const tips = revisions.filter((revision) => !revision.startsWith("^"));
-  const rest = new Set(lines(askGit(host, ["rev-list", "--no-walk", ...tips]) ?? ""));
-  for await (const commits of streamCommits(host, ["--boundary", ...NOT_PUSHED], revisions)) {
+  const rest = new Set(
+    revList(
+      host,
+      revisions.filter((revision) => !revision.startsWith("^")),
+      "--no-walk",
+    ),
+  );
+  for await (const commits of streamCommits(host, revisions, "--boundary", ...NOT_ON_REMOTES)) {
     for (const { hash, boundary } of commits) {
       if (boundary) rest.add(hash);
       else rest.delete(hash);
     }
-    yield { commits: commits.filter(({ boundary }) => !boundary), pushed: false };
+    yield { commits: commits.filter(({ boundary }) => !boundary), onRemote: false };
   }
   if (rest.size > 0)
-    for await (const commits of streamCommits(host, [], [...rest, ...excluded])) yield { commits, pushed: true };
+    for await (const commits of streamCommits(host, [...rest, ...excluded])) yield { commits, onRemote: true };
 }
 
 /** "email @seconds" of HEAD's author. */
 export function headAuthorship(host: Host): string | null {
-  return askGit(host, ["rev-list", "-1", "--format=%ae @%at", "HEAD", "--"])?.split("\n")[1] ?? null;
+  return revList(host, ["HEAD"], "-1", "--format=%ae @%at")[1] ?? null;
 }

@@ -1,9 +1,11 @@
-import { Failure } from "../base/failure.ts";
+import { readText } from "../base/file-system.ts";
 import { child } from "../base/paths.ts";
 import type { Machine } from "./installation.ts";
-import { currentBranch, type Repository } from "./repository.ts";
+import { readRef } from "./refs.ts";
+import { currentBranch, HEADS, type Repository } from "./repository.ts";
+import { worktreesOf } from "./worktrees.ts";
 
-const UNFINISHED = {
+const MARKERS = {
   "rebase-merge": "rebase",
   "rebase-apply": "rebase or git am",
   MERGE_HEAD: "merge",
@@ -13,16 +15,22 @@ const UNFINISHED = {
   BISECT_LOG: "bisect",
 };
 
-export const refusal = (why: string, ...details: string[]): Failure =>
-  new Failure("refused", `nothing was rewritten: ${why}`, { details });
+/** Where HEAD is detached meanwhile, these name the branches that the operation will move or return to. */
+const BRANCH_FILES = ["rebase-merge/head-name", "rebase-merge/update-refs", "rebase-apply/head-name", "BISECT_START"];
 
-/** The current branch, if nothing is under way that a rewrite would upset. */
-export function requireQuietBranch(machine: Machine, repository: Repository): string {
-  for (const [name, operation] of Object.entries(UNFINISHED)) {
-    if (machine.fs.stat(child(repository.gitDir, name)).kind !== "missing")
-      throw refusal(`a ${operation} is under way. Finish or abort it first.`);
-  }
-  const branch = currentBranch(machine, repository);
-  if (branch === null) throw refusal("HEAD is not on a branch. Switch to the branch to repair.");
-  return branch;
+export function operationIn(machine: Machine, { gitDir, plainRefs }: Repository): string | null {
+  const isSet = (name: string): boolean =>
+    machine.fs.stat(child(gitDir, name)).kind !== "missing" ||
+    // With reftable, these markers are refs, not files.
+    (!plainRefs && /^(CHERRY_PICK|REVERT)_HEAD$/.test(name) && readRef(machine, gitDir, name) !== null);
+  return Object.entries(MARKERS).find(([name]) => isSet(name))?.[1] ?? null;
+}
+
+/** The unfinished operation, in any worktree, that moving this ref would upset. */
+export function operationOn(machine: Machine, repository: Repository, ref: string): string | null {
+  const involved = worktreesOf(machine, repository).filter((tree) => {
+    const names = BRANCH_FILES.flatMap((file) => readText(machine.fs, child(tree.gitDir, file))?.split("\n") ?? []);
+    return [currentBranch(machine, tree), ...names].some((name) => name === ref || HEADS + name === ref);
+  });
+  return involved.map((tree) => operationIn(machine, tree)).find(Boolean) ?? null;
 }

@@ -10,6 +10,12 @@ export interface RefChange {
   after: string | null;
 }
 
+export interface BranchRename {
+  gitDir: string;
+  from: string;
+  to: string;
+}
+
 export function readRef(host: Host, gitDir: string, ref: string): string | null {
   return askGit(host, ["rev-parse", "-q", "--verify", ref], { env: isolated(gitDir) });
 }
@@ -20,26 +26,43 @@ export function updateRefs(host: Host, updates: RefChange[]): void {
     if (before === null) return `create ${ref} ${after}\n`;
     return after === null ? `delete ${ref} ${before}\n` : `update ${ref} ${after} ${before}\n`;
   });
-  const env = { GIT_DIR: updates[0]?.gitDir };
-  if (commands.length) gitText(host, ["update-ref", "-m", "gitguard", "--stdin"], { input: commands.join(""), env });
+  const gitDir = updates[0]?.gitDir;
+  const options = { input: commands.join(""), env: { GIT_DIR: gitDir }, asOwnerOf: gitDir };
+  if (gitDir) gitText(host, ["update-ref", "-m", "gitguard", "--stdin"], options);
 }
 
-/** Full names. Works while the user's global config is broken, as `doctor --fix` needs. */
-export function listRefs(host: Host, gitDir: string, ...prefixes: string[]): Set<string> {
-  return new Set(lines(gitText(host, ["for-each-ref", "--format=%(refname)", ...prefixes], { env: isolated(gitDir) })));
+/** Git carries the reflog over, and follows with each worktree's HEAD. It refuses if the new name is taken. */
+export function renameBranch(host: Host, { gitDir, from, to }: BranchRename): void {
+  gitText(host, ["branch", "-m", "--", from, to], { env: { GIT_DIR: gitDir }, asOwnerOf: gitDir });
 }
 
-/** What happened to a ref, newest first: "commit: ...", "Branch: renamed ...". */
-export function reflogSubjects(host: Host, ref: string, most: number): string[] {
-  return lines(askGit(host, ["log", "-g", "--no-show-signature", `-${most}`, "--format=%gs", ref, "--"]) ?? "");
+export interface ReflogEntry {
+  /** A full name, "HEAD", or "worktrees/<name>/HEAD". */
+  ref: string;
+  hash: string;
+  time: number;
+  /** "commit: ...", "Branch: renamed ..." */
+  subject: string;
 }
 
-export function symbolicRef(host: Host, name: string): string | null {
-  return askGit(host, ["symbolic-ref", "-q", name]);
+/** Each ref's entries come newest first. */
+export function readReflogs(host: Host, ...selection: string[]): ReflogEntry[] {
+  const args = ["log", "-g", "--no-show-signature", "--date=unix", "--format=%H %gD %gs", ...selection, "--"];
+  return lines(askGit(host, args) ?? "").flatMap((line) => {
+    const [, hash, ref, time, subject = ""] = /^(\w+) ([^ ]+)@\{(\d+)\} ?(.*)$/s.exec(line) ?? [];
+    return hash && ref ? [{ hash, ref, time: Number(time), subject }] : [];
+  });
 }
 
 export function fullRefName(host: Host, revision: string): string | null {
   return askGit(host, ["rev-parse", "-q", "--verify", "--symbolic-full-name", revision]) || null;
+}
+
+/** `git tag` and `git branch` share one walk among their refs; `for-each-ref --contains` walks once for each. */
+export function branchesAndTagsContaining(host: Host, commits: string[]): string[] {
+  const options = ["--format=%(refname)", "--no-column", ...commits.map((hash) => `--contains=${hash}`)];
+  const found = ["branch", "tag"].flatMap((kind) => lines(gitText(host, [kind, "--list", ...options])));
+  return found.filter((ref) => ref.startsWith("refs/"));
 }
 
 /** Writes one setting outside any plan. A failure, such as a held lock, is not reported. */

@@ -11,7 +11,8 @@ export interface Repository {
   /** The path that `gitdir:` patterns get a second try against: symlinks in $PWD are still in it. */
   unresolvedGitDir: string;
   worktreeConfig: boolean;
-  reftable: boolean;
+  /** Refs are plain files in the Git folder. Any other storage, such as reftable, only Git can read. */
+  plainRefs: boolean;
 }
 
 export const HEADS = "refs/heads/";
@@ -28,7 +29,7 @@ function symbolicTarget(machine: Machine, path: string): string | null {
 
 /** The branch at HEAD, born or not; null when HEAD is detached. */
 export function currentBranch(machine: Machine, repository: Repository): string | null {
-  if (repository.reftable) return withoutPrefix(machine.git.headRef(repository.gitDir) ?? "", HEADS);
+  if (!repository.plainRefs) return withoutPrefix(machine.git.headRef(repository.gitDir) ?? "", HEADS);
   let ref = symbolicTarget(machine, child(repository.gitDir, "HEAD"));
   for (let depth = 0; ref !== null && depth < MAX_SYMBOLIC_DEPTH; depth++) {
     const next = symbolicTarget(machine, child(repository.commonDir, ref));
@@ -38,15 +39,7 @@ export function currentBranch(machine: Machine, repository: Repository): string 
   return null;
 }
 
-/** Tells which branches exist without starting Git. With reftable storage, every branch is taken to exist. */
-export function branchExists(machine: Machine, repository: Repository): (branch: string) => boolean {
-  let packed: Set<string> | undefined;
-  return (branch) => {
-    if (repository.reftable || machine.fs.stat(child(repository.commonDir, HEADS + branch)).kind === "file")
-      return true;
-    packed ??= new Set(
-      readText(machine.fs, child(repository.commonDir, "packed-refs"), 1 << 28)?.match(/(?<= refs\/heads\/).+/g),
-    );
-    return packed.has(branch);
-  };
+/** The folder by which users know the repository. */
+export function homeOf({ workTree, gitDir }: Repository): string {
+  return workTree ?? gitDir;
 }

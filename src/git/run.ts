@@ -1,55 +1,45 @@
-import { spawn, spawnSync } from "node:child_process";
-import { decode, encode } from "../base/bytes.ts";
-import { errorCode, errorReason, Failure } from "../base/failure.ts";
+import { spawn } from "node:child_process";
+import { decode } from "../base/bytes.ts";
+import { errorReason, Failure } from "../base/failure.ts";
 import type { Env, Host } from "../base/host.ts";
+import { findProgram, type RunOptions, type RunResult, runProgram } from "../base/programs.ts";
 import { lines } from "../base/text.ts";
 
-export interface GitOptions {
-  input?: string | Buffer;
-  /** Added to the host's environment; `undefined` removes a variable. */
-  env?: Env;
-  /** Milliseconds after which Git is stopped, and counts as failed. */
-  timeout?: number;
+/**
+ * A partial clone fetches any object that it is asked about and lacks; the second variable stops a Git that is too old
+ * for the first. Replacement refs and grafts are not pushed, so they must not hide what is.
+ */
+const OFFLINE_AND_REAL: Env = {
+  GIT_NO_LAZY_FETCH: "1",
+  GIT_ALLOW_PROTOCOL: "none",
+  GIT_NO_REPLACE_OBJECTS: "1",
+  GIT_GRAFT_FILE: "/dev/null/none",
+};
+
+function gitProgram(host: Host): string {
+  const path = findProgram(host, "git");
+  if (path) return path;
+  throw new Failure("git-missing", "Git is not on PATH. Install Git 2.30 or later, or add its folder to PATH.");
 }
 
-export interface GitResult {
-  ok: boolean;
-  timedOut: boolean;
-  stdout: Buffer;
-  stderr: string;
-}
+const startFailure = (error: unknown): Failure =>
+  new Failure("git-failed", `could not start Git: ${errorReason(error)}`);
 
-function startFailure(error: unknown): Failure {
-  return errorCode(error) === "ENOENT"
-    ? new Failure("git-missing", "Git is not on PATH. Install Git 2.30 or later, or add its folder to PATH.")
-    : new Failure("git-failed", `could not start Git: ${errorReason(error)}`);
-}
-
-export function gitFailure(args: string[], stderr: string): Failure {
+function gitFailure(args: string[], stderr: string): Failure {
   const name = args.find((arg) => /^[a-z-]+$/.test(arg) && !arg.startsWith("-"));
   return new Failure("git-failed", `git ${name} failed`, { details: lines(stderr) });
 }
 
-export function runGit(host: Host, args: string[], { input, env, timeout }: GitOptions = {}): GitResult {
-  const result = spawnSync("git", args, {
-    cwd: host.cwd,
-    env: { ...host.env, ...env },
-    input: typeof input === "string" ? encode(input) : input,
-    timeout,
-    maxBuffer: Number.POSITIVE_INFINITY,
-    windowsHide: true,
-  });
-  // EPIPE only means that Git gave up before it had read its input; its own message says why.
-  if (result.error && !["EPIPE", "ETIMEDOUT"].includes(errorCode(result.error) ?? "")) throw startFailure(result.error);
-  return {
-    ok: result.status === 0,
-    timedOut: errorCode(result.error) === "ETIMEDOUT",
-    stdout: result.stdout,
-    stderr: decode(result.stderr),
-  };
+export function runGit(host: Host, args: string[], options: RunOptions = {}): RunResult {
+  const program = gitProgram(host);
+  try {
+    return runProgram(host, program, args, { ...options, env: { ...OFFLINE_AND_REAL, ...options.env } });
+  } catch (error) {
+    throw startFailure(error);
+  }
 }
 
-export function gitBytes(host: Host, args: string[], options?: GitOptions): Buffer {
+export function gitBytes(host: Host, args: string[], options?: RunOptions): Buffer {
   const { ok, stdout, stderr } = runGit(host, args, options);
   if (!ok) throw gitFailure(args, stderr);
   return stdout;
@@ -57,19 +47,20 @@ export function gitBytes(host: Host, args: string[], options?: GitOptions): Buff
 
 const asText = (stdout: Buffer): string => decode(stdout).replace(/\n$/, "");
 
-export function gitText(host: Host, args: string[], options?: GitOptions): string {
+export function gitText(host: Host, args: string[], options?: RunOptions): string {
   return asText(gitBytes(host, args, options));
 }
 
 /** Null when Git says no. */
-export function askGit(host: Host, args: string[], options?: GitOptions): string | null {
+export function askGit(host: Host, args: string[], options?: RunOptions): string | null {
   const { ok, stdout } = runGit(host, args, options);
   return ok ? asText(stdout) : null;
 }
 
 /** Git's output as batches of whole lines, read no faster than the caller takes them. */
 export async function* streamGit(host: Host, args: string[], input: string): AsyncIterable<string[]> {
-  const git = spawn("git", args, { cwd: host.cwd, env: { ...host.env, GIT_FLUSH: "0" }, windowsHide: true });
+  const env = { ...host.env, ...OFFLINE_AND_REAL, GIT_FLUSH: "0" };
+  const git = spawn(gitProgram(host), args, { cwd: host.cwd, env, windowsHide: true });
   let stderr = "";
   let partial = "";
   const ended = new Promise<Failure | null>((resolve) => {

@@ -34,23 +34,53 @@ export function scriptWord(name: HookName, scripts: BlockOptions["scripts"]): st
   return `"${scripts === "beside" ? BESIDE : COMMON_DIR}/gitguard/${name}.sh"`;
 }
 
-export function blockLines(name: HookName, { scripts, standsInForLfs }: BlockOptions): string[] {
-  const readsInput = name === "pre-push";
-  const run = (command: string): string[] => {
-    const onFailure = name === "post-checkout" ? ":" : "exit";
-    return readsInput ? [`${command} <<EOF || ${onFailure}`, "$gitguard_input", "EOF"] : [`${command} || ${onFailure}`];
-  };
-  const lfs = [
-    "# Git LFS cannot install its own hook while this one is here.",
-    "gitguard_lfs=",
-    `[ ! -d "${scripts === "beside" ? BESIDE : COMMON_DIR}/lfs" ] || gitguard_lfs=1`,
+/** The lines that run a command of this hook's, with the hook's input if it has any. */
+function running(name: HookName, command: string): string[] {
+  const onFailure = name === "post-checkout" ? ":" : "exit";
+  return name === "pre-push"
+    ? [`${command} <<EOF || ${onFailure}`, "$gitguard_input", "EOF"]
+    : [`${command} || ${onFailure}`];
+}
+
+const LFS_NOTE = "# Git LFS cannot install its own hook while this one is here.";
+const HAND_INPUT_ON = ['[ -z "$gitguard_input" ] || exec <<EOF', "$gitguard_input", "EOF"];
+
+/**
+ * Wherever its storage is, LFS marks the config of each repository in which it has run. Reading that file in sh saves
+ * a process, unless it is long.
+ */
+function lfsLines(name: HookName, gitDir: string): string[] {
+  return [
+    LFS_NOTE,
+    `gitguard_lfs='' gitguard_count=0 gitguard_dir="${gitDir}"`,
+    '[ ! -d "$gitguard_dir/lfs" ] || gitguard_lfs=1',
+    '[ ! -f "$gitguard_dir/config" ] || while read -r gitguard_line; do',
+    "  case $gitguard_line in '[lfs'*) gitguard_lfs=1 ;; esac",
+    "  [ $((gitguard_count += 1)) -gt 60 ] || continue",
+    "  ! git config --local --get-regexp '^lfs\\.' >/dev/null || gitguard_lfs=1",
+    "  break",
+    'done <"$gitguard_dir/config"',
     '[ ! -f .gitattributes ] || while read -r gitguard_line || [ -n "$gitguard_line" ]; do',
     "  case $gitguard_line in *filter=lfs*) gitguard_lfs=1 ;; esac",
     "done <.gitattributes",
-    'if [ -n "$gitguard_lfs" ] && git config filter.lfs.clean >/dev/null; then',
-    ...run(`  git lfs ${name} "$@"`),
+    `if [ -n "$gitguard_lfs" ] && git config --get-regexp '^filter\\.lfs\\.' >/dev/null; then`,
+    ...running(name, `  git lfs ${name} "$@"`),
     "fi",
   ];
+}
+
+export function standsInForLfs(text: string): boolean {
+  return hasBlock(text) && text.includes(LFS_NOTE);
+}
+
+/** What stays of a pre-push block when the guard goes, and LFS still has no hook of its own. */
+export function lfsOnlyLines(): string[] {
+  return [...READ_INPUT, ...lfsLines("pre-push", COMMON_DIR), ...HAND_INPUT_ON];
+}
+
+export function blockLines(name: HookName, { scripts, standsInForLfs }: BlockOptions): string[] {
+  const readsInput = name === "pre-push";
+  const run = (command: string): string[] => running(name, command);
   return [
     `${BLOCK_START} ("gitguard uninstall-hook" removes these lines)`,
     ...(readsInput ? READ_INPUT : []),
@@ -67,8 +97,8 @@ export function blockLines(name: HookName, { scripts, standsInForLfs }: BlockOpt
           '  echo "gitguard: its script is gone. Run gitguard install-hook, or delete the gitguard lines in $0" >&2',
         ]),
     "fi",
-    ...(standsInForLfs && name !== "pre-commit" ? lfs : []),
-    ...(readsInput ? ['[ -z "$gitguard_input" ] || exec <<EOF', "$gitguard_input", "EOF"] : []),
+    ...(standsInForLfs && name !== "pre-commit" ? lfsLines(name, scripts === "beside" ? BESIDE : COMMON_DIR) : []),
+    ...(readsInput ? HAND_INPUT_ON : []),
     BLOCK_END,
   ];
 }
@@ -79,13 +109,29 @@ export function hasBlock(text: string): boolean {
   return text.includes(BLOCK_START);
 }
 
+/** Whether a hook file with our block is as this release would write it. */
+export function isBlockCurrent(text: string, name: HookName): boolean {
+  if (standsInForLfs(text))
+    return text.includes(lfsLines(name, blockScripts(text) === "beside" ? BESIDE : COMMON_DIR).join("\n"));
+  return !rereadsItself(withoutBlock(text) ?? "");
+}
+
 export function blockScripts(text: string): "beside" | "repository" | "global" {
   const word = /^gitguard_script=(.*)/m.exec(text)?.[1] ?? "";
   return word.includes(BESIDE) ? "beside" : word.includes(COMMON_DIR) ? "repository" : "global";
 }
 
+/** Some hooks start in sh only to hand their own file to node, perl or python, which would choke on our lines. */
+export function rereadsItself(text: ByteString): boolean {
+  const uses = text.replace(/^\s*#.*|(dirname|basename|readlink|realpath)( +-\S*)* +"?\$\{?(0|BASH_SOURCE)/gm, "");
+  return /\b(exec|node|deno|bun|perl|python[\d.]*|ruby|php|tclsh|lua|awk|sed|tail)\b.*\$(0|\{0\}|\{?BASH_SOURCE)/.test(
+    uses,
+  );
+}
+
 /** Git hands a file with no "#!" line to sh. */
 export function isShellScript(text: ByteString): boolean {
+  if (rereadsItself(text)) return false;
   if (!text.startsWith("#!")) return !text.includes("\0");
   return /^#! *\S*\/(env +(-S +)?|busybox +)?(ba|da|a|k|mk|z)?sh( [^\r\n]*)?\n/.test(text);
 }
@@ -93,6 +139,10 @@ export function isShellScript(text: ByteString): boolean {
 export function withBlock(text: ByteString, block: string[]): ByteString {
   const at = text.startsWith("#!") ? text.indexOf("\n") + 1 : 0;
   return text.slice(0, at) + joined(block) + text.slice(at);
+}
+
+export function withBlockReplaced(text: ByteString, block: string[]): ByteString {
+  return text.replace(BLOCK, () => joined(block));
 }
 
 export function newHook(block: string[]): ByteString {

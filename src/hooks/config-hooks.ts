@@ -28,7 +28,7 @@ export function configHook(config: Resolution, name: HookName): Entry | null {
   return listening && config.machine.git.has("configHooks") ? command : null;
 }
 
-/** The setting that turns the hook off, if any. */
+/** The setting that turns our config hook off, if any. A hook file runs whatever these say. */
 export function switchedOffBy(config: Resolution, name: HookName): Entry | null {
   const isOff = (key: string): boolean => !booleanFor(config, key, true);
   const [event, own] = [`hook.${name}.enabled`, `${section(name)}.enabled`];

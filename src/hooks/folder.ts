@@ -61,11 +61,6 @@ export function whyThere(machine: Machine, { path, setting }: HooksFolder): stri
   return `the hooks folder is a symlink to ${tilde(machine, physical(machine, path))}`;
 }
 
-/** Windows has no run bit. */
-export function mayRun(machine: Machine, mode: number): boolean {
-  return (mode & RUN_BITS) !== 0 || machine.platform === "win32";
-}
-
 export type Manager = "husky" | "lefthook" | "pre-commit";
 
 /** The file that Git starts for a hook, and the file in which a guard can live. */

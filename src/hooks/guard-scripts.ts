@@ -1,4 +1,4 @@
-import { toBytes } from "../base/bytes.ts";
+import { type ByteString, fromBytes, toBytes } from "../base/bytes.ts";
 import { readText } from "../base/file-system.ts";
 import type { Host } from "../base/host.ts";
 import { child, ownFolder } from "../base/paths.ts";
@@ -7,11 +7,11 @@ import type { Plan } from "../changes/plan.ts";
 import type { Repository } from "../git/repository.ts";
 import { HOOK_NAMES, type HookName } from "./names.ts";
 import common from "./scripts/common.sh?raw";
-import identity from "./scripts/identity.sh?raw";
 import postCheckout from "./scripts/post-checkout.sh?raw";
 import preCommit from "./scripts/pre-commit.sh?raw";
 import prePush from "./scripts/pre-push.sh?raw";
 import repair from "./scripts/repair.sh?raw";
+import settings from "./scripts/settings.sh?raw";
 
 /** How a script starts gitguard when PATH is bare, as it is in GUI clients. */
 export interface Launcher {
@@ -24,24 +24,41 @@ const SCRIPTS: Record<HookName, string> = {
   "post-checkout": postCheckout,
   "pre-commit": preCommit,
 };
-const LIBRARIES: Record<string, string> = { common, identity, repair };
+const LIBRARIES: Record<string, string> = { common, settings, repair };
 
 export const repositoryScripts = (repository: Repository): string => child(repository.commonDir, "gitguard");
 export const globalScripts = (host: Host): string => child(ownFolder(host, "DATA"), "hooks");
 export const scriptFile = (folder: string, name: HookName): string => child(folder, `${name}.sh`);
 
-/** One self-contained file: the libraries that the source reads with "." are pasted in. */
-function renderScript(name: HookName, launcher: Launcher): string {
-  const library = (_: string, file: string): string => LIBRARIES[file]?.replace(/^# shellcheck.*\n/, "\n") ?? "";
-  const paths = { NODE: launcher.node, ENTRY: launcher.entry };
-  return SCRIPTS[name]
-    .replace(/^# shellcheck source=.*\n\. \.\/(\w+)\.sh\n/gm, library)
-    .replace(/@(NODE|ENTRY)@/g, (_, which: keyof typeof paths) => shellWord(paths[which]))
-    .replace("\n", () => `\n# launcher ${JSON.stringify(launcher)}\n`);
+/** A shell pattern for this path with any version in place of its own. */
+function inAnyVersion(path: string): string {
+  return path
+    .split(/(?<=[/@]v?)\d+\.\d+[^/]*/)
+    .map(shellWord)
+    .join("*");
 }
 
-export function writeScripts(plan: Plan, folder: string, launcher: Launcher): void {
-  for (const name of HOOK_NAMES) plan.write(scriptFile(folder, name), toBytes(renderScript(name, launcher)), 0o755);
+const rendered = new Map<string, ByteString>();
+
+/** One self-contained file: the libraries that the source reads with "." are pasted in. */
+function renderScript(name: HookName, launcher: Launcher): ByteString {
+  const header = `# launcher ${JSON.stringify(launcher)}`;
+  const known = rendered.get(name + header);
+  if (known) return known;
+  const library = (_: string, file: string): string => LIBRARIES[file]?.replace(/^# shellcheck.*\n/, "\n") ?? "";
+  const paths = { NODE: launcher.node, ENTRY: launcher.entry };
+  const text = SCRIPTS[name]
+    .replace(/^# shellcheck source=.*\n\. \.\/(\w+)\.sh\n/gm, library)
+    .replace(/@(ANY_)?(NODE|ENTRY)@/g, (_, any, which: keyof typeof paths) =>
+      (any ? inAnyVersion : shellWord)(paths[which]),
+    )
+    .replace("\n", () => `\n${header}\n`);
+  rendered.set(name + header, toBytes(text));
+  return toBytes(text);
+}
+
+export function writeScripts(plan: Plan, folder: string, launcher: Launcher, mode = 0o755): void {
+  for (const name of HOOK_NAMES) plan.write(scriptFile(folder, name), renderScript(name, launcher), mode);
 }
 
 export function removeScripts(plan: Plan, folder: string): void {
@@ -50,12 +67,16 @@ export function removeScripts(plan: Plan, folder: string): void {
 }
 
 /** Null when the script is missing or damaged. */
-export function recordedLauncher(host: Host, folder: string, name: HookName): Launcher | null {
+export function readScript(
+  host: Host,
+  folder: string,
+  name: HookName,
+): { launcher: Launcher; isCurrent: boolean } | null {
   try {
-    const { node, entry } = JSON.parse(
-      /^# launcher (.*)/m.exec(readText(host.fs, scriptFile(folder, name)) ?? "")?.[1] ?? "",
-    );
-    return { node: String(node), entry: String(entry) };
+    const text = toBytes(readText(host.fs, scriptFile(folder, name)) ?? "");
+    const { node, entry } = JSON.parse(fromBytes(/^# launcher (.*)/m.exec(text)?.[1] ?? ""));
+    const launcher = { node: String(node), entry: String(entry) };
+    return { launcher, isCurrent: text === renderScript(name, launcher) };
   } catch {
     return null;
   }

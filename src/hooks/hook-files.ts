@@ -1,20 +1,24 @@
 import { Failure } from "../base/failure.ts";
 import { listIfPossible } from "../base/file-system.ts";
 import { absolute, basename, child, dirname, physical, tilde } from "../base/paths.ts";
+import { mayRun } from "../base/programs.ts";
 import type { Plan } from "../changes/plan.ts";
 import { bytesOf, type FileState, modeOf } from "../changes/state.ts";
 import {
   type BlockOptions,
   blockLines,
   hasBlock,
+  isBlockCurrent,
   isShellScript,
   keptName,
   newHook,
+  standsInForLfs,
   withBlock,
+  withBlockReplaced,
   withoutBlock,
   wrapperHook,
 } from "./block.ts";
-import { mayRun, RUN_BITS } from "./folder.ts";
+import { RUN_BITS } from "./folder.ts";
 import { HOOK_NAMES, type HookName } from "./names.ts";
 
 /** It lies at the same depth, so relative symlinks and "../" still lead where they did. */
@@ -60,20 +64,42 @@ function wrap(plan: Plan, file: string, state: FileState, block: string[]): void
   plan.write(file, wrapperHook(block, basename(dirname(kept)), name), 0o755);
 }
 
+/** Git for Windows runs <hook>.exe only where there is no file of the plain name, so ours has to run it instead. */
+function handingOverToExe(plan: Plan, file: string, block: string[]): string[] {
+  if (plan.real.platform !== "win32" || plan.real.fs.stat(`${file}.exe`).kind !== "file") return block;
+  return [...block.slice(0, -1), '[ ! -f "$0.exe" ] || exec "$0.exe" "$@"', ...block.slice(-1)];
+}
+
 /** `readByShell` is for a file that its manager hands to sh whatever its mode or first line, as husky does. */
-export function attach(plan: Plan, file: string, name: HookName, options: BlockOptions, readByShell = false): void {
+export function attach(
+  plan: Plan,
+  file: string,
+  name: HookName,
+  options: BlockOptions,
+  readByShell = false,
+  newMode = 0o755,
+): void {
   const state = plan.state(file);
   const [text, mode] = [bytesOf(state), modeOf(state) ?? 0];
   const runnable = mayRun(plan.real, mode);
-  if (hasBlock(text)) {
-    if (!runnable && !readByShell) plan.write(file, text, mode | RUN_BITS);
-  } else if (state.kind === "absent") {
-    plan.write(file, newHook(blockLines(name, options)), 0o755);
-  } else {
-    const block = blockLines(name, { scripts: options.scripts });
+  const plainBlock = (): string[] => blockLines(name, { scripts: options.scripts });
+  if (state.kind === "absent")
+    plan.write(file, newHook(handingOverToExe(plan, file, blockLines(name, options))), newMode);
+  else if (!hasBlock(text)) {
     if (state.kind === "file" && (readByShell || (runnable && isShellScript(text))))
-      plan.write(file, withBlock(text, block));
-    else wrap(plan, file, state, block);
+      plan.write(file, withBlock(text, plainBlock()));
+    else wrap(plan, file, state, plainBlock());
+  } else {
+    const fixedMode = runnable || readByShell ? mode : mode | RUN_BITS;
+    const own = Buffer.from(withoutBlock(text) ?? "", "latin1");
+    if (isBlockCurrent(text, name)) plan.write(file, text, fixedMode);
+    else if (standsInForLfs(text))
+      plan.write(
+        file,
+        withBlockReplaced(text, handingOverToExe(plan, file, blockLines(name, { ...options, standsInForLfs: true }))),
+        fixedMode,
+      );
+    else wrap(plan, file, { kind: "file", data: own, mode: fixedMode }, plainBlock());
   }
 }
 

@@ -1,6 +1,7 @@
 import { Failure, type Message } from "../base/failure.ts";
-import { listIfPossible } from "../base/file-system.ts";
+import { listIfPossible, readText } from "../base/file-system.ts";
 import { absolute, child, dirname, isAbsolute, location, ownFolder, tilde } from "../base/paths.ts";
+import { remedy } from "../base/remedy.ts";
 import type { Plan } from "../changes/plan.ts";
 import { removeEntries, setValue } from "../config/edit.ts";
 import { expandPath } from "../config/expand.ts";
@@ -10,11 +11,13 @@ import { resolve, resolveGlobal } from "../config/resolve.ts";
 import { type Machine, needsNewerGit } from "../git/installation.ts";
 import { isTracked } from "../git/tracked.ts";
 import type { BlockOptions } from "./block.ts";
-import { addConfigHooks, removeConfigHooks } from "./config-hooks.ts";
+import { hasBlock } from "./block.ts";
+import { addConfigHooks, configHook, removeConfigHooks } from "./config-hooks.ts";
 import { hooksFolder, slotFor } from "./folder.ts";
 import { globalScripts, type Launcher, removeScripts, writeScripts } from "./guard-scripts.ts";
 import { attach, detachAll, refreshTwin } from "./hook-files.ts";
 import { HOOK_NAMES } from "./names.ts";
+import { scriptStatus } from "./status.ts";
 
 const TEMPLATE_KEY = "init.templateDir";
 const ownTemplate = (machine: Machine): string => child(ownFolder(machine, "DATA"), "template");
@@ -58,11 +61,22 @@ function attachAll(plan: Plan, path: string, scripts: BlockOptions["scripts"], s
     const { file, manager } = slotFor(machine, { path, kind: "outside" }, name);
     if (!shared && isTracked(machine, file)) {
       throw new Failure("refused", `nothing was installed: ${tilde(machine, file)} is tracked by a repository.`, {
-        remedies: [{ label: "Edit it anyway", command: "gitguard install-hook --global --shared" }],
+        remedies: [remedy("Edit it anyway", "gitguard install-hook --global --shared")],
       });
     }
     attach(plan, file, name, { scripts, standsInForLfs: manager === null });
   }
+}
+
+export function attachInCommonFolder(plan: Plan, path: string, shared: boolean): void {
+  attachAll(plan, path, { folder: tilde(plan.real, globalScripts(plan.real)) }, shared);
+}
+
+/** The script in the template for new clones that another release wrote, if there is one. */
+export function outdatedTemplateScript(config: Resolution): string | null {
+  const named = config.machine.env.GIT_TEMPLATE_DIR ?? valueFor(config, TEMPLATE_KEY);
+  const folder = child(expandPath(config.machine, named ?? "") ?? "", "gitguard");
+  return (named && HOOK_NAMES.map((name) => scriptStatus(config.machine, name, folder).outdated).find(Boolean)) || null;
 }
 
 /** The folders outside any repository that core.hooksPath names, here or everywhere. */
@@ -79,6 +93,9 @@ export function installGlobally(plan: Plan, launcher: Launcher, shared = false):
   if (machine.git.has("configHooks")) {
     writeScripts(plan, globalScripts(machine), launcher);
     addConfigHooks(plan, globalFileToWrite(machine), scripts);
+    // A template from before Git was upgraded still goes into every new clone.
+    const old = outdatedTemplateScript(config);
+    if (old) writeScripts(plan, dirname(old), launcher);
     return { headline: "Every repository is guarded, through hook.* in your global config." };
   }
 
@@ -94,7 +111,7 @@ export function installGlobally(plan: Plan, launcher: Launcher, shared = false):
   }
   const folders = commonHookFolders(machine);
   if (folders.length > 0) writeScripts(plan, globalScripts(machine), launcher);
-  for (const path of folders) attachAll(plan, path, scripts, shared);
+  for (const path of folders) attachInCommonFolder(plan, path, shared);
   const covered = folders.map((path) => `Repositories that take their hooks from ${tilde(machine, path)} are guarded.`);
   if (everywhere) return { headline: covered.join(" ") };
 
@@ -107,7 +124,7 @@ export function installGlobally(plan: Plan, launcher: Launcher, shared = false):
   return {
     headline: `New clones will be guarded, through the template ${tilde(machine, template)}.`,
     details: [...covered, `Covering existing ones from here ${needsNewerGit(machine, "configHooks")}.`],
-    remedies: [{ label: "Guard those below this folder", command: "gitguard scan --install-hooks" }],
+    remedies: [remedy("Guard those below this folder", "gitguard scan --install-hooks")],
   };
 }
 
@@ -141,4 +158,15 @@ export function uninstallGlobally(plan: Plan): void {
     plan.remove(child(ours, path));
     plan.emptied.push(dirname(child(ours, path)));
   }
+}
+
+/** `config` is the one outside any repository. */
+export function guardsNewClones(config: Resolution): boolean {
+  const { machine } = config;
+  const template = expandPath(machine, machine.env.GIT_TEMPLATE_DIR ?? valueFor(config, TEMPLATE_KEY) ?? "");
+  const folder = hooksFolder(config)?.path ?? (template ? child(template, "hooks") : null);
+  return (
+    configHook(config, "pre-push") !== null ||
+    (folder !== null && hasBlock(readText(machine.fs, child(folder, "pre-push")) ?? ""))
+  );
 }

@@ -1,21 +1,26 @@
 import { Failure, type Message } from "../base/failure.ts";
-import { dirname, physical, tilde } from "../base/paths.ts";
+import { dirname, isInside, physical, tilde } from "../base/paths.ts";
+import { isRunnable } from "../base/programs.ts";
+import { remedy } from "../base/remedy.ts";
 import type { Plan } from "../changes/plan.ts";
 import { bytesOf, modeOf } from "../changes/state.ts";
-import { type Resolution, requireRepository } from "../config/model.ts";
+import { parseBoolean } from "../config/keys.ts";
+import { type Resolution, requireRepository, winner } from "../config/model.ts";
 import { type Machine, needsNewerGit } from "../git/installation.ts";
 import { localConfigFile, type Repository } from "../git/repository.ts";
-import { isCommittedWith, isTracked } from "../git/tracked.ts";
-import { BLOCK_START, blockLines } from "./block.ts";
-import { addConfigHooks, removeConfigHooks } from "./config-hooks.ts";
+import { isCommittedWith } from "../git/tracked.ts";
+import { BLOCK_START } from "./block.ts";
+import { addConfigHooks, removeConfigHooks, switchedOffBy } from "./config-hooks.ts";
 import { type HooksFolder, hooksFolder, ownHooks, slotFor, whyThere } from "./folder.ts";
 import { type Launcher, removeScripts, repositoryScripts, writeScripts } from "./guard-scripts.ts";
 import { attach, detachAll, filesWithBlocks, refreshTwin } from "./hook-files.ts";
+import { attachInCommonFolder } from "./install-global.ts";
+import { keepLfsUploads } from "./keep-lfs.ts";
 import { HOOK_NAMES, type HookName } from "./names.ts";
 import { lefthookRecipe } from "./recipes.ts";
-import { hookStatuses, isRunnable } from "./status.ts";
+import { type HookStatus, hookStatuses } from "./status.ts";
 
-function notOurs(machine: Machine, folder: HooksFolder, names: HookName[]): Failure {
+function notOurs(machine: Machine, folder: HooksFolder): Failure {
   const at = { file: folder.setting?.file, line: folder.setting?.line };
   const start = `nothing was installed: ${whyThere(machine, folder)}`;
   if (folder.kind === "nowhere") {
@@ -26,26 +31,42 @@ function notOurs(machine: Machine, folder: HooksFolder, names: HookName[]): Fail
       ],
     });
   }
-  const details = names.flatMap((name) => [
-    `Add at the top of ${tilde(machine, slotFor(machine, folder, name).file)}, below any "#!" line:`,
-    ...blockLines(name, { scripts: "repository" }),
-    "",
-  ]);
-  if (folder.kind !== "husky") details.push('A new file needs "#!/bin/sh" as its first line, and its run bit.');
-  details.push('Then run "gitguard install-hook" again, so that they work in clients with a bare PATH.');
-  const [whose, flag] =
-    folder.kind === "outside" ? ["other repositories may use", "--global"] : ["is shared with your team", "--shared"];
-  const remedies = [{ label: "Or let gitguard add them", command: `gitguard install-hook ${flag}` }];
-  return new Failure("refused", `${start}, which ${whose}.`, { ...at, details, remedies, verbatim: true });
+  if (folder.kind === "outside") {
+    const remedies = [remedy("Guard them all", "gitguard install-hook --global")];
+    return new Failure("refused", `${start}, which other repositories may use.`, { ...at, remedies });
+  }
+  const remedies = [
+    remedy("Add the guards there", "gitguard install-hook --shared"),
+    remedy("See the lines first", "gitguard install-hook --shared --dry-run"),
+  ];
+  return new Failure("refused", `${start}, which is in the work tree, and may be shared with your team.`, {
+    ...at,
+    remedies,
+  });
+}
+
+/** The modes that Git would give a new folder and a new program here. Null where the umask decides. */
+function sharedModes(config: Resolution): { folder: number; program: number } | null {
+  const entry = winner(config, "core.sharedRepository");
+  const value = entry && (entry.value ?? "true");
+  if (!value || value === "umask" || parseBoolean(value) === false) return null;
+  const bits = /^0\d{3}$/.test(value)
+    ? Number.parseInt(value, 8)
+    : /^(all|world|everybody|2)$/.test(value)
+      ? 0o664
+      : 0o660;
+  const runnable = bits | ((bits & 0o444) >> 2);
+  return { folder: runnable | (bits & 0o060 ? 0o2000 : 0), program: runnable };
 }
 
 function attachInFolder(
   plan: Plan,
-  machine: Machine,
+  config: Resolution,
   repository: Repository,
   folder: HooksFolder,
   names: HookName[],
 ): Message[] {
+  const { machine } = config;
   const beside =
     folder.kind === "own" && dirname(physical(machine, folder.path)) === physical(machine, repository.commonDir);
   const slots = names.map((name) => ({ name, ...slotFor(machine, folder, name) }));
@@ -55,7 +76,7 @@ function attachInFolder(
         "refused",
         `nothing was installed: ${whyThere(machine, folder)}, which husky has not made here, so no hook runs.`,
         {
-          remedies: [{ label: "Make it, then try again", command: "npx husky" }],
+          remedies: [remedy("Make it, then try again", "npx husky")],
         },
       );
     }
@@ -66,8 +87,9 @@ function attachInFolder(
       plan,
       file,
       name,
-      { scripts: beside ? "beside" : "repository", standsInForLfs: manager === null && folder.kind === "own" },
+      { scripts: beside ? "beside" : "repository", standsInForLfs: manager === null },
       manager === "husky",
+      folder.kind === "own" ? sharedModes(config)?.program : undefined,
     );
   }
   const fragile = slots.filter(({ manager }) => manager === "lefthook").map(({ name }) => name);
@@ -85,15 +107,21 @@ export function installHooks(plan: Plan, config: Resolution, launcher: Launcher,
   if (off)
     throw new Failure("refused", `nothing was installed: ${off.cause}. Remove that setting, then try again.`, off.at);
 
-  const names = statuses.filter(({ fault, scripts }) => fault !== null && scripts === null).map(({ name }) => name);
+  const modes = sharedModes(config);
+  if (modes) plan.shared.set(repository.commonDir, modes.folder);
+  const hasOldBlock = ({ outdated, at }: HookStatus): boolean => outdated !== undefined && outdated !== at.file;
+  const names = statuses
+    .filter((status) => (status.fault !== null && status.scripts === null) || hasOldBlock(status))
+    .map(({ name }) => name);
   const folders = statuses.flatMap(({ fault, scripts }) => scripts ?? (fault ? repositoryScripts(repository) : []));
-  for (const scripts of new Set(folders)) writeScripts(plan, scripts, launcher);
+  for (const scripts of new Set(folders))
+    writeScripts(plan, scripts, launcher, isInside(scripts, repository.commonDir) ? modes?.program : undefined);
   const folder = hooksFolder(config);
   if (!folder) return [];
   const inTree = folder.kind === "husky" || folder.kind === "work-tree";
   if (folder.kind === "own" || (shared && inTree)) refreshTwin(plan, folder.path);
   if (shared && inTree) {
-    const notes = attachInFolder(plan, machine, repository, folder, [...HOOK_NAMES]);
+    const notes = attachInFolder(plan, config, repository, folder, [...HOOK_NAMES]);
     const home = tilde(machine, dirname(slotFor(machine, folder, "pre-push").file));
     return [
       ...notes,
@@ -103,20 +131,29 @@ export function installHooks(plan: Plan, config: Resolution, launcher: Launcher,
   if (names.length === 0) return [];
 
   const managed = folder.kind !== "own" || HOOK_NAMES.some((name) => slotFor(machine, folder, name).manager !== null);
-  if (managed && machine.git.has("configHooks")) {
+  const isRefresh = statuses.every(({ fault }) => fault === null);
+  if (managed && !isRefresh && machine.git.has("configHooks") && !names.some((name) => switchedOffBy(config, name))) {
     addConfigHooks(plan, localConfigFile(repository), "repository");
     // Left in place, our earlier lines would run the guard a second time.
     if (machine.fs.lstat(ownHooks(repository)).kind === "directory") detachAll(plan, ownHooks(repository));
-    return [];
+    return keepLfsUploads(plan).map((headline) => ({ headline }));
   }
-  const isPrivate =
-    folder.kind === "own" || (folder.kind === "work-tree" && !isTracked(machine, physical(machine, folder.path)));
-  if (!isPrivate) throw notOurs(machine, folder, names);
-  return attachInFolder(plan, machine, repository, folder, names);
+  if (folder.kind === "outside" && isRefresh) attachInCommonFolder(plan, folder.path, shared);
+  else if (folder.kind === "own") return attachInFolder(plan, config, repository, folder, names);
+  else throw notOurs(machine, folder);
+  return [];
+}
+
+/** The one command that installs or refreshes the guards here. */
+export function installCommand(config: Resolution): string {
+  const folder = hooksFolder(config);
+  // Asking for Git's version costs a process.
+  const kind = folder?.setting && config.machine.git.has("configHooks") ? "own" : folder?.kind;
+  return `gitguard install-hook${kind === "outside" ? " --global" : kind === "husky" || kind === "work-tree" ? " --shared" : ""}`;
 }
 
 /** Lines that have been committed are the team's, and go only under `shared`. */
-export function uninstallHooks(plan: Plan, config: Resolution, shared = false): void {
+export function uninstallHooks(plan: Plan, config: Resolution, shared = false): string[] {
   const repository = requireRepository(config, "use --global");
   const { machine } = config;
   const folder = hooksFolder(config);
@@ -135,7 +172,7 @@ export function uninstallHooks(plan: Plan, config: Resolution, shared = false): 
         "refused",
         `nothing was removed: gitguard's lines in ${tilde(machine, committed)} are committed, so your team has them too.`,
         {
-          remedies: [{ label: "Remove them anyway", command: "gitguard uninstall-hook --shared" }],
+          remedies: [remedy("Remove them anyway", "gitguard uninstall-hook --shared")],
         },
       );
     }
@@ -143,4 +180,5 @@ export function uninstallHooks(plan: Plan, config: Resolution, shared = false): 
   }
   removeConfigHooks(plan, localConfigFile(repository));
   removeScripts(plan, repositoryScripts(repository));
+  return keepLfsUploads(plan);
 }

@@ -1,12 +1,13 @@
-import { readText } from "../base/file-system.ts";
-import { child, dirname, location, physical, tilde } from "../base/paths.ts";
+import { isSameFile, readText } from "../base/file-system.ts";
+import { absolute, child, dirname, location, physical, tilde } from "../base/paths.ts";
+import { isRunnable } from "../base/programs.ts";
 import type { Entry, Resolution } from "../config/model.ts";
 import type { Machine } from "../git/installation.ts";
 import type { Repository } from "../git/repository.ts";
-import { blockScripts, COMMON_DIR, hasBlock } from "./block.ts";
+import { blockScripts, COMMON_DIR, hasBlock, isBlockCurrent } from "./block.ts";
 import { configHook, switchedOffBy } from "./config-hooks.ts";
-import { type HooksFolder, hooksFolder, mayRun, ownHooks, slotFor, whyThere } from "./folder.ts";
-import { globalScripts, recordedLauncher, repositoryScripts, scriptFile } from "./guard-scripts.ts";
+import { type HooksFolder, hooksFolder, ownHooks, slotFor, whyThere } from "./folder.ts";
+import { globalScripts, readScript, repositoryScripts, scriptFile } from "./guard-scripts.ts";
 import { HOOK_NAMES, type HookName } from "./names.ts";
 import { followsRecipe } from "./recipes.ts";
 
@@ -21,26 +22,37 @@ export interface HookStatus {
   at: Pick<Entry, "file" | "line">;
   /** The folder of the script that Git reaches, once something calls one. */
   scripts: string | null;
+  /** It runs, but this file is from another release, and lacks its fixes. */
+  outdated?: string;
 }
 
 const NOWHERE = { file: null, line: null };
 
-export function isRunnable(machine: Machine, file: string): boolean {
-  const { kind, mode } = machine.fs.stat(file);
-  return kind === "file" && mayRun(machine, mode);
-}
-
-function scriptStatus(machine: Machine, name: HookName, scripts: string): HookStatus {
+export function scriptStatus(machine: Machine, name: HookName, scripts: string): HookStatus {
   const status = { name, scripts, at: { file: scriptFile(scripts, name), line: null } };
-  const launcher = recordedLauncher(machine, scripts, name);
-  if (!launcher)
+  const script = readScript(machine, scripts, name);
+  if (!script)
     return { ...status, fault: "script-missing", cause: `gitguard's scripts are not in ${tilde(machine, scripts)}` };
-  const gone = [launcher.node, launcher.entry].find((path) => machine.fs.stat(path).kind !== "file");
+  const gone = [script.launcher.node, script.launcher.entry].find((path) => machine.fs.stat(path).kind !== "file");
   return {
     ...status,
+    outdated: script.isCurrent ? undefined : status.at.file,
     fault: gone ? "node-missing" : null,
     cause: gone ? `${tilde(machine, gone)} has been removed` : "",
   };
+}
+
+function scriptsOfConfigHook(machine: Machine, repository: Repository, command: Entry): string {
+  return command.value?.includes(COMMON_DIR) ? repositoryScripts(repository) : globalScripts(machine);
+}
+
+/** Git runs config hooks before the hook file, and runs both whatever the first says. The second need not repeat it. */
+export function runsAfterAnotherGuard(config: Resolution, name: HookName, script: string): boolean {
+  const { machine, repository } = config;
+  const command = switchedOffBy(config, name) ? null : configHook(config, name);
+  if (!command || !repository) return false;
+  const first = scriptStatus(machine, name, scriptsOfConfigHook(machine, repository, command));
+  return first.fault === null && !isSameFile(machine.fs, first.at.file ?? "", absolute(machine, script));
 }
 
 function statusOf(config: Resolution, repository: Repository, folder: HooksFolder, name: HookName): HookStatus {
@@ -52,15 +64,8 @@ function statusOf(config: Resolution, repository: Repository, folder: HooksFolde
     at,
     scripts: null,
   });
-  const off = switchedOffBy(config, name);
-  if (off) return status("disabled", `${off.key} is off (${location(machine, off)})`, off);
-  const command = configHook(config, name);
-  if (command)
-    return scriptStatus(
-      machine,
-      name,
-      command.value?.includes(COMMON_DIR) ? repositoryScripts(repository) : globalScripts(machine),
-    );
+  const [command, off] = [configHook(config, name), switchedOffBy(config, name)];
+  if (command && !off) return scriptStatus(machine, name, scriptsOfConfigHook(machine, repository, command));
 
   const slot = slotFor(machine, folder, name);
   const blocked = slot.text !== null && hasBlock(slot.text);
@@ -78,19 +83,21 @@ function statusOf(config: Resolution, repository: Repository, folder: HooksFolde
     if (lame)
       return status("not-executable", `${tilde(machine, lame)} has lost its run bit`, { file: lame, line: null });
     if (!blocked) return status(null, "");
-    const where = blockScripts(slot.text ?? "");
-    if (where === "beside")
-      return scriptStatus(
-        machine,
-        name,
-        child(dirname(folder.setting ? physical(machine, folder.path) : folder.path), "gitguard"),
-      );
-    return scriptStatus(machine, name, where === "global" ? globalScripts(machine) : repositoryScripts(repository));
+    const scripts = {
+      beside: () => child(dirname(folder.setting ? physical(machine, folder.path) : folder.path), "gitguard"),
+      global: () => globalScripts(machine),
+      repository: () => repositoryScripts(repository),
+    }[blockScripts(slot.text ?? "")]();
+    const found = scriptStatus(machine, name, scripts);
+    return isBlockCurrent(slot.text ?? "", name) ? found : { ...found, outdated: slot.file };
   }
+  if (command && off) return status("disabled", `${off.key} is off (${location(machine, off)})`, off);
   if (folder.setting && hasBlock(readText(machine.fs, child(ownHooks(repository), name)) ?? "")) {
     return status("shadowed", whyThere(machine, folder), folder.setting);
   }
   if (machine.fs.stat(scriptFile(repositoryScripts(repository), name)).kind === "missing") return status("missing", "");
+  if (folder.setting && machine.fs.stat(folder.path).kind === "missing")
+    return status("shadowed", `${whyThere(machine, folder)}, which does not exist here`, folder.setting);
   return status("replaced", `${slot.manager ?? "something else"} has replaced or removed gitguard's lines`, {
     file: slot.file,
     line: null,

@@ -21,3 +21,28 @@ export function intendedEmail(text: string): string | null {
     .filter((part) => emailFault(part) === null);
   return candidates.length === 1 && !/^\S+ \S+@/.test(text.replace(/^= /, "")) ? (candidates[0] ?? null) : null;
 }
+
+export function domainOf(email: string): string {
+  return email.slice(email.lastIndexOf("@") + 1).toLowerCase();
+}
+
+const MAIL_PROVIDERS =
+  /^(gmail|googlemail|outlook|hotmail|live|msn|yahoo|ymail|aol|icloud|me|mac|proton|protonmail|pm|tuta|tutanota|fastmail|hey|zoho|gmx|web|mail|email|posteo|mailbox|t-online|yandex|ya|bk|list|inbox|rambler|qq|foxmail|163|126|yeah|sina|naver|daum|hanmail|orange|free|laposte|libero|seznam|wp|o2|ukr|duck|pobox|riseup|disroot|comcast)(\.co|\.com)?\.[a-z]+$/;
+
+/** Anyone can have an email there, so sharing it says nothing about who people work for. */
+export function isSharedDomain(domain: string): boolean {
+  return MAIL_PROVIDERS.test(domain) || /(^|\.)no-?reply\.|^localhost|^[^.]*$|\.local(domain)?$/.test(domain);
+}
+
+/** What test suites, and Git's own hint, leave behind. A reserved domain alone is not enough: people use those on purpose. */
+export function isPlaceholder(email: string): boolean {
+  const [user = "", domain = ""] = email.toLowerCase().split("@");
+  const unreal =
+    /^(example|test|email|domain|foo|bar)\.(com|org|net)$|(^|\.)(example|test|invalid|local|localhost)$/.test(domain);
+  return (
+    unreal &&
+    /^(t|test(er|ing|user)?\d*|you|your[._-]?(e?mail|name)?|user|foo|nobody|dummy|fake|example|(john|jane)\.?doe)$/.test(
+      user,
+    )
+  );
+}

@@ -1,6 +1,7 @@
 import type { Env } from "../base/host.ts";
 import { booleanFor, type Entry, type Resolution } from "../config/model.ts";
 import type { Machine } from "../git/installation.ts";
+import type { Signature } from "../git/log.ts";
 
 export const ROLES = ["author", "committer"] as const;
 export type Role = (typeof ROLES)[number];
@@ -80,4 +81,8 @@ export function configuredIdentity(config: Resolution): Identity {
 
 export function formatPerson({ name, email }: Person): string {
   return `${name.value ?? "(no name)"} <${email.value ?? "no email"}>`;
+}
+
+export function signatureOf({ name, email }: Person): Signature {
+  return { name: name.value ?? "", email: email.value ?? "" };
 }

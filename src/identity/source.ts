@@ -1,10 +1,12 @@
-import type { Remedy } from "../base/failure.ts";
 import type { Host } from "../base/host.ts";
-import { location, tilde } from "../base/paths.ts";
-import { shellCommand, shellPath, shellWord } from "../base/text.ts";
+import { location } from "../base/paths.ts";
+import { type Remedy, remedy } from "../base/remedy.ts";
+import type { Command } from "../base/shell.ts";
 import { type Entry, isRepositoryScope } from "../config/model.ts";
 import { intendedEmail } from "./email.ts";
-import type { Field } from "./identity.ts";
+import type { Field, Person } from "./identity.ts";
+
+export const FORMER_EMAIL_KEY = "gitguard.formerEmail";
 
 /** "user.email (~/.gitconfig:3)", "the variable GIT_AUTHOR_EMAIL" */
 export function describeSource(host: Host, { entry, from }: Field): string {
@@ -19,44 +21,57 @@ export function isRepositorySetting(entry: Entry | null): boolean {
 }
 
 /** The start of a `git config` command that acts on the file this entry stands in. */
-function gitConfigAt(host: Host, entry: Entry): string {
-  if (isRepositorySetting(entry)) return `git config --${entry.scope}`;
-  return `git config --file ${shellPath(tilde(host, entry.file ?? ""))}`;
+export function gitConfigAt(entry: Entry): Command {
+  if (isRepositorySetting(entry)) return ["git", "config", `--${entry.scope}`];
+  return ["git", "config", "--file", { path: entry.file ?? "" }];
 }
 
 function variableRemedy({ entry, from }: Field): Remedy | null {
   if (entry?.scope === "command") {
-    return { label: "Drop the -c option, or", command: "unset GIT_CONFIG_COUNT GIT_CONFIG_PARAMETERS" };
+    return remedy("Drop the -c option, or", "unset GIT_CONFIG_COUNT GIT_CONFIG_PARAMETERS");
   }
-  return entry || from === null || from === "auto" ? null : { label: "Clear the variable", command: `unset ${from}` };
+  return entry || from === null || from === "auto" ? null : remedy("Clear the variable", `unset ${from}`);
 }
 
-/** Commits are known as the user's own only while their email stands somewhere in the config. */
-export const AUDIT_FIRST = 'If earlier commits have that email, run "gitguard audit --fix" before you remove it.';
+/** Commits under a removed email are known as the user's own only if it is recorded. */
+function recordFormer(entry: Entry, email: string | null): Command[] {
+  return email ? [[...gitConfigAt(entry), "--add", FORMER_EMAIL_KEY, email]] : [];
+}
 
-/** How to stop a value from beating the email that should apply. */
-export function overrideRemedy(host: Host, field: Field, wanted: { email: string; profile: string | null }): Remedy {
-  const { entry } = field;
-  if (entry && isRepositorySetting(entry)) {
-    return { label: "Remove that setting", command: `${gitConfigAt(host, entry)} --unset-all ${entry.key}` };
-  }
+/** The repository's own settings that go with removing this person's email: someone else's name goes too. */
+export function settingsToRemove({ name, email }: Person, isOwn: boolean): Entry[] {
+  return [email.entry, isOwn ? null : name.entry].filter((entry): entry is Entry => isRepositorySetting(entry));
+}
+
+export function removalRemedy(doomed: Entry[], formerEmail: string | null): Remedy {
+  const removals = doomed.map((entry) => [...gitConfigAt(entry), "--unset-all", entry.key]);
+  return remedy("Remove that setting", ...(doomed[0] ? recordFormer(doomed[0], formerEmail) : []), ...removals);
+}
+
+/** How to stop a person's email from beating the one that should apply. `isOwn` says that it is the user's. */
+export function overrideRemedy(
+  person: Person,
+  wanted: { email: string; profile: string | null },
+  isOwn: boolean,
+): Remedy {
+  const { entry, value } = person.email;
+  if (isRepositorySetting(entry)) return removalRemedy(settingsToRemove(person, isOwn), isOwn ? value : null);
   const pin = entry?.key === "user.email" && wanted.profile;
   return (
-    variableRemedy(field) ??
+    variableRemedy(person.email) ??
     (pin
-      ? { label: "Pin this repository", command: shellCommand("gitguard", "profile", "use", pin) }
-      : {
-          label: "Set it here",
-          command: shellCommand("git", "config", "--local", entry?.key ?? "user.email", wanted.email),
-        })
+      ? remedy("Pin this repository", ["gitguard", "profile", "use", pin])
+      : remedy("Set it here", ["git", "config", "--local", entry?.key ?? "user.email", wanted.email]))
   );
 }
 
-export function malformedRemedy(host: Host, field: Field): Remedy {
+export function malformedRemedy(field: Field): Remedy {
   const { entry, value } = field;
   const byVariable = variableRemedy(field);
-  if (byVariable || !entry) return byVariable ?? { label: "Set user.email", command: "git config --global --edit" };
+  if (byVariable || !entry) return byVariable ?? remedy("Set user.email", "git config --global --edit");
   const intended = intendedEmail(value ?? "");
-  const action = intended ? `--replace-all ${entry.key} ${shellWord(intended)}` : "--edit";
-  return { label: "Correct it", command: `${gitConfigAt(host, entry)} ${action}` };
+  return remedy("Correct it", ...recordFormer(entry, intended && value), [
+    ...gitConfigAt(entry),
+    ...(intended ? ["--replace-all", entry.key, intended] : ["--edit"]),
+  ]);
 }

@@ -1,9 +1,8 @@
 import { isInside, tilde } from "../base/paths.ts";
 import type { Plan } from "../changes/plan.ts";
-import { addValue, includeLines, insertLines, replaceValues } from "../config/edit.ts";
+import { addValue, includeLines, insertAtTop, replaceValues } from "../config/edit.ts";
 import { includedPath } from "../config/expand.ts";
 import { type Entry, entriesFor, type Include, type Resolution } from "../config/model.ts";
-import { BYTE_ORDER_MARK } from "../config/parse.ts";
 import { resolveFile } from "../config/resolve.ts";
 import { describeRule, type Rule, ruleOf, sameRule } from "./rules.ts";
 import { emailOf, type Profile, profileAt } from "./store.ts";
@@ -40,11 +39,7 @@ function retarget(plan: Plan, { file, entry }: Include, path: string): void {
 export function adopt(plan: Plan, profileFile: string, { include, rule }: Adoptable): void {
   const path = tilde(plan.machine, include.path);
   plan.editConfig(profileFile, (text) => {
-    const including = insertLines(
-      text,
-      text.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0,
-      includeLines(null, path),
-    );
+    const including = insertAtTop(text, includeLines(null, path));
     return addValue(including, ADOPTED_KEY, describeRule(plan.machine, rule));
   });
   retarget(plan, include, tilde(plan.machine, profileFile));

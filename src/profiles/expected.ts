@@ -1,59 +1,107 @@
-import { basename } from "../base/paths.ts";
-import { type Entry, entriesFor, type Resolution, valueFor, winner } from "../config/model.ts";
+import { basename, location } from "../base/paths.ts";
+import { type Remedy, remedy } from "../base/remedy.ts";
+import {
+  booleanFor,
+  type Entry,
+  entriesFor,
+  type Include,
+  isConditional,
+  isRepositoryScope,
+  type Resolution,
+  valueFor,
+  winner,
+} from "../config/model.ts";
 import { resolveFile } from "../config/resolve.ts";
 import { asCommitted } from "../identity/identity.ts";
 import { outranks, ruleOf } from "./rules.ts";
-import { everyProfile, isProfileName, PROFILE_KEY, profileFile } from "./store.ts";
+import { isProfileName, PROFILE_KEY, profileFile } from "./store.ts";
+
+export const EXPECTED_EMAIL_KEY = "gitguard.expectedEmail";
 
 /** The identity that commits here should have. */
 export interface Expected {
-  profile: string | null;
   email: string;
+  profile: string | null;
+  /** "the profile work", "the rule at ~/.gitconfig:5". Null when it is only the email in effect. */
+  by: string | null;
   /** The settings that come with it: the name, the signing key. */
   entries: Entry[];
 }
 
-/** A hand-written includeIf for a deeper folder is as deliberate as a profile, and takes its place. */
-function isSuperseded(config: Resolution, marker: Entry): boolean {
-  const rule = (entry?: Entry) => entry?.via.map((step) => ruleOf(config, step)).find(Boolean) ?? null;
-  const last = entriesFor(config, "user.email").findLast(({ scope }) => scope === marker.scope);
-  return (
-    last !== undefined &&
-    last.file !== marker.file &&
-    config.entries.indexOf(last) > config.entries.indexOf(marker) &&
-    outranks(rule(last), rule(marker))
-  );
+/** The innermost conditional include through which an entry is read. */
+export function ruleBehind(entry: Entry | null | undefined): Include | null {
+  return entry?.via.findLast(({ condition }) => condition !== null) ?? null;
 }
 
-function activeMarker(config: Resolution): { name: string; entry: Entry } | null {
+const lastRuledEmail = (config: Resolution): Entry | undefined =>
+  entriesFor(config, "user.email").findLast(isConditional);
+
+/** A hand-written includeIf that is read later is as deliberate as a profile, unless it is plainly the wider rule. */
+function isSuperseded(config: Resolution, marker: Entry): boolean {
+  const last = lastRuledEmail(config);
+  const [theirs, ours] = [ruleBehind(last), ruleBehind(marker)];
+  if (!last || !theirs || theirs === ours || config.entries.indexOf(last) < config.entries.indexOf(marker))
+    return false;
+  const [a, b] = [ours && ruleOf(config, ours), ruleOf(config, theirs)];
+  return !(a?.kind === b?.kind && outranks(a, b));
+}
+
+function activeMarker(config: Resolution): Entry | null {
   const entry = winner(config, PROFILE_KEY);
-  return entry?.value && !isSuperseded(config, entry) ? { name: entry.value, entry } : null;
+  return entry && !isSuperseded(config, entry) ? entry : null;
 }
 
 export function activeProfile(config: Resolution): string | null {
-  return activeMarker(config)?.name ?? null;
+  return activeMarker(config)?.value || null;
 }
 
-/** Null where no profile applies. */
-export function expectedByProfile(config: Resolution): Expected | null {
+/** The profile was chosen for this very repository. */
+export function isPinned(config: Resolution): boolean {
   const marker = activeMarker(config);
-  if (!marker || !isProfileName(marker.name)) return null;
-  // The marker's own file is right even when XDG_CONFIG_HOME differs here, as it can in a GUI client.
-  const own = basename(marker.entry.file ?? "") === `${marker.name}.gitconfig` ? marker.entry.file : null;
-  const { entries } = resolveFile(config, own ?? profileFile(config.machine, marker.name));
-  const email = valueFor({ entries }, "user.email");
-  return email ? { profile: marker.name, email: asCommitted(config.machine, email), entries } : null;
+  return marker !== null && isRepositoryScope(marker.scope);
 }
 
-/** The user's own emails that are wrong here, in lower case. */
-export function otherOwnEmails(config: Resolution, expected: string): Set<string> {
-  const { machine } = config;
-  const profiles = everyProfile(config).flatMap(({ entries }) => entries);
-  const emails = new Set([machine.env.EMAIL?.toLowerCase() ?? ""]);
-  for (const { key, value } of [...profiles, ...config.entries]) {
-    if (/^(user|author|committer)\.email$/.test(key)) emails.add(asCommitted(machine, value ?? "").toLowerCase());
-  }
-  emails.delete("");
-  emails.delete(expected.toLowerCase());
-  return emails;
+function byProfile(config: Resolution, { value: name, file }: Entry): Expected | null {
+  if (!name || !isProfileName(name)) return null;
+  // The marker's own file is right even when XDG_CONFIG_HOME differs here, as it can in a GUI client.
+  const own = basename(file ?? "") === `${name}.gitconfig` ? file : null;
+  const { entries } = resolveFile(config, own ?? profileFile(config.machine, name));
+  const email = valueFor({ entries }, "user.email");
+  return email ? { email, profile: name, by: `the profile ${name}`, entries } : null;
 }
+
+function byHandWrittenRule(config: Resolution): Expected | null {
+  const entry = lastRuledEmail(config);
+  const rule = ruleBehind(entry);
+  if (!entry?.value || !rule) return null;
+  // Such a file often holds only the email. The name and key are then the user's usual ones, not the repository's.
+  const entries = config.entries.filter((other) => !isRepositoryScope(other.scope) || other.via.includes(rule));
+  return { email: entry.value, profile: null, by: `the rule at ${location(config.machine, rule)}`, entries };
+}
+
+function byException(config: Resolution): Expected | null {
+  const entry = winner(config, EXPECTED_EMAIL_KEY);
+  if (!entry?.value) return null;
+  return {
+    email: entry.value,
+    profile: null,
+    by: `${EXPECTED_EMAIL_KEY} (${location(config.machine, entry)})`,
+    entries: config.entries,
+  };
+}
+
+/** The one source of the expected email for the guards, `audit`, `doctor` and `scan`. Null where no rule applies. */
+export function expectedIdentity(config: Resolution): Expected | null {
+  const marker = activeMarker(config);
+  const expected = byException(config) ?? (marker ? byProfile(config, marker) : byHandWrittenRule(config));
+  return expected && { ...expected, email: asCommitted(config.machine, expected.email) };
+}
+
+export const checksIdentity = (config: Resolution): boolean => booleanFor(config, "gitguard.checkIdentity", true);
+
+/** Makes this email the right one for this repository, whatever the rules say. */
+export function exceptionRemedy(email: string): Remedy {
+  return remedy(`Use ${email} here, on purpose`, ["git", "config", "--local", EXPECTED_EMAIL_KEY, email]);
+}
+
+export const STOP_CHECKING = remedy("Allow any email here", "git config --local gitguard.checkIdentity false");

@@ -1,4 +1,6 @@
-import { sshCommandFor, sshKeyOf } from "../account/ssh-command.ts";
+import { isLiteralSshKey } from "../account/signing-keys.ts";
+import { onlyKeyCommand, parseSshCommand, sshCommandFor, sshKeyOf } from "../account/ssh-command.ts";
+import { hasInvalidUtf8 } from "../base/bytes.ts";
 import { Failure } from "../base/failure.ts";
 import { tilde, typedPath } from "../base/paths.ts";
 import { isPrintable } from "../base/text.ts";
@@ -20,6 +22,11 @@ export type Setting = [key: string, value: string | null];
 
 export function requireOneLine(what: string, text: string): string {
   if (isPrintable(text) && !text.includes("\t")) return text;
+  if (hasInvalidUtf8(text))
+    throw new Failure(
+      "usage",
+      `${what} is not UTF-8: "${text}". If it comes from your Git config, save that file as UTF-8.`,
+    );
   throw new Failure("usage", `${what} holds a line break or a control character: "${text}"`);
 }
 
@@ -44,10 +51,6 @@ export function requirePersonName(machine: Machine, name: string): string {
 
 const keyPath = (machine: Machine, typed: string): string => tilde(machine, typedPath(machine, typed));
 
-export function isLiteralSshKey(key: string): boolean {
-  return /^(key::|ssh-\S+ )/.test(key);
-}
-
 function signingSettings(machine: Machine, typed: string): Setting[] {
   const settings = (key: string | null, format: string | null): Setting[] => [
     ["user.signingKey", key],
@@ -64,20 +67,31 @@ function signingSettings(machine: Machine, typed: string): Setting[] {
   if (!literal && !isFile) return settings(typed, "openpgp");
   if (!machine.git.has("sshSigning"))
     throw new Failure("refused", `signing with an SSH key ${needsNewerGit(machine, "sshSigning")}.`);
-  return settings(literal ? (isLiteralSshKey(typed) ? typed : `key::${typed}`) : keyPath(machine, typed), "ssh");
+  if (!literal) return settings(keyPath(machine, typed), "ssh");
+  const key = isLiteralSshKey(typed) ? typed : `key::${typed}`;
+  if (key.startsWith("key::") && !machine.git.has("literalKeyPrefix"))
+    throw new Failure(
+      "refused",
+      `giving this key as text ${needsNewerGit(machine, "literalKeyPrefix")}. Give its file instead.`,
+    );
+  return settings(key, "ssh");
 }
 
 /** Checks the fields, and turns them into Git settings. These are the only keys that a flag or an import can set. */
-export function settingsFor(machine: Machine, { name, email, sshKey, signingKey }: Fields): Setting[] {
+export function settingsFor(
+  machine: Machine,
+  { name, email, sshKey, signingKey }: Fields,
+  old: Pick<Profile, "entries"> | null = null,
+): Setting[] {
   const settings: Setting[] = [];
   if (name !== undefined) settings.push(["user.name", requirePersonName(machine, name.trim())]);
   if (email !== undefined) settings.push(["user.email", requireEmail(email)]);
   if (signingKey !== undefined) settings.push(...signingSettings(machine, signingKey));
   if (sshKey !== undefined) {
-    settings.push([
-      "core.sshCommand",
-      sshKey ? sshCommandFor(keyPath(machine, requireOneLine("the SSH key", sshKey))) : null,
-    ]);
+    const key = sshKey && keyPath(machine, requireOneLine("the SSH key", sshKey));
+    // A profile that needed the stricter command needs it for its next key too.
+    const isStrict = parseSshCommand(machine, (old && valueFor(old, "core.sshCommand")) ?? "")?.onlyKey;
+    settings.push(["core.sshCommand", key ? (isStrict ? onlyKeyCommand(machine, key) : sshCommandFor(key)) : null]);
   }
   return settings;
 }

@@ -4,7 +4,7 @@ import { includeLines, insertLines } from "../config/edit.ts";
 import { type Include, type Resolution, requireRepository, winner } from "../config/model.ts";
 import { resolve } from "../config/resolve.ts";
 import { localConfigFile } from "../git/repository.ts";
-import { removeIncludes } from "./placement.ts";
+import { removeIncludes } from "./move-includes.ts";
 import { profileAt, requireProfile } from "./store.ts";
 
 function pins(config: Resolution): Include[] {

@@ -1,11 +1,18 @@
 import ini from "ini";
-import { sshCommandFor } from "../account/ssh-command.ts";
+import { accountsIn, isAccountEntry, parseAccount } from "../account/accounts.ts";
+import { SIGNERS_KEY } from "../account/allowed-signers.ts";
+import { looksLikeSshKey } from "../account/signing-keys.ts";
+import { isOurSshCommand } from "../account/ssh-command.ts";
 import { decode, decodeUtf16, hasInvalidUtf8 } from "../base/bytes.ts";
 import { Failure } from "../base/failure.ts";
 import { isAbsolute, location, tilde } from "../base/paths.ts";
 import type { Entry } from "../config/model.ts";
+import { booleanFor, entriesFor, valueFor } from "../config/model.ts";
 import type { Machine } from "../git/installation.ts";
-import { type Fields, fieldsOf, requireProfileName, settingsFor } from "./fields.ts";
+import { FORMER_EMAIL_KEY } from "../identity/source.ts";
+import { signersFileOf } from "./allowed-signers.ts";
+import { type Fields, fieldsOf, requireOneLine, requireProfileName, settingsFor } from "./fields.ts";
+import { isKeptInclude } from "./kept-settings.ts";
 import { normalizeRemote } from "./remotes.ts";
 import { describeRule, folderRule } from "./rules.ts";
 import type { ProfileRequest } from "./save.ts";
@@ -31,6 +38,10 @@ export function exportProfiles(machine: Machine, profiles: Profile[]): string {
       `[profile ${profile.name}]`,
       ...FIELDS.flatMap((field) => (fields[field] ? [line(FIELD_NAMES[field], fields[field])] : [])),
       ...profile.rules.map((rule) => line(rule.kind === "folder" ? "dir[]" : "remote[]", describeRule(machine, rule))),
+      ...accountsIn(profile.entries).map(({ login, host, gh }) =>
+        line(gh ? "gh-account[]" : "account[]", `${login}@${host}`),
+      ),
+      ...entriesFor(profile, FORMER_EMAIL_KEY).map(({ value }) => line("former-email[]", value ?? "")),
     ];
   });
   return [
@@ -66,6 +77,10 @@ function takeField(machine: Machine, request: ProfileRequest, key: string, value
     if (value) request.add.push(folderRule(machine, value));
   } else if (/^remotes?$/.test(key)) {
     if (value) request.add.push({ kind: "remote", place: normalizeRemote(value) });
+  } else if (/^(gh)?accounts?$/.test(key)) {
+    if (value) request.accounts = [...(request.accounts ?? []), parseAccount(value, key.startsWith("gh"))];
+  } else if (/^formeremails?$/.test(key)) {
+    if (value) request.formerEmails = [...(request.formerEmails ?? []), requireOneLine("the former email", value)];
   } else return false;
   return true;
 }
@@ -115,11 +130,32 @@ export function parseProfiles(machine: Machine, bytes: Buffer, file: string): Im
 }
 
 /** What a profile holds that its export does not. */
-export function unexportedKeys(profile: Profile): string[] {
-  const carried =
-    /^(user\.(name|email|signingkey)|gpg\.format|commit\.gpgsign|include\.path|gitguard\.(profile|adopted))$/;
-  const isOurSsh = ({ key, value }: Entry): boolean =>
-    key === "core.sshcommand" && value === sshCommandFor(fieldsOf(profile).sshKey ?? "");
-  const keys = profile.entries.filter((entry) => !carried.test(entry.key) && !isOurSsh(entry)).map(({ key }) => key);
-  return [...new Set(keys), ...profile.otherConditions.map((condition) => `includeIf "${condition}"`)];
+export function unexportedKeys(machine: Machine, profile: Profile): string[] {
+  const { sshKey = "", signingKey } = fieldsOf(profile);
+  // An import works these two out from the key alone.
+  const implied = signingKey
+    ? { "gpg.format": looksLikeSshKey(signingKey) ? "ssh" : "openpgp", "commit.gpgsign": "true" }
+    : {};
+  const actual = {
+    "gpg.format": valueFor(profile, "gpg.format") ?? "openpgp",
+    "commit.gpgsign": String(booleanFor(profile, "commit.gpgSign", false)),
+  };
+  const changed = Object.entries(actual).filter(
+    ([key, value]) => key in implied && implied[key as keyof typeof implied] !== value,
+  );
+  const hosts = accountsIn(profile.entries).map(({ host }) => host);
+  const isCarried = (entry: Entry): boolean => {
+    const { key, value } = entry;
+    if (key === "core.sshcommand") return isOurSshCommand(machine, value ?? "", sshKey);
+    if (key === SIGNERS_KEY.replace(/\w+$/, (name) => name.toLowerCase()))
+      return value === tilde(machine, signersFileOf(profile.file));
+    const isField = /^(user\.(name|email|signingkey)|include\.path|gitguard\.(profile|adopted|formeremail))$/.test(key);
+    return isField || key in implied || isKeptInclude(entry) || hosts.some((host) => isAccountEntry(entry, host));
+  };
+  const keys = profile.entries.filter((entry) => !isCarried(entry)).map(({ key }) => key);
+  return [
+    ...new Set(keys),
+    ...changed.map(([key, value]) => `${key} = ${value}`),
+    ...profile.otherConditions.map((condition) => `includeIf "${condition}"`),
+  ];
 }

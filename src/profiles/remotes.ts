@@ -1,5 +1,6 @@
 import { Failure } from "../base/failure.ts";
 import { escapeGlob, unescapeGlob } from "../config/wildmatch.ts";
+import { parseUrl } from "../git/url.ts";
 
 /** `github.com/acme`, from that or from any URL that leads there. */
 export function normalizeRemote(typed: string): string {
@@ -19,7 +20,16 @@ export function normalizeRemote(typed: string): string {
       `"${typed}" is not a remote. Give a host and a path without wildcards, like github.com/acme.`,
     );
   }
-  return [host, ...path].join("/");
+  // Without its ".git", a path of one part would be taken for an owner. A second slash marks git@host:/an/absolute/path.
+  const suffix = path.length === 1 && /\.git\/*$/.test(rest) ? ".git" : "";
+  return [host, ...(/^[:/]\/./.test(rest) ? [""] : []), ...path].join("/") + suffix;
+}
+
+/** `github.com/acme`, for a repository of that owner. Null for a local path, or where there is no owner. */
+export function ownerOf(url: string): string | null {
+  const { host, path } = parseUrl(url);
+  const owner = /^([\w.~-]+)\/./.exec(path)?.[1];
+  return owner && host && /^\w[\w.-]*$/.test(host) && !url.includes(`${host}:/`) ? `${host}/${owner}` : null;
 }
 
 const ANY_PORT = ":[0-9]*";
@@ -38,7 +48,9 @@ const starts = (host: string): string[] => [
 export function remotePatterns(remote: string): string[] {
   const [host = "", ...parts] = remote.split("/");
   const path = escapeGlob(parts.join("/"));
-  return starts(host).flatMap((start) => {
+  const ways = parts[0] === "" ? starts(host).filter((start) => start.endsWith(":")) : starts(host);
+  return ways.flatMap((start) => {
+    if (path.endsWith(".git")) return [start + path, start + path.slice(0, -".git".length)];
     if (parts.length === 0) return start.endsWith("/") ? [`${start}**`] : [`${start}*`, `${start}*/**`];
     // Two parts or more may name a nested group, or one repository.
     return parts.length === 1 ? [`${start}${path}/**`] : [`${start}${path}/**`, `${start}${path}.git`, start + path];
@@ -52,5 +64,6 @@ export function remoteOfPattern(pattern: string): string | null {
     .replace(ANY_PORT, "")
     .replace(":", "/");
   const remote = unescapeGlob(bare.replace(/(\/\*)?\/\*\*$|\/\*$|\.git$/, ""));
-  return remote && remotePatterns(remote).includes(pattern) ? remote : null;
+  const candidates = remote ? [remote, `${remote}.git`] : [];
+  return candidates.find((candidate) => remotePatterns(candidate).includes(pattern)) ?? null;
 }

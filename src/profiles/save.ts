@@ -1,16 +1,26 @@
+import { type Account, withAccount, withoutAccount } from "../account/accounts.ts";
 import { Failure } from "../base/failure.ts";
 import { location, physical } from "../base/paths.ts";
-import { shellCommand, shellPath } from "../base/text.ts";
+import { remedy } from "../base/remedy.ts";
 import type { Plan } from "../changes/plan.ts";
-import { removeKey, setValue } from "../config/edit.ts";
+import { addValue, removeKey, setValue } from "../config/edit.ts";
 import { isRemoteUrlKey } from "../config/keys.ts";
-import { type Include, type Resolution, requireReadable } from "../config/model.ts";
+import { globalFileToWrite } from "../config/layers.ts";
+import { entriesFor, type Include, type Resolution, requireReadable } from "../config/model.ts";
 import { resolve, resolveFile, resolveGlobal } from "../config/resolve.ts";
+import { sameEmail } from "../identity/email.ts";
+import { FORMER_EMAIL_KEY } from "../identity/source.ts";
 import { adopt, findAdoptable, handBack } from "./adoption.ts";
+import { signersFileOf, trustOwnKey } from "./allowed-signers.ts";
 import { type Fields, requireOneLine, requireProfileName, type Setting, settingsFor } from "./fields.ts";
-import { placeRule, removeIncludes } from "./placement.ts";
+import { keepSettings, keptFiles } from "./kept-settings.ts";
+import { removeIncludes } from "./move-includes.ts";
+import { placeRule, reserveSection } from "./placement.ts";
+import { refuseSpills, watchReach } from "./reach.ts";
 import { describeRule, type Rule, ruleOf, sameRule } from "./rules.ts";
 import {
+  emailOf,
+  findProfile,
   includesOf,
   noSuchProfile,
   PROFILE_KEY,
@@ -27,6 +37,10 @@ export interface ProfileRequest {
   add: Rule[];
   drop?: Rule[];
   adopt?: boolean;
+  accounts?: Account[];
+  /** The hosts whose accounts go. */
+  dropAccounts?: string[];
+  formerEmails?: string[];
 }
 
 function checkRule(config: Resolution, name: string, rule: Rule): void {
@@ -39,9 +53,9 @@ function checkRule(config: Resolution, name: string, rule: Rule): void {
     .map(({ path }) => profileAt(machine, path));
   const owner = owners.find((other) => other !== null && other !== name);
   if (!owner) return;
-  const command = `${shellCommand("gitguard", "profile", "edit", owner)} --drop-${rule.kind === "folder" ? "dir" : "remote"} ${shellPath(shown)}`;
+  const drop = rule.kind === "folder" ? ["--drop-dir", { path: rule.place }] : ["--drop-remote", rule.place];
   throw new Failure("refused", `${shown} already belongs to the profile ${owner}.`, {
-    remedies: [{ label: "Free it first", command }],
+    remedies: [remedy("Free it first", ["gitguard", "profile", "edit", owner, ...drop])],
   });
 }
 
@@ -91,8 +105,30 @@ function writeSettings(plan: Plan, file: string, settings: Setting[]): void {
     plan.editConfig(file, (text) => (value === null ? removeKey(text, key) : setValue(text, key, value)));
 }
 
+/** Commits under an email that the profile no longer has are still the user's. */
+function recordFormerEmails(plan: Plan, file: string, emails: string[]): void {
+  const profile = resolveFile(resolveGlobal(plan.machine), file);
+  const known = [emailOf(profile), ...entriesFor(profile, FORMER_EMAIL_KEY).map(({ value }) => value)];
+  for (const email of new Set(emails)) {
+    if (email && !known.some((other) => sameEmail(other ?? "", email)))
+      plan.editConfig(file, (text) => addValue(text, FORMER_EMAIL_KEY, email));
+  }
+}
+
+function saveAccounts(plan: Plan, file: string, accounts: Account[], dropped: string[]): void {
+  for (const host of dropped) plan.editConfig(file, (text) => withoutAccount(text, host));
+  for (const account of accounts) {
+    plan.editConfig(file, (text) => withAccount(text, account));
+    // `gh auth setup-git` and the default account's username have to land above the rules.
+    plan.editConfig(globalFileToWrite(plan.machine), (text) =>
+      reserveSection(text, "credential", `https://${account.host}`),
+    );
+  }
+}
+
 /** Creates or changes a profile. Its file is planned first, so that no include ever points at nothing. */
-export function saveProfile(plan: Plan, { name, fields, add, drop = [], adopt: adopting }: ProfileRequest): Profile {
+export function saveProfile(plan: Plan, request: ProfileRequest): Profile {
+  const { name, fields, add, drop = [], adopt: adopting } = request;
   const { machine } = plan;
   const config = requireReadable(resolveGlobal(machine));
   const file = profileFile(machine, requireProfileName(name));
@@ -104,16 +140,32 @@ export function saveProfile(plan: Plan, { name, fields, add, drop = [], adopt: a
     );
   for (const rule of add) checkRule(config, name, rule);
 
-  writeSettings(plan, file, [...settingsFor(machine, fields), [PROFILE_KEY, name]]);
+  const old = findProfile(config, name);
   const adoptable = adopting ? findAdoptable(config, add) : null;
+  const files = adoptable?.exact ? [file, adoptable.include.path] : [file];
+  const spills = watchReach(plan, { files, rules: [...(old?.rules ?? []), ...add] });
+  writeSettings(plan, file, [...settingsFor(machine, fields, old), [PROFILE_KEY, name]]);
+  recordFormerEmails(plan, file, [...(request.formerEmails ?? []), ...(old ? [emailOf(old) ?? ""] : [])]);
   if (adoptable?.exact) adopt(plan, file, adoptable);
   for (const rule of drop) dropRule(plan, name, rule);
   const kept = readProfile(resolveGlobal(machine), name).rules;
   for (const rule of [...kept, ...add]) placeRule(plan, name, rule);
 
-  const after = resolveGlobal(machine);
-  if (add.some(({ kind }) => kind === "remote")) checkRemoteRulesAreSafe(after);
-  return readProfile(requireReadable(after), name);
+  saveAccounts(plan, file, request.accounts ?? [], request.dropAccounts ?? []);
+  if (fields.signingKey !== undefined || fields.email !== undefined)
+    trustOwnKey(plan, readProfile(resolveGlobal(machine), name));
+
+  if (add.some(({ kind }) => kind === "remote")) checkRemoteRulesAreSafe(resolveGlobal(machine));
+  keepSettings(plan, file, []);
+  const spilt = spills();
+  if (spilt.length > 0) {
+    keepSettings(plan, file, spilt);
+    refuseSpills(
+      machine,
+      spills().filter(({ after }) => !keptFiles(machine, after?.via.map(({ entry }) => entry) ?? []).length),
+    );
+  }
+  return readProfile(requireReadable(resolveGlobal(machine)), name);
 }
 
 /** Also unpins the current repository. The includes go first, so that none ever points at nothing. */
@@ -123,5 +175,6 @@ export function removeProfile(plan: Plan, name: string): void {
   if (includes.length === 0 && !profileNames(plan.machine).includes(name)) throw noSuchProfile(plan.machine, name);
   const profile = readProfile(config, name);
   dropIncludes(plan, config, profile, includes);
-  plan.remove(profile.file);
+  const made = [profile.file, signersFileOf(profile.file), ...keptFiles(plan.machine, profile.entries)];
+  for (const file of made) plan.remove(file);
 }

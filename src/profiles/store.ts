@@ -63,8 +63,13 @@ export function readProfile(config: Resolution, name: string): Profile {
 }
 
 /** The settings of each profile, as far as they can be read. */
-export function everyProfile(config: Resolution): { entries: Entry[] }[] {
-  return profileNames(config.machine).map((name) => resolveFile(config, profileFile(config.machine, name)));
+export function everyProfile(config: Resolution): Pick<Profile, "name" | "file" | "entries">[] {
+  return config.files.remember("profiles", () =>
+    profileNames(config.machine).map((name) => {
+      const file = profileFile(config.machine, name);
+      return { name, file, entries: resolveFile(config, file).entries };
+    }),
+  );
 }
 
 export function listProfiles(config: Resolution): Profile[] {

@@ -1,19 +1,41 @@
 import { HEADS } from "../git/repository.ts";
 
-const qualified = (name: string): string => (name.startsWith("refs/") ? name : HEADS + name.replace(/^heads\//, ""));
+export interface Refspec {
+  source: string;
+  /** Undefined when there is no colon. */
+  target: string | undefined;
+  forced: boolean;
+  /** It starts with "^", and leaves refs out. */
+  negative: boolean;
+}
 
-/** The full refs to which the refspecs of `remote.<name>.push` send a branch. */
-export function mappedTargets(refspecs: string[], branch: string, isCurrent: boolean): string[] {
-  const ref = HEADS + branch;
-  return refspecs.flatMap((refspec) => {
-    const [source = "", target] = refspec.replace(/^\+/, "").split(":");
-    if (source === "") return target === "" ? [ref] : [];
-    const [start = "", end] = source.split("*");
-    if (end === undefined) {
-      const applies = source === "HEAD" || source === "@" ? isCurrent : qualified(source) === ref;
-      return applies ? [target ? qualified(target) : ref] : [];
-    }
-    if (!ref.startsWith(start) || !ref.slice(start.length).endsWith(end)) return [];
-    return [(target ?? source).replace("*", () => ref.slice(start.length, ref.length - end.length))];
-  });
+export function parseRefspec(text: string): Refspec {
+  const body = text.replace(/^[+^]/, "");
+  const colon = body.lastIndexOf(":");
+  const source = colon < 0 ? body : body.slice(0, colon);
+  return {
+    source: source === "@" ? "HEAD" : source,
+    target: colon < 0 ? undefined : body.slice(colon + 1),
+    forced: text.startsWith("+"),
+    negative: text.startsWith("^"),
+  };
+}
+
+/** What `ref` becomes when the pattern `from` is mapped onto `to`. Null when it does not match. */
+export function mapRef(ref: string, from: string, to: string): string | null {
+  const [start = "", end] = from.split("*");
+  if (end === undefined) return ref === from ? to : null;
+  if (!ref.startsWith(start) || !ref.slice(start.length).endsWith(end)) return null;
+  return to.replace("*", () => ref.slice(start.length, ref.length - end.length));
+}
+
+export function isLeftOut(refspecs: Refspec[], ref: string): boolean {
+  return refspecs.some(({ source, negative }) => negative && mapRef(ref, source, "") !== null);
+}
+
+/** Whether this refspec of remote.<name>.push pairs the branch with that full ref. */
+export function sendsBranchTo({ source, target }: Refspec, branch: string, isCurrent: boolean, ref: string): boolean {
+  const qualified = (name: string): string => (name.startsWith("refs/") ? name : HEADS + name.replace(/^heads\//, ""));
+  const from = source === "HEAD" && isCurrent ? HEADS + branch : qualified(source);
+  return mapRef(HEADS + branch, from, target ? qualified(target) : from) === ref;
 }

@@ -1,6 +1,5 @@
 import { minimatch } from "minimatch";
-import { shellCommand } from "../base/text.ts";
-import { booleanFor, listFor, type Resolution } from "../config/model.ts";
+import { booleanFor, type Entry, listFor, type Resolution } from "../config/model.ts";
 
 export const ALLOW_KEY = "gitguard.allow";
 
@@ -11,6 +10,7 @@ export interface GuardSettings {
   /** Whether main, master and the remote's default branch are protected too. */
   protectDefaults: boolean;
   strictUpstream: boolean;
+  noDirectPush: Entry[];
 }
 
 export function readSettings(config: Resolution): GuardSettings {
@@ -20,15 +20,16 @@ export function readSettings(config: Resolution): GuardSettings {
     protect: protect.entries.flatMap(({ value }) => value ?? []),
     protectDefaults: !protect.cleared,
     strictUpstream: booleanFor(config, "gitguard.strictUpstream", false),
+    noDirectPush: listFor(config, "gitguard.noDirectPush").entries,
   };
 }
 
 /** "!", "#" and parentheses are legal in branch names, so they mean nothing here, and a name always matches itself. */
 function matches(name: string, pattern: string): boolean {
-  return (
-    name === pattern ||
-    (/[*?[{]/.test(pattern) && minimatch(name, pattern, { dot: true, nonegate: true, nocomment: true, noext: true }))
-  );
+  if (name === pattern || !/[*?[{]/.test(pattern)) return name === pattern;
+  // To minimatch, "**" crosses slashes only when it stands alone between them.
+  const crossing = pattern.replace(/(?<=[^/*])\*{2,}|\*{2,}(?=[^/*])/g, "{*,*/**/*}");
+  return minimatch(name, crossing, { dot: true, nonegate: true, nocomment: true, noext: true });
 }
 
 export function isAllowed(settings: GuardSettings, local: string, remote: string, branch: string): boolean {
@@ -39,8 +40,8 @@ export function isAllowed(settings: GuardSettings, local: string, remote: string
   });
 }
 
-export function allowCommand(local: string, remote: string, branch: string): string {
-  return shellCommand("gitguard", "allow", ...(local.startsWith("-") ? ["--"] : []), local, `${remote}/${branch}`);
+export function noDirectPushRule(settings: GuardSettings, branch: string): Entry | null {
+  return settings.noDirectPush.find(({ value }) => matches(branch, value ?? "")) ?? null;
 }
 
 export function isProtected(settings: GuardSettings, branch: string, remoteDefault: string | null): boolean {

@@ -4,6 +4,7 @@ import { inspectAll } from "../checks/all-checks.ts";
 import type { Finding, Repair } from "../checks/finding.ts";
 import { resolve } from "../config/resolve.ts";
 import type { Launcher } from "../hooks/guard-scripts.ts";
+import { withCheckedReach } from "../profiles/reach.ts";
 
 export interface Repaired {
   done: string[];
@@ -27,7 +28,11 @@ export function planRepairs(plan: Plan, launcher: Launcher, choices: ReadonlyMap
     const repair = pending.find(({ title, certain }) => chosen.get(words(title)) ?? certain);
     if (!repair) return repaired;
     tried.add(repair.title);
-    const outcome = plan.attempt(() => repair.apply(plan, launcher));
+    const outcome = plan.attempt(() => {
+      const apply = (): void => repair.apply(plan, launcher);
+      if (repair.reaches) withCheckedReach(plan, { files: repair.reaches, rules: [] }, apply);
+      else apply();
+    });
     if (outcome instanceof Failure) repaired.failed.push(outcome);
     else repaired.done.push(repair.title);
   }

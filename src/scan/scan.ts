@@ -10,7 +10,7 @@ import {
   typedPath,
   withoutTrailingSlash,
 } from "../base/paths.ts";
-import { guardState, inspectAll } from "../checks/all-checks.ts";
+import { guardState, inspectRepository } from "../checks/all-checks.ts";
 import { type Finding, finding } from "../checks/finding.ts";
 import { ConfigFiles } from "../config/files.ts";
 import type { Resolution } from "../config/model.ts";
@@ -45,10 +45,12 @@ export function* findRepositories(
   machine: Machine,
   roots: string[],
   exclude: string[],
+  alsoSkip: (folder: string) => boolean = () => false,
 ): Iterable<string | Finding | null> {
   const seen = new Set<string>();
   for (const root of roots) {
-    for (const { folder, kind } of walkFolders(machine, root, excluder(machine, root, exclude))) {
+    const isExcluded = excluder(machine, root, exclude);
+    for (const { folder, kind } of walkFolders(machine, root, (path) => alsoSkip(path) || isExcluded(path))) {
       if (kind === "folder" || seen.has(folder)) yield null;
       else {
         seen.add(folder);
@@ -95,7 +97,7 @@ export class Scanner {
   inspect(path: string): Scanned {
     try {
       const config = this.resolve(path);
-      const { identity, findings, hooks } = inspectAll(config);
+      const { identity, findings, hooks } = inspectRepository(config);
       const usable = config.repository !== null && config.problems.length === 0;
       // A repair holds on to the whole config, which thousands of repositories cannot afford.
       const plain = findings.map(({ repair: _, ...rest }) => rest);

@@ -29,13 +29,14 @@ test("it lists the wrong commits, says which are pushed, and sums up", () => {
     "<hash>  unpushed  home@example.com (as committer)  applied
     <hash>  pushed    home@example.com  first
 
-    Checked 4 commits. The right email here is corp@x (profile corp).
+    Checked 4 commits. The right email here is corp@x, by the profile corp.
       home@example.com: 2 commits, 1 already pushed
+    Some have your name with sam@x. If that was yours:  gitguard audit --from sam@x
 
     Pushed commits are never rewritten. To show them under the right email, add this to .mailmap:
       Ada Park <corp@x> <home@example.com>
 
-    Correct the unpushed ones:  gitguard audit --fix
+    Fix the unpushed ones:  gitguard audit --fix
     "
   `);
   expect(

@@ -62,11 +62,13 @@ test("bare gitguard leads a newcomer step by step", () => {
   const box = new Sandbox().repo("r");
   expect(box.sh("gitguard")).toMatchInlineSnapshot(`
     "Ada Park <home@example.com>
+    git push: main -> nowhere (Git refuses: there is no remote)
     The guards are not installed here.
 
     Next:
-      Guard this repository:  gitguard install-hook
-      List all commands:      gitguard --help"
+      Set up your emails and the guards:  gitguard setup
+      Guard this repository:              gitguard install-hook
+      List all commands:                  gitguard --help"
   `);
   expect(box.sh("gitguard install-hook >/dev/null; gitguard")).toContain("The guards are on.");
 });

@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { FAILURE_IDS } from "../../src/base/failure.ts";
 import { FINDING_IDS } from "../../src/checks/finding.ts";
-import { CHECKOUT, Sandbox } from "../support/sandbox.ts";
+import { CHECKOUT, needsTool, Sandbox } from "../support/sandbox.ts";
 
 const read = (path) => readFileSync(join(CHECKOUT, path), "utf8");
 const sources = readdirSync(join(CHECKOUT, "src"), { recursive: true }).filter((path) => path.endsWith(".ts"));
@@ -53,6 +53,37 @@ test("imports follow the layout of the architecture page", () => {
       (target) => depth(join(dirname(path), target)) < depth(path),
     );
     expect([path, depth(path) >= 0, upward]).toEqual([path, true, []]);
-    if (path !== "git/run.ts") expect(text).not.toContain('"node:child_process"');
+    expect([path, text.includes('"node:child_process"')]).toEqual([
+      path,
+      ["git/run.ts", "base/programs.ts"].includes(path),
+    ]);
   }
+});
+
+test("no modules import each other, types included", () => {
+  const imports = (path) =>
+    all(read(`src/${path}`), /(?:from |import\()"(\.[^"]*\.ts)"/g).map((target) => join(dirname(path), target));
+  const finished = new Set();
+  const visit = (path, trail) => {
+    expect(trail.slice(trail.indexOf(path) >>> 0)).toEqual([]);
+    if (!finished.has(path)) for (const next of imports(path)) visit(next, [...trail, path]);
+    finished.add(path);
+  };
+  for (const path of sources) visit(path, []);
+});
+
+test("every finding is shown whole in a snapshot", () => {
+  const tests = readdirSync(join(CHECKOUT, "test"), { recursive: true }).filter((path) => path.endsWith(".test.ts"));
+  const shown = new Set(
+    tests.flatMap((path) => all(read(`test/${path}`), /(?:error|warning|info) {2}([a-z]+-[a-z-]+)\b/g)),
+  );
+  expect(FINDING_IDS.filter((id) => !shown.has(id))).toEqual([]);
+});
+
+test("the manual page has every command and flag, and `git guard --help` finds it", (context) => {
+  needsTool(context, "man");
+  const box = new Sandbox();
+  const page = box.sh("MANWIDTH=200 git guard --help");
+  const { "": _root, profile: _group, ...commands } = helpTree(box);
+  for (const word of Object.entries(commands).flat(2)) expect(page).toContain(word);
 });

@@ -60,9 +60,9 @@ test.for([
   expect([older, newer].map((version) => email(files, { version }))).toEqual([null, "work"]);
 });
 
-test("with reftable storage, Git is asked for the branch", () => {
+test.for(["reftable", "files:///elsewhere"])("with the ref storage %s, Git is asked for the branch", (storage) => {
   expect(
-    email({ ...when("onbranch:from-git"), ...repoFiles("/home/work/r/.git", "[extensions]\nrefStorage = reftable") }),
+    email({ ...when("onbranch:from-git"), ...repoFiles("/home/work/r/.git", `[extensions]\nrefStorage = ${storage}`) }),
   ).toBe("work");
 });
 

@@ -37,7 +37,9 @@ test("the right email", () => {
     "Profile corp: Ada Park <ada@corp.example>
       folder      ~/corp-repo
       file        ~/.config/gitguard/profiles/corp.gitconfig
-      Adopted ~/corp-repo/corp-gitconfig: its settings still apply, through the profile."
+      Adopted ~/corp-repo/corp-gitconfig: its settings still apply, through the profile.
+
+    The guards are off there. Turn them on:  gitguard scan ~/corp-repo --install-hooks"
   `);
   expect(README).toContain(`${whoami}\n\n$ gitguard profile add corp ~/corp-repo\n${added}`);
   expect(box.json("whoami").profile).toBe("corp");
@@ -63,7 +65,7 @@ test("the right branch", () => {
 
       Push it under its own name:  git push -u origin br-x:br-x
       Always allow this pair:      gitguard allow br-x origin/dev
-      Allow it once:               GITGUARD_SKIP=1 git push origin br-x:dev
+      Allow it once:               git -c gitguard.skip=true push origin br-x:dev
     error: failed to push some refs to '$HOME/origin.git'
     "
   `);

@@ -2,6 +2,7 @@ import { dirname } from "node:path";
 import { describe, expect, test } from "vitest";
 import { HOOK_NAMES } from "../../src/hooks/names.ts";
 import { expectGuarded, hookFaults, onTopic } from "../support/guarded.ts";
+import { tryRemedies } from "../support/remedies.ts";
 import { git, needsGit, needsOlderGit, needsTool, offered, PACKAGE, Sandbox, toolPath } from "../support/sandbox.ts";
 
 const HOOK = "work/r/.git/hooks/pre-push";
@@ -20,6 +21,10 @@ describe("an existing hook", () => {
     ["in bash", (box) => box.write(HOOK, `#!/usr/bin/env bash\n[[ $BASH_SOURCE == "$0" ]] || exit 0\n${SH}\n`, 0o755)],
     ["with no #! line", (box) => box.write(HOOK, SH, 0o755)],
     ["in another language", (box) => box.write(HOOK, NODE, 0o755)],
+    [
+      "that starts in sh, and hands itself to node",
+      (box) => box.write(HOOK, NODE.replace(/.*/, `#!/bin/sh\n':' //; exec node "$0" "$@"`), 0o755),
+    ],
     [
       "that is a symlink to a tracked script",
       (box) =>
@@ -192,7 +197,7 @@ describe("core.hooksPath", () => {
     const { code, stderr } = box.run("gitguard install-hook");
     expect([code, stderr]).toEqual([2, expect.stringContaining(cause)]);
     expect(box.snapshot()).toEqual(before);
-    expect(offered(stderr, "Or let gitguard add them")).toBe(`gitguard install-hook ${flag}`);
+    expect(/gitguard install-hook.*/.exec(stderr)[0]).toBe(`gitguard install-hook ${flag}`);
     box.sh(`gitguard install-hook ${flag}; gitguard uninstall-hook ${flag}`);
     expect(box.snapshot()).toEqual(before);
     box.sh(`gitguard install-hook ${flag}; git push -q origin br-x`);
@@ -203,15 +208,29 @@ describe("core.hooksPath", () => {
   test("a folder that the global config names is common, even if it lies in this work tree", (context) => {
     needsOlderGit(context, "configHooks");
     const { stderr } = onTopic().run("git config --global core.hooksPath ~/work/r/hooks; gitguard install-hook");
-    expect(offered(stderr, "Or let gitguard add them")).toBe("gitguard install-hook --global");
+    expect(offered(stderr, "Guard them all")).toBe("gitguard install-hook --global");
   });
 
-  test("the printed lines work as pasted", (context) => {
+  test("the command that works comes first", (context) => {
+    needsOlderGit(context, "configHooks");
+    const [inTree, outside] = [onTopic(), onTopic()];
+    tracked(inTree);
+    common(outside);
+    expect(tryRemedies(inTree, "gitguard install-hook", "nothing was installed")).toMatchInlineSnapshot();
+    expect(tryRemedies(outside, "gitguard doctor", "hook-missing")).toMatchInlineSnapshot();
+  });
+
+  test("doctor --fix writes nothing into the work tree", () => {
+    const box = onTopic();
+    box.run("git config --global core.hooksPath ./hooks; gitguard doctor --fix --yes");
+    expect(box.sh("git status --porcelain")).toBe("");
+  });
+
+  test("a worktree that lacks the folder is told so", (context) => {
     needsOlderGit(context, "configHooks");
     const box = onTopic();
-    tracked(box);
-    const [lines] = /# >>>.*?# <<<.*?\n/s.exec(box.run("gitguard install-hook").stderr);
-    expectGuarded(box.write("work/r/.githooks/pre-push", `#!/bin/sh\n${lines}`), { doctor: false });
+    box.sh("git config core.hooksPath .githooks; gitguard install-hook --shared; git worktree add -q ~/wt");
+    expect(tryRemedies(box.cd("wt"), "gitguard doctor", "hook-shadowed")).toMatchInlineSnapshot();
   });
 
   test("committed lines are the team's: they hold no local path, and go only under --shared", () => {
@@ -273,6 +292,18 @@ describe("--global", () => {
     cloneAndBranch(box);
     expectGuarded(box.cd("new"));
     expect(box.sh("git push -q origin br-x; cat ~/seen")).toContain("br-x");
+  });
+
+  test("beside a repository's own guard, a block is printed once", () => {
+    const box = onTopic();
+    box.sh("gitguard install-hook; gitguard install-hook --global");
+    expectGuarded(box);
+  });
+
+  test("hook.pre-push.enabled does not switch a hook file off", () => {
+    const box = onTopic();
+    box.sh("gitguard install-hook; git config hook.pre-push.enabled false");
+    expectGuarded(box);
   });
 
   test("on a newer Git, covers existing repositories too", (context) => {

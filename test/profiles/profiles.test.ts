@@ -167,6 +167,7 @@ describe("remote rules", () => {
     ["h.example/acme", ["acme/r.git", "acme/group/deep/r"], ["acme2/r.git", "other/acme/r.git"]],
     ["https://me:pw@h.example/acme/app.git", ["acme/app", "acme/app.git", "acme/app/r.git"], ["acme/app2.git"]],
     ["h.example", ["r.git", "any/r.git"], []],
+    ["h.example/billing.git", ["billing.git", "billing"], ["billing2.git", "billing/r.git"]],
   ])("%s covers every spelling of its URLs, and no others", ([remote, inside, outside], context) => {
     needsGit(context, "hasconfig");
     const box = new Sandbox().repo("anywhere");
@@ -183,7 +184,7 @@ describe("remote rules", () => {
         ]),
       ),
     ).toEqual(new Set([HOME]));
-    expect(box.json("profile show corp").profile.remotes).toEqual([remote.replace(/^.*@|\.git$/g, "")]);
+    expect(box.json("profile show corp").profile.remotes).toEqual([remote.replace(/^.*@(.*)\.git$/, "$1")]);
     expect(box.json(`profile add corp --remote ${remote}`).changes).toEqual([]);
   });
 
@@ -201,6 +202,17 @@ describe("remote rules", () => {
       expect(emails(box, ["h:else/r", "h:acme/r", "h:acme/team/r"])).toEqual(["folder@x", "owner@x", "team@x"]);
       box.sh("gitguard profile use folder");
       expect(emails(box, ["h:acme/team/r"])).toEqual(["folder@x"]);
+    },
+  );
+
+  test.for(["git@h.example:billing.git", "git@h.example:/srv/git/app.git"])(
+    "%s matches that very URL, also after an import",
+    (url, context) => {
+      needsGit(context, "hasconfig");
+      const box = new Sandbox().repo("anywhere");
+      expect(box.findingIds(`profile add corp --remote ${url} --email corp@x`)).toEqual(["profile-remote-limits"]);
+      box.sh("gitguard profile export > ~/all.ini; gitguard undo; gitguard profile import ~/all.ini --yes");
+      expect(emails(box, [url, url.replace(".git", "2.git")])).toEqual(["corp@x", HOME]);
     },
   );
 
@@ -241,11 +253,9 @@ describe("keys", () => {
     needsGit(context, "sshSigning");
     needsTool(context, "ssh-keygen");
     const box = new Sandbox();
-    box.sh(
-      `ssh-keygen -q -t ed25519 -N '' -f key; echo "corp@x $(cat key.pub)" > signers; ${ADD} --signing-key key.pub`,
-    );
+    box.sh(`ssh-keygen -q -t ed25519 -N '' -f key; ${ADD} --signing-key key.pub`);
     box.repo("work/r").commit();
-    expect(box.sh("git -c gpg.ssh.allowedSignersFile=$HOME/signers log --format=%G?")).toBe("G");
+    expect(box.sh("git log --format=%G?")).toBe("G");
   });
 
   test("a commit signed with a GPG key verifies, even when the global format is ssh", (context) => {
@@ -282,12 +292,12 @@ describe("the rest of a profile's life", () => {
       .append(FILE, "# mine\n[pull]\n\trebase = true\n")
       .sh("gitguard profile edit corp ~/new --drop-dir ~/work --email new@x --signing-key ''");
     expect(box.read(FILE)).toBe(
-      "[user]\n\tname = Ada Park\n\temail = new@x\n[gitguard]\n\tprofile = corp\n# mine\n[pull]\n\trebase = true\n",
+      "[user]\n\tname = Ada Park\n\temail = new@x\n[gitguard]\n\tprofile = corp\n\tformerEmail = corp@x\n# mine\n[pull]\n\trebase = true\n",
     );
     expect([box.repo("work/r").committedAs(), box.repo("new/r").committedAs()]).toEqual([HOME, "new@x"]);
     expect(box.sh("gitguard profile list")).toMatchInlineSnapshot(`
-      "PROFILE  EMAIL    APPLIES TO
-      * corp     new@x    ~/new"
+      "PROFILE  EMAIL  APPLIES TO
+      * corp     new@x  ~/new"
     `);
   });
 

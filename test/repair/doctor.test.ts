@@ -78,10 +78,12 @@ test("the worst comes first", () => {
     "(no name) <no email>
 
     error  identity-unset
-      user.email is not set, so Git refuses to commit. Set it with "git config --global user.email <email>", or add a profile.
+      user.email is not set, so Git refuses to commit.
+      Set it:  gitguard setup
 
     error  identity-unset
-      user.name is not set, so Git refuses to commit. Set it with "git config --global user.name <name>", or add a profile.
+      user.name is not set, so Git refuses to commit.
+      Set it:  gitguard setup
 
     warning  hook-missing
       The pre-push, post-checkout and pre-commit guards are not installed.

@@ -32,7 +32,8 @@ test("it finds every repository, and survives the broken ones", () => {
     ~/work/r/mod        corp@x            corp     off    hook-missing
 
     9 repositories, 8 with problems.
-      Look at one:  gitguard -C ~/'src/bad config' doctor
+      Look at one:                    gitguard -C ~/'src/bad config' doctor
+      Install or refresh the guards:  gitguard scan ~ --install-hooks
     ",
     }
   `);

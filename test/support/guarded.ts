@@ -1,5 +1,6 @@
+import { readdirSync, readFileSync } from "node:fs";
 import { expect } from "vitest";
-import { Sandbox } from "./sandbox.ts";
+import { CHECKOUT, PACKAGE, Sandbox } from "./sandbox.ts";
 
 /** A clone on br-x, one commit ahead of origin/dev, with no upstream and no guard yet. */
 export function onTopic() {
@@ -18,4 +19,20 @@ export function expectGuarded(box, { doctor = true } = {}) {
   expect(code).toBe(1);
   expect(box.remoteRefs()).toEqual(before);
   if (doctor) expect(hookFaults(box)).toEqual([]);
+}
+
+/** Puts in the very files that version 1 of the hooks was, pointing at the gitguard under test. */
+export function installFirstRelease(box, gitDir = "work/r/.git") {
+  const stored = `${CHECKOUT}/fixtures/stored/hooks-v1`;
+  for (const folder of ["hooks", "gitguard"]) {
+    for (const name of readdirSync(`${stored}/${folder}`)) {
+      const text = readFileSync(`${stored}/${folder}/${name}`, "utf8");
+      box.write(
+        `${gitDir}/${folder}/${name}`,
+        text.replaceAll("@NODE@", process.execPath).replaceAll("@ENTRY@", `${PACKAGE}/bin/gitguard.js`),
+        0o755,
+      );
+    }
+  }
+  return box;
 }

@@ -42,7 +42,9 @@ export class Sandbox {
   cwd = this.home;
   env = {
     HOME: this.home,
-    PATH: [join(inject("prefix"), "bin"), ...PATH, dirname(process.execPath)].join(":"),
+    PATH: [join(inject("prefix"), "bin"), join(CHECKOUT, "test/support/bin"), ...PATH, dirname(process.execPath)].join(
+      ":",
+    ),
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_CEILING_DIRECTORIES: dirname(this.root),
     LC_ALL: "C.UTF-8",

@@ -1,9 +1,9 @@
+import { isLiteralSshKey, looksLikeGpgId } from "../../account/signing-keys.ts";
 import { sshKeyOf } from "../../account/ssh-command.ts";
 import { absolute, tilde } from "../../base/paths.ts";
 import { expandPath } from "../../config/expand.ts";
 import { type Entry, type Resolution, valueFor, winner } from "../../config/model.ts";
 import type { Machine } from "../../git/installation.ts";
-import { isLiteralSshKey } from "../../profiles/fields.ts";
 import { type Finding, finding } from "../finding.ts";
 
 export function keyMissing({ config }: { config: Pick<Resolution, "machine" | "entries" | "repository"> }): Finding[] {
@@ -23,7 +23,10 @@ export function keyMissing({ config }: { config: Pick<Resolution, "machine" | "e
     ];
   };
   const [ssh, signing] = [winner(config, "core.sshCommand"), winner(config, "user.signingKey")];
-  const signsWithFile = valueFor(config, "gpg.format") === "ssh" && !isLiteralSshKey(signing?.value ?? "");
+  const signsWithFile =
+    valueFor(config, "gpg.format") === "ssh" &&
+    !isLiteralSshKey(signing?.value ?? "") &&
+    !looksLikeGpgId(signing?.value ?? "");
   return [
     ...check("SSH key", ssh, sshKeyOf(ssh?.value ?? "")),
     ...check("signing key", signing, signsWithFile ? signing?.value : null),

@@ -1,7 +1,11 @@
-import { decodeUtf16, toBytes } from "../../base/bytes.ts";
+import { type ByteString, decodeUtf16, toBytes } from "../../base/bytes.ts";
 import { readText } from "../../base/file-system.ts";
 import { tilde } from "../../base/paths.ts";
-import type { ConfigProblem } from "../../config/model.ts";
+import { remedy } from "../../base/remedy.ts";
+import type { ConfigProblem } from "../../config/files.ts";
+import { OLD_MAC_LINE_ENDS } from "../../config/files.ts";
+import { fileLayers } from "../../config/layers.ts";
+import { isRepositoryScope } from "../../config/model.ts";
 import { type ParseError, parseConfig } from "../../config/parse.ts";
 import type { Machine } from "../../git/installation.ts";
 import { type Check, correctedLine, type Finding, finding } from "../finding.ts";
@@ -25,16 +29,36 @@ function guessCorrection(machine: Machine, file: string, error: ParseError): str
 }
 
 function encodingFinding(machine: Machine, file: string, base: Finding): Finding {
+  const wide = (text: ByteString): string | null => decodeUtf16(Buffer.from(text, "latin1"));
+  const form = base.message.includes(OLD_MAC_LINE_ENDS) ? "with LF line ends" : "as UTF-8";
   return {
     ...base,
-    fix: { label: "Save it as UTF-8, or run", command: "gitguard doctor --fix" },
+    fix: remedy(`Save it ${form}, or run`, "gitguard doctor --fix"),
     repair: {
-      title: `Save ${tilde(machine, file)} as UTF-8`,
+      title: `Save ${tilde(machine, file)} ${form}`,
       certain: true,
-      apply: (plan) => plan.editConfig(file, (text) => toBytes(decodeUtf16(Buffer.from(text, "latin1")) ?? "") || text),
+      apply: (plan) => plan.editConfig(file, (text) => (toBytes(wide(text) ?? "") || text).replace(/\r(?!\n)/g, "\n")),
     },
   };
 }
+
+/** Git accepts such a file, and takes all that follows its first key for that key's value. */
+export const oldMacLineEnds: Check = ({ config }) => {
+  const { machine, files } = config;
+  const read = [
+    ...fileLayers(machine, config.repository),
+    ...config.includes.filter(({ matched }) => matched).map(({ path, entry }) => ({ file: path, scope: entry.scope })),
+  ];
+  return read
+    .filter(({ file, scope }) => files.load(file, isRepositoryScope(scope)).oldMacLineEnds)
+    .map(({ file }) =>
+      encodingFinding(
+        machine,
+        file,
+        finding("config-encoding", "error", { file, line: 1 }, `Git misreads this file: ${OLD_MAC_LINE_ENDS}.`),
+      ),
+    );
+};
 
 export function problemFinding(machine: Machine, problem: ConfigProblem): Finding {
   const { kind, file, syntax } = problem;

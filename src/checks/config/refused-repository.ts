@@ -1,5 +1,5 @@
 import { tilde } from "../../base/paths.ts";
-import { shellCommand } from "../../base/text.ts";
+import { remedy } from "../../base/remedy.ts";
 import { type Check, finding } from "../finding.ts";
 
 export const refusedRepository: Check = ({ config: { refusal, machine } }) => {
@@ -9,10 +9,7 @@ export const refusedRepository: Check = ({ config: { refusal, machine } }) => {
   if (kind === "broken") return [finding("repository-broken", "error", { file: path }, message)];
   const fix =
     kind === "owner"
-      ? {
-          label: "If you trust it",
-          command: shellCommand("git", "config", "--global", "--add", "safe.directory", path),
-        }
-      : { label: "Name it outright", command: `export GIT_DIR=${shellCommand(path)}` };
+      ? remedy("If you trust it", ["git", "config", "--global", "--add", "safe.directory", path])
+      : remedy("Name it outright", ["export", "GIT_DIR", path]);
   return [finding("repository-untrusted", "error", null, message, fix)];
 };

@@ -1,29 +1,58 @@
+import { remedy } from "../../base/remedy.ts";
+import { listed } from "../../base/text.ts";
+import type { Resolution } from "../../config/model.ts";
 import { resolve } from "../../config/resolve.ts";
-import { installHooks } from "../../hooks/install.ts";
+import { installCommand, installHooks } from "../../hooks/install.ts";
+import { installGlobally, outdatedTemplateScript } from "../../hooks/install-global.ts";
 import type { HookStatus } from "../../hooks/status.ts";
-import { type Finding, finding } from "../finding.ts";
+import { type Finding, finding, type Repair } from "../finding.ts";
 
-const list = (names: string[]): string => names.join(", ").replace(/, (?!.*, )/, " and ");
+/** A repair is offered only where it needs no flag that the user has to give themselves. */
+function withInstallation(config: Resolution, base: Finding, title: string, onlyScripts: boolean): Finding {
+  const command = onlyScripts ? "gitguard install-hook" : installCommand(config);
+  const apply: Repair["apply"] = (plan, launcher) => void installHooks(plan, resolve(plan.machine), launcher);
+  return {
+    ...base,
+    fix: remedy("Run", command),
+    repair: command.includes("--") ? undefined : { title, certain: true, apply },
+  };
+}
 
 /** One finding for each cause, naming the hooks that it stops. */
-export function hookFindings(statuses: HookStatus[]): Finding[] {
+export function hookFaults(config: Resolution, statuses: HookStatus[]): Finding[] {
   const causes = new Map(statuses.toReversed().map((status) => [`${status.fault} ${status.cause}`, status]));
-  return [...causes.values()].reverse().flatMap(({ fault, cause, at }): Finding[] => {
+  return [...causes.values()].reverse().flatMap(({ fault, cause, at, scripts }): Finding[] => {
     if (fault === null) return [];
     const names = statuses.filter((other) => other.fault === fault && other.cause === cause).map(({ name }) => name);
-    const [guards, are] = names.length > 1 ? [`The ${list(names)} guards`, "are"] : [`The ${list(names)} guard`, "is"];
+    const [guards, are] =
+      names.length > 1 ? [`The ${listed(names)} guards`, "are"] : [`The ${listed(names)} guard`, "is"];
     const effect = fault === "node-missing" || fault === "script-missing" ? "may not run" : "will not run";
     const message = fault === "missing" ? `${guards} ${are} not installed.` : `${guards} ${effect}: ${cause}.`;
     if (fault === "disabled") return [finding("hook-disabled", "warning", at, `${message} Remove that setting.`)];
     return [
-      {
-        ...finding(`hook-${fault}`, "warning", at, message, { label: "Run", command: "gitguard install-hook" }),
-        repair: {
-          title: "Install the guards",
-          certain: true,
-          apply: (plan, launcher) => void installHooks(plan, resolve(plan.machine), launcher),
-        },
-      },
+      withInstallation(
+        config,
+        finding(`hook-${fault}`, "warning", at, message),
+        "Install the guards",
+        scripts !== null,
+      ),
     ];
   });
+}
+
+export function hookOutdated(config: Resolution, statuses: HookStatus[]): Finding[] {
+  const file = statuses.find(({ fault, outdated }) => fault === null && outdated)?.outdated;
+  const message = "The guards were installed by another release of gitguard. They run, but without its fixes.";
+  return file
+    ? [withInstallation(config, finding("hook-outdated", "warning", { file }, message), "Refresh the guards", true)]
+    : [];
+}
+
+export function templateOutdated(config: Resolution): Finding[] {
+  const file = outdatedTemplateScript(config);
+  if (!file) return [];
+  const message = "New clones get the guards of another release of gitguard, without its fixes.";
+  const apply: Repair["apply"] = (plan, launcher) => void installGlobally(plan, launcher);
+  const base = finding("hook-outdated", "warning", { file }, message, remedy("Run", "gitguard install-hook --global"));
+  return [{ ...base, repair: { title: "Refresh the template for new clones", certain: true, apply } }];
 }

@@ -1,43 +1,60 @@
 import { location } from "../../base/paths.ts";
-import { removeKey } from "../../config/edit.ts";
+import { listed } from "../../base/text.ts";
+import { addValue, removeKey } from "../../config/edit.ts";
 import { isConditional, isRepositoryScope } from "../../config/model.ts";
+import type { Machine } from "../../git/installation.ts";
 import { sameEmail } from "../../identity/email.ts";
-import { configuredIdentity, ROLES } from "../../identity/identity.ts";
-import { AUDIT_FIRST, overrideRemedy } from "../../identity/source.ts";
-import { expectedByProfile } from "../../profiles/expected.ts";
-import { type Check, type Finding, finding } from "../finding.ts";
+import { configuredIdentity, type Person, ROLES, signatureOf } from "../../identity/identity.ts";
+import { FORMER_EMAIL_KEY, overrideRemedy, settingsToRemove } from "../../identity/source.ts";
+import { exceptionRemedy, expectedIdentity } from "../../profiles/expected.ts";
+import { OwnEmails } from "../../profiles/own-emails.ts";
+import { type Check, type Finding, finding, type Repair } from "../finding.ts";
+import { widerRuleWins } from "../includes/overridden.ts";
+
+/** Removes a repository's own email. If it is the user's, it is recorded, so that its commits can still be found. */
+export function removalRepair(
+  machine: Machine,
+  person: Person,
+  isOwn: boolean,
+  certain: boolean,
+  doomed = settingsToRemove(person, isOwn),
+): Repair | undefined {
+  const { entry, value } = person.email;
+  if (!entry?.file || !doomed.includes(entry)) return undefined;
+  const { file } = entry;
+  return {
+    title: `Remove ${listed(doomed.map(({ key }) => key))} from ${location(machine, entry)}`,
+    certain,
+    apply(plan) {
+      for (const setting of doomed) plan.editConfig(setting.file ?? file, (text) => removeKey(text, setting.key));
+      if (isOwn && value) plan.editConfig(file, (text) => addValue(text, FORMER_EMAIL_KEY, value));
+    },
+  };
+}
 
 /** A local email is healthy by itself. It is a fault only when it beats one that was chosen for this repository. */
 export const identityLocalOverride: Check = ({ config }) => {
   const { machine } = config;
+  const expected = expectedIdentity(config);
+  if (!expected) return [];
   const identity = configuredIdentity(config);
-  const expected = expectedByProfile(config);
   return ROLES.flatMap((role): Finding[] => {
-    const field = identity[role].email;
-    const { entry, value } = field;
-    const local = entry !== null && isRepositoryScope(entry.scope);
-    const chosen = field.overrides.findLast((lost) => isConditional(lost) && !isRepositoryScope(lost.scope));
-    const email = expected?.email ?? (local ? chosen?.value : null);
-    if (!entry?.file || !email || sameEmail(email, value ?? "")) return [];
-    const whose = expected ? `the profile ${expected.profile}` : chosen && location(machine, chosen);
-    const message = `${entry.key} is ${value} here, which beats ${email} from ${whose}.`;
-    const fix = overrideRemedy(machine, field, { email, profile: expected?.profile ?? null });
-    // An unconditional global user.email is include-overridden's to report.
-    if (!local)
-      return entry.key === "user.email" && !isConditional(entry) && chosen
-        ? []
-        : [finding("profile-not-applied", "warning", entry, message, fix)];
-    const { file, key } = entry;
-    const repair = {
-      title: `Remove ${key} from ${location(machine, entry)}`,
-      certain: false,
-      apply: (plan) => plan.editConfig(file, (text) => removeKey(text, key)),
-    } satisfies Finding["repair"];
-    return [
-      {
-        ...finding("identity-local-override", "warning", entry, expected ? `${message} ${AUDIT_FIRST}` : message, fix),
-        repair,
-      },
-    ];
+    const person = identity[role];
+    const { entry, value, overrides } = person.email;
+    if (!entry?.file || sameEmail(expected.email, value ?? "")) return [];
+    const message = `${entry.key} is ${value} here, which beats ${expected.email} from ${expected.by}.`;
+    const isOwn = new OwnEmails(config).has(signatureOf(person));
+    const fix = overrideRemedy(person, expected, isOwn);
+    if (isRepositoryScope(entry.scope)) {
+      const base = finding("identity-local-override", "warning", entry, message, fix);
+      return [
+        { ...base, alternatives: [exceptionRemedy(value ?? "")], repair: removalRepair(machine, person, isOwn, false) },
+      ];
+    }
+    // A later global user.email is include-overridden's to report.
+    const isLaterLine = entry.key === "user.email" && overrides.some(isConditional);
+    return isLaterLine && (!isConditional(entry) || widerRuleWins(config))
+      ? []
+      : [finding("profile-not-applied", "warning", entry, message, fix)];
   });
 };

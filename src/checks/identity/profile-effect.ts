@@ -1,31 +1,34 @@
 import { tilde } from "../../base/paths.ts";
-import { shellPath } from "../../base/text.ts";
+import { remedy } from "../../base/remedy.ts";
 import { ConfigFiles } from "../../config/files.ts";
 import { type Resolution, valueFor, winner } from "../../config/model.ts";
-import { resolve, resolveNewClone } from "../../config/resolve.ts";
+import { resolve, resolveGlobal, resolveNewClone } from "../../config/resolve.ts";
 import { standingIn, walkFolders } from "../../git/find-repositories.ts";
 import { type Machine, needsNewerGit } from "../../git/installation.ts";
 import { valueInNewClone } from "../../git/probe.ts";
 import { resolveIdentity } from "../../identity/identity.ts";
+import { MOST_FOLDERS } from "../../profiles/reach.ts";
 import { describeRule, type Rule } from "../../profiles/rules.ts";
+import { placesUnder } from "../../profiles/sample-places.ts";
 import { emailOf, type Profile, profileAt } from "../../profiles/store.ts";
+import { profileAccountFindings } from "../account/account-checks.ts";
 import { profileKeyMissing } from "../account/key-missing.ts";
-import { type Finding, finding, worstFirst } from "../finding.ts";
+import { type Finding, finding, seenFromOutside, worstFirst } from "../finding.ts";
 import { includeFolder } from "../includes/folder.ts";
 import { identityLocalOverride } from "./local-override.ts";
 import { identityEnv } from "./variables.ts";
-
-/** Enough for a folder of projects, and a bound on the wait for a whole disk. */
-const MOST_FOLDERS = 50_000;
 
 function notApplied(machine: Machine, profile: Profile, rule: Rule, email?: string | null): Finding[] {
   if (email === undefined || email === emailOf(profile)) return [];
   const message = `A new clone under ${describeRule(machine, rule)} would get ${email ?? "no email"}, not this profile's.`;
   return [
-    finding("profile-not-applied", "warning", null, message, {
-      label: "See why, inside one",
-      command: "gitguard whoami --explain",
-    }),
+    finding(
+      "profile-not-applied",
+      "warning",
+      null,
+      message,
+      remedy("See why, inside one", "gitguard whoami --explain"),
+    ),
   ];
 }
 
@@ -52,7 +55,7 @@ function repositoriesThatDiffer(machine: Machine, folder: string): Finding[] {
   let visited = 0;
   for (const { folder: path, kind } of walkFolders(machine, folder)) {
     if (++visited > MOST_FOLDERS) {
-      const fix = { label: "Check them all", command: `gitguard scan ${shellPath(tilde(machine, folder))}` };
+      const fix = remedy("Check them all", ["gitguard", "scan", { path: folder }]);
       return [
         ...findings,
         finding(
@@ -70,12 +73,7 @@ function repositoriesThatDiffer(machine: Machine, folder: string): Finding[] {
     const subject = { config, identity: resolveIdentity(config) };
     const shown = tilde(machine, path);
     for (const found of [...identityLocalOverride(subject), ...includeFolder(subject)]) {
-      const command = found.fix?.command.replace(/^git(guard)? /, (start) => `${start}-C ${shellPath(shown)} `) ?? "";
-      findings.push({
-        ...found,
-        message: `In ${shown}: ${found.message}`,
-        fix: found.fix && { ...found.fix, command },
-      });
+      findings.push({ ...seenFromOutside(found, path), message: `In ${shown}: ${found.message}` });
     }
   }
   return findings;
@@ -111,7 +109,7 @@ function checkRemote(machine: Machine, profile: Profile, rule: Rule): Finding[] 
       ),
     ];
   }
-  const email = valueInNewClone(machine, { url: `https://${rule.place}/probe.git` }, "user.email");
+  const email = valueInNewClone(machine, { url: placesUnder(rule)[0]?.url ?? "" }, "user.email");
   const note = "Clients built on libgit2 ignore remote rules. If you commit with one, give the profile a folder too.";
   return [...notApplied(machine, profile, rule, email), finding("profile-remote-limits", "info", null, note)];
 }
@@ -121,6 +119,7 @@ export function profileEffect(machine: Machine, profile: Profile): Finding[] {
   const keys = profileKeyMissing(machine, profile);
   return worstFirst([
     ...keys,
+    ...profileAccountFindings(resolveGlobal(machine), profile),
     ...profile.rules.flatMap((rule) => (rule.kind === "folder" ? checkFolder : checkRemote)(machine, profile, rule)),
   ]);
 }

@@ -1,19 +1,46 @@
+import { remedy } from "../../base/remedy.ts";
+import { listed } from "../../base/text.ts";
+import { booleanFor, type Resolution } from "../../config/model.ts";
 import { emailFault } from "../../identity/email.ts";
 import { type Field, PARTS, type Part, ROLES } from "../../identity/identity.ts";
 import { describeSource, malformedRemedy } from "../../identity/source.ts";
+import { type Choice, identityChoices, useHere } from "../../profiles/choices.ts";
+import { expectedIdentity } from "../../profiles/expected.ts";
 import { type Check, type Finding, finding, type Subject } from "../finding.ts";
 
-const HOW = { email: "git config --global user.email <email>", name: "git config --global user.name <name>" };
+/** `git config --global` would add its [user] below the rules, where it beats every one of them. */
+function unsetBesideRules(
+  config: Resolution,
+  severity: Finding["severity"],
+  message: string,
+  choices: Choice[],
+): Finding | null {
+  // Having no default is a sound way never to commit under the wrong email.
+  if (!config.repository) return null;
+  const [first, ...others] = choices.map(useHere);
+  const rules = listed(choices.map(({ email, by }) => `${email} (${by})`));
+  const base = finding(
+    "identity-unset",
+    severity,
+    null,
+    `${message} No rule covers this repository. You have ${rules}.`,
+    first,
+  );
+  return { ...base, alternatives: others };
+}
 
-function diagnose({ config: { machine } }: Subject, part: Part, field: Field): Finding | null {
+function diagnose({ config, identity }: Subject, part: Part, field: Field): Finding | null {
+  const { machine } = config;
   const { value, from, entry } = field;
-  const unset = (severity: Finding["severity"], effect: string): Finding =>
-    finding(
-      "identity-unset",
-      severity,
-      entry,
-      `user.${part} is not set, so ${effect}. Set it with "${HOW[part]}", or add a profile.`,
-    );
+  const unset = (severity: Finding["severity"], effect: string): Finding | null => {
+    const message = `user.${part} is not set, so ${effect}.`;
+    const choices = expectedIdentity(config) ? [] : identityChoices(config);
+    // The same choice brings the name.
+    if (choices.length > 0 && part === "name" && !identity.author.email.entry) return null;
+    if (choices.length > 0 && part === "email") return unsetBesideRules(config, severity, message, choices);
+    if (!config.repository && booleanFor(config, "user.useConfigOnly", false)) return null;
+    return finding("identity-unset", severity, entry, message, remedy("Set it", "gitguard setup"));
+  };
   if (from === null)
     return value === null ? unset("error", "Git refuses to commit") : unset("warning", "commits get an empty email");
   // A name from the account is usually right. An email from the host name never is.
@@ -34,7 +61,7 @@ function diagnose({ config: { machine } }: Subject, part: Part, field: Field): F
         "warning",
         entry,
         `"${value}", from ${from}, would go into every commit, but ${fault}.`,
-        malformedRemedy(machine, field),
+        malformedRemedy(field),
       )
     : null;
 }

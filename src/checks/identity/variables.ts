@@ -1,4 +1,5 @@
 import { location } from "../../base/paths.ts";
+import { remedy } from "../../base/remedy.ts";
 import { winner } from "../../config/model.ts";
 import { sameEmail } from "../../identity/email.ts";
 import { asCommitted, PARTS, ROLES, variableFor } from "../../identity/identity.ts";
@@ -18,10 +19,13 @@ export const identityEnv: Check = ({ config, identity }) =>
         return [];
       const message = `${from} is set, so the ${role} is ${value} and not ${lost.value} (${location(config.machine, lost)}).`;
       return [
-        finding("identity-env", "warning", null, message, {
-          label: "Clear it, here and in your shell's start-up file",
-          command: `unset ${from}`,
-        }),
+        finding(
+          "identity-env",
+          "warning",
+          null,
+          message,
+          remedy("Clear it, here and in your shell's start-up file", `unset ${from}`),
+        ),
       ];
     }),
   );
@@ -30,5 +34,5 @@ export const sshEnv: Check = ({ config }) => {
   const [entry, variable] = [winner(config, "core.sshCommand"), config.machine.env.GIT_SSH_COMMAND];
   if (!entry || variable === undefined || variable === entry.value) return [];
   const message = "GIT_SSH_COMMAND is set, so Git ignores this core.sshCommand, and may connect with another key.";
-  return [finding("ssh-env", "warning", entry, message, { label: "Clear it", command: "unset GIT_SSH_COMMAND" })];
+  return [finding("ssh-env", "warning", entry, message, remedy("Clear it", "unset GIT_SSH_COMMAND"))];
 };

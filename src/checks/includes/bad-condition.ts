@@ -30,12 +30,17 @@ const SLIPS: [why: string, fix: (text: string) => string][] = [
   ],
 ];
 
+const GIT_BASH_DRIVE: (typeof SLIPS)[number] = [
+  "Git for Windows knows a drive by its letter, not as Git Bash shows it",
+  (text) => text.replace(/^([\w/]+:)\/([a-z])\//i, (_, keyword, drive) => `${keyword}${drive.toUpperCase()}:/`),
+];
+
 function diagnose(config: Resolution, include: Include, text: string): Finding | null {
   const typed = /"(.*)"\]$/s.exec(include.entry.section?.header ?? "")?.[1] ?? text;
   const never = (why: string): string => `includeIf "${typed}" can never be true: ${why}.`;
   const reasons: string[] = [];
   let fixed = typed;
-  for (const [why, fix] of SLIPS) {
+  for (const [why, fix] of config.machine.platform === "win32" ? [...SLIPS, GIT_BASH_DRIVE] : SLIPS) {
     if (fix(fixed) !== fixed) reasons.push(why);
     fixed = fix(fixed);
   }

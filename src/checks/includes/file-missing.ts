@@ -1,5 +1,5 @@
 import { location, tilde } from "../../base/paths.ts";
-import { shellCommand } from "../../base/text.ts";
+import { remedy } from "../../base/remedy.ts";
 import { quoteValue, replaceValues } from "../../config/edit.ts";
 import { includedPath } from "../../config/expand.ts";
 import type { Include } from "../../config/model.ts";
@@ -17,7 +17,8 @@ function diagnose(machine: Machine, include: Include): Finding {
     return {
       ...finding(ID, "warning", include, `Git skips ${value} in silence: it expands ~, but not variables.`, fix),
       repair: {
-        title: `Write ${fix.command} at ${location(machine, include)}`,
+        title: `Write ${fix.text} at ${location(machine, include)}`,
+        reaches: [includedPath(machine, meant, file) ?? ""],
         certain: machine.fs.stat(includedPath(machine, meant, file) ?? "").kind === "file",
         apply: (plan) =>
           plan.editConfig(file, (text) =>
@@ -31,10 +32,13 @@ function diagnose(machine: Machine, include: Include): Finding {
   const message = `${tilde(machine, include.path)} does not exist, so Git skips it in silence.`;
   const profile = profileAt(machine, include.path);
   if (profile)
-    return finding(ID, "warning", include, message, {
-      label: "Drop what points at it",
-      command: shellCommand("gitguard", "profile", "remove", profile),
-    });
+    return finding(
+      ID,
+      "warning",
+      include,
+      message,
+      remedy("Drop what points at it", ["gitguard", "profile", "remove", profile]),
+    );
   // A plain include of a file that only some machines have is a common and sound habit.
   if (include.condition === null) return finding(ID, "info", include, message);
   return finding(ID, "warning", include, `${message} Restore that file, or correct this path.`);

@@ -3,10 +3,11 @@ import { child, isAbsolute, tilde } from "../../base/paths.ts";
 import { type Condition, folderGlob } from "../../config/conditions.ts";
 import { sectionHeader } from "../../config/edit.ts";
 import type { Include, Resolution } from "../../config/model.ts";
+import { describeInclude } from "../../config/model.ts";
 import { escapeGlob, wildmatch } from "../../config/wildmatch.ts";
 import type { Repository } from "../../git/repository.ts";
 import { type Check, type Finding, finding } from "../finding.ts";
-import { describeInclude, failedIncludes, headerOf, respell, rewordCondition } from "./near-miss.ts";
+import { failedIncludes, headerOf, respell, rewordCondition } from "./near-miss.ts";
 
 /** The folder that a glob names before its first wildcard, and the rest of the glob. */
 function literalStart(glob: string): [folder: string, rest: string] {
@@ -65,7 +66,7 @@ function nearMiss(config: Resolution, repository: Repository, include: Include, 
   const header = sectionHeader("includeIf", `gitdir:${escapeGlob(tilde(machine, path))}`);
   return finding("include-worktree", "warning", headerOf(include), message, {
     label: "Repeat its path line under",
-    command: header,
+    text: header,
   });
 }
 

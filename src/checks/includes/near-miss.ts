@@ -9,9 +9,6 @@ export const headerOf = (include: Include): Pick<Finding, "file" | "line"> => ({
   line: include.entry.section?.line ?? null,
 });
 
-export const describeInclude = ({ condition }: Include): string =>
-  condition === null ? "include" : `includeIf "${condition}"`;
-
 /**
  * The includes whose file is not read, or is read only by luck of $PWD. One whose file arrives by another include
  * does not count: people list several spellings on purpose.
@@ -54,6 +51,7 @@ export function rewordCondition(
     repair: {
       title,
       certain,
+      reaches: [include.path],
       apply: (plan) => plan.editConfig(file, (text) => replaceHeader(text, section.header, header)),
     },
   };

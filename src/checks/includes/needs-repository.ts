@@ -1,9 +1,10 @@
+import { describeInclude } from "../../config/model.ts";
 import { resolveNewClone } from "../../config/resolve.ts";
 import { configuredIdentity, formatPerson } from "../../identity/identity.ts";
 import { type Check, finding } from "../finding.ts";
 import { includeFileMissing } from "./file-missing.ts";
 import { includeFolder } from "./folder.ts";
-import { describeInclude, headerOf } from "./near-miss.ts";
+import { headerOf } from "./near-miss.ts";
 import { includeOverridden } from "./overridden.ts";
 
 /** Outside a repository no folder condition is true, so look at what a clone made here would get. */

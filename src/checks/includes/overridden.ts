@@ -1,12 +1,19 @@
-import { dirname, isAbsolute, location, tilde } from "../../base/paths.ts";
+import { isInside, location, tilde } from "../../base/paths.ts";
+import { remedy } from "../../base/remedy.ts";
 import type { Plan } from "../../changes/plan.ts";
-import { beforeSection, includeLines, insertLines } from "../../config/edit.ts";
-import { type Entry, entriesFor, type Include, isConditional, type Resolution } from "../../config/model.ts";
-import { parseConfig } from "../../config/parse.ts";
+import {
+  describeInclude,
+  type Entry,
+  entriesFor,
+  type Include,
+  isConditional,
+  type Resolution,
+} from "../../config/model.ts";
 import { resolveFile, resolveGlobal } from "../../config/resolve.ts";
-import { outermost, removeIncludes } from "../../profiles/placement.ts";
-import { type Check, type Finding, finding } from "../finding.ts";
-import { describeInclude } from "./near-miss.ts";
+import { moveIncludes, outermost } from "../../profiles/move-includes.ts";
+import { outranks, ruleOf } from "../../profiles/rules.ts";
+import { type Check, type Finding, finding, type Repair } from "../finding.ts";
+import { headerOf } from "./near-miss.ts";
 
 const KEYS = ["user.email", "user.name", "user.signingkey", "core.sshcommand"];
 
@@ -33,23 +40,67 @@ function moveIncludesDown(plan: Plan, keys: string[]): void {
       config.entries.indexOf(entry) < config.entries.indexOf(beater),
   );
   const losers = early.filter(setsIdentity);
-  const lines = losers.flatMap(({ condition, entry, file, path }) => {
-    if (file === target) return includeLines(condition, entry.value ?? "");
-    // What was relative to the old file has to be spelt out.
-    const folder = tilde(machine, dirname(machine.fs.realPath(file ?? "") ?? ""));
-    const fixed = /^[~%]/.test(entry.value ?? "") || isAbsolute(machine, entry.value ?? "");
-    return includeLines(
-      condition?.replace(/^([\w/]+:)\.\//, (_, keyword) => `${keyword}${folder}/`) ?? null,
-      fixed ? (entry.value ?? "") : tilde(machine, path),
-    );
-  });
-  removeIncludes(plan, losers);
-  const line = outermost(lastUnconditional(resolveGlobal(machine), keys) ?? beater).line ?? 0;
-  plan.editConfig(target, (text) => {
-    const next = parseConfig(text).sections.find((section) => section.line > line);
-    return insertLines(text, next ? beforeSection(text, next) : text.length, lines);
-  });
+  moveIncludes(plan, losers, target, (now) => lastUnconditional(now, keys) ?? beater);
 }
+
+/** The matching rule that loses the email to a later one, although that one covers all that it covers, and more. */
+export function widerRuleWins(config: Resolution): { narrow: Include; wide: Include; won: Entry } | null {
+  const emails = entriesFor(config, "user.email").filter(({ scope }) => scope === "global");
+  const won = emails.at(-1);
+  const wide = won?.via.find(({ condition }) => condition !== null);
+  if (!won || !wide) return null;
+  const rules = emails
+    .filter(({ value }) => value !== won.value)
+    .flatMap(({ via }) => via.find(({ condition }) => condition !== null) ?? []);
+  const narrow = rules.findLast((rule) => {
+    const [a, b] = [ruleOf(config, rule), ruleOf(config, wide)];
+    return a?.kind === b?.kind && outranks(a, b);
+  });
+  return narrow ? { narrow, wide, won } : null;
+}
+
+export const includeOverriddenByWider: Check = ({ config }) => {
+  const { machine } = config;
+  const loss = widerRuleWins(config);
+  if (!loss) return [];
+  const { narrow, wide } = loss;
+  const target = outermost(wide.entry).file ?? "";
+  const message = `${describeInclude(narrow)} (${location(machine, narrow)}) applies, but this wider ${describeInclude(wide)} is read later, and wins.`;
+  const base = finding(
+    "include-overridden",
+    "warning",
+    headerOf(wide),
+    message,
+    remedy("Move the narrower one below it, or run", "gitguard doctor --fix"),
+  );
+  const apply: Repair["apply"] = (plan) => {
+    const now = resolveGlobal(plan.machine);
+    const rule = ruleOf(now, narrow);
+    // Rules for folders inside it go along, or it would beat them in turn.
+    const moving = now.includes.filter((include) => {
+      const other = ruleOf(now, include);
+      return rule && other?.kind === rule.kind && isInside(other.place, rule.place) && !isConditional(include.entry);
+    });
+    moveIncludes(
+      plan,
+      moving,
+      target,
+      (after) =>
+        after.includes.findLast(({ condition, path }) => condition === wide.condition && path === wide.path)?.entry,
+    );
+  };
+  return [
+    {
+      ...base,
+      repair: {
+        title: `Move ${describeInclude(narrow)} below ${location(machine, wide)}`,
+        certain: true,
+        apply,
+        reaches: [narrow.path],
+      },
+    },
+  ];
+};
 
 export const includeOverridden: Check = ({ config }) => {
   const { machine } = config;
@@ -64,13 +115,17 @@ export const includeOverridden: Check = ({ config }) => {
   const message = `${describeInclude(include)} (${location(machine, include)}) applies, but this ${won.key} is read later, and wins.`;
   const end = tilde(machine, outermost(won).file ?? "");
   const result: Finding = {
-    ...finding("include-overridden", "warning", won, message, {
-      label: `Move that include to the end of ${end}, or run`,
-      command: "gitguard doctor --fix",
-    }),
+    ...finding(
+      "include-overridden",
+      "warning",
+      won,
+      message,
+      remedy(`Move that include to the end of ${end}, or run`, "gitguard doctor --fix"),
+    ),
     repair: {
       title: `Move ${describeInclude(include)} below ${location(machine, won)}`,
       certain: true,
+      reaches: [include.path],
       apply: (plan) =>
         moveIncludesDown(
           plan,

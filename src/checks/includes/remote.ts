@@ -1,11 +1,12 @@
-import { shellCommand } from "../../base/text.ts";
+import { remedy } from "../../base/remedy.ts";
 import { REMOTE_KEYWORD } from "../../config/conditions.ts";
+import { describeInclude } from "../../config/model.ts";
 import { remoteUrlsIn } from "../../config/walk.ts";
 import { wildmatch } from "../../config/wildmatch.ts";
 import { remoteOfPattern } from "../../profiles/remotes.ts";
 import { profileAt } from "../../profiles/store.ts";
 import { type Check, finding } from "../finding.ts";
-import { describeInclude, failedIncludes, headerOf, respell, rewordCondition } from "./near-miss.ts";
+import { failedIncludes, headerOf, respell, rewordCondition } from "./near-miss.ts";
 
 const STARS = 'in these patterns "*" stops at a slash, and "**" crosses one only when it stands alone between slashes';
 
@@ -35,19 +36,15 @@ export const includeRemote: Check = ({ config }) => {
         const message = `${start(url)}: ${spelt === meant ? why : "their letter case differs"}.`;
         if (!profile)
           return [rewordCondition(config, include, "include-remote-pattern", message, REMOTE_KEYWORD + spelt, false)];
-        const command = shellCommand(
-          "gitguard",
-          "profile",
-          "edit",
-          profile,
-          "--remote",
-          remoteOfPattern(spelt) ?? remote,
-        );
+        const command = ["gitguard", "profile", "edit", profile, "--remote", remoteOfPattern(spelt) ?? remote];
         return [
-          finding("include-remote-pattern", "warning", headerOf(include), message, {
-            label: "Add that spelling",
-            command,
-          }),
+          finding(
+            "include-remote-pattern",
+            "warning",
+            headerOf(include),
+            message,
+            remedy("Add that spelling", command),
+          ),
         ];
       }
     }

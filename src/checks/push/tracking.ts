@@ -1,4 +1,5 @@
 import { tilde } from "../../base/paths.ts";
+import { remedy } from "../../base/remedy.ts";
 import { globalFileToWrite } from "../../config/layers.ts";
 import { winner } from "../../config/model.ts";
 import { localConfigFile } from "../../git/repository.ts";
@@ -17,10 +18,13 @@ export const trackingRisky = ({ config }: Pick<Subject, "config">): Finding[] =>
     'New branches track the branch they start from, and push.default is "upstream", so a plain "git push" updates that branch.';
   const file = repository ? localConfigFile(repository) : globalFileToWrite(machine);
   const result: Finding = {
-    ...finding("tracking-risky", "warning", setting, message, {
-      label: "Stop that",
-      command: `gitguard tracking ${mode}${repository ? "" : " --global"}`,
-    }),
+    ...finding(
+      "tracking-risky",
+      "warning",
+      setting,
+      message,
+      remedy("Stop that", `gitguard tracking ${mode}${repository ? "" : " --global"}`),
+    ),
     repair: {
       title: `Set tracking to "${mode}" in ${tilde(machine, file)}`,
       certain: true,
@@ -40,10 +44,7 @@ export const trackingMismatch = ({ config }: Pick<Subject, "config">): Finding[]
         "warning",
         upstream.entry,
         `${upstream.local} tracks ${upstreamName(upstream)}, a branch of another name.`,
-        {
-          label: "Fix it",
-          command: "gitguard tracking fix",
-        },
+        remedy("Fix it", "gitguard tracking fix"),
       ),
       repair: {
         title: `Stop ${upstream.local} tracking ${upstreamName(upstream)}`,

@@ -7,7 +7,8 @@ import { allowPair, disallowPair } from "../../push/allow-list.ts";
 import { ALLOW_KEY } from "../../push/settings.ts";
 import { isUrl } from "../../push/upstreams.ts";
 import { closeChange, makeChange } from "../change.ts";
-import { type Context, EXIT, type ExitCode, type Run } from "../context.ts";
+import { defineCommand, SCOPE_FLAG, WRITE_FLAGS } from "../command.ts";
+import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { entryJson, where } from "../entries.ts";
 import { report } from "../report.ts";
 import { settingsFile } from "../settings-file.ts";
@@ -35,34 +36,46 @@ function namesNoRemote(config: Resolution, target: string): boolean {
   return !isUrl(target) && !/^[^/]*[*?[{]/.test(target) && !remotes.some((remote) => target.startsWith(`${remote}/`));
 }
 
-export const allow: Run = async (context) => {
-  const { out, options, machine } = context;
-  const read = options.global ? resolveGlobal : resolve;
-  const config = requireReadable(read(machine));
-  if (options.list) return list(context, config);
-  const [local, target] = pairFrom(context.args);
-  const pair = `${local}:${target}`;
-  if (options.remove) {
+export const allow = defineCommand({
+  name: "allow",
+  args: "[local] [remote/branch]",
+  about: "let a branch be pushed to one of another name",
+  examples: ["allow main heroku/master", "allow 'release/*' origin/staging", "allow --remove main heroku/master"],
+  flags: {
+    list: { about: "list the allowed pairs" },
+    remove: { about: "take a pair off the list", inTitle: true },
+    ...SCOPE_FLAG,
+    ...WRITE_FLAGS,
+  },
+  async run(context) {
+    const { out, options, machine } = context;
+    const read = options.global ? resolveGlobal : resolve;
+    const config = requireReadable(read(machine));
+    if (options.list) return list(context, config);
+    const [local, target] = pairFrom(context.args);
+    const pair = `${local}:${target}`;
+    if (options.remove) {
+      return closeChange(
+        context,
+        await makeChange(context, { build: (plan) => disallowPair(plan, read(plan.machine), pair) }),
+        {
+          unchanged: `${local} to ${target} is not on the list. "gitguard allow --list" shows what is.`,
+          done: () => out.line(`${local} may no longer be pushed to ${target}.`),
+        },
+      );
+    }
+    const file = settingsFile(context, config);
     return closeChange(
       context,
-      await makeChange(context, { build: (plan) => disallowPair(plan, read(plan.machine), pair) }),
+      await makeChange(context, { build: (plan) => allowPair(plan, read(plan.machine), file, pair) }),
       {
-        unchanged: `${local} to ${target} is not on the list. "gitguard allow --list" shows what is.`,
-        done: () => out.line(`${local} may no longer be pushed to ${target}.`),
+        unchanged: `${local} is already allowed to go to ${target}.`,
+        done() {
+          out.line(`${local} may now track, and be pushed to, ${target}.`);
+          if (!options.global && namesNoRemote(config, target))
+            out.line(`There is no remote named ${target.split("/")[0]} here yet.`);
+        },
       },
     );
-  }
-  const file = settingsFile(context, config);
-  return closeChange(
-    context,
-    await makeChange(context, { build: (plan) => allowPair(plan, read(plan.machine), file, pair) }),
-    {
-      unchanged: `${local} is already allowed to go to ${target}.`,
-      done() {
-        out.line(`${local} may now track, and be pushed to, ${target}.`);
-        if (!options.global && namesNoRemote(config, target))
-          out.line(`There is no remote named ${target.split("/")[0]} here yet.`);
-      },
-    },
-  );
-};
+  },
+});

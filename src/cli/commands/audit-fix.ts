@@ -1,35 +1,30 @@
-import type { Standard } from "../../audit/find.ts";
-import { backupRef, planRewrite, type Rewrite, writeRewrite } from "../../audit/rewrite.ts";
-import { plural } from "../../base/text.ts";
-import type { Resolution } from "../../config/model.ts";
+import type { Rewrite } from "../../audit/plan-rewrite.ts";
+import { backupRef, writeRewrite } from "../../audit/rewrite.ts";
+import { stalePointer } from "../../audit/superproject.ts";
+import { remedy } from "../../base/remedy.ts";
+import { listed, plural } from "../../base/text.ts";
+import { type Resolution, requireRepository } from "../../config/model.ts";
 import { isSigned } from "../../git/commit-objects.ts";
-import { refusal } from "../../git/operation-in-progress.ts";
-import type { Repository } from "../../git/repository.ts";
+import type { Standard } from "../../profiles/own-emails.ts";
+import { shortName } from "../../push/match-refs.ts";
 import { closeChange, makeChange } from "../change.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { requireConsent } from "../prompts.ts";
-import { report } from "../report.ts";
-
-interface Audited {
-  config: Resolution;
-  repository: Repository;
-  standard: Standard;
-  /** The wrong commits that are not pushed. */
-  wrong: ReadonlySet<string>;
-  fields: Record<string, unknown>;
-}
+import { messageJson, report } from "../report.ts";
 
 function preview(
   { out }: Context,
-  { branch, commits, wrong, holders, signing }: Rewrite,
+  { targets, commits, tags, wrong, holders, signing }: Rewrite,
   { expected }: Standard,
 ): void {
   const corrected = [...wrong].filter((hash) => commits.has(hash)).length;
   const [later, signed] = [commits.size - corrected, [...commits.values()].filter(isSigned).length];
+  const what = [corrected > 0 && plural(corrected, "unpushed commit"), tags.size > 0 && plural(tags.size, "tag")];
   out.line();
   out.message({
-    headline: `On ${branch}, ${plural(corrected, "unpushed commit")} will get ${expected.email}. Files, messages and dates stay as they are.`,
+    headline: `On ${listed(targets.map(({ ref }) => shortName(ref)))}, ${listed(what.filter((part) => part !== false))} will get ${expected.email}.`,
     details: [
+      "Your own sign-offs follow it, and notes are kept. Files, dates and the rest of each message stay as they are.",
       later > 0 && `${plural(later, "later commit")} will only get a new hash.`,
       signed > 0 && `${plural(signed, "commit")} will be signed again, with ${signing?.key}.`,
       wrong.size > corrected && `Not on this branch, and left alone: ${plural(wrong.size - corrected, "commit")}.`,
@@ -38,31 +33,45 @@ function preview(
   });
 }
 
+const MOST_OFFERED = 10;
+
 export async function fixCommits(
-  context: Context,
-  { config, repository, standard, wrong, fields }: Audited,
+  context: Context<{ from?: string[] }>,
+  config: Resolution,
+  rewrite: Rewrite,
+  standard: Standard,
+  audited: Record<string, unknown>,
 ): Promise<ExitCode> {
   const { out, machine } = context;
-  const rewrite = await planRewrite(config, repository, wrong, standard);
-  if (!rewrite) throw refusal("none of these commits is on the current branch. Switch to their branch first.");
+  const { commits, tags, targets, holders } = rewrite;
   preview(context, rewrite, standard);
-  const all = { ...fields, rewrites: [...rewrite.commits.keys()], stillHeldBy: rewrite.holders };
+  const fields = { ...audited, rewrites: [...commits.keys()], stillHeldBy: holders };
   // The new hashes are not known until the commits are written and signed, which a dry run must not do.
   if (context.options.dryRun) {
     out.line("Dry run: nothing was written.");
-    report(context, [], { ...all, dryRun: true });
+    report(context, [], { ...fields, dryRun: true });
     return EXIT.done;
   }
   await requireConsent(context, "Rewrite them?");
   out.flush();
-  const refs = writeRewrite(machine, rewrite, standard);
-  return closeChange(context, await makeChange(context, { build: (plan) => plan.refs.push(...refs) }), {
+  const { refs, replacements } = writeRewrite(machine, requireRepository(config), rewrite, standard);
+  const outcome = await makeChange(context, { build: (plan) => plan.refs.push(...refs) });
+  const stale = stalePointer(config, replacements);
+  const declared = context.options.from?.flatMap((email) => ["--from", email]) ?? [];
+  const theRest = ["gitguard", "audit", "--fix", ...declared, ...holders.flatMap((ref) => ["--ref", ref])];
+  return closeChange(context, outcome, {
     unchanged: "Nothing was changed.",
-    done: () =>
+    done() {
       out.message({
-        headline: `Rewrote ${plural(rewrite.commits.size, "commit")}. The old tip is kept as ${backupRef(rewrite.tip)}.`,
-        remedies: [{ label: "Bring it back", command: "gitguard undo" }],
-      }),
-    fields: all,
+        headline: `Rewrote ${plural(commits.size, "commit")}${tags.size > 0 ? ` and ${plural(tags.size, "tag")}` : ""}. The old tip is kept as ${listed([...new Set(targets.map(({ hash }) => backupRef(hash)))])}.`,
+        remedies: [
+          ...(holders.length > 0 && holders.length <= MOST_OFFERED ? [remedy("Fix the other refs too", theRest)] : []),
+          remedy("Bring it back", "gitguard undo"),
+        ],
+      });
+      if (stale) out.line();
+      if (stale) out.message(stale);
+    },
+    fields: { ...fields, notes: stale ? [messageJson(out, stale)] : [] },
   });
 }

@@ -1,50 +1,88 @@
-import { auditStandard, findWrongCommits, type Standard } from "../../audit/find.ts";
-import { plural, shellCommand } from "../../base/text.ts";
+import { auditStandard, type Batch, findWrongCommits } from "../../audit/find.ts";
+import { chooseTargets, notRewritten, planRewrite } from "../../audit/plan-rewrite.ts";
+import { type Provenance, type Standing, tagsMadeHere } from "../../audit/published.ts";
+import type { Message } from "../../base/failure.ts";
+import { remedy } from "../../base/remedy.ts";
+import type { Command } from "../../base/shell.ts";
+import { plural } from "../../base/text.ts";
+import { identityHistory } from "../../checks/identity/history.ts";
 import { type Resolution, requireRepository, valueFor } from "../../config/model.ts";
 import { resolve } from "../../config/resolve.ts";
-import { requireQuietBranch } from "../../git/operation-in-progress.ts";
-import { wrongEmails } from "../../guard/commit/verdict.ts";
-import { type Context, EXIT, type Run } from "../context.ts";
-import { styled } from "../output.ts";
+import type { Signature } from "../../git/log.ts";
+import { type AnnotatedTag, annotatedTags } from "../../git/tags.ts";
+import { sameEmail } from "../../identity/email.ts";
+import { identityChoices } from "../../profiles/choices.ts";
+import { requireEmail } from "../../profiles/fields.ts";
+import { isWrong, type Standard, wrongEmails } from "../../profiles/own-emails.ts";
+import { shortName } from "../../push/match-refs.ts";
+import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../command.ts";
+import { EXIT, type ExitCode } from "../context.ts";
 import { report } from "../report.ts";
+import { fixCommits } from "./audit-fix.ts";
+
+const FLAGS = {
+  fix: { about: "rewrite those that were never pushed", inTitle: true },
+  from: { value: "email", about: "also treat this email as your own (repeatable)", repeatable: true },
+  ref: { value: "name", about: "fix this branch or tag, not the current branch (repeatable)", repeatable: true },
+  assumeUnpushed: { about: "also rewrite commits of which gitguard cannot tell whether they were pushed" },
+  ...WRITE_FLAGS,
+} satisfies Flags;
+
+type AuditContext = ContextOf<typeof FLAGS>;
+type Tally = Record<Standing, number>;
 
 interface Survey {
   read: number;
-  byEmail: Map<string, { unpushed: number; pushed: number }>;
+  byEmail: Map<string, Tally>;
   /** Kept only for --fix. */
-  unpushed: Set<string>;
+  rewritable: Set<string>;
   /** Kept only for --json. */
-  commits: { hash: string; author: string; committer: string; pushed: boolean }[];
+  commits: { hash: string; author: string; committer: string; pushed: boolean; standing: Standing }[];
+  doubts: Provenance["doubts"];
+  unclaimed: string[];
 }
+
+const LABELS: Record<Standing, string> = { local: "unpushed", published: "pushed  ", unknown: "pushed? " };
 
 /** A slice of Git's output would keep the whole chunk in memory. */
 const detached = (text: string): string => Buffer.from(text).toString();
 
-async function survey(context: Context, config: Resolution, { otherOwn }: Standard): Promise<Survey> {
-  const { out, options } = context;
-  const found: Survey = { read: 0, byEmail: new Map(), unpushed: new Set(), commits: [] };
+async function survey(
+  { out, options }: AuditContext,
+  batches: AsyncIterable<Batch>,
+  standard: Standard,
+): Promise<Survey> {
+  const found: Survey = { read: 0, byEmail: new Map(), rewritable: new Set(), commits: [], doubts: [], unclaimed: [] };
   const spellings = new Map<string, string>();
-  const shared = (email: string): string => {
+  const shared = ({ email }: Signature): string => {
     if (!spellings.has(email)) spellings.set(email, detached(email));
     return spellings.get(email) ?? email;
   };
-  for await (const { read, wrong, pushed } of findWrongCommits(config, context.args[0], otherOwn)) {
-    found.read += read;
-    const state = pushed ? "pushed" : "unpushed";
-    for (const commit of wrong) {
+  for await (const batch of batches) {
+    found.read += batch.read;
+    found.unclaimed.push(...batch.unclaimed);
+    if (!options.assumeUnpushed) found.doubts.push(...batch.doubts);
+    for (const commit of batch.wrong) {
       const { hash, author, committer, subject } = commit;
-      const emails = wrongEmails(commit, otherOwn);
+      const standing = options.assumeUnpushed && batch.standing(hash) === "unknown" ? "local" : batch.standing(hash);
+      const emails = wrongEmails(commit, standard);
       for (const email of emails) {
-        const tally = found.byEmail.get(email) ?? { unpushed: 0, pushed: 0 };
-        tally[state]++;
+        const tally = found.byEmail.get(email) ?? { local: 0, published: 0, unknown: 0 };
+        tally[standing]++;
         found.byEmail.set(email, tally);
       }
-      if (options.fix && !pushed) found.unpushed.add(hash);
+      if (options.fix && standing === "local") found.rewritable.add(hash);
       if (out.json)
-        found.commits.push({ hash: detached(hash), author: shared(author), committer: shared(committer), pushed });
+        found.commits.push({
+          hash: detached(hash),
+          author: shared(author),
+          committer: shared(committer),
+          pushed: standing !== "local",
+          standing,
+        });
       else {
-        const role = !otherOwn.has(author.toLowerCase()) ? " (as committer)" : "";
-        out.line(`${hash.slice(0, 10)}  ${state.padEnd(8)}  ${emails.join(", ")}${role}  ${subject}`);
+        const role = emails[0] === author.email.toLowerCase() ? "" : " (as committer)";
+        out.line(`${hash.slice(0, 10)}  ${LABELS[standing]}  ${emails.join(", ")}${role}  ${subject}`);
       }
     }
     if (out.stdout.closed && !options.fix) break;
@@ -53,55 +91,129 @@ async function survey(context: Context, config: Resolution, { otherOwn }: Standa
   return found;
 }
 
-function printSummary({ out }: Context, { read, byEmail }: Survey, { expected }: Standard): void {
-  const wanted = expected.email + (expected.profile ? ` (profile ${expected.profile})` : "");
+/** This very command, with more flags. */
+function again({ args, options }: AuditContext, ...more: string[]): Command {
+  const repeated = (flag: string, values: string[] = []): string[] => values.flatMap((value) => [flag, value]);
+  const assumed = options.assumeUnpushed ? ["--assume-unpushed"] : [];
+  return [
+    "gitguard",
+    "audit",
+    ...args,
+    ...repeated("--from", options.from),
+    ...repeated("--ref", options.ref),
+    ...assumed,
+    ...more,
+  ];
+}
+
+function printSummary(context: AuditContext, { read, byEmail, unclaimed }: Survey, { expected }: Standard): void {
+  const { out } = context;
+  const wanted = expected.email + (expected.by ? `, by ${expected.by}` : "");
   if (byEmail.size > 0) out.line();
   const verdict = byEmail.size > 0 ? "" : " None has one of your other emails.";
   out.line(`Checked ${plural(read, "commit")}. The right email here is ${wanted}.${verdict}`);
-  for (const [email, { unpushed, pushed }] of byEmail)
-    out.line(`  ${email}: ${plural(unpushed + pushed, "commit")}, ${pushed} already pushed`);
+  for (const [email, { local, published, unknown }] of byEmail) {
+    const unsure = unknown > 0 ? `, ${unknown} perhaps pushed` : "";
+    out.line(`  ${email}: ${plural(local + published + unknown, "commit")}, ${published} already pushed${unsure}`);
+  }
+  for (const email of unclaimed)
+    out.suggest(remedy(`Some have your name with ${email}. If that was yours`, again(context, "--from", email)));
 }
 
-function mailmapLines({ byEmail }: Survey, { expected }: Standard): string[] {
+/** With no rule here, an email that a rule gives elsewhere may well be the right one, and mapping it away wrong. */
+function mailmapLines(config: Resolution, { byEmail }: Survey, { expected }: Standard): string[] {
   const name = valueFor(expected, "user.name");
+  const chosen = expected.by ? [] : identityChoices(config);
   return [...byEmail]
-    .filter(([, { pushed }]) => pushed > 0)
+    .filter(([email, { published }]) => published > 0 && !chosen.some((choice) => sameEmail(choice.email, email)))
     .map(([email]) => `${name ? `${name} ` : ""}<${expected.email}> <${email}>`);
 }
 
-export const audit: Run = async (context) => {
-  const { out, machine, options } = context;
+function doubtMessage(context: AuditContext, doubts: Provenance["doubts"]): Message {
+  const settle = doubts.every((doubt) => doubt.settle.length > 0) ? doubts.flatMap((doubt) => doubt.settle) : [];
+  return {
+    headline: 'Those marked "pushed?" are not rewritten, because gitguard cannot tell whether they were pushed:',
+    details: doubts.map(({ why }) => `${why}.`),
+    remedies: [
+      settle.length > 0
+        ? remedy("Settle it", ...settle, again(context, "--fix"))
+        : remedy("See what they are", again(context, "--fix", "--assume-unpushed", "--dry-run")),
+      {
+        ...remedy("If you never pushed them", again(context, "--fix", "--assume-unpushed")),
+        discards: "their old hashes, which others may have built on",
+      },
+    ],
+  };
+}
+
+function wrongTags({ machine }: Resolution, standard: Standard): AnnotatedTag[] {
+  return annotatedTags(machine).filter(({ tagger }) => isWrong(tagger, standard));
+}
+
+async function runAudit(context: AuditContext): Promise<ExitCode> {
+  const { out, machine, options, args } = context;
   const config = resolve(machine);
   const repository = requireRepository(config);
-  if (options.fix) requireQuietBranch(machine, repository);
-  const standard = auditStandard(config);
-  const found = await survey(context, config, standard);
+  const targets = options.fix || options.ref ? chooseTargets(config, repository, options.ref ?? []) : [];
+  const standard = auditStandard(config, options.from?.map(requireEmail) ?? []);
+  const ranges = args.length === 0 && options.ref ? targets.map(({ ref }) => ref) : args;
+  const found = await survey(context, findWrongCommits(config, repository, ranges, standard), standard);
   printSummary(context, found, standard);
-  const mailmap = mailmapLines(found, standard);
-  if (mailmap.length > 0) {
-    out.line();
-    out.message({
+  const mailmap = mailmapLines(config, found, standard);
+  const tags = args.length === 0 ? wrongTags(config, standard) : [];
+  const others = tags.filter(({ ref }) => !options.fix || !targets.some((target) => target.ref === ref));
+  const remade = tagsMadeHere(config, repository, others).flatMap(({ ref }) => ["--ref", ref]);
+  const messages = [
+    mailmap.length > 0 && {
       headline: "Pushed commits are never rewritten. To show them under the right email, add this to .mailmap:",
       details: mailmap,
-    });
-  }
-  const emails = [...found.byEmail].map(([address, tally]) => ({ address, ...tally }));
-  const fields = { expected: standard.expected.email, commits: found.commits, addresses: emails, mailmap };
-  if (found.unpushed.size > 0)
-    return (await import("./audit-fix.ts")).fixCommits(context, {
-      config,
-      repository,
-      standard,
-      wrong: found.unpushed,
-      fields,
-    });
-  if (emails.some(({ unpushed }) => unpushed > 0)) {
+    },
+    found.doubts.length > 0 && doubtMessage(context, found.doubts),
+    others.length > 0 && {
+      headline: "These tags have one of your other emails as their tagger:",
+      details: others.map(({ ref, tagger }) => `${shortName(ref)}  ${tagger.email}`),
+      remedies: remade.length > 0 ? [remedy("If you have not pushed them", again(context, "--fix", ...remade))] : [],
+    },
+  ];
+  for (const message of messages.filter((item) => item !== false)) {
     out.line();
-    out.line(
-      "Correct the unpushed ones:  ",
-      styled("cyan", shellCommand("gitguard", "audit", ...context.args, "--fix")),
-    );
+    out.message(message);
   }
-  report(context, [], fields);
-  return emails.length > 0 ? EXIT.problems : EXIT.done;
-};
+
+  const tallies = [...found.byEmail];
+  const fields = {
+    expected: standard.expected.email,
+    commits: found.commits,
+    addresses: tallies.map(([address, { local, published, unknown }]) => ({
+      address,
+      unpushed: local,
+      pushed: published + unknown,
+      unknown,
+    })),
+    tags: tags.map(({ ref, tagger }) => ({ ref, tagger: tagger.email })),
+    mailmap,
+  };
+  const findings = identityHistory({ config });
+  const rewrite = options.fix ? planRewrite(config, repository, targets, found.rewritable, standard) : null;
+  if (rewrite) {
+    if (findings.length > 0 && !out.json) report(context, findings);
+    return fixCommits(context, config, rewrite, standard, fields);
+  }
+  if (found.rewritable.size > 0)
+    throw notRewritten("none of these commits is on the current branch. Name their branch with --ref.");
+  if (tallies.some(([, { local }]) => local > 0)) {
+    out.line();
+    out.suggest(remedy("Fix the unpushed ones", again(context, "--fix")));
+  }
+  report(context, findings, fields);
+  return tallies.length + tags.length > 0 ? EXIT.problems : EXIT.done;
+}
+
+export const audit = defineCommand({
+  name: "audit",
+  args: "[range]",
+  about: "find commits and tags made under the wrong one of your emails",
+  examples: ["audit", "audit origin/main..HEAD --fix", "audit --from old@example.com --fix"],
+  flags: FLAGS,
+  run: runAudit,
+});

@@ -1,27 +1,32 @@
-import { Failure } from "../../base/failure.ts";
-import { EXIT, type Run } from "../context.ts";
-import { type Definition, type Flag, GLOBAL_FLAGS, ROOT, SHELLS } from "../definitions.ts";
+import { type Definition, defineCommand, type Flag, type Flags, flagName, GLOBAL_FLAGS } from "../command.ts";
+import { EXIT } from "../context.ts";
+import { requireShell, SHELLS } from "../shells/names.ts";
 
 /** One command, known by the words that lead to it: " profile add". */
 interface Level {
   path: string;
   definition: Definition;
-  flags: Flag[];
+  flags: NamedFlag[];
 }
 
-const HELP: Flag = { spec: "--help", about: "show help" };
+type NamedFlag = Flag & { name: string };
+
+const HELP: Flags = { help: { about: "show help" } };
 const PROFILE_NAMES = "gitguard profile list --names 2>/dev/null";
 
 function levels(definition: Definition, path = ""): Level[] {
-  const flags = [...new Set([...(definition.flags ?? []), ...GLOBAL_FLAGS, HELP])];
+  const flags = Object.entries<Flag>({ ...definition.flags, ...GLOBAL_FLAGS, ...HELP }).map(([key, flag]) => ({
+    ...flag,
+    name: flagName(key),
+  }));
   return [
     { path, definition, flags },
     ...(definition.commands ?? []).flatMap((inner) => levels(inner, `${path} ${inner.name}`)),
   ];
 }
 
-const flagName = ({ spec }: Flag): string => /--[\w-]+/.exec(spec)?.[0] ?? spec.slice(0, 2);
-const takesValue = ({ spec }: Flag): boolean => spec.includes("<");
+const nameOf = ({ name }: NamedFlag): string => name;
+const takesValue = ({ value }: Flag): boolean => value !== undefined;
 
 function fixedWords({ commands, completes }: Definition): string[] {
   return commands?.map(({ name }) => name) ?? (typeof completes === "object" ? [...completes] : []);
@@ -29,10 +34,10 @@ function fixedWords({ commands, completes }: Definition): string[] {
 
 /** The part that bash and zsh can share: from the words typed so far, set $flags and $choices. */
 function shellCore(all: Level[]): string {
-  const valueFlags = [...new Set(all.flatMap(({ flags }) => flags.filter(takesValue).map(flagName)))];
+  const valueFlags = [...new Set(all.flatMap(({ flags }) => flags.filter(takesValue).map(nameOf)))];
   const cases = all.map(({ path, definition, flags }) => {
     const choices = definition.completes === "profiles" ? `$(${PROFILE_NAMES})` : fixedWords(definition).join(" ");
-    return `    "${path}") flags="${flags.map(flagName).join(" ")}"; [ -n "$operand" ] || choices="${choices}" ;;`;
+    return `    "${path}") flags="${flags.map(nameOf).join(" ")}"; [ -n "$operand" ] || choices="${choices}" ;;`;
   });
   return `_gitguard_candidates() {
   local level="" word value="" operand=""
@@ -103,7 +108,7 @@ function fish(all: Level[]): string {
         : [];
     const options = flags.map(
       (flag) =>
-        `${start} ${flagName(flag)
+        `${start} ${flag.name
           .replace(/^--/, "-l ")
           .replace(/^-(\w)$/, "-s $1")}${takesValue(flag) ? " -r -F" : ""} -d ${quote(flag.about)}`,
     );
@@ -124,9 +129,14 @@ ${rules.join("\n")}
 `;
 }
 
-export const completion: Run = ({ out, args: [typed] }) => {
-  const shell = SHELLS.find((name) => name === typed);
-  if (!shell) throw new Failure("usage", `there are no completions for "${typed}". Choose from: ${SHELLS.join(", ")}.`);
-  out.stdout.write({ bash, zsh, fish }[shell](levels(ROOT)));
-  return EXIT.done;
-};
+export const completion = defineCommand({
+  name: "completion",
+  args: "<shell>",
+  about: "print completions for bash, zsh or fish",
+  completes: SHELLS,
+  examples: ["completion fish > ~/.config/fish/completions/gitguard.fish"],
+  async run({ out, args: [typed] }, everything) {
+    out.stdout.write({ bash, zsh, fish }[requireShell(typed)](levels(await everything())));
+    return EXIT.done;
+  },
+});

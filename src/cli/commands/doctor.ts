@@ -1,4 +1,5 @@
 import { Failure } from "../../base/failure.ts";
+import { remedy } from "../../base/remedy.ts";
 import { plural } from "../../base/text.ts";
 import { type FullInspection, inspectAll } from "../../checks/all-checks.ts";
 import { isProblem } from "../../checks/finding.ts";
@@ -6,7 +7,9 @@ import { resolveVerified } from "../../config/verify.ts";
 import { activeProfile } from "../../profiles/expected.ts";
 import { planRepairs, repairsIn } from "../../repair/plan-repairs.ts";
 import { changeJson, makeChange } from "../change.ts";
-import { type Context, type ExitCode, launcher, type Run } from "../context.ts";
+import { defineCommand, WRITE_FLAGS } from "../command.ts";
+import type { Context, ExitCode } from "../context.ts";
+import { launcher } from "../launcher.ts";
 import { styled } from "../output.ts";
 import { askWhich, canAsk } from "../prompts.ts";
 import { exitFor, report } from "../report.ts";
@@ -15,7 +18,7 @@ import { printHeadline } from "./whoami.ts";
 const examine = ({ machine }: Context): FullInspection => inspectAll(resolveVerified(machine));
 
 function diagnose(
-  context: Context,
+  context: Context<{ fix?: boolean }>,
   { config, identity, findings, hooks }: FullInspection,
   fields: Record<string, unknown> = {},
 ): ExitCode {
@@ -39,11 +42,10 @@ function diagnose(
     );
   else if (fixable === 0 || options.fix)
     out.line(`${plural(problems.length, "problem")}${options.fix ? " left" : ""}.`);
-  else
-    out.line(
-      `${plural(problems.length, "problem")}. To fix ${fixable < problems.length ? `${fixable} of them` : fixable > 1 ? "them" : "it"}:  `,
-      styled("cyan", "gitguard doctor --fix"),
-    );
+  else {
+    const which = fixable < problems.length ? `${fixable} of them` : fixable > 1 ? "them" : "it";
+    out.suggest(remedy(`${plural(problems.length, "problem")}. To fix ${which}`, "gitguard doctor --fix"));
+  }
   return exitFor(findings);
 }
 
@@ -60,23 +62,29 @@ async function chooseRepairs(context: Context, inspection: FullInspection): Prom
   return new Map(offered.map(({ title }) => [title, picked.includes(title)]));
 }
 
-export const doctor: Run = async (context) => {
-  const { out, machine, options } = context;
-  const inspection = examine(context);
-  if (!options.fix) return diagnose(context, inspection);
-  const choices = await chooseRepairs(context, inspection);
-  const { plan, result, written } = await makeChange(context, {
-    build: (draft) => planRepairs(draft, launcher(machine), choices),
-    confirm: "Apply these changes?",
-    brief: true,
-  });
-  for (const title of result.done) out.line(styled("green", written ? "Done:  " : "Would:  "), title);
-  for (const { message, more } of result.failed) out.complain({ headline: message, ...more });
-  if (written) out.line("Take it all back:  ", styled("cyan", "gitguard undo"));
-  else out.line(plan.isEmpty ? "No repair was made." : "Dry run: nothing was written.");
-  out.line();
-  return diagnose(context, written ? examine(context) : inspection, {
-    repairs: result.done,
-    ...changeJson(context, plan),
-  });
-};
+export const doctor = defineCommand({
+  name: "doctor",
+  about: "run every check here, worst first",
+  examples: ["doctor", "doctor --fix"],
+  flags: { fix: { about: "pick repairs; with --yes, all that have one right answer", inTitle: true }, ...WRITE_FLAGS },
+  async run(context) {
+    const { out, machine, options } = context;
+    const inspection = examine(context);
+    if (!options.fix) return diagnose(context, inspection);
+    const choices = await chooseRepairs(context, inspection);
+    const { plan, result, written } = await makeChange(context, {
+      build: (draft) => planRepairs(draft, launcher(machine), choices),
+      confirm: "Apply these changes?",
+      brief: true,
+    });
+    for (const title of result.done) out.line(styled("green", written ? "Done:  " : "Would:  "), title);
+    for (const { message, more } of result.failed) out.complain({ headline: message, ...more });
+    if (written) out.suggest(remedy("Take it all back", "gitguard undo"));
+    else out.line(plan.isEmpty ? "No repair was made." : "Dry run: nothing was written.");
+    out.line();
+    return diagnose(context, written ? examine(context) : inspection, {
+      repairs: result.done,
+      ...changeJson(context, plan),
+    });
+  },
+});

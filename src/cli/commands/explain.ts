@@ -1,20 +1,40 @@
 import { Failure } from "../../base/failure.ts";
 import { location } from "../../base/paths.ts";
 import { inspectIdentity } from "../../checks/identity-checks.ts";
-import { describeInclude, includesLeftOut } from "../../checks/includes/near-miss.ts";
+import { includesLeftOut } from "../../checks/includes/near-miss.ts";
 import { canonicalKey } from "../../config/keys.ts";
-import { type Entry, entriesFor, type Resolution, winner } from "../../config/model.ts";
+import { describeInclude, type Entry, entriesFor, type Resolution, winner } from "../../config/model.ts";
 import { resolveFile } from "../../config/resolve.ts";
 import { resolveVerified } from "../../config/verify.ts";
 import { IDENTITY_KEY } from "../../identity/identity.ts";
-import { type Context, EXIT, type Run } from "../context.ts";
+import { defineCommand } from "../command.ts";
+import { type Context, EXIT } from "../context.ts";
 import { entryJson, includeJson, printIncludes, printValue, valueText } from "../entries.ts";
 import { styled } from "../output.ts";
 import { report, reportUnreadable } from "../report.ts";
 
 /** Git does not mark the keys whose values add up; these are the common ones. */
 const LISTS =
-  /^(include\.path|safe\.directory|gitguard\.(allow|protect)|remote\..*\.(url|pushurl|fetch|push))$|\.(helper|extraheader|insteadof|pushinsteadof)$/;
+  /^(include\.path|safe\.directory|gitguard\.(allow|protect|nodirectpush|formeremail)|remote\..*\.(url|pushurl|fetch|push))$|\.(helper|extraheader|insteadof|pushinsteadof)$/;
+
+/** For the keys that decide who a commit is by and where a push goes. */
+const DEFAULTS: Record<string, string> = {
+  "push.default": '"simple"',
+  "push.autosetupremote": "false",
+  "push.followtags": "false",
+  "remote.pushdefault": "the branch's own remote, or else origin",
+  "branch.autosetupmerge": "true",
+  "user.useconfigonly": "false",
+  "user.signingkey": "the committer's email, for GPG",
+  "commit.gpgsign": "false",
+  "tag.gpgsign": "false",
+  "gpg.format": '"openpgp"',
+  "core.sshcommand": '"ssh"',
+  "core.hookspath": "the hooks folder in .git",
+  "gitguard.checkidentity": "true",
+  "gitguard.strictupstream": "false",
+  "gitguard.protect": "main, master and the remote's default branch",
+};
 
 function printEverything(context: Context, config: Resolution): void {
   const { out, machine } = context;
@@ -28,39 +48,51 @@ function printEverything(context: Context, config: Resolution): void {
     out.line(styled("dim", String(entry.line ?? "").padStart(5)), `  ${entry.key} = `, valueText(out, entry));
     previous = entry;
   }
-  printIncludes(context, config.includes);
+  printIncludes(context, config);
 }
 
 function printKey(context: Context, config: Resolution, key: string): void {
   const { out } = context;
   const earlier = entriesFor(config, key);
   const last = earlier.pop();
-  if (last) printValue(context, key, valueText(out, last), last, earlier, LISTS.test(key) ? "adds to" : "overrides");
-  else out.line(`${key} is not set here.`);
+  if (last)
+    printValue(context, key, valueText(out, last), last, earlier, {
+      lostAs: LISTS.test(key) ? "adds to" : "overrides",
+    });
+  else
+    out.line(
+      `${key} is not set here.${DEFAULTS[key] ? ` ${key.startsWith("gitguard.") ? "The" : "Git's"} default is ${DEFAULTS[key]}.` : ""}`,
+    );
   const wouldSet = includesLeftOut(config).filter(
     ({ matched, path }) => !matched && winner(resolveFile(config, path), key),
   );
-  if (wouldSet.length > 0) printIncludes(context, wouldSet, "These includes would set it, but do not apply:");
+  if (wouldSet.length > 0) printIncludes(context, config, wouldSet, "These includes would set it, but do not apply:");
 }
 
-export const explain: Run = (context) => {
-  const {
-    out,
-    args: [typed],
-  } = context;
-  const key = typed === undefined ? undefined : canonicalKey(typed);
-  if (key === null)
-    throw new Failure("usage", `"${typed}" is not a config key. A key looks like user.email or remote.origin.url.`);
-  const config = resolveVerified(context.machine);
-  const aboutIdentity = key === undefined || IDENTITY_KEY.test(key);
-  const findings = inspectIdentity(config).findings.filter(({ id }) => aboutIdentity || !id.startsWith("identity-"));
-  const entries = key === undefined ? config.entries : entriesFor(config, key);
-  const fields = out.json
-    ? { entries: entries.map((entry) => entryJson(out, entry)), includes: config.includes.map(includeJson) }
-    : {};
-  if (config.problems.length > 0) return reportUnreadable(context, findings, fields);
-  if (!out.json && key === undefined) printEverything(context, config);
-  if (!out.json && key !== undefined) printKey(context, config, key);
-  report(context, findings, fields);
-  return EXIT.done;
-};
+export const explain = defineCommand({
+  name: "explain",
+  args: "[key]",
+  about: "where a setting comes from; with no key, all of them",
+  examples: ["explain push.default", "explain"],
+  run(context) {
+    const {
+      out,
+      args: [typed],
+    } = context;
+    const key = typed === undefined ? undefined : canonicalKey(typed);
+    if (key === null)
+      throw new Failure("usage", `"${typed}" is not a config key. A key looks like user.email or remote.origin.url.`);
+    const config = resolveVerified(context.machine);
+    const aboutIdentity = key === undefined || IDENTITY_KEY.test(key);
+    const findings = inspectIdentity(config).findings.filter(({ id }) => aboutIdentity || !id.startsWith("identity-"));
+    const entries = key === undefined ? config.entries : entriesFor(config, key);
+    const fields = out.json
+      ? { entries: entries.map((entry) => entryJson(out, entry)), includes: config.includes.map(includeJson) }
+      : {};
+    if (config.problems.length > 0) return reportUnreadable(context, findings, fields);
+    if (!out.json && key === undefined) printEverything(context, config);
+    if (!out.json && key !== undefined) printKey(context, config, key);
+    report(context, findings, fields);
+    return EXIT.done;
+  },
+});

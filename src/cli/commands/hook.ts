@@ -1,55 +1,114 @@
-import { readFileSync } from "node:fs";
 import { isatty } from "node:tty";
 import { decode } from "../../base/bytes.ts";
 import { Failure } from "../../base/failure.ts";
-import { requireRepository } from "../../config/model.ts";
+import { isInside } from "../../base/paths.ts";
+import { type Resolution, requireRepository } from "../../config/model.ts";
 import { resolve } from "../../config/resolve.ts";
-import { type HookOutcome, postCheckout, preCommit, prePush } from "../../guard/run.ts";
-import { HOOK_NAMES } from "../../hooks/names.ts";
-import { type Context, EXIT, type Run } from "../context.ts";
-import { report } from "../report.ts";
+import { homeOf, type Repository } from "../../git/repository.ts";
+import { checkCheckout } from "../../guard/checkout/check.ts";
+import { checkCommit } from "../../guard/commit/check.ts";
+import { findInvocation, hasFlag, type Invocation } from "../../guard/invocation.ts";
+import { type GuardOutcome, PASS } from "../../guard/outcome.ts";
+import { checkPush } from "../../guard/push/check.ts";
+import { parsePushInput } from "../../guard/push/input.ts";
+import { howToSkip, isSkipped } from "../../guard/skip.ts";
+import { HOOK_NAMES, type HookName } from "../../hooks/names.ts";
+import { runsAfterAnotherGuard } from "../../hooks/status.ts";
+import type { PushedRef } from "../../push/match-refs.ts";
+import { defineCommand } from "../command.ts";
+import { type Context, EXIT } from "../context.ts";
+import { readPipe } from "../input.ts";
+import { messageJson, report, reportFailure } from "../report.ts";
 
-async function judge({ machine, args: [name, ...args] }: Context): Promise<HookOutcome> {
-  const config = resolve(machine);
+/** A million refs would fit. */
+const MAX_INPUT_BYTES = 256 * 1024 * 1024;
+
+/** Node exits 1 when it crashes, and so does many a shim. For our own scripts, a verdict has a status that neither uses. */
+const STATUS_FOR_SCRIPTS = { blocked: 81, failed: 82 };
+
+function readPushInput(): PushedRef[] {
+  // Git never sends a zero byte or an endless line, so the start is enough to refuse a flood.
+  const start = readPipe(0, 64 * 1024);
+  if (start.length <= 64 * 1024) return parsePushInput(decode(start));
+  parsePushInput(decode(start).split("\n", 1)[0] || "?");
+  const rest = readPipe(0, MAX_INPUT_BYTES);
+  if (rest.length > MAX_INPUT_BYTES)
+    throw new Failure("usage", "the input is larger than 256 MiB, so it is not what Git gives a pre-push hook.");
+  return parsePushInput(decode(Buffer.concat([start, rest])));
+}
+
+/** Makes the remedies fit the command that the user typed, and the folder that they typed it in. */
+function learnFromInvocation({ out, machine }: Context, repository: Repository, name: HookName): Invocation | null {
+  const subcommand = name.replace(/^\w+-/, "");
+  const invocation = findInvocation(machine, subcommand, process.ppid);
+  const home = homeOf(repository);
+  // Git pushes submodules from inside them. A new worktree's first checkout runs in it, but shares its branches.
+  const isAway = invocation?.typedIn ? !isInside(invocation.typedIn, home) : repository.gitDir.includes("/modules/");
+  const dryRunOf = name === "pre-push" && hasFlag(invocation, "--dry-run", "n") ? subcommand : undefined;
+  out.reader = { host: machine, away: isAway ? home : out.reader?.away, dryRunOf };
+  return invocation;
+}
+
+async function judge(context: Context, config: Resolution, name: HookName, args: string[]): Promise<GuardOutcome> {
   const repository = requireRepository(config);
-  if (name === "pre-commit") return preCommit(config);
+  const invocation = learnFromInvocation(context, repository, name);
+  if (name === "pre-commit") return checkCommit(config);
   // The third argument is 0 when only files were checked out.
-  if (name === "post-checkout")
-    return args[2] === "0" ? { blocked: false, messages: [] } : postCheckout(config, repository);
-  if (args[0] === undefined || isatty(0)) {
+  if (name === "post-checkout") return args[2] === "0" ? PASS : checkCheckout(config, repository);
+  const [remote, url = remote] = args;
+  if (remote === undefined || url === undefined || isatty(0))
     throw new Failure(
       "usage",
       'the pre-push guard needs the arguments and input that Git gives the hook. Call it as: gitguard hook pre-push "$@"',
     );
-  }
-  return prePush(config, repository, args[0], decode(readFileSync(0)));
+  return checkPush(config, repository, { remote, url, refs: readPushInput(), invocation });
 }
 
-export const hook: Run = async (context) => {
-  const {
-    out,
-    machine,
-    args: [name],
-  } = context;
-  if (!HOOK_NAMES.some((known) => known === name))
-    throw new Failure("usage", `there is no guard named "${name}". Choose from: ${HOOK_NAMES.join(", ")}.`);
-  if (machine.env.GITGUARD_SKIP === "1") return EXIT.done;
-  try {
-    const { blocked, messages } = await judge(context);
-    for (const [i, message] of messages.entries()) {
-      if (blocked && messages[i - 1]?.remedies) out.errorLine();
-      out.complain(message);
-    }
-    report(context, [], { blocked, messages });
-    return blocked ? EXIT.problems : EXIT.done;
-  } catch (error) {
-    // Git takes this hook's status for the checkout's own.
-    if (name === "post-checkout") return EXIT.done;
-    if (error instanceof Failure)
-      error.more.details = [
-        ...(error.more.details ?? []),
-        "To go ahead unchecked, put GITGUARD_SKIP=1 before the Git command.",
-      ];
-    throw error;
+async function runGuard(
+  context: Context,
+  name: HookName,
+  args: string[],
+  script: string | undefined,
+): Promise<boolean> {
+  const { out, machine } = context;
+  const config = resolve(machine);
+  if (isSkipped(config)) return false;
+  const { blocked, messages } = await judge(context, config, name, args);
+  const saidAlready =
+    blocked || name === "pre-push" ? script !== undefined && runsAfterAnotherGuard(config, name, script) : false;
+  for (const [i, message] of (saidAlready ? [] : messages).entries()) {
+    if (blocked && messages[i - 1]?.remedies) out.errorLine();
+    out.complain(message);
   }
-};
+  report(context, [], { blocked, messages: messages.map((message) => messageJson(out, message)) });
+  return blocked;
+}
+
+export const hook = defineCommand({
+  name: "hook",
+  args: "<name> [args...]",
+  about: "run one guard: the entry point for hook managers",
+  completes: HOOK_NAMES,
+  examples: ['hook pre-push "$@"'],
+  async run(context) {
+    const { out, machine } = context;
+    const [typed, ...args] = context.args;
+    const name = HOOK_NAMES.find((known) => known === typed);
+    if (!name) throw new Failure("usage", `there is no guard named "${typed}". Choose from: ${HOOK_NAMES.join(", ")}.`);
+    if (machine.env.GITGUARD_SKIP === "1") return EXIT.done;
+    const script = machine.env.GITGUARD_SCRIPT;
+    out.complainsOnStdout = script !== undefined;
+    try {
+      if (!(await runGuard(context, name, args, script))) return EXIT.done;
+      return script === undefined ? EXIT.problems : STATUS_FOR_SCRIPTS.blocked;
+    } catch (error) {
+      // Git takes this hook's status for the checkout's own.
+      if (name === "post-checkout") return EXIT.done;
+      if (!(error instanceof Failure)) throw error;
+      error.more.details = [...(error.more.details ?? []), howToSkip(name === "pre-push" ? "push" : "commit")];
+      if (script === undefined) throw error;
+      reportFailure(out, error);
+      return STATUS_FOR_SCRIPTS.failed;
+    }
+  },
+});

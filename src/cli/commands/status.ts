@@ -1,10 +1,14 @@
+import { remedy } from "../../base/remedy.ts";
 import { plural } from "../../base/text.ts";
 import { guardState, inspectAll } from "../../checks/all-checks.ts";
 import { isProblem } from "../../checks/finding.ts";
+import { resolveGlobal } from "../../config/resolve.ts";
 import { resolveVerified } from "../../config/verify.ts";
+import { guardsNewClones } from "../../hooks/install-global.ts";
 import { activeProfile } from "../../profiles/expected.ts";
 import { profileNames } from "../../profiles/store.ts";
-import { EXIT, type Run } from "../context.ts";
+import { type Context, EXIT, type ExitCode } from "../context.ts";
+import { describeOutlook, foreseePush } from "../push-outlook.ts";
 import { report, reportUnreadable } from "../report.ts";
 import { printHeadline } from "./whoami.ts";
 
@@ -15,7 +19,7 @@ const GUARD_STATES = {
 };
 
 /** What bare `gitguard` shows: where things stand, and one next step. */
-export const status: Run = (context) => {
+export async function status(context: Context): Promise<ExitCode> {
   const { out, machine } = context;
   const { config, identity, findings, hooks } = inspectAll(resolveVerified(machine));
   if (config.problems.length > 0) return reportUnreadable(context, findings);
@@ -23,20 +27,30 @@ export const status: Run = (context) => {
   const problems = findings.filter(
     (finding) => isProblem(finding) && !(finding.id === "hook-missing" && guard === "off"),
   ).length;
+  const isSetUp = profileNames(machine).length > 0 || guardsNewClones(resolveGlobal(machine, config.files));
   const steps = [
-    problems > 0 && { label: `See ${plural(problems, "problem")}`, command: "gitguard doctor" },
-    config.repository && guard === "off" && { label: "Guard this repository", command: "gitguard install-hook" },
-    profileNames(machine).length === 0 && {
-      label: "Give a folder its own email",
-      command: "gitguard profile add --help",
-    },
-    !config.repository && { label: "Check the repositories below", command: "gitguard scan" },
-  ];
-  const next = steps.find(Boolean) || { label: "See why it is this email", command: "gitguard whoami" };
+    !isSetUp && guard === "off" && remedy("Set up your emails and the guards", "gitguard setup"),
+    problems > 0 && remedy(`See ${plural(problems, "problem")}`, "gitguard doctor"),
+    config.repository && guard === "off" && remedy("Guard this repository", "gitguard install-hook"),
+    !config.repository && isSetUp && remedy("Check the repositories below", "gitguard scan"),
+  ].filter((step) => typeof step === "object" && step !== null);
+  const [next = remedy("See why it is this email", "gitguard whoami"), ...later] = steps;
   printHeadline(context, identity, profile);
+  const [first, ...others] = config.repository ? describeOutlook(await foreseePush(config, config.repository)) : [];
+  const push =
+    first &&
+    `${first.route}${others.length > 0 ? ` and ${others.length} more` : ""}${first.remark && ` (${first.remark})`}`;
+  if (push) out.line(`git push: ${push}`);
   out.line(config.repository ? GUARD_STATES[guard] : "This folder is not in a repository that Git uses.");
   out.line();
-  out.message({ headline: "Next:", remedies: [next, { label: "List all commands", command: "gitguard --help" }] });
-  if (out.json) report(context, findings, { profile, email: identity.author.email.value, guard, next: next.command });
+  out.message({ headline: "Next:", remedies: [next, ...later, remedy("List all commands", "gitguard --help")] });
+  if (out.json)
+    report(context, findings, {
+      profile,
+      email: identity.author.email.value,
+      guard,
+      push: push ?? null,
+      next: out.spell(next),
+    });
   return EXIT.done;
-};
+}

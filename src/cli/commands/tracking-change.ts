@@ -1,4 +1,5 @@
 import { location, tilde } from "../../base/paths.ts";
+import { remedy } from "../../base/remedy.ts";
 import { requireRepository, winner } from "../../config/model.ts";
 import { resolve } from "../../config/resolve.ts";
 import { AUTO_SETUP_KEY, autoSetupMode } from "../../push/tracking.ts";
@@ -11,7 +12,8 @@ import {
 } from "../../push/tracking-changes.ts";
 import { upstreamName } from "../../push/upstreams.ts";
 import { closeChange, makeChange } from "../change.ts";
-import type { Run } from "../context.ts";
+import { type ContextOf, defineCommand, SCOPE_FLAG, WRITE_FLAGS } from "../command.ts";
+import type { ExitCode } from "../context.ts";
 import { settingsFile } from "../settings-file.ts";
 
 const EFFECTS: Record<SafeMode, { value: string; effect: string; costs: string[] }> = {
@@ -30,49 +32,68 @@ const EFFECTS: Record<SafeMode, { value: string; effect: string; costs: string[]
   },
 };
 
-export const setMode =
-  (mode: SafeMode): Run =>
-  async (context) => {
-    const { out, machine, options } = context;
-    const { value, effect, costs } = EFFECTS[mode];
-    const file = settingsFile(context, resolve(machine));
-    const outcome = await makeChange(context, { build: (plan) => setTracking(plan, file, mode) });
-    const where = tilde(machine, file);
-    const after = resolve(outcome.plan.machine);
-    const beater = autoSetupMode(after) === value ? null : winner(after, AUTO_SETUP_KEY);
-    const better = `gitguard tracking simple${options.global ? " --global" : ""}`;
-    const code = closeChange(context, outcome, {
-      unchanged: `${AUTO_SETUP_KEY} is already ${value} in ${where}.`,
-      done: () =>
-        out.message({
-          headline: `${effect}: ${AUTO_SETUP_KEY} = ${value} in ${where}.`,
-          details: costs,
-          remedies:
-            mode === recommendedMode(machine) ? [] : [{ label: "Recommended, without that cost", command: better }],
-        }),
-    });
-    if (beater)
-      out.line(
-        `Here it has no effect until you remove ${AUTO_SETUP_KEY} = ${beater.value} at ${location(machine, beater)}, which wins.`,
-      );
-    return code;
-  };
+async function setMode(context: ContextOf<typeof SCOPE_FLAG>, mode: SafeMode): Promise<ExitCode> {
+  const { out, machine, options } = context;
+  const { value, effect, costs } = EFFECTS[mode];
+  const file = settingsFile(context, resolve(machine));
+  const outcome = await makeChange(context, { build: (plan) => setTracking(plan, file, mode) });
+  const where = tilde(machine, file);
+  const after = resolve(outcome.plan.machine);
+  const beater = autoSetupMode(after) === value ? null : winner(after, AUTO_SETUP_KEY);
+  const better = `gitguard tracking simple${options.global ? " --global" : ""}`;
+  const code = closeChange(context, outcome, {
+    unchanged: `${AUTO_SETUP_KEY} is already ${value} in ${where}.`,
+    done: () =>
+      out.message({
+        headline: `${effect}: ${AUTO_SETUP_KEY} = ${value} in ${where}.`,
+        details: costs,
+        remedies: mode === recommendedMode(machine) ? [] : [remedy("Recommended, without that cost", better)],
+      }),
+  });
+  if (beater)
+    out.line(
+      `Here it has no effect until you remove ${AUTO_SETUP_KEY} = ${beater.value} at ${location(machine, beater)}, which wins.`,
+    );
+  return code;
+}
 
-export const fix: Run = async (context) => {
-  const outcome = await makeChange(context, {
-    build(plan) {
-      const config = resolve(plan.machine);
-      const repository = requireRepository(config);
-      return fixUpstreams(plan, repository, branchesTrackingOtherNames(config, repository));
-    },
-  });
-  return closeChange(context, outcome, {
-    unchanged: "No branch tracks one of another name by accident.",
-    done() {
-      for (const { upstream, repointed } of outcome.result) {
-        const now = repointed ? `now tracks ${upstream.remote}/${upstream.local}` : "now has no upstream";
-        context.out.line(`${upstream.local} ${now}. It tracked ${upstreamName(upstream)}.`);
-      }
-    },
-  });
-};
+export const trackingOff = defineCommand({
+  name: "off",
+  about: "new branches track nothing",
+  flags: { ...SCOPE_FLAG, ...WRITE_FLAGS },
+  examples: ["tracking off --global"],
+  run: (context) => setMode(context, "off"),
+});
+
+export const trackingSimple = defineCommand({
+  name: "simple",
+  about: "new branches track only the remote branch of their own name (Git 2.37+)",
+  flags: { ...SCOPE_FLAG, ...WRITE_FLAGS },
+  examples: ["tracking simple --global"],
+  run: (context) => setMode(context, "simple"),
+});
+
+export const trackingFix = defineCommand({
+  name: "fix",
+  about: "fix branches that track one of another name",
+  examples: ["tracking fix --dry-run"],
+  flags: { ...WRITE_FLAGS },
+  async run(context) {
+    const outcome = await makeChange(context, {
+      build(plan) {
+        const config = resolve(plan.machine);
+        const repository = requireRepository(config);
+        return fixUpstreams(plan, repository, branchesTrackingOtherNames(config, repository));
+      },
+    });
+    return closeChange(context, outcome, {
+      unchanged: "No branch tracks one of another name by accident.",
+      done() {
+        for (const { upstream, repointed } of outcome.result) {
+          const now = repointed ? `now tracks ${upstream.remote}/${upstream.local}` : "now has no upstream";
+          context.out.line(`${upstream.local} ${now}. It tracked ${upstreamName(upstream)}.`);
+        }
+      },
+    });
+  },
+});

@@ -1,25 +1,20 @@
+import { remedy } from "../../base/remedy.ts";
 import { trackingMismatch, trackingRisky } from "../../checks/push/tracking.ts";
 import { booleanFor, entriesFor, type Resolution, requireReadable, winner } from "../../config/model.ts";
 import { resolve } from "../../config/resolve.ts";
-import { listRefs } from "../../git/refs.ts";
+import { openRefs } from "../../git/ref-store.ts";
 import { HEADS } from "../../git/repository.ts";
+import { pushPredictor, targetsOf } from "../../push/predict.ts";
 import { readSettings } from "../../push/settings.ts";
-import {
-  AUTO_SETUP_KEY,
-  autoSetupMode,
-  isRisky,
-  pushMode,
-  pushPredictor,
-  targetName,
-  tracksOtherNames,
-} from "../../push/tracking.ts";
+import { AUTO_SETUP_KEY, autoSetupMode, isRisky, pushMode, targetName, tracksOtherNames } from "../../push/tracking.ts";
 import { recommendedMode } from "../../push/tracking-changes.ts";
 import { readUpstreams, upstreamName, whyDeliberate } from "../../push/upstreams.ts";
-import type { Context, Run } from "../context.ts";
+import { defineCommand } from "../command.ts";
+import type { Context } from "../context.ts";
 import { entryJson, printValue } from "../entries.ts";
-import { styled } from "../output.ts";
 import { exitFor, report } from "../report.ts";
 import { printTable } from "../table.ts";
+import { trackingFix, trackingOff, trackingSimple } from "./tracking-change.ts";
 
 const NEW_BRANCHES: Record<string, string> = {
   true: "A new branch tracks the remote branch that it starts from, whatever its name.",
@@ -69,14 +64,14 @@ interface Mismatch {
 
 function mismatches(config: Resolution): Mismatch[] {
   if (!config.repository) return [];
-  const refs = listRefs(config.machine, config.repository.gitDir, "refs/heads", "refs/remotes");
+  const refs = openRefs(config.machine, config.repository);
   const [predict, settings] = [pushPredictor(config, refs), readSettings(config)];
   return [...readUpstreams(config).values()]
-    .filter(({ local, branch }) => local !== branch && refs.has(HEADS + local))
+    .filter(({ local, branch }) => local !== branch && refs.hash(HEADS + local))
     .map((upstream) => ({
       name: upstream.local,
       upstream: upstreamName(upstream),
-      pushesTo: predict(upstream).map((ref) => targetName(upstream.pushRemote, ref)),
+      pushesTo: targetsOf(predict(upstream.local), upstream.local).map((ref) => targetName(upstream.pushRemote, ref)),
       deliberate: whyDeliberate(upstream, settings),
     }));
 }
@@ -91,43 +86,47 @@ function printSettings(context: Context, config: Resolution, settings: Setting[]
   }
 }
 
-export const tracking: Run = (context) => {
-  const { out, machine } = context;
-  const config = requireReadable(resolve(machine));
-  const [settings, branches] = [settingsOf(config), mismatches(config)];
-  const findings = [...trackingRisky({ config }), ...trackingMismatch({ config })];
-  printSettings(context, config, settings);
-  if (branches.length > 0) {
-    out.line();
-    const rows = branches.map(({ name, upstream, pushesTo, deliberate }) => [
-      name,
-      upstream,
-      pushesTo.join(", ") || "nowhere: Git refuses or skips it",
-      deliberate ?? "",
-    ]);
-    printTable(out, [
-      ["BRANCH", "TRACKS", '"GIT PUSH" SENDS IT TO', branches.some(({ deliberate }) => deliberate) ? "MEANT" : ""],
-      ...rows,
-    ]);
-  }
-  const advice = [
-    ...(branches.some(({ deliberate }) => !deliberate) ? [["Fix these branches", "gitguard tracking fix"]] : []),
-    ...(tracksOtherNames(config)
-      ? [
-          [
-            isRisky(config) ? "These settings are risky. Make them safe" : "Recommended",
-            `gitguard tracking ${recommendedMode(machine)}${config.repository ? "" : " --global"}`,
-          ],
-        ]
-      : []),
-  ];
-  if (advice.length > 0) out.line();
-  for (const [label, command = ""] of advice) out.line(`${label}:  `, styled("cyan", command));
-  const sourced = settings.map(({ key, value }) => {
-    const entry = winner(config, key);
-    return { key: key.toLowerCase(), value, entry: entry && entryJson(out, entry) };
-  });
-  // The table and the advice already say what the findings would.
-  if (out.json) report(context, findings, { tracksOtherNames: tracksOtherNames(config), settings: sourced, branches });
-  return exitFor(findings);
-};
+export const tracking = defineCommand({
+  name: "tracking",
+  about: "what new branches would track, and which old ones track another name",
+  examples: ["tracking", "tracking simple --global"],
+  commands: [trackingOff, trackingSimple, trackingFix],
+  run(context) {
+    const { out, machine } = context;
+    const config = requireReadable(resolve(machine));
+    const [settings, branches] = [settingsOf(config), mismatches(config)];
+    const findings = [...trackingRisky({ config }), ...trackingMismatch({ config })];
+    printSettings(context, config, settings);
+    if (branches.length > 0) {
+      out.line();
+      const rows = branches.map(({ name, upstream, pushesTo, deliberate }) => [
+        name,
+        upstream,
+        pushesTo.join(", ") || "nowhere: Git refuses or skips it",
+        deliberate ?? "",
+      ]);
+      printTable(out, [
+        ["BRANCH", "TRACKS", '"GIT PUSH" SENDS IT TO', branches.some(({ deliberate }) => deliberate) ? "MEANT" : ""],
+        ...rows,
+      ]);
+    }
+    const advice = [
+      branches.some(({ deliberate }) => !deliberate) && remedy("Fix these branches", "gitguard tracking fix"),
+      tracksOtherNames(config) &&
+        remedy(
+          isRisky(config) ? "These settings are risky. Make them safe" : "Recommended",
+          `gitguard tracking ${recommendedMode(machine)}${config.repository ? "" : " --global"}`,
+        ),
+    ].filter((item) => item !== false);
+    if (advice.length > 0) out.line();
+    for (const item of advice) out.suggest(item);
+    const sourced = settings.map(({ key, value }) => {
+      const entry = winner(config, key);
+      return { key: key.toLowerCase(), value, entry: entry && entryJson(out, entry) };
+    });
+    // The table and the advice already say what the findings would.
+    if (out.json)
+      report(context, findings, { tracksOtherNames: tracksOtherNames(config), settings: sourced, branches });
+    return exitFor(findings);
+  },
+});

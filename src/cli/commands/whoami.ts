@@ -1,9 +1,13 @@
+import { tilde } from "../../base/paths.ts";
 import { inspectIdentity } from "../../checks/identity-checks.ts";
-import { entriesFor, type Resolution } from "../../config/model.ts";
+import { REMOTE_KEYWORD } from "../../config/conditions.ts";
+import { globalFiles } from "../../config/layers.ts";
+import { entriesFor, type Resolution, type Step } from "../../config/model.ts";
 import { resolveVerified } from "../../config/verify.ts";
 import { type Field, formatPerson, type Identity, PARTS, type Person } from "../../identity/identity.ts";
 import { activeProfile } from "../../profiles/expected.ts";
-import { type Context, EXIT, type Run } from "../context.ts";
+import { defineCommand } from "../command.ts";
+import { type Context, EXIT } from "../context.ts";
 import { entryJson, includeJson, printIncludes, printValue, valueText } from "../entries.ts";
 import { type Output, styled } from "../output.ts";
 import { report, reportUnreadable } from "../report.ts";
@@ -41,41 +45,72 @@ function printSources(context: Context, { author, committer }: Identity, extras:
   const label = ({ from }: Field): string => (from === "auto" ? "Git's guess" : (from ?? ""));
   const width = Math.max(...fields.map((field) => label(field).length));
   if (fields.length > 0) context.out.line();
-  for (const field of fields)
-    printValue(context, label(field).padEnd(width), field.value || '""', field.entry, field.overrides);
+  const shownAlready: Step[] = [];
+  for (const field of fields) {
+    printValue(context, label(field).padEnd(width), field.value || '""', field.entry, field.overrides, {
+      shownAlready,
+    });
+    shownAlready.push(...(field.entry?.via ?? []));
+  }
 }
 
-export const whoami: Run = (context) => {
-  const { out, options } = context;
-  const config = resolveVerified(context.machine);
-  const { identity, findings } = inspectIdentity(config);
-  const profile = activeProfile(config);
-  const [signingKey, sshCommand] = [
-    extraField(context, config, EXTRAS.signingKey),
-    extraField(context, config, EXTRAS.sshCommand),
+function whereOtherToolsDiffer({ machine, includes, entries }: Resolution): string[] {
+  const [xdg, home] = globalFiles(machine);
+  const isHidden = xdg && home && entries.some(({ file }) => file === xdg) && machine.fs.stat(home).kind !== "missing";
+  const byRemote = includes.some(({ matched, condition }) => matched && condition?.startsWith(REMOTE_KEYWORD));
+  return [
+    ...(byRemote ? ["clients built on libgit2 ignore hasconfig rules, so they may use another email here."] : []),
+    ...(isHidden
+      ? [
+          `Git reads ${tilde(machine, xdg)}, but "git config --global" passes over it, because ${tilde(machine, home)} exists.`,
+        ]
+      : []),
   ];
-  const personJson = ({ name, email }: Person): object => ({
-    name: fieldJson(out, name),
-    email: fieldJson(out, email),
-  });
-  const fields = out.json
-    ? {
-        profile,
-        author: personJson(identity.author),
-        committer: personJson(identity.committer),
-        signingKey: signingKey && fieldJson(out, signingKey),
-        sshCommand: sshCommand && fieldJson(out, sshCommand),
-        ...(options.explain && { includes: config.includes.map(includeJson) }),
-      }
-    : {};
-  if (config.problems.length > 0) return reportUnreadable(context, findings, fields);
+}
 
-  if (options.short && !out.json) out.line(identity.author.email.value || "(no email)", profile ? ` (${profile})` : "");
-  else {
-    printHeadline(context, identity, profile);
-    printSources(context, identity, [signingKey, sshCommand]);
-    if (options.explain) printIncludes(context, config.includes);
-    report(context, findings, fields);
-  }
-  return findings.some(({ severity }) => severity === "error") ? EXIT.problems : EXIT.done;
-};
+export const whoami = defineCommand({
+  name: "whoami",
+  about: "who the next commit here is by, and why",
+  examples: ["whoami", "whoami --explain -C ~/corp-repo/app"],
+  flags: {
+    explain: { about: "also list each include, and why it matched or not" },
+    short: { about: "one line: the email and the profile" },
+  },
+  run(context) {
+    const { out, options } = context;
+    const config = resolveVerified(context.machine);
+    const { identity, findings } = inspectIdentity(config);
+    const profile = activeProfile(config);
+    const notes = options.explain ? whereOtherToolsDiffer(config) : [];
+    const [signingKey, sshCommand] = [
+      extraField(context, config, EXTRAS.signingKey),
+      extraField(context, config, EXTRAS.sshCommand),
+    ];
+    const personJson = ({ name, email }: Person): object => ({
+      name: fieldJson(out, name),
+      email: fieldJson(out, email),
+    });
+    const fields = out.json
+      ? {
+          profile,
+          author: personJson(identity.author),
+          committer: personJson(identity.committer),
+          signingKey: signingKey && fieldJson(out, signingKey),
+          sshCommand: sshCommand && fieldJson(out, sshCommand),
+          ...(options.explain && { includes: config.includes.map(includeJson), notes }),
+        }
+      : {};
+    if (config.problems.length > 0) return reportUnreadable(context, findings, fields);
+
+    if (options.short && !out.json)
+      out.line(identity.author.email.value || "(no email)", profile ? ` (${profile})` : "");
+    else {
+      printHeadline(context, identity, profile);
+      printSources(context, identity, [signingKey, sshCommand]);
+      if (options.explain) printIncludes(context, config);
+      for (const note of notes) out.line(`Note: ${note}`);
+      report(context, findings, fields);
+    }
+    return findings.some(({ severity }) => severity === "error") ? EXIT.problems : EXIT.done;
+  },
+});

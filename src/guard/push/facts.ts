@@ -1,75 +1,151 @@
-import { Failure } from "../../base/failure.ts";
-import { location } from "../../base/paths.ts";
 import { withoutCredentials } from "../../base/secrets.ts";
-import { lines, withoutPrefix } from "../../base/text.ts";
-import { splitKey } from "../../config/keys.ts";
-import { type Resolution, winner } from "../../config/model.ts";
-import { areAncestors, countCommits, type Pair } from "../../git/ancestry.ts";
+import { withoutPrefix } from "../../base/text.ts";
+import type { Resolution } from "../../config/model.ts";
+import { areAncestors, type Pair } from "../../git/ancestry.ts";
 import type { Machine } from "../../git/installation.ts";
-import { fullRefName, listRefs, reflogSubjects, symbolicRef } from "../../git/refs.ts";
+import { openRefs, REMOTES, type RefStore, spellingsOf } from "../../git/ref-store.ts";
+import { fullRefName } from "../../git/refs.ts";
 import { currentBranch, HEADS, type Repository } from "../../git/repository.ts";
-import { isProtected, readSettings } from "../../push/settings.ts";
-import { pushMode, pushRefspecs } from "../../push/tracking.ts";
-import { isUrl, readUpstreams } from "../../push/upstreams.ts";
-import type { Background } from "./messages.ts";
-import type { BranchUpdate, PushFacts } from "./verdict.ts";
+import { forkOf } from "../../push/forks.ts";
+import { DELETION, type PushedRef } from "../../push/match-refs.ts";
+import { sendsBranchTo } from "../../push/refspec.ts";
+import {
+  defaultBranch,
+  isMirror,
+  knownBranches,
+  type Remote,
+  readRemotes,
+  refspecsIn,
+  sameUrl,
+  trackingRef,
+  unconfiguredRemote,
+  urlsOf,
+} from "../../push/remotes.ts";
+import { FORMER_DEFAULTS, successorOf } from "../../push/renamed-branch.ts";
+import { type GuardSettings, isProtected, readSettings } from "../../push/settings.ts";
+import { readUpstreams, type Upstream } from "../../push/upstreams.ts";
+import { hasFlag } from "../invocation.ts";
+import type { PushRequest } from "./input.ts";
 
-/** One line of the hook's input. */
-export interface PushedRef {
+/** One remote branch that the push would change. */
+export interface BranchUpdate {
+  /** As the hook is given it: a full ref name, or what the user typed. */
   source: string;
-  ref: string;
+  /** The local branch that the source stands for. */
+  local: string | null;
+  target: string;
+  /** Null for a deletion. */
   newHash: string | null;
+  /** Null for a new branch. */
   oldHash: string | null;
+  isProtected: boolean;
+  /** The source is the target under another spelling: upstream/main for main, or a symbolic ref. */
+  sameBranch: boolean;
+  /** remote.<name>.push sends it there. */
+  configured: boolean;
+  /** The remote had this branch, and has given it up; `to` is its new name, if that is known. */
+  renamed: { to: string | null } | null;
+  /** The old tip is no ancestor of the new one, or is unknown here. Worked out for protected branches only. */
+  rewrites: boolean;
+  /** The local branch with the target's name contains the commit. Worked out for protected branches only. */
+  inLocalBranch: boolean;
 }
 
-export function parsePushInput(input: string): PushedRef[] {
-  const hash = (text: string): string | null => (/^0+$/.test(text) ? null : text);
-  return lines(input).map((line, i) => {
-    // The source is the text as typed, and may hold spaces.
-    const [, source, newHash, ref, oldHash] = /^(.+) ([0-9a-f]{40,64}) ([^ ]+) ([0-9a-f]{40,64})\r?$/s.exec(line) ?? [];
-    if (source && newHash && ref && oldHash) return { source, ref, newHash: hash(newHash), oldHash: hash(oldHash) };
-    throw new Failure(
-      "usage",
-      `line ${i + 1} of the input is not what Git gives a pre-push hook. Pass that input on unchanged.`,
-    );
-  });
+export interface PushFacts {
+  /** The remote's name; for a URL that is no remote's, the URL without its password. */
+  remote: string;
+  settingsOfRemote: Remote;
+  /** The user's fork of that remote, if there is one. */
+  fork: string | null;
+  mirrors: boolean;
+  updates: BranchUpdate[];
+  currentBranch: string | null;
+  upstreams: ReadonlyMap<string, Upstream>;
+  settings: GuardSettings;
+  refs: RefStore;
 }
 
-/** A push to a remote's URL is a push to that remote. */
-function remoteName(config: Resolution, given: string): string {
-  const owner = config.entries.find(({ key, value }) => value === given && /^remote\..+\.(push)?url$/.test(key));
-  return (isUrl(given) && owner && splitKey(owner.key).subsection) || given;
+/** A push to a remote's URL is a push to that remote, whatever insteadOf makes of either. */
+function remoteOf(config: Resolution, remotes: Map<string, Remote>, { remote, url }: PushRequest): Remote {
+  const owns = (candidate: Remote): boolean =>
+    urlsOf(config, candidate).some((own) => sameUrl(own, remote) || sameUrl(own, url));
+  return remotes.get(remote) ?? [...remotes.values()].find(owns) ?? unconfiguredRemote(remote);
 }
 
-/** The local branch behind `br-x`, `HEAD~1`, `@`, `br-x^` or `@{-1}`. Null for a hash, a tag or a detached HEAD. */
-function branchNamed(machine: Machine, source: string, head: string | null, refs: ReadonlySet<string>): string | null {
+/** The ref behind `br-x`, `HEAD~1`, `@`, `br-x^` or `@{-1}`. Null for a hash or a detached HEAD. */
+export function refBehind(machine: Machine, source: string, head: string | null, refs: RefStore): string | null {
   const base = source.replace(/[~^].*/s, "");
-  if (/@\{(-\d+|u|upstream|push)\}/i.test(base)) return withoutPrefix(fullRefName(machine, base) ?? "", HEADS);
+  if (/@\{(-\d+|u|upstream|push)\}/i.test(base)) return fullRefName(machine, base);
   const name = base.replace(/@\{.*/s, "");
-  if (name === "HEAD" || name === "@" || name === "") return head;
-  const full = [name, `refs/${name}`, `refs/tags/${name}`, HEADS + name].find((ref) => refs.has(ref));
-  return withoutPrefix(full ?? name, HEADS);
+  if (name === "HEAD" || name === "@" || name === "") return head === null ? null : HEADS + head;
+  return name.startsWith(HEADS) ? name : (spellingsOf(name).find((ref) => refs.hash(ref)) ?? null);
 }
 
-export interface Push {
-  facts: PushFacts;
-  isAlsoTag: (name: string) => boolean;
+/** The hook script cannot see --mirror, only the remote-tracking refs that such a push sends. */
+function sendsTrackingRefs({ refs, invocation }: PushRequest): boolean {
+  return hasFlag(invocation, "--mirror") && refs.some(({ ref }) => ref.startsWith(REMOTES));
 }
 
-export function gatherPush(config: Resolution, repository: Repository, givenRemote: string, pushed: PushedRef[]): Push {
-  const { machine } = config;
-  const named = remoteName(config, givenRemote);
-  const settings = readSettings(config);
-  const head = currentBranch(machine, repository);
-  const refs = listRefs(machine, repository.gitDir, "refs/heads", "refs/tags");
-  const remoteDefault = withoutPrefix(
-    symbolicRef(machine, `refs/remotes/${named}/HEAD`) ?? "",
-    `refs/remotes/${named}/`,
+/** Git does not tell the hook which branches a mirror push deletes, so go by those that the last fetch saw. */
+function mirrorDeletions(remote: Remote, refs: RefStore, pushed: PushedRef[]): PushedRef[] {
+  const named = new Set(pushed.map(({ ref }) => ref));
+  return knownBranches(remote, refs)
+    .filter((ref) => !named.has(ref) && !refs.hash(ref))
+    .map((ref) => ({ source: DELETION, ref, newHash: null, oldHash: refs.hash(trackingRef(remote, ref) ?? "") }));
+}
+
+function addAncestry(
+  machine: Machine,
+  updates: BranchUpdate[],
+  refs: RefStore,
+  fastForwards?: ReadonlySet<string>,
+): void {
+  const guarded = updates.filter((update) => update.isProtected && update.newHash !== null);
+  const moved = guarded.filter(({ oldHash, target }) => oldHash !== null && !fastForwards?.has(HEADS + target));
+  const forward = areAncestors(
+    machine,
+    moved.map(({ oldHash, newHash }): Pair => [oldHash ?? "", newHash ?? ""]),
   );
+  for (const [i, update] of moved.entries()) update.rewrites = !forward[i];
+  const unnamed = guarded.filter(({ local, target }) => local === null && refs.hash(HEADS + target));
+  const contained = areAncestors(
+    machine,
+    unnamed.map(({ newHash, target }): Pair => [newHash ?? "", refs.hash(HEADS + target) ?? ""]),
+  );
+  for (const [i, update] of unnamed.entries()) update.inLocalBranch = contained[i] === true;
+}
+
+export function gatherPush(config: Resolution, repository: Repository, request: PushRequest): PushFacts {
+  const { machine } = config;
+  const remotes = readRemotes(config);
+  const remote = remoteOf(config, remotes, request);
+  const name = withoutCredentials(remote.name);
+  const [settings, head, refs] = [
+    readSettings(config),
+    currentBranch(machine, repository),
+    openRefs(machine, repository),
+  ];
+  const upstreams = readUpstreams(config);
+  for (const upstream of upstreams.values()) {
+    // Spelt the same way on both sides, and with no password to print or store.
+    for (const side of ["remote", "pushRemote"] as const) if (upstream[side] === request.remote) upstream[side] = name;
+  }
+  const mirrors = (isMirror(remote) && remote.name === request.remote) || sendsTrackingRefs(request);
+  const remoteDefault = defaultBranch(remote.name, refs);
+  const refspecs = refspecsIn(remote.push);
+
+  const renamed = (target: string, oldHash: string | null): BranchUpdate["renamed"] => {
+    if (oldHash !== null || !FORMER_DEFAULTS.includes(target)) return null;
+    const to = successorOf(refs, remote.name, target);
+    const hadIt = refs.hash(`${REMOTES}${name}/${target}`) || (to && upstreams.get(target)?.remote === name);
+    return hadIt && !mirrors ? { to } : null;
+  };
+  const pushed = [...request.refs, ...(mirrors ? mirrorDeletions(remote, refs, request.refs) : [])];
   const updates = pushed.flatMap(({ source, ref, newHash, oldHash }): BranchUpdate[] => {
     const target = withoutPrefix(ref, HEADS);
     if (target === null) return [];
-    const local = newHash === null ? null : branchNamed(machine, source, head, refs);
+    const from = (newHash !== null && refBehind(machine, source, head, refs)) || "";
+    const local = withoutPrefix(from, HEADS);
     return [
       {
         source,
@@ -78,58 +154,26 @@ export function gatherPush(config: Resolution, repository: Repository, givenRemo
         newHash,
         oldHash,
         isProtected: isProtected(settings, target, remoteDefault),
+        sameBranch:
+          refs.follow(from) === refs.follow(ref) ||
+          [...remotes.keys()].some((other) => from === `${REMOTES}${other}/${target}`),
+        configured: local !== null && refspecs.some((refspec) => sendsBranchTo(refspec, local, local === head, ref)),
+        renamed: newHash === null ? null : renamed(target, oldHash),
         rewrites: false,
         inLocalBranch: false,
       },
     ];
   });
-
-  const guarded = updates.filter((update) => update.isProtected && update.newHash !== null);
-  const moved = guarded.filter(({ oldHash }) => oldHash !== null);
-  const forward = areAncestors(
-    machine,
-    moved.map(({ oldHash, newHash }): Pair => [oldHash ?? "", newHash ?? ""]),
-  );
-  for (const [i, update] of moved.entries()) update.rewrites = !forward[i];
-  const unnamed = guarded.filter(({ local, target }) => local === null && refs.has(HEADS + target));
-  const contained = areAncestors(
-    machine,
-    unnamed.map(({ newHash, target }): Pair => [newHash ?? "", HEADS + target]),
-  );
-  for (const [i, update] of unnamed.entries()) update.inLocalBranch = contained[i] === true;
-
-  const upstreams = readUpstreams(config);
-  for (const upstream of upstreams.values()) {
-    // Spelt the same way on both sides, and with no password to print or store.
-    for (const side of ["remote", "pushRemote"] as const)
-      if (upstream[side] === givenRemote) upstream[side] = withoutCredentials(named);
-  }
-  const facts = {
-    remote: withoutCredentials(named),
+  addAncestry(machine, updates, refs, request.fastForwards);
+  return {
+    remote: name,
+    settingsOfRemote: remote,
+    fork: forkOf(remotes, name),
+    mirrors,
     updates,
     currentBranch: head,
     upstreams,
-    refspecs: pushRefspecs(config, named),
     settings,
-  };
-  return { facts, isAlsoTag: (name) => refs.has(`refs/tags/${name}`) };
-}
-
-export function gatherBackground(
-  config: Resolution,
-  { isAlsoTag }: Push,
-  { local, newHash, oldHash }: BranchUpdate,
-): Background {
-  const { machine } = config;
-  const setting = pushMode(config) === "upstream" ? winner(config, "push.default") : null;
-  const history = local === null ? "" : reflogSubjects(machine, HEADS + local, 1000).join("\n");
-  const dropped = newHash === null || oldHash === null ? 0 : countCommits(machine, [oldHash, `^${newHash}`]);
-  const known = oldHash !== null && dropped !== null ? [oldHash] : ["--remotes"];
-  return {
-    added: newHash === null ? null : countCommits(machine, [newHash, "--not", ...known]),
-    dropped,
-    inheritedBy: (/^Branch: (renamed|copied)/m.exec(history)?.[1] as Background["inheritedBy"] | undefined) ?? null,
-    upstreamModeAt: setting && location(machine, setting),
-    isAlsoTag,
+    refs,
   };
 }

@@ -1,5 +1,6 @@
 # shellcheck shell=sh
-# Written by "gitguard install-hook". This script only decides that nothing needs checking; gitguard gives the verdicts.
+# Written by "gitguard install-hook". This script knows a few plainly safe shapes. Anything else, and any failure of
+# Git, goes to gitguard, which gives the verdicts.
 [ "${GITGUARD_SKIP-}" = 1 ] && exit 0
 
 GITGUARD_NODE=@NODE@
@@ -9,15 +10,29 @@ NL='
 IFS=$NL
 set -f
 unset GIT_CONFIG
+# No fetching in a partial clone, and no replaced history.
+export GIT_NO_LAZY_FETCH=1 GIT_ALLOW_PROTOCOL=none GIT_NO_REPLACE_OBJECTS=1 GIT_GRAFT_FILE=/dev/null/none
 
-# Status 126 or 127 means that gitguard could not be started.
-run_gitguard() {
-  [ -x "$GITGUARD_NODE" ] || GITGUARD_NODE=$(command -v node)
+last_file() {
+  found=''
+  for file; do [ ! -f "$file" ] || found=$file; done
+}
+
+start_gitguard() {
+  # An upgrade removes a path that holds a version, and leaves another one beside it.
+  set +f
+  [ -x "$GITGUARD_NODE" ] || { last_file @ANY_NODE@ && GITGUARD_NODE=${found:-$(command -v node)}; }
+  [ -f "$GITGUARD_ENTRY" ] || command -v gitguard >/dev/null || { last_file @ANY_ENTRY@ && GITGUARD_ENTRY=$found; }
+  set -f
   if [ -n "$GITGUARD_NODE" ] && [ -f "$GITGUARD_ENTRY" ]; then
-    "$GITGUARD_NODE" "$GITGUARD_ENTRY" hook "$@"
-  elif command -v gitguard >/dev/null; then
-    gitguard hook "$@"
+    GITGUARD_SCRIPT=$0 "$GITGUARD_NODE" "$GITGUARD_ENTRY" hook "$@"
   else
-    return 127
+    GITGUARD_SCRIPT=$0 gitguard hook "$@"
   fi
+}
+
+# Exits with the verdict, and returns only if gitguard could not be started. It prints on stdout, and a crash on stderr.
+ask_gitguard() {
+  start_gitguard "$@" >&2 2>/dev/null
+  case $? in 0) exit 0 ;; 81) exit 1 ;; 82) exit 2 ;; esac
 }

@@ -2,12 +2,22 @@
 # shellcheck source=/dev/null
 . ./common.sh
 
-[ "${3-}" = 1 ] || exit 0
-head=$(git symbolic-ref -q HEAD) || exit 0
-branch=${head#refs/heads/}
-upstream=$(git config "branch.$branch.merge") || exit 0
-[ "$upstream" = "$head" ] && exit 0
-[ "$(git config "branch.$branch.gitguardSeen")" = "$branch:$upstream" ] && exit 0
+all_is_well() {
+  # In the usual layout HEAD is a file right here, which saves a process.
+  head=''
+  [ -n "${GIT_DIR-}" ] || [ ! -f .git/HEAD ] || read -r head <.git/HEAD
+  head=${head#ref: }
+  case $head in
+    refs/heads/[!.]*) [ ! -f ".git/$head" ] || { read -r tip <".git/$head" && [ "$tip" = "${tip#ref:}" ]; } || head='' ;;
+    *) head='' ;;
+  esac
+  [ -n "$head" ] || head=$(git symbolic-ref -q HEAD 2>/dev/null) || { [ $? = 1 ]; return; }
+  branch=${head#refs/heads/}
+  upstream=$(git config --get-all "branch.$branch.merge" 2>/dev/null) || { [ $? = 1 ]; return; }
+  [ "$upstream" = "$head" ] || [ "$(git config "branch.$branch.gitguardSeen")" = "$branch:${upstream%%"$NL"*}" ]
+}
 
-run_gitguard post-checkout "$@"
+[ "${3-}" = 1 ] || exit 0
+# Git takes this hook's status for the checkout's own.
+all_is_well || (ask_gitguard post-checkout "$@")
 exit 0

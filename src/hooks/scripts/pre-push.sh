@@ -2,7 +2,7 @@
 # shellcheck source=/dev/null
 . ./common.sh
 # shellcheck source=/dev/null
-. ./identity.sh
+. ./settings.sh
 # shellcheck source=/dev/null
 . ./repair.sh
 
@@ -10,10 +10,9 @@
 MOST_REFS=20
 MOST_COMMITS=500
 
-remote=${1-} url=${2-} head=''
+remote=${1-} url=${2-} head='' outgoing='' second=''
 [ "$remote" = . ] && exit 0
 IFS= read -r refs
-[ -n "$refs" ] || exit 0
 IFS= read -r second
 [ -z "$second" ] || refs=$refs$NL$second$NL$(PATH=$PATH:/usr/bin:/bin && cat)
 
@@ -23,30 +22,53 @@ split_line() {
   target=${source##* } source=${source% *}
   new=${source##* } source=${source% *}
   branch=${target#refs/heads/}
-  [ "$source" = HEAD ] && source=${head:=$(git symbolic-ref -q HEAD)}
+  [ "$source" = HEAD ] && source=${head:=$(git symbolic-ref -q HEAD 2>/dev/null)}
 }
 
 is_null() {
   case $1 in *[!0]*) return 1 ;; esac
 }
 
-has_setting() {
-  case $SETTINGS in *"	$1"*) ;; *) return 1 ;; esac
-}
-
 is_listed_pair() {
   has_setting "gitguard.allow $1:$remote/$2$NL" && ! has_setting "gitguard.allow $NL" && ! has_setting "gitguard.allow$NL"
 }
 
+# A pattern can match only a name that starts as it does.
+may_match() {
+  for pattern in $1; do
+    case $pattern in
+      *[*?[\{]*) case $branch in "${pattern%%[*?[\{\\/]*}"*) return 0 ;; esac ;;
+      "$branch") return 0 ;;
+    esac
+  done
+  return 1
+}
+
 may_be_protected() {
   case $branch in main | master) return 0 ;; esac
-  has_setting gitguard.protect || [ "$remote" = "$url" ] ||
-    [ "$(git symbolic-ref -q "refs/remotes/$remote/HEAD")" = "refs/remotes/$remote/$branch" ]
+  may_match "$PROTECT" && return 0
+  default=$(git symbolic-ref -q "refs/remotes/$remote/HEAD" 2>/dev/null) || { [ $? != 1 ]; return; }
+  [ "$default" = "refs/remotes/$remote/$branch" ]
 }
 
 may_track_another() {
+  case $SETTINGS in *"${TAB}branch.$branch.merge "*"${TAB}branch.$branch.merge "*) return 0 ;; esac
   has_setting "branch.$branch.merge " && ! has_setting "branch.$branch.merge $target$NL" &&
-    { [ "$remote" = "$url" ] || has_setting "branch.$branch.remote $remote$NL"; }
+    has_setting "branch.$branch.remote $remote$NL"
+}
+
+# A first push to an empty remote is no such case.
+may_be_renamed() {
+  case $branch in master | trunk) ;; *) return 1 ;; esac
+  has_setting "branch.$branch.merge " && return 0
+  git show-ref -q --verify "refs/remotes/$remote/$branch" 2>/dev/null
+  [ $? != 1 ]
+}
+
+is_fast_forward() {
+  # The walk over one ref's outgoing commits has usually met the old tip already.
+  case $second$outgoing in commit*"${NL}commit -$old$NL"*) [ -n "$second" ] || return 0 ;; esac
+  lost=$(git rev-list --missing=allow-any -1 "$old" "^$new" -- 2>/dev/null) && [ -z "$lost" ]
 }
 
 branch_is_well() {
@@ -54,47 +76,68 @@ branch_is_well() {
     if [ "$source" = "$target" ]; then
       may_track_another && return 1
     else
-      is_listed_pair "${source#refs/heads/}" "$branch" && [ "$source" != "${source#refs/heads/}" ] || return 1
+      [ "$source" != "${source#refs/heads/}" ] && is_listed_pair "${source#refs/heads/}" "$branch" || return 1
     fi
-    is_null "$old" || git merge-base --is-ancestor "$old" "$new" 2>/dev/null && return 0
+    may_match "$NO_DIRECT_PUSH" && return 1
+    is_null "$old" && { ! may_be_renamed; return; }
+    is_fast_forward && return 0
   fi
   ! may_be_protected
 }
 
-commits_are_well() {
-  [ -n "$EXPECTED" ] && [ $# -gt 0 ] || return 0
-  addresses=$(git --no-replace-objects rev-list "-$MOST_COMMITS" --format='%ae%n%ce' "$@" --not --remotes) || return 1
+# Emails come one a line, each after a mark: "-" for a commit that the remote has.
+emails_are_well() {
   count=0 others=''
-  for address in $addresses; do
-    case $address in
+  for line in $1; do
+    case $line in
       "commit "*) count=$((count + 1)) ;;
-      "$EXPECTED") ;;
-      *) others=${others:+$others$NL}$address ;;
+      -* | ?"$EXPECTED" | "<$EXPECTED>") ;;
+      "<"*) line=${line%>} && others=${others:+$others$NL}${line#?} ;;
+      *) others=${others:+$others$NL}${line#?} ;;
     esac
   done
-  [ $count -lt $MOST_COMMITS ] && { [ -z "$others" ] || are_strangers "$others"; }
+  [ $count -lt $MOST_COMMITS ] && { [ -z "$others" ] || none_is_the_users "$others"; }
+}
+
+commits_are_well() {
+  tips='' tags='' taggers=''
+  for ref in $refs; do
+    split_line "$ref"
+    is_null "$new" || tips=$tips$new$NL
+    is_null "$old" || tips=$tips^$old$NL
+    case $source in refs/tags/*) tags=$tags$source$NL ;; esac
+  done
+  [ "$EXPECTED" != '?' ] && is_uncontested "$remote" || return 1
+  # shellcheck disable=SC2086 # split into lines
+  outgoing=$(git rev-list --missing=allow-any --ignore-missing --boundary "-$MOST_COMMITS" --format='%m%ae%n%m%ce' \
+    $tips --not "--remotes=$remote" -- 2>/dev/null) || return 1
+  # shellcheck disable=SC2086
+  [ -z "$tags" ] || taggers=$(git for-each-ref --format='%(taggeremail)' $tags 2>/dev/null) || return 1
+  emails_are_well "$outgoing$NL$taggers"
 }
 
 all_is_well() {
-  read_settings '|^branch\..*\.(merge|remote)$'
+  read_settings '|branch\..*\.(merge|remote)|remote\..*\.(url|pushurl|mirror)' || return 1
+  # A mirror push deletes branches without naming them to the hook.
+  has_setting "remote.$remote.mirror" && return 1
+  [ -n "$refs" ] || return 0
   # shellcheck disable=SC2086 # split into lines
   set -- $refs
-  [ $# -le $MOST_REFS ] || return 1
-  set --
+  [ $# -le $MOST_REFS ] && has_setting "remote.$remote.url " || return 1
+  [ -z "$EXPECTED" ] || commits_are_well || return 1
   for ref in $refs; do
     split_line "$ref"
-    [ "$branch" = "$target" ] || branch_is_well || return 1
-    is_null "$new" || set -- "$@" "$new"
+    case $target in
+      refs/heads/*) branch_is_well || return 1 ;;
+      refs/remotes/*) return 1 ;;
+    esac
   done
-  commits_are_well "$@"
 }
 
 all_is_well && exit 0
-run_gitguard pre-push "$remote" "$url" <<EOF
+ask_gitguard pre-push "$remote" "$url" <<EOF
 $refs
 EOF
-status=$?
-case $status in 126 | 127) ;; *) exit $status ;; esac
 
 # The last resort, with Node gone: a branch may still go only to its own name.
 status=0
@@ -107,7 +150,7 @@ for ref in $refs; do
     *) git show-ref -q --verify "refs/heads/$name" && name=refs/heads/$name ;;
   esac
   case $name in "$target") continue ;; refs/heads/*) name=${name#refs/heads/} ;; *) continue ;; esac
-  if [ "$branch" != "$target" ] && ! is_listed_pair "$name" "$branch"; then
+  if [ "$branch" != "$target" ] && [ "$branch" != "synced/$name" ] && ! is_listed_pair "$name" "$branch"; then
     printf 'gitguard: push blocked: %s would update %s\n' "$name" "$branch" >&2
     status=1
   fi
@@ -115,7 +158,7 @@ done
 if [ $status = 0 ]; then
   echo "gitguard: only the branch names of this push were checked." >&2
 else
-  echo "  To let one push through, put GITGUARD_SKIP=1 before the command." >&2
+  echo "  To let one push through, start the command with: git -c gitguard.skip=true push" >&2
 fi
 say_how_to_repair
 exit $status

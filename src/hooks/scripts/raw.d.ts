@@ -2,3 +2,8 @@ declare module "*.sh?raw" {
   const text: string;
   export default text;
 }
+
+declare module "*.fish?raw" {
+  const text: string;
+  export default text;
+}

@@ -31,13 +31,6 @@ describe("committing", () => {
     ).toBe("corp@x corp@x");
   });
 
-  test("amending one's own wrong commit is blocked, and can be taken over", () => {
-    const box = underProfile();
-    box.sh(`touch f; git add f; ${SKIPPED} --author 'Ada <home@example.com>'`);
-    box.sh(offered(box.run(`${COMMIT} --amend`).stderr, "Take it over"));
-    expect(box.sh("git log -1 --format=%ae")).toBe("corp@x");
-  });
-
   test.for([
     `${COMMIT} --author 'Sam <sam@x>'; ${COMMIT} --amend`,
     `${COMMIT} --author 'Bot <1+app[bot]@users.x>'`,
@@ -77,7 +70,7 @@ describe("pushing", () => {
     const { code, stderr } = box.run(`git push origin ${branch}`);
     expect([code, stderr]).toEqual([1, expect.stringContaining("push blocked: 1 commit by")]);
     expect(box.remoteRefs()).toEqual(before);
-    box.sh(`${offered(stderr, "Correct the email")} --yes; git push origin ${branch}`);
+    box.sh(`${offered(stderr, "Fix the email")} --yes; git push origin ${branch}`);
   });
 
   test("a tag does not smuggle a wrong commit out", () => {
@@ -91,6 +84,9 @@ describe("pushing", () => {
     expect(
       box.nodeStarts(`GIT_AUTHOR_EMAIL=sam@x GIT_COMMITTER_EMAIL=sam@x ${SKIPPED}; git push -q origin main`),
     ).toMatchObject({ code: 0, stderr: "", starts: 0 });
-    expect(box.run("git init -q --bare ~/new.git; git push -q ~/new.git main")).toMatchObject({ code: 0, stderr: "" });
+    expect(box.run("git init -q --bare ~/new.git; git push -q ~/new.git main")).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/^gitguard: note: .*\n$/),
+    });
   });
 });

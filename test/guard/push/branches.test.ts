@@ -49,24 +49,19 @@ describe("accidents are blocked, and the skip remedy does what was asked", () =>
     ["git tag v1", "origin v1:main", "refs/tags/v1 would update origin/main"],
     ["git config gitguard.protect 'rel/*'", "origin $(git rev-parse HEAD):refs/heads/rel/1", ""],
     ["git -C ~/origin.git config receive.denyDeleteCurrent ignore", "origin :main", "this would delete origin/main"],
-    ["git remote set-head origin dev", "origin :dev", "this would delete origin/dev"],
+    ["git remote set-head origin dev; git branch dev origin/dev", "origin :dev", "this would delete origin/dev"],
     [
       `git checkout -q main; git merge -q br-x; ${REWRITE_MAIN}`,
       "-f origin main",
       "main would rewrite the history of origin/main (1 commit, dropping 1)",
     ],
-    [
-      "git -C ~/origin.git branch -f main $(git -C ~/origin.git commit-tree -m theirs -p main main^{tree}); git checkout -q main; git merge -q br-x",
-      "-f origin main",
-      "main would rewrite the history of origin/main",
-    ],
   ])("after `%s`, `git push %s`", ([setUp, args, headline]) => {
     const box = onTopic();
     box.sh(setUp);
     const stderr = expectBlocked(box, `git push ${args}`, headline);
-    expect(expectPassed(box, offered(stderr, /Allow it once|Overwrite it, once/.exec(stderr)[0]))).not.toContain(
-      "gitguard",
-    );
+    expect(
+      expectPassed(box, offered(stderr, /Allow it once|(Overwrite|Delete) it, once/.exec(stderr)[0])),
+    ).not.toContain("gitguard");
   });
 });
 
@@ -148,14 +143,20 @@ test.for([
   expect(box.run("git config branch.new.merge").code).toBe(1);
 });
 
-test.for(["br-x", "HEAD", "HEAD~1:refs/heads/br-x", "-u br-x"])(
+test.for(["br-x", "HEAD", "HEAD~1:refs/heads/br-x"])(
   "`git push origin %s` passes with a note while the branch tracks dev",
   (args) => {
-    const box = onTopic();
-    const stderr = expectPassed(box, `git push -q origin ${args}`);
-    expect(stderr).toContain("note: before this push, br-x tracked origin/dev");
-    box.sh(offered(stderr, "If not"));
-    expect(box.sh("git config branch.br-x.merge")).toBe("refs/heads/br-x");
+    expect(expectPassed(onTopic(), `git push -q origin ${args}`)).toBe(
+      "gitguard: note: br-x tracks origin/dev until it is pushed with -u.\n",
+    );
+  },
+);
+
+test.for(["-qu origin br-x", "-q origin br-x --set-upstream"])(
+  "`git push %s` fixes the upstream, in silence",
+  (args, context) => {
+    context.skip(process.platform !== "linux", "needs /proc");
+    expect(expectPassed(onTopic(), `git push ${args}`)).toBe("");
   },
 );
 

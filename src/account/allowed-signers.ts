@@ -1,0 +1,31 @@
+import { toBytes } from "../base/bytes.ts";
+import { readText } from "../base/file-system.ts";
+import type { Host } from "../base/host.ts";
+import { physical } from "../base/paths.ts";
+import { lines } from "../base/text.ts";
+import type { Plan } from "../changes/plan.ts";
+import { canWriteAt } from "../changes/read-only.ts";
+import { bytesOf } from "../changes/state.ts";
+import type { PublicKey } from "./ssh-keys.ts";
+
+export const SIGNERS_KEY = "gpg.ssh.allowedSignersFile";
+
+/** Git asks only whether the key is listed, under whatever name. */
+export function listsSigner(host: Host, file: string, key: PublicKey): boolean {
+  return lines(readText(host.fs, file, 1 << 24) ?? "").some(
+    (line) => !line.trimStart().startsWith("#") && line.includes(key.blob),
+  );
+}
+
+export function mayAddSigner(host: Host, file: string): boolean {
+  const { kind, mode } = host.fs.stat(file);
+  return (kind === "missing" || (kind === "file" && (mode & 0o200) !== 0)) && canWriteAt(host, physical(host, file));
+}
+
+export function addSigner(plan: Plan, file: string, email: string, key: PublicKey): void {
+  const path = physical(plan.real, file);
+  const text = bytesOf(plan.state(path));
+  if (lines(text).some((line) => line.includes(toBytes(email)) && line.includes(key.blob))) return;
+  const line = `${email} namespaces="git" ${key.type} ${key.blob}\n`;
+  plan.write(path, text + (text === "" || text.endsWith("\n") ? "" : "\n") + toBytes(line));
+}

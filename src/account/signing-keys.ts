@@ -1,0 +1,64 @@
+import { absolute, child } from "../base/paths.ts";
+import { findProgram, runTool } from "../base/programs.ts";
+import { lines } from "../base/text.ts";
+import { expandPath } from "../config/expand.ts";
+import type { Machine } from "../git/installation.ts";
+import { agentKeys, isPrivateKeyFile, type PublicKey, parsePublicKey, publicKeyAt } from "./ssh-keys.ts";
+
+export function isLiteralSshKey(key: string): boolean {
+  return /^(key::|ssh-\S+ )/.test(key);
+}
+
+export function looksLikeSshKey(key: string): boolean {
+  return isLiteralSshKey(key) || /^(ecdsa|sk)-\S+ |^[~/.]|^[a-z]:[/\\]|\.pub$/i.test(key);
+}
+
+export const looksLikeGpgId = (key: string): boolean =>
+  /^(0x)?[0-9a-f]{8,64}!?$|^[^/\\]+@[^/\\]+$/i.test(key) && !looksLikeSshKey(key);
+
+export const signingKeyFile = (machine: Machine, key: string): string =>
+  absolute(machine, expandPath(machine, key) ?? key);
+
+export function signingPublicKey(machine: Machine, key: string): PublicKey | null {
+  return isLiteralSshKey(key) ? parsePublicKey(key) : key ? publicKeyAt(machine, signingKeyFile(machine, key)) : null;
+}
+
+/** ssh-keygen signs with the file itself, the private half beside a .pub, or the agent. */
+export function canSignWithSsh(machine: Machine, key: string): boolean {
+  const file = isLiteralSshKey(key) ? null : signingKeyFile(machine, key);
+  if (file && isPrivateKeyFile(machine, file.replace(/(-cert)?\.pub$/, ""))) return true;
+  const wanted = signingPublicKey(machine, key);
+  return agentKeys(machine, machine.env.SSH_AUTH_SOCK).some(({ blob }) => blob === wanted?.blob);
+}
+
+export interface GpgKey {
+  /** Why it cannot sign, or null. */
+  fault: string | null;
+  emails: string[];
+}
+
+/** Only lists, so it asks for no passphrase and no touch. Null when the program is missing. */
+export function findGpgKey(machine: Machine, program: string, id: string): GpgKey | null {
+  const missing = { fault: "gpg has no secret key for it", emails: [] };
+  // gpg would create its folder.
+  const folder = machine.env.GNUPGHOME ?? child(machine.home ?? "/", ".gnupg");
+  if (machine.platform !== "win32" && machine.fs.stat(folder).kind === "missing")
+    return findProgram(machine, program) ? missing : null;
+  const listing = runTool(machine, program, ["--batch", "--no-tty", "--with-colons", "-K", "--", id]);
+  if (!listing) return null;
+  const keys = listing.stdout
+    .toString()
+    .split(/^(?=sec:)/m)
+    .filter((block) => block.startsWith("sec:"));
+  const found = keys.map((block): GpgKey => {
+    const rows = lines(block).map((line) => line.split(":"));
+    const [, validity, ...more] = rows[0] ?? [];
+    const emails = rows
+      .filter(([kind, state]) => kind === "uid" && state !== "r")
+      .map((row) => /<(.*)>/.exec(row[9] ?? "")?.[1] ?? row[9] ?? "");
+    const fault =
+      validity === "e" ? "it has expired" : validity === "r" ? "it is revoked" : "it has no part that can still sign";
+    return { fault: more[9]?.includes("S") ? null : fault, emails };
+  });
+  return found.find(({ fault }) => fault === null) ?? found[0] ?? missing;
+}

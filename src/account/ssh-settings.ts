@@ -1,0 +1,95 @@
+import { userInfo } from "node:os";
+import { readText } from "../base/file-system.ts";
+import type { Host } from "../base/host.ts";
+import { absolute } from "../base/paths.ts";
+import { runTool } from "../base/programs.ts";
+import { lines, withoutPrefix } from "../base/text.ts";
+import type { RemoteUrl } from "../git/url.ts";
+
+export interface FileLine {
+  file: string;
+  line: number;
+}
+
+/** What ssh itself makes of its config for one destination. */
+export interface SshSettings {
+  all(name: string): string[];
+  /** A path as ssh would open it: `ssh -G` leaves "~" and tokens such as %h in place. */
+  expand(path: string): string;
+  /** The line of the ssh config that gives this value, if one does. */
+  lineOf(name: string, value?: string): FileLine | null;
+}
+
+/** Null for a host or user that ssh, or a shell under `Match exec`, could take for something else. */
+export function sshDestination({ user, host, port }: RemoteUrl): string[] | null {
+  const name = host?.replace(/^\[(.*)\]$/, "$1") ?? "";
+  if (!/^\w[\w.:-]*$/.test(name) || (user !== null && !/^\w[\w.+@-]*$/.test(user))) return null;
+  return [...(port ? ["-p", port] : []), user ? `${user}@${name}` : name];
+}
+
+/** ssh finds ~/.ssh through the password file, not $HOME. */
+function account(host: Host): { homedir: string; username: string } {
+  try {
+    return userInfo();
+  } catch {
+    return { homedir: host.home ?? "", username: "" };
+  }
+}
+
+/** Under -v, ssh names the files that it reads and the Host lines that apply. */
+function findLine(host: Host, log: string, name: string, value: string | undefined): FileLine | null {
+  for (const [, file = ""] of log.matchAll(/Reading configuration data (.*?)\r?$/gm)) {
+    let applies = true;
+    for (const [i, text] of (readText(host.fs, file) ?? "").split("\n").entries()) {
+      const [, key = "", given = ""] = /^\s*(\w+)[\s=]+"?(.*?)"?\s*$/.exec(text) ?? [];
+      if (/^(host|match)$/i.test(key))
+        applies = /^match$/i.test(key) || log.includes(`${file} line ${i + 1}: Applying`);
+      else if (applies && key.toLowerCase() === name && (value === undefined || given === value))
+        return { file, line: i + 1 };
+    }
+  }
+  return null;
+}
+
+/** Connects to nothing. A string says why ssh could not be asked. */
+export function askSsh(host: Host, args: string[], url: RemoteUrl): SshSettings | string {
+  const destination = sshDestination(url);
+  if (!destination) return `"${url.host}" is no host name that ssh can be asked about`;
+  const result = runTool(host, "ssh", ["-G", "-v", "-T", ...args, ...destination]);
+  if (!result) return "ssh is not on PATH";
+  if (!result.ok)
+    return `ssh cannot read its config: ${
+      lines(result.stderr)
+        .find((line) => !/^(debug|OpenSSH)/.test(line))
+        ?.trim() ?? "it gave no answer"
+    }`;
+  const rows = lines(result.stdout.toString().replaceAll("\r", ""));
+  const all = (name: string): string[] => rows.flatMap((row) => withoutPrefix(row, `${name} `) ?? []);
+  const { homedir, username } = account(host);
+  const tokens: Record<string, string | undefined> = {
+    "%": "%",
+    d: homedir,
+    u: username,
+    n: url.host ?? "",
+    h: all("hostname")[0],
+    r: all("user")[0],
+    p: all("port")[0],
+  };
+  const expand = (path: string): string =>
+    absolute(
+      host,
+      path.replace(
+        /^~(?=\/)|%(.)|\$\{(\w+)\}/g,
+        (match, token, variable) => (token ? tokens[token] : variable ? host.env[variable] : homedir) ?? match,
+      ),
+    );
+  return { all, expand, lineOf: (name, value) => findLine(host, result.stderr, name, value) };
+}
+
+/** The host that an alias in the user's ssh config stands for. */
+export function realHostName(host: Host, url: RemoteUrl): string | null {
+  const settings = askSsh(host, [], url);
+  return typeof settings === "string"
+    ? null
+    : (settings.all("hostname")[0]?.replace(/^(alt)?ssh\.(?=git(hub|lab)\.com$)/, "") ?? null);
+}

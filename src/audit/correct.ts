@@ -1,0 +1,51 @@
+import { type ByteString, fromBytes, toBytes } from "../base/bytes.ts";
+import { valueFor } from "../config/model.ts";
+import { headerValues, type Ident, parseIdent, type RawCommit } from "../git/commit-objects.ts";
+import type { Machine } from "../git/installation.ts";
+import { asCommitted } from "../identity/identity.ts";
+import { isWrong, type Standard } from "../profiles/own-emails.ts";
+
+const isLatin1 = (encoding: string): boolean => /^(iso-?8859-1|latin-?1)$/i.test(encoding);
+
+/** The name in the object's own encoding; null when it cannot be written in it. */
+function encodeName(name: string, encoding: string): ByteString | null {
+  if (/^utf-?8$/i.test(encoding) || toBytes(name) === name) return toBytes(name);
+  return isLatin1(encoding) && Buffer.from(name, "latin1").toString("latin1") === name ? name : null;
+}
+
+/** Git takes only the last paragraph for trailers, and never the subject. */
+function withTrailers(message: ByteString, correct: (ident: ByteString) => ByteString): ByteString {
+  const gap = [
+    ...message
+      .slice(1)
+      .trimEnd()
+      .matchAll(/\n[ \t\r]*\n/g),
+  ].at(-1);
+  if (!gap) return message;
+  const start = gap.index + 1;
+  const trailer = /^((?:Signed-off-by|Co-authored-by)[ \t]*:[ \t]*)([^<\n]*<[^>\n]*>)/gim;
+  return (
+    message.slice(0, start) +
+    message.slice(start).replace(trailer, (_, key: string, ident: string) => key + correct(ident))
+  );
+}
+
+/** The commit or tag with the expected name and email wherever it had one of the user's wrong ones. */
+export function corrected(machine: Machine, object: RawCommit, standard: Standard): RawCommit {
+  const { expected } = standard;
+  const encoding = headerValues(object, "encoding")[0] ?? "UTF-8";
+  const rightName = encodeName(asCommitted(machine, valueFor(expected, "user.name") ?? ""), encoding);
+  const isOurs = ({ name, email }: Ident): boolean =>
+    isWrong({ name: isLatin1(encoding) ? name : fromBytes(name), email: fromBytes(email) }, standard);
+  const correct = (value: ByteString): ByteString => {
+    const ident = parseIdent(value);
+    return isOurs(ident) ? `${rightName || ident.name} <${toBytes(expected.email)}>${ident.date}` : value;
+  };
+  return {
+    headers: object.headers.map(([header, value]) => [
+      header,
+      /^(author|committer|tagger)$/.test(header) ? correct(value) : value,
+    ]),
+    message: withTrailers(object.message, correct),
+  };
+}

@@ -1,0 +1,46 @@
+import { Failure } from "../base/failure.ts";
+import { physical, tilde } from "../base/paths.ts";
+import type { Remedy } from "../base/remedy.ts";
+import { DISCARD_REMEDY } from "../changes/journal.ts";
+import type { Plan } from "../changes/plan.ts";
+import { resolve } from "../config/resolve.ts";
+import { standingIn } from "../git/find-repositories.ts";
+import { excluding, revList } from "../git/log.ts";
+import { operationOn } from "../git/operation-in-progress.ts";
+import { HEADS } from "../git/repository.ts";
+import { provenanceOf } from "./published.ts";
+
+/** Refuses an undo that would break something. Returns what the user has to agree to first, if anything. */
+export function vetRefUndo(plan: Plan, command: string): string[] {
+  const machine = plan.real;
+  const gitDir = [...plan.refs, ...plan.renames][0]?.gitDir;
+  if (gitDir === undefined) return [];
+  const inside = standingIn(machine, gitDir);
+  const config = resolve({ ...inside, env: { ...inside.env, GIT_DIR: gitDir } });
+  const { repository } = config;
+  if (!repository) return [];
+  const refuse = (why: string, ...remedies: Remedy[]): Failure =>
+    new Failure("refused", `cannot undo "${command}": ${why}. Nothing was changed.`, { remedies });
+
+  const here = resolve(machine).repository;
+  const isElsewhere = here && physical(machine, here.commonDir) !== physical(machine, repository.commonDir);
+  const concerns = isElsewhere
+    ? [`That change was made in another repository, ${tilde(machine, gitDir.replace(/\/\.git$/, ""))}.`]
+    : [];
+  for (const { ref, before, after } of plan.refs) {
+    if (!ref.startsWith(HEADS) || !before || !after) continue;
+    const branch = ref.slice(HEADS.length);
+    const operation = operationOn(machine, repository, ref);
+    if (operation) throw refuse(`a ${operation} of ${branch} is under way. Finish or abort it first`);
+    const commits = revList(config.machine, [before, ...excluding([after])]);
+    const { standing } = provenanceOf(config, repository, commits);
+    if (commits.some((hash) => standing(hash) === "published"))
+      throw refuse(
+        `the fixed commits of ${branch} have been pushed since, so it would diverge from the remote`,
+        DISCARD_REMEDY,
+      );
+    if (standing(before) === "unknown")
+      concerns.push(`If ${branch} has been pushed since, it will diverge from the remote.`);
+  }
+  return concerns;
+}

@@ -1,0 +1,107 @@
+import { encode } from "./bytes.ts";
+import type { Env } from "./host.ts";
+import { shellPath, shellWord, UNPRINTABLE } from "./text.ts";
+
+/** A path is marked, because only some shells expand "~" for the programs that they start. */
+export type Word = string | { path: string };
+
+/** A program and its arguments. "unset", "export" and "rm" stand for each shell's own way of doing that. */
+export type Command = Word[];
+
+interface Dialect {
+  word(text: string): string;
+  /** Absent where a path has to be written in full. */
+  homePath?(path: string): string;
+  chain(commands: string[]): string;
+  unset(name: string): string;
+  export(name: string, value: string): string;
+  rm: string;
+}
+
+const withAnd = (commands: string[]): string => commands.join(" && ");
+const hex = (number: number, digits: number): string => number.toString(16).padStart(digits, "0");
+
+function fishWord(text: string): string {
+  if (shellWord(text) === text) return text;
+  const bytes = (run: string): string => `'${[...encode(run)].map((byte) => `\\X${hex(byte, 2)}`).join("")}'`;
+  return `'${text.replace(/['\\]/g, "\\$&").replace(UNPRINTABLE, bytes)}'`;
+}
+
+function powerShellWord(text: string): string {
+  // PowerShell splits an unquoted "-a.b" or "-a:b" in two, and takes typographic quotes for quotes.
+  if (/^(\w[\w@./:=-]*|[./][\w./-]*|--?[a-z][\w-]*)$/i.test(text)) return text;
+  const codes = (run: string): string => `'+${[...run].map((c) => `[char]0x${hex(c.charCodeAt(0), 4)}`).join("+")}+'`;
+  const quoted = `'${text.replace(/['‘’‚‛]/g, "$&$&")}'`;
+  const visible = quoted.replace(UNPRINTABLE, codes);
+  return visible === quoted ? quoted : `(${visible})`;
+}
+
+function cmdWord(text: string): string {
+  if (/^[\w@+./:=-]+$/.test(text)) return text;
+  // cmd expands %NAME% even inside quotes, so each percent sign steps outside them.
+  return `"${text.replace(/(\\*)("|$|(?=%))/g, "$1$1$2$2").replaceAll("%", '"^%"')}"`;
+}
+
+const DIALECTS = {
+  sh: {
+    word: shellWord,
+    homePath: shellPath,
+    chain: withAnd,
+    unset: (name) => `unset ${name}`,
+    export: (name, value) => `export ${name}=${shellWord(value)}`,
+    rm: "rm",
+  },
+  fish: {
+    word: fishWord,
+    homePath: (path) => (/^~\/./.test(path) ? `~/${fishWord(path.slice(2))}` : fishWord(path)),
+    chain: withAnd,
+    unset: (name) => `set -e ${name}`,
+    export: (name, value) => `set -gx ${name} ${fishWord(value)}`,
+    rm: "rm",
+  },
+  powershell: {
+    word: powerShellWord,
+    // Windows PowerShell 5 has no "&&".
+    chain: (commands) => commands.reduceRight((rest, command) => `${command}; if ($?) { ${rest} }`),
+    unset: (name) => `$env:${name} = $null`,
+    export: (name, value) => `$env:${name} = '${value.replace(/['‘’‚‛]/g, "$&$&")}'`,
+    rm: "Remove-Item -LiteralPath",
+  },
+  cmd: {
+    word: cmdWord,
+    chain: withAnd,
+    unset: (name) => `set "${name}="`,
+    export: (name, value) => `set "${name}=${value}"`,
+    rm: "del",
+  },
+} satisfies Record<string, Dialect>;
+
+/** Git Bash exports SHELL, and cmd exports PROMPT. PowerShell exports neither. */
+function dialectOf(env: Env, platform: NodeJS.Platform | undefined): Dialect {
+  const shell = env.GITGUARD_SHELL || env.SHELL;
+  if (!shell) return platform !== "win32" ? DIALECTS.sh : env.PROMPT ? DIALECTS.cmd : DIALECTS.powershell;
+  const name = /(?:^|[/\\])(fish|pwsh|powershell|cmd)(?:\.exe)?$/i.exec(shell)?.[1]?.toLowerCase();
+  return name === "fish" || name === "cmd" ? DIALECTS[name] : name ? DIALECTS.powershell : DIALECTS.sh;
+}
+
+export function spellCommands(
+  commands: Command[],
+  env: Env,
+  platform: NodeJS.Platform | undefined,
+  withTilde: (path: string) => string,
+): string {
+  const dialect = dialectOf(env, platform);
+  const spell = (word: Word): string => {
+    if (typeof word === "string") return dialect.word(word);
+    // Quoted, a lone "~" would name a folder of that name.
+    if (dialect.homePath) return withTilde(word.path) === "~" ? "~" : dialect.homePath(withTilde(word.path));
+    return dialect.word(platform === "win32" ? word.path.replaceAll("/", "\\") : word.path);
+  };
+  return dialect.chain(
+    commands.flatMap(([program = "", ...words]) => {
+      if (program === "unset") return words.map((name) => dialect.unset(String(name)));
+      if (program === "export") return dialect.export(String(words[0]), String(words[1]));
+      return [program === "rm" ? dialect.rm : spell(program), ...words.map(spell)].join(" ");
+    }),
+  );
+}

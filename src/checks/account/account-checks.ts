@@ -1,0 +1,78 @@
+import { accountsIn } from "../../account/accounts.ts";
+import { type Entry, type Resolution, winner } from "../../config/model.ts";
+import { resolveGlobal } from "../../config/resolve.ts";
+import { parseUrl, type RemoteUrl } from "../../git/url.ts";
+import { activeProfile } from "../../profiles/expected.ts";
+import { realRepositories } from "../../profiles/reach.ts";
+import { placesUnder, resolveAt } from "../../profiles/sample-places.ts";
+import type { Profile } from "../../profiles/store.ts";
+import { pushUrls, readRemotes } from "../../push/remotes.ts";
+import type { Finding } from "../finding.ts";
+import { httpsFindings } from "./https.ts";
+import { signingFindings } from "./signing.ts";
+import { sshFindings } from "./ssh.ts";
+
+/** Stands in for the hosts of a profile that has no repository yet. */
+const LIKELY_HOST = "git@github.com:";
+const MOST_HOSTS = 8;
+
+interface Destination {
+  url: RemoteUrl;
+  line: Entry | null;
+}
+
+export function destinationsOf(config: Resolution): Destination[] {
+  const urls = [...readRemotes(config).values()]
+    .filter(({ url }) => url.length > 0)
+    .flatMap((remote) => pushUrls(config, remote));
+  return urls.map(({ url, decidedBy }) => ({ url: parseUrl(url), line: decidedBy[0] ?? null }));
+}
+
+export function connectionFindings(config: Resolution, destinations: Destination[]): Finding[] {
+  const ssh = new Map(
+    destinations.filter(({ url }) => url.transport === "ssh").map(({ url }) => [`${url.user}@${url.host}`, url]),
+  );
+  const https = destinations.filter(({ url }) => url.transport === "https");
+  return [
+    ...sshFindings(config, [...ssh.values()].slice(0, MOST_HOSTS)),
+    ...https.flatMap(({ url, line }) => httpsFindings(config, url, line)),
+  ];
+}
+
+export function accountFindings(config: Resolution): Finding[] {
+  return [...connectionFindings(config, destinationsOf(config)), ...signingFindings(config)];
+}
+
+/** The same for a new clone under the profile, on the hosts that its rules, accounts and repositories name. */
+export function profileAccountFindings(outside: Resolution, profile: Profile): Finding[] {
+  const { machine, files } = outside;
+  const known = destinationsUnder(outside, profile);
+  const [place] = profile.rules.flatMap(placesUnder);
+  const there = place ? resolveAt(machine, files, place) : null;
+  // A profile with no rule applies only by a pin, on top of the global config.
+  const global = there ?? resolveGlobal(machine, files);
+  const config =
+    there && activeProfile(there) === profile.name
+      ? there
+      : { ...global, entries: [...global.entries, ...profile.entries] };
+  const urls = [
+    ...profile.rules.filter(({ kind }) => kind === "remote").map(({ place: remote }) => `git@${remote.split("/")[0]}:`),
+    ...accountsIn(profile.entries).map(({ host }) => `https://${host}/`),
+  ];
+  const destinations = [
+    ...known.filter(({ url }) => url.transport === "ssh"),
+    ...urls.map((url) => ({ url: parseUrl(url), line: null })),
+  ];
+  if (!destinations.some(({ url }) => url.transport === "ssh"))
+    destinations.push({ url: parseUrl(LIKELY_HOST), line: null });
+  return [...connectionFindings(config, destinations), ...signingFindings(config)];
+}
+
+/** The remotes of the repositories in the profile's folders. */
+function destinationsUnder({ machine, files }: Resolution, profile: Profile): Destination[] {
+  if (!winner(profile, "core.sshCommand")) return [];
+  const places = profile.rules
+    .filter(({ kind }) => kind === "folder")
+    .flatMap(({ place }) => realRepositories(machine, place));
+  return places.flatMap((place) => destinationsOf(resolveAt(machine, files, place)));
+}

@@ -1,0 +1,113 @@
+import { isGhTokenHelper } from "../../account/accounts.ts";
+import { chooseHttpsAccount, describeHelper, type HttpsChoice, type Override } from "../../account/https-choice.ts";
+import { location, tilde } from "../../base/paths.ts";
+import { runTool } from "../../base/programs.ts";
+import { remedy } from "../../base/remedy.ts";
+import { globalFileToWrite } from "../../config/layers.ts";
+import { type Entry, isConditional, isRepositoryScope, type Resolution } from "../../config/model.ts";
+import { resolveGlobal } from "../../config/resolve.ts";
+import type { Machine } from "../../git/installation.ts";
+import type { RemoteUrl } from "../../git/url.ts";
+import { profileAt } from "../../profiles/store.ts";
+import { type Finding, finding } from "../finding.ts";
+
+const OLDEST_GH = [2, 40] as const;
+
+function ghFindings(machine: Machine, helper: Entry): Finding[] {
+  const said = runTool(machine, "gh", ["--version"]);
+  const [, major = 0, minor = 0] = /(\d+)\.(\d+)/.exec(said?.stdout.toString() ?? "")?.map(Number) ?? [];
+  if (said && (major - OLDEST_GH[0] || minor - OLDEST_GH[1]) >= 0) return [];
+  const why = said
+    ? `needs gh ${OLDEST_GH.join(".")} or later, and this is ${major}.${minor}. Upgrade gh`
+    : "needs gh, which is not on PATH. Install it";
+  return [
+    finding(
+      "tool-missing",
+      "warning",
+      helper,
+      `Taking this account's token from gh ${why}: until then, pushes to that host fail.`,
+    ),
+  ];
+}
+
+function overridden(
+  machine: Machine,
+  choice: HttpsChoice,
+  pinned: Entry,
+  url: RemoteUrl,
+  ownHelper: Entry | undefined,
+): Finding[] {
+  const beaten = (at: Override["at"], by: string, fix: Finding["fix"] = null): Finding =>
+    finding(
+      "account-overridden",
+      "warning",
+      at,
+      `Git will not connect to ${url.host} as ${pinned.value} (${location(machine, pinned)}): ${by}.`,
+      fix,
+    );
+  const last = choice.usernames.at(-1);
+  const moveUp = "Move that section above your includeIf rules";
+  const findings = choice.overrides
+    .filter(({ login }) => login !== pinned.value)
+    .map(({ what, login, at }) => beaten(at, `${what}${login ? `, for ${login},` : ""} comes first. Remove it`));
+  if (last && last.value !== pinned.value)
+    findings.push(
+      beaten(
+        last,
+        `the last matching username wins, and that is ${last.value}. ${isRepositoryScope(last.scope) ? "Remove it" : moveUp}`,
+      ),
+    );
+  const [first] = choice.helpers;
+  if (ownHelper && first !== ownHelper)
+    findings.push(beaten(first ?? null, `a later "helper =" clears the profile's helper. ${moveUp}`));
+  const profile = profileAt(machine, pinned.file ?? "");
+  if (!ownHelper && profile && first && describeHelper(first) === "gh auth git-credential") {
+    const fix = remedy("Take its own token from gh", [
+      "gitguard",
+      "profile",
+      "edit",
+      profile,
+      "--account",
+      `${pinned.value}@${hostWithPort(url)}`,
+      "--gh",
+    ]);
+    findings.push(beaten(first, "gh's own helper answers only while that is gh's active account", fix));
+  }
+  return findings;
+}
+
+const hostWithPort = ({ host, port }: RemoteUrl): string => `${host}${port ? `:${port}` : ""}`;
+
+/** A helper that is asked for no one in particular answers with any account that it has stored for the host. */
+function unpinned(config: Resolution, choice: HttpsChoice, pinned: Entry, url: RemoteUrl): Finding[] {
+  const outside = chooseHttpsAccount(resolveGlobal(config.machine, config.files), { ...url, user: null }, null);
+  const shared = outside.helpers.find(
+    (helper) => !describeHelper(helper).startsWith("gh ") && choice.helpers.some(({ value }) => value === helper.value),
+  );
+  if (!shared || outside.usernames.length > 0) return [];
+  const message = `Outside this profile no account is set for ${url.host}, so the helper "${describeHelper(shared)}" will answer as ${pinned.value} there too.`;
+  const label = `Name your usual account in ${tilde(config.machine, globalFileToWrite(config.machine))}, above the includeIf rules`;
+  return [
+    finding("account-unpinned", "warning", shared, message, {
+      label,
+      text: `[credential "https://${hostWithPort(url)}"] username = <login>`,
+    }),
+  ];
+}
+
+/** `line` is the one that gives the URL. */
+export function httpsFindings(config: Resolution, url: RemoteUrl, line: Entry | null): Finding[] {
+  const { machine } = config;
+  const choice = chooseHttpsAccount(config, url, line);
+  const pinned = choice.usernames.findLast((entry) => isConditional(entry) || profileAt(machine, entry.file ?? ""));
+  if (!pinned) return [];
+  const helperKey = pinned.key.replace(/username$/, "helper");
+  const ownHelper = config.entries.findLast(
+    ({ key, file, value }) => key === helperKey && file === pinned.file && isGhTokenHelper(value),
+  );
+  return [
+    ...overridden(machine, choice, pinned, url, ownHelper),
+    ...unpinned(config, choice, pinned, url),
+    ...(ownHelper ? ghFindings(machine, ownHelper) : []),
+  ];
+}

@@ -1,0 +1,219 @@
+import { addSigner, listsSigner, mayAddSigner, SIGNERS_KEY } from "../../account/allowed-signers.ts";
+import {
+  canSignWithSsh,
+  findGpgKey,
+  isLiteralSshKey,
+  looksLikeGpgId,
+  looksLikeSshKey,
+  signingKeyFile,
+  signingPublicKey,
+} from "../../account/signing-keys.ts";
+import type { PublicKey } from "../../account/ssh-keys.ts";
+import { absolute, basename, child, isAbsolute, ownFolder, tilde } from "../../base/paths.ts";
+import { findProgram } from "../../base/programs.ts";
+import { remedy } from "../../base/remedy.ts";
+import { listed } from "../../base/text.ts";
+import { setValue } from "../../config/edit.ts";
+import { expandPath } from "../../config/expand.ts";
+import {
+  booleanFor,
+  type Entry,
+  entriesFor,
+  isConditional,
+  isRepositoryScope,
+  type Resolution,
+  valueFor,
+  winner,
+} from "../../config/model.ts";
+import { needsNewerGit } from "../../git/installation.ts";
+import { sameEmail } from "../../identity/email.ts";
+import { configuredIdentity } from "../../identity/identity.ts";
+import { FORMER_EMAIL_KEY, gitConfigAt, isRepositorySetting } from "../../identity/source.ts";
+import { signersFileOf } from "../../profiles/allowed-signers.ts";
+import { activeProfile, ruleBehind } from "../../profiles/expected.ts";
+import { OwnEmails } from "../../profiles/own-emails.ts";
+import { profileAt } from "../../profiles/store.ts";
+import { type Finding, finding, type Repair } from "../finding.ts";
+
+/** How commits here are signed. */
+interface Signer {
+  config: Resolution;
+  email: string;
+  /** The user.signingKey line. Without one, gpg goes by the email. */
+  entry: Entry | null;
+  key: string;
+  /** The line to blame. */
+  at: Entry | null;
+}
+
+function unusable({ config, at }: Signer, why: string): Finding {
+  const isAlways = booleanFor(config, "commit.gpgSign", false);
+  return finding(
+    "signing-unusable",
+    isAlways ? "error" : "warning",
+    at,
+    `${isAlways ? "Every commit" : "Signing"} here will fail: ${why}.`,
+  );
+}
+
+/** The format goes into the key's own file, so that it applies wherever the key does. */
+function wrongFormat(signer: Signer, format: string, why: string): Finding {
+  const { config, entry } = signer;
+  const base = unusable(signer, why);
+  const setting = winner(config, "gpg.format");
+  const line = setting && entry && config.entries.indexOf(setting) > config.entries.indexOf(entry) ? setting : entry;
+  if (!line?.file || (format === "ssh" && !config.machine.git.has("sshSigning"))) return base;
+  const { file } = line;
+  const apply: Repair["apply"] = (plan) => plan.editConfig(file, (text) => setValue(text, "gpg.format", format));
+  return {
+    ...base,
+    fix: remedy("Set the format", [...gitConfigAt(line), "gpg.format", format]),
+    repair: {
+      title: `Set gpg.format to ${format} in ${tilde(config.machine, file)}`,
+      certain: line === entry,
+      apply,
+      reaches: [file],
+    },
+  };
+}
+
+function otherIdentity({ config, email, at }: Signer, whose: string): Finding {
+  const profile = activeProfile(config);
+  const how = profile
+    ? `Give the profile its own key with "gitguard profile edit ${profile} --signing-key <key>"`
+    : "Set user.signingKey beside that email";
+  const emailLine = winner(config, "user.email");
+  const fix =
+    emailLine?.file && emailLine.file !== at?.file
+      ? remedy("Or stop signing as that email", [...gitConfigAt(emailLine), "commit.gpgSign", "false"])
+      : null;
+  return finding(
+    "signing-other-identity",
+    "warning",
+    at,
+    `Commits by ${email} are signed with ${whose}, so a forge will show them as unverified. ${how}.`,
+    fix,
+  );
+}
+
+/** An SSH key names no one. It is the key of whichever email stands with it in the config. */
+function ownerOfSshKey({ config, entry, email }: Signer, comment: string): string | null {
+  if (sameEmail(comment, email)) return null;
+  if (
+    new OwnEmails(config).certain.has(comment.toLowerCase()) &&
+    !entriesFor(config, FORMER_EMAIL_KEY).some(({ value }) => value === comment)
+  )
+    return comment;
+  const emails = entriesFor(config, "user.email");
+  const [last, rule] = [emails.at(-1), ruleBehind(entry)];
+  if (
+    !entry ||
+    !last ||
+    isRepositoryScope(entry.scope) ||
+    rule === ruleBehind(last) ||
+    !(isConditional(last) || last.via.length > 0)
+  )
+    return null;
+  const beside = emails.findLast(
+    (other) => ruleBehind(other) === rule && !isRepositoryScope(other.scope) && other !== last,
+  )?.value;
+  return beside && !sameEmail(beside, email) ? beside : null;
+}
+
+function unverifiable({ config, email, entry }: Signer, key: PublicKey): Finding[] {
+  const { machine } = config;
+  const setting = winner(config, SIGNERS_KEY);
+  const named = setting?.value
+    ? absolute(machine, expandPath(machine, setting.value) ?? "", config.repository?.workTree ?? machine.cwd)
+    : null;
+  if (!entry?.file || (named && listsSigner(machine, named, key))) return [];
+  const { file } = entry;
+  const why = named ? `${tilde(machine, named)} does not list this key` : `${SIGNERS_KEY} is not set`;
+  const base = finding(
+    "signing-unverifiable",
+    "info",
+    setting ?? entry,
+    `"git log --show-signature" cannot verify your own commits here: ${why}.`,
+  );
+  // A list that the repository names is the team's.
+  if (
+    named &&
+    (isRepositorySetting(setting) ||
+      !isAbsolute(machine, expandPath(machine, setting?.value ?? "") ?? "") ||
+      !mayAddSigner(machine, named))
+  )
+    return [base];
+  const list =
+    named ?? (profileAt(machine, file) ? signersFileOf(file) : child(ownFolder(machine, "CONFIG"), "allowed_signers"));
+  const apply: Repair["apply"] = (plan) => {
+    addSigner(plan, list, email, key);
+    if (!named) plan.editConfig(file, (text) => setValue(text, SIGNERS_KEY, tilde(machine, list)));
+  };
+  return [
+    {
+      ...base,
+      fix: remedy("List it", "gitguard doctor --fix"),
+      repair: { title: `List your signing key in ${tilde(machine, list)}`, certain: true, apply },
+    },
+  ];
+}
+
+function sshSigning(signer: Signer): Finding[] {
+  const { config, key } = signer;
+  const { machine } = config;
+  if (!machine.git.has("sshSigning"))
+    return [unusable(signer, `gpg.format=ssh ${needsNewerGit(machine, "sshSigning")}`)];
+  if (!key)
+    return winner(config, "gpg.ssh.defaultKeyCommand")
+      ? []
+      : [unusable(signer, "gpg.format is ssh, and user.signingKey is not set")];
+  const isMissing = !isLiteralSshKey(key) && machine.fs.stat(signingKeyFile(machine, key)).kind === "missing";
+  // key-missing reports any other file that is not there.
+  if (isMissing)
+    return looksLikeGpgId(key) ? [wrongFormat(signer, "openpgp", `${key} is a GPG key, but gpg.format is ssh`)] : [];
+  // Another program, such as 1Password's, has its own place for private keys.
+  if (!winner(config, "gpg.ssh.program")) {
+    if (!findProgram(machine, "ssh-keygen")) return [unusable(signer, "ssh-keygen is not on PATH")];
+    if (!canSignWithSsh(machine, key))
+      return [
+        unusable(signer, `the private half of ${key} is neither beside it nor in the agent. Add it with ssh-add`),
+      ];
+  }
+  const publicKey = signingPublicKey(machine, key);
+  const owner = ownerOfSshKey(signer, publicKey?.comment ?? "");
+  return owner ? [otherIdentity(signer, `the key of your ${owner}`)] : publicKey ? unverifiable(signer, publicKey) : [];
+}
+
+function gpgSigning(signer: Signer): Finding[] {
+  const { config, key, email } = signer;
+  if (looksLikeSshKey(key)) return [wrongFormat(signer, "ssh", `${key} is an SSH key, but gpg.format is not ssh`)];
+  // A program that is configured is not run. One that is plainly gpg is looked for on PATH instead.
+  const program = basename(valueFor(config, "gpg.openpgp.program") ?? valueFor(config, "gpg.program") ?? "gpg");
+  if (!/^gpg2?$/.test(program)) return [];
+  const found = findGpgKey(config.machine, program, key || `<${email}>`);
+  if (!found)
+    return [
+      finding(
+        "tool-missing",
+        "warning",
+        signer.at,
+        `${program} is not on PATH, so this key cannot be checked, and signing will probably fail.`,
+      ),
+    ];
+  if (found.fault)
+    return [unusable(signer, `the GPG key ${key || `for ${email}`} cannot sign, because ${found.fault}`)];
+  return found.emails.some((other) => sameEmail(other, email))
+    ? []
+    : [otherIdentity(signer, `a GPG key for ${listed(found.emails)}`)];
+}
+
+/** Predicts from listings alone. Nothing is signed, so nothing asks for a passphrase or a touch. */
+export function signingFindings(config: Resolution): Finding[] {
+  const switches = ["commit.gpgSign", "tag.gpgSign"].filter((key) => booleanFor(config, key, false));
+  const email = switches[0] && configuredIdentity(config).committer.email.value;
+  if (!switches[0] || !email) return [];
+  const entry = winner(config, "user.signingKey");
+  const signer = { config, email, entry, key: entry?.value ?? "", at: entry ?? winner(config, switches[0]) };
+  const format = valueFor(config, "gpg.format") ?? "openpgp";
+  return format === "ssh" ? sshSigning(signer) : format === "openpgp" ? gpgSigning(signer) : [];
+}

@@ -1,0 +1,25 @@
+import { isPlaceholder } from "../../identity/email.ts";
+import { formatPerson } from "../../identity/identity.ts";
+import { isRepositorySetting, removalRemedy, settingsToRemove } from "../../identity/source.ts";
+import { exceptionRemedy, expectedIdentity } from "../../profiles/expected.ts";
+import { OwnEmails } from "../../profiles/own-emails.ts";
+import { type Check, finding } from "../finding.ts";
+import { removalRepair } from "./local-override.ts";
+
+/** A test suite that runs `git config` without a folder of its own leaves its identity in the real repository. */
+export const identityPlaceholder: Check = ({ config, identity: { committer } }) => {
+  const { entry, value } = committer.email;
+  if (!entry || !value || !isRepositorySetting(entry) || !isPlaceholder(value) || expectedIdentity(config)) return [];
+  const own = new OwnEmails(config);
+  if (own.certain.has(value.toLowerCase())) return [];
+  const doomed = settingsToRemove(committer, own.hasName(committer.name.value ?? ""));
+  const message = `Commits here are by ${formatPerson(committer)}, which looks like a placeholder that a test or a script left behind.`;
+  const fix = removalRemedy(doomed, value);
+  return [
+    {
+      ...finding("identity-placeholder", "warning", entry, message, fix),
+      alternatives: [exceptionRemedy(value)],
+      repair: removalRepair(config.machine, committer, true, committer.email.overrides.length > 0, doomed),
+    },
+  ];
+};

@@ -1,0 +1,94 @@
+import { location } from "../../base/paths.ts";
+import { remedy } from "../../base/remedy.ts";
+import { parseCondition, REMOTE_KEYWORD } from "../../config/conditions.ts";
+import { beforeSection, includeLines, insertLines, sectionHeader } from "../../config/edit.ts";
+import { describeInclude, type Include, type Resolution, valueFor } from "../../config/model.ts";
+import { parseConfig } from "../../config/parse.ts";
+import { resolveFile } from "../../config/resolve.ts";
+import { remoteUrlsIn } from "../../config/walk.ts";
+import { escapeGlob, wildmatch } from "../../config/wildmatch.ts";
+import { isPublicForge, parseUrl, type RemoteUrl } from "../../git/url.ts";
+import { remoteOfPattern } from "../../profiles/remotes.ts";
+import { emailOf, profileAt } from "../../profiles/store.ts";
+import { type Finding, finding, type Repair } from "../finding.ts";
+import { failedIncludes, headerOf } from "./near-miss.ts";
+
+/** The host that a name in a URL really stands for. */
+export type HostResolver = (url: RemoteUrl) => string | null;
+
+/** The same repository, as the usual kinds of URL would spell it. */
+function otherSpellings({ path }: RemoteUrl, host: string): string[] {
+  const starts = [`git@${host}:`, `https://${host}/`, `ssh://git@${host}/`];
+  const bare = path.replace(/\.git$/, "");
+  return starts.flatMap((start) => [start + bare, `${start}${bare}.git`]);
+}
+
+function ruleToAdd(config: Resolution, include: Include, url: string, why: string): Finding {
+  const { machine } = config;
+  const parsed = parseUrl(url);
+  const pattern = parseCondition(include.condition ?? "")?.pattern ?? "";
+  const message = `${describeInclude(include)} does not match the remote ${url}, which is the same place ${why}.`;
+  const [profile, place] = [profileAt(machine, include.path), remoteOfPattern(pattern)];
+  if (profile && place) {
+    const remote = place.replace(/^[^/]*/, () => parsed.host ?? "");
+    return finding(
+      "include-remote-pattern",
+      "warning",
+      headerOf(include),
+      message,
+      remedy("Add that spelling", ["gitguard", "profile", "edit", profile, "--remote", remote]),
+    );
+  }
+  const start = url.slice(0, url.length - parsed.path.length).replace(/\/\/[^/]*@/, "//*@");
+  const tail = /^(?:[^/]*:\/\/[^/]*\/|[^/]*?:)(.*)$/.exec(pattern)?.[1] ?? "";
+  const condition =
+    REMOTE_KEYWORD + [start + tail, start + escapeGlob(parsed.path)].find((candidate) => wildmatch(candidate, url));
+  const header = sectionHeader("includeIf", condition);
+  const base = finding("include-remote-pattern", "warning", headerOf(include), message, {
+    label: "Repeat its path line under",
+    text: header,
+  });
+  const { file, value } = include.entry;
+  if (!file || value === null) return base;
+  const apply: Repair["apply"] = (plan) =>
+    plan.editConfig(file, (text) => {
+      const { sections } = parseConfig(text);
+      const next = sections[sections.findLastIndex((section) => section.header === include.entry.section?.header) + 1];
+      return insertLines(text, next ? beforeSection(text, next) : text.length, includeLines(condition, value));
+    });
+  return {
+    ...base,
+    repair: { title: `Add ${header} at ${location(machine, include)}`, certain: true, apply, reaches: [include.path] },
+  };
+}
+
+/** A remote rule matches text, so it misses the same repository over another protocol, or by an ssh alias. */
+export function includeRemoteSpelling(config: Resolution, realHost: HostResolver = () => null): Finding[] {
+  const failed = failedIncludes(config, "remote");
+  // Where a remote rule applies already, the user has told these spellings apart on purpose.
+  if (
+    failed.length === 0 ||
+    config.includes.some(({ matched, condition }) => matched && condition?.startsWith(REMOTE_KEYWORD))
+  )
+    return [];
+  const inEffect = valueFor(config, "user.email");
+  return remoteUrlsIn(config.entries).flatMap((url) => {
+    const parsed = parseUrl(url);
+    if (!parsed.host || failed.some(([, { pattern }]) => wildmatch(pattern, url, true))) return [];
+    const hosts = [...new Set([parsed.host, (parsed.transport === "ssh" && realHost(parsed)) || parsed.host])];
+    for (const host of hosts) {
+      const spellings = otherSpellings(parsed, host);
+      const [include] =
+        failed.findLast(([, { pattern }]) => spellings.some((spelling) => wildmatch(pattern, spelling))) ?? [];
+      const email = include && emailOf(resolveFile(config, include.path));
+      // A rule for all of a host's ssh URLs may well be meant to leave its https ones out.
+      const namesOwner =
+        include && !wildmatch(parseCondition(include.condition ?? "")?.pattern ?? "", `git@${host}:?/?.git`);
+      if (include && email && email !== inEffect && (namesOwner || host !== parsed.host || !isPublicForge(host)))
+        return [
+          ruleToAdd(config, include, url, host === parsed.host ? "by another protocol" : `by an ssh alias for ${host}`),
+        ];
+    }
+    return [];
+  });
+}

@@ -1,0 +1,136 @@
+import { tilde } from "../../base/paths.ts";
+import { type Remedy, remedy } from "../../base/remedy.ts";
+import { setValue } from "../../config/edit.ts";
+import { globalFileToWrite } from "../../config/layers.ts";
+import { winner } from "../../config/model.ts";
+import { openRefs, REMOTES } from "../../git/ref-store.ts";
+import { HEADS, localConfigFile } from "../../git/repository.ts";
+import { gitConfigAt } from "../../identity/source.ts";
+import { renameCommands } from "../../push/commands.ts";
+import { forkOf } from "../../push/forks.ts";
+import { shortName } from "../../push/match-refs.ts";
+import { pushPredictor, targetsOf } from "../../push/predict.ts";
+import { knownBranches, readRemotes } from "../../push/remotes.ts";
+import { isProtected, readSettings } from "../../push/settings.ts";
+import { followRename, renamedBranches } from "../../push/tracking-changes.ts";
+import { readUpstreams, upstreamName } from "../../push/upstreams.ts";
+import { type Finding, finding, type Repair, type Subject } from "../finding.ts";
+import { trackingMismatch, trackingRisky } from "./tracking.ts";
+
+type PushCheck = (subject: Pick<Subject, "config">) => Finding[];
+
+export const pushMatching: PushCheck = ({ config }) => {
+  const entry = winner(config, "push.default");
+  if (entry?.value !== "matching" || !entry.file) return [];
+  const file = entry.scope === "system" ? globalFileToWrite(config.machine) : entry.file;
+  const message =
+    'push.default is "matching", so a plain "git push" sends every branch that the remote also has, and "git push -f" overwrites them all.';
+  const command = [
+    ...(entry.scope === "system" ? ["git", "config", "--global"] : gitConfigAt(entry)),
+    "--replace-all",
+    "push.default",
+    "simple",
+  ];
+  const apply: Repair["apply"] = (plan) => plan.editConfig(file, (text) => setValue(text, "push.default", "simple"));
+  const base = finding("push-matching", "warning", entry, message, remedy("Push only the current branch", command));
+  return [
+    {
+      ...base,
+      repair: { title: `Set push.default to "simple" in ${tilde(config.machine, file)}`, certain: true, apply },
+    },
+  ];
+};
+
+export const pushNotFork: PushCheck = ({ config }) => {
+  const { machine, repository } = config;
+  const remotes = readRemotes(config);
+  if (!repository || remotes.size < 2 || winner(config, "remote.pushDefault")) return [];
+  const refs = openRefs(machine, repository);
+  const predict = pushPredictor(config, refs);
+  const upstream = [...readUpstreams(config).values()].find(
+    ({ local, remote }) =>
+      forkOf(remotes, remote) &&
+      !winner(config, `branch.${local}.pushRemote`) &&
+      refs.hash(HEADS + local) &&
+      targetsOf(predict(local), local).length > 0,
+  );
+  const fork = upstream && forkOf(remotes, upstream.remote);
+  if (!upstream || !fork) return [];
+  const message = `${upstream.local} tracks ${upstreamName(upstream)}, so a plain "git push" goes to ${upstream.remote}, not to your fork ${fork}.`;
+  const setting = (label: string, remote: string): Remedy =>
+    remedy(label, ["git", "config", "--local", "remote.pushDefault", remote]);
+  const apply: Repair["apply"] = (plan) =>
+    plan.editConfig(localConfigFile(repository), (text) => setValue(text, "remote.pushDefault", fork));
+  return [
+    {
+      ...finding("push-not-fork", "warning", upstream.entry, message, setting("Push to the fork", fork)),
+      alternatives: [
+        remedy(`Push it to ${upstream.remote}, on purpose`, [
+          "git",
+          "config",
+          "--local",
+          `branch.${upstream.local}.pushRemote`,
+          upstream.remote,
+        ]),
+      ],
+      repair: { title: `Set remote.pushDefault to ${fork}`, certain: true, apply },
+    },
+  ];
+};
+
+export const branchRenamed: PushCheck = ({ config }) => {
+  const { repository } = config;
+  if (!repository) return [];
+  return renamedBranches(config, repository).map((renamed) => {
+    const { upstream, to } = renamed;
+    const { local, remote } = upstream;
+    const message = `${remote} has renamed ${local} to ${to}, and a push of your ${local} would create it again.`;
+    return {
+      ...finding(
+        "branch-renamed",
+        "warning",
+        upstream.entry,
+        message,
+        remedy("Rename yours too", ...renameCommands(remote, local, to)),
+      ),
+      repair: {
+        title: `Rename ${local} to ${to}`,
+        certain: true,
+        apply: (plan) => followRename(plan, repository, renamed),
+      },
+    };
+  });
+};
+
+/** Only a clone records the remote's default branch, and the guard protects it by that record. */
+export const remoteHeadUnknown: PushCheck = ({ config }) => {
+  const { machine, repository } = config;
+  const settings = readSettings(config);
+  if (!repository?.workTree || !settings.protectDefaults) return [];
+  const refs = openRefs(machine, repository);
+  return [...readRemotes(config).values()].flatMap((remote) => {
+    const { name } = remote;
+    if (refs.hash(`${REMOTES}${name}/HEAD`) || refs.hash(`${REMOTES}${name}/main`)) return [];
+    const branches = knownBranches(remote, refs).map(shortName);
+    if (branches.length === 0 || branches.some((branch) => isProtected(settings, branch, null))) return [];
+    const message = `The default branch of ${name} is not known here, so none of its branches is protected.`;
+    return [
+      finding(
+        "remote-head-unknown",
+        "info",
+        null,
+        message,
+        remedy("Ask the remote", ["git", "remote", "set-head", name, "--auto"]),
+      ),
+    ];
+  });
+};
+
+export const PUSH_CHECKS: PushCheck[] = [
+  trackingRisky,
+  trackingMismatch,
+  pushMatching,
+  pushNotFork,
+  branchRenamed,
+  remoteHeadUnknown,
+];

@@ -1,0 +1,104 @@
+import { chooseHttpsAccount, describeHelper, loginOf } from "../account/https-choice.ts";
+import { chooseSshKey, sshCommandInEffect } from "../account/ssh-choice.ts";
+import { fingerprintOf } from "../account/ssh-keys.ts";
+import { type Verification, verifySshAccount } from "../account/ssh-verify.ts";
+import { tilde } from "../base/paths.ts";
+import type { Entry, Resolution } from "../config/model.ts";
+import { parseUrl, type RemoteUrl } from "../git/url.ts";
+import { profileAt } from "../profiles/store.ts";
+import type { PushUrl } from "../push/remotes.ts";
+import type { Row } from "./rows.ts";
+
+interface Explained {
+  rows: Row[];
+  key?: string | null;
+  username?: string | null;
+}
+
+export interface AccountReport {
+  rows: Row[];
+  json: object;
+  /** --verify could not get in. */
+  isRefused: boolean;
+}
+
+const more = (why: string, at: Row["at"] = null): Row => ({ label: "", value: "", why, at });
+
+function sourceOf({ machine }: Resolution, entry: Entry): string {
+  const profile = profileAt(machine, entry.file ?? "");
+  return profile ? `profile ${profile}` : entry.key;
+}
+
+function explainSsh(config: Resolution, url: RemoteUrl): Explained {
+  const { machine } = config;
+  const choice = chooseSshKey(config, url);
+  const { entry, variable } = sshCommandInEffect(config);
+  if (typeof choice === "string") return { rows: [{ label: "SSH key", value: "unknown", why: choice, at: entry }] };
+  const { offered, sharing } = choice;
+  const [first] = offered;
+  const shared = sharing?.isOpen
+    ? [more("but a shared connection is open, and ssh will use its account instead", sharing.at)]
+    : [];
+  if (!first)
+    return { rows: [{ label: "SSH key", value: "none", why: "ssh finds no key to offer", at: entry }, ...shared] };
+  const key = first.file ?? (first.key && fingerprintOf(machine, first.key));
+  const [why, at] = {
+    command: [entry ? sourceOf(config, entry) : `the variable ${variable}`, entry] as const,
+    config: ["your ssh config", first.at] as const,
+    default: ["one of ssh's default keys", null] as const,
+    agent: [`the agent's first key${first.key?.comment ? ` (${first.key.comment})` : ""}`, null] as const,
+  }[first.from];
+  const byAgent =
+    first.inAgent && first.from !== "agent" && offered.length > 1
+      ? [more("it comes first because the agent holds it")]
+      : [];
+  return { key, rows: [{ label: "SSH key", value: tilde(machine, key ?? ""), why, at }, ...byAgent, ...shared] };
+}
+
+function explainHttps(config: Resolution, url: RemoteUrl, line: Entry | null): Explained {
+  const choice = chooseHttpsAccount(config, url, line);
+  const [[override], setting, username] = [choice.overrides, choice.usernames.at(-1), loginOf(choice)];
+  const source = override
+    ? { why: override.what, at: override.at }
+    : { why: setting ? sourceOf(config, setting) : "no username is set, so the helper chooses", at: setting ?? null };
+  const helpers = choice.helpers.map((entry, i) => ({
+    label: i ? "" : "helper",
+    value: describeHelper(entry),
+    why: sourceOf(config, entry),
+    at: entry,
+  }));
+  const none = { label: "helper", value: "none", why: "Git will ask for the password", at: null };
+  return {
+    username,
+    rows: [{ label: "account", value: username ?? "unknown", ...source }, ...(helpers.length > 0 ? helpers : [none])],
+  };
+}
+
+export function explainAccount(config: Resolution, { url: text, decidedBy }: PushUrl, verify: boolean): AccountReport {
+  const url = parseUrl(text);
+  const { transport, host } = url;
+  const explain = { ssh: () => explainSsh(config, url), https: () => explainHttps(config, url, decidedBy[0] ?? null) };
+  const {
+    rows,
+    key = null,
+    username = null,
+  }: Explained = transport === "ssh" || transport === "https" ? explain[transport]() : { rows: [] };
+  const notSsh: Verification = {
+    account: null,
+    why: "only an SSH server can be asked without reading a token",
+    isRefused: false,
+  };
+  const answer = verify ? (transport === "ssh" ? verifySshAccount(config, url) : notSsh) : null;
+  if (answer)
+    rows.push({
+      label: "verified",
+      value: answer.account ?? "no",
+      why: answer.account === null ? answer.why : "the server's greeting",
+      at: null,
+    });
+  return {
+    rows,
+    json: { transport, host, key, username, verified: answer?.account ?? null },
+    isRefused: answer?.account === null && answer.isRefused,
+  };
+}

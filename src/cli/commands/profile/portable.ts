@@ -1,0 +1,107 @@
+import { errorReason, Failure } from "../../../base/failure.ts";
+import { tilde, typedPath } from "../../../base/paths.ts";
+import type { Plan } from "../../../changes/plan.ts";
+import { finding, worstFirst } from "../../../checks/finding.ts";
+import { profileEffect } from "../../../checks/identity/profile-effect.ts";
+import { requireReadable } from "../../../config/model.ts";
+import { resolveGlobal } from "../../../config/resolve.ts";
+import { exportProfiles, parseProfiles, unexportedKeys } from "../../../profiles/portable.ts";
+import { type ProfileRequest, saveProfile } from "../../../profiles/save.ts";
+import { emailOf, listProfiles, type Profile, profileNames } from "../../../profiles/store.ts";
+import { closeChange, makeChange } from "../../change.ts";
+import { defineCommand, WRITE_FLAGS } from "../../command.ts";
+import { type Context, EXIT } from "../../context.ts";
+import { readPipe } from "../../input.ts";
+import { exact } from "../../output.ts";
+import { printFindings, report } from "../../report.ts";
+import { printProfile } from "./show.ts";
+
+const MAX_IMPORT_BYTES = 1 << 20;
+
+export const exportAll = defineCommand({
+  name: "export",
+  about: "print all profiles as one portable file",
+  examples: ["profile export > profiles.ini"],
+  run(context) {
+    const { out, machine } = context;
+    const profiles = listProfiles(requireReadable(resolveGlobal(machine)));
+    const text = exportProfiles(machine, profiles);
+    const findings = profiles.flatMap((profile) => {
+      const left = unexportedKeys(machine, profile);
+      return left.length
+        ? [
+            finding(
+              "export-incomplete",
+              "info",
+              { file: profile.file },
+              `Only profile fields are exported, so ${profile.name} goes without: ${left.join(", ")}.`,
+            ),
+          ]
+        : [];
+    });
+    if (out.json) report(context, findings, { text });
+    else {
+      for (const line of text.trimEnd().split("\n")) out.line(exact(line));
+      printFindings(context, findings, (...spans) => out.errorLine(...spans));
+    }
+    return EXIT.done;
+  },
+});
+
+function readSource({ machine }: Context, typed: string): { file: string; bytes: Buffer } {
+  const file = typed === "-" ? "standard input" : typedPath(machine, typed);
+  const refuse = (why: string): Failure => new Failure("usage", `cannot import ${tilde(machine, file)}: ${why}.`);
+  let bytes: Buffer;
+  try {
+    // A pipe, as from <(...), has to be waited for.
+    const isPipe =
+      typed === "-" || (machine.fs.stat(file).kind === "other" && /^\/(dev\/(fd\/|stdin)|proc\/)/.test(file));
+    bytes = isPipe ? readPipe(typed === "-" ? 0 : file, MAX_IMPORT_BYTES) : machine.fs.read(file, MAX_IMPORT_BYTES);
+  } catch (error) {
+    throw refuse(errorReason(error));
+  }
+  if (bytes.length > MAX_IMPORT_BYTES) throw refuse("it is larger than 1 MiB, so it is no profile export");
+  return { file, bytes };
+}
+
+function saveImported(plan: Plan, request: ProfileRequest, file: string): Profile {
+  const known = profileNames(plan.machine).find((name) => name.toLowerCase() === request.name.toLowerCase());
+  const profile = saveProfile(plan, { ...request, name: known ?? request.name });
+  if (emailOf(profile)) return profile;
+  throw new Failure(
+    "usage",
+    `[profile ${request.name}] in ${tilde(plan.machine, file)} has no email. Add a line "email = <email>".`,
+    { file },
+  );
+}
+
+export const importAll = defineCommand({
+  name: "import",
+  args: "<file>",
+  about: 'preview and apply an exported file ("-" for standard input)',
+  examples: ["profile import profiles.ini"],
+  flags: { ...WRITE_FLAGS },
+  async run(context) {
+    const { out, machine } = context;
+    const { file, bytes } = readSource(context, context.args[0] ?? "");
+    const { requests, ignored } = parseProfiles(machine, bytes, file);
+    const skipped = ignored.map(({ line, what }) =>
+      finding("import-ignored", "warning", { file, line }, `"${what}" is not a profile field, so it is left out.`),
+    );
+    // Before the question, since they bear on the answer.
+    printFindings(context, skipped);
+    const outcome = await makeChange(context, {
+      build: (plan) => requests.map((request) => saveImported(plan, request, file)),
+      confirm: "Apply these changes?",
+      finishByHand: true,
+    });
+    const effects = outcome.written ? outcome.result.flatMap((profile) => profileEffect(machine, profile)) : [];
+    return closeChange(context, outcome, {
+      unchanged: "These profiles are already in place. Nothing was changed.",
+      done: () => {
+        for (const profile of outcome.result) printProfile(context, profile);
+      },
+      findings: worstFirst([...(out.json ? skipped : []), ...effects]),
+    });
+  },
+});

@@ -1,0 +1,232 @@
+import { parseAccount, requireHost } from "../../../account/accounts.ts";
+import { Failure } from "../../../base/failure.ts";
+import { location, tilde } from "../../../base/paths.ts";
+import { type Remedy, remedy } from "../../../base/remedy.ts";
+import { guardState } from "../../../checks/all-checks.ts";
+import { profileEffect } from "../../../checks/identity/profile-effect.ts";
+import { ConfigFiles } from "../../../config/files.ts";
+import { describeInclude, type Resolution, requireReadable } from "../../../config/model.ts";
+import { resolve, resolveGlobal, resolveNewClone } from "../../../config/resolve.ts";
+import { guardsNewClones } from "../../../hooks/install-global.ts";
+import { hookStatuses } from "../../../hooks/status.ts";
+import { configuredIdentity } from "../../../identity/identity.ts";
+import { type Adoptable, findAdoptable } from "../../../profiles/adoption.ts";
+import {
+  type Fields,
+  fieldsOf,
+  requireEmail,
+  requirePersonName,
+  requireProfileName,
+  settingsFor,
+} from "../../../profiles/fields.ts";
+import { realRepositories } from "../../../profiles/reach.ts";
+import { normalizeRemote } from "../../../profiles/remotes.ts";
+import { describeRule, folderRule, type Rule } from "../../../profiles/rules.ts";
+import { type Place, resolveAt } from "../../../profiles/sample-places.ts";
+import { type ProfileRequest, saveProfile } from "../../../profiles/save.ts";
+import { findProfile, type Profile, profileNames, requireProfile } from "../../../profiles/store.ts";
+import { closeChange, makeChange } from "../../change.ts";
+import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../../command.ts";
+import type { Context, ExitCode } from "../../context.ts";
+import { askText, askYesNo, canAsk } from "../../prompts.ts";
+import { printProfile, profileJson } from "./show.ts";
+
+const FIELD_FLAGS = {
+  email: { value: "email", about: "the email on commits" },
+  name: { value: "name", about: "the name on commits" },
+  remote: { value: "host/path", about: "apply to clones of this host, owner or group (repeatable)", repeatable: true },
+  sshKey: { value: "file", about: "connect with this key" },
+  signingKey: { value: "key", about: "sign commits with this SSH key file or GPG key id" },
+  account: { value: "login@host", about: "use this HTTPS account on that host (repeatable)", repeatable: true },
+  gh: { about: "take the token of each --account from gh" },
+} satisfies Flags;
+
+const DROP_FLAGS = {
+  dropDir: { value: "dir", about: "stop applying to this folder (repeatable)", repeatable: true },
+  dropRemote: { value: "host/path", about: "stop applying to this remote (repeatable)", repeatable: true },
+  dropAccount: { value: "host", about: "forget the account on this host (repeatable)", repeatable: true },
+} satisfies Flags;
+
+function rulesFrom({ machine }: Context, folders: string[] = [], remotes: string[] = []): Rule[] {
+  if (folders.includes("")) throw new Failure("usage", 'a folder\'s name is empty. For the current folder, write ".".');
+  return [
+    ...folders.map((folder) => folderRule(machine, folder)),
+    ...remotes.map((remote): Rule => ({ kind: "remote", place: normalizeRemote(remote) })),
+  ];
+}
+
+function requestFrom(context: ContextOf<typeof FIELD_FLAGS & typeof DROP_FLAGS>): ProfileRequest {
+  const [name = "", ...folders] = context.args;
+  const { options, machine } = context;
+  const fields: Fields = {
+    name: options.name,
+    email: options.email,
+    sshKey: options.sshKey,
+    signingKey: options.signingKey,
+  };
+  settingsFor(machine, fields);
+  if (options.gh && !options.account) throw new Failure("usage", "--gh goes with --account <login>@<host>.");
+  return {
+    name: requireProfileName(name),
+    fields,
+    add: rulesFrom(context, folders, options.remote),
+    drop: rulesFrom(context, options.dropDir, options.dropRemote),
+    accounts: options.account?.map((typed) => parseAccount(typed, options.gh === true)),
+    dropAccounts: options.dropAccount?.map((typed) => requireHost(typed.slice(typed.lastIndexOf("@") + 1))),
+  };
+}
+
+/** A profile chooses the email, but only the guards hold a commit to it. */
+function guardsToSuggest({ machine }: Context, profile: Profile): Remedy | null {
+  const files = new ConfigFiles(machine);
+  const folders = profile.rules.filter(({ kind }) => kind === "folder").map(({ place }) => place);
+  const isUnguarded = (place: Place): boolean => {
+    const config = resolveAt(machine, files, place);
+    return Boolean(config.repository?.workTree) && guardState(hookStatuses(config)) === "off";
+  };
+  const unguarded = folders.filter((folder) => realRepositories(machine, folder).some(isUnguarded));
+  if (unguarded.length > 0)
+    return remedy("The guards are off there. Turn them on", [
+      "gitguard",
+      "scan",
+      ...unguarded.map((path) => ({ path })),
+      "--install-hooks",
+    ]);
+  return guardsNewClones(resolveGlobal(machine, files))
+    ? null
+    : remedy("The guards are off for new clones. Turn them on", "gitguard install-hook --global");
+}
+
+async function save(context: Context, request: ProfileRequest, remark?: string): Promise<ExitCode> {
+  const isNew = !profileNames(context.machine).includes(request.name);
+  const outcome = await makeChange(context, { build: (plan) => saveProfile(plan, request), finishByHand: true });
+  const profile = outcome.result;
+  return closeChange(context, outcome, {
+    unchanged: `The profile ${profile.name} is already so. Nothing was changed.`,
+    done: () => {
+      printProfile(context, profile);
+      if (remark) context.out.line(`  ${remark}`);
+      const next = isNew ? guardsToSuggest(context, profile) : null;
+      if (next) context.out.line();
+      if (next) context.out.suggest(next);
+    },
+    findings: context.options.dryRun ? [] : profileEffect(context.machine, profile),
+    fields: { profile: profileJson(context, profile) },
+  });
+}
+
+/** Off a terminal the answer is yes: adopting loses nothing, and can be undone. */
+async function offerAdoption(context: Context, config: Resolution, request: ProfileRequest): Promise<Adoptable | null> {
+  const found = findAdoptable(config, request.add);
+  const email = found && fieldsOf(found).email;
+  if (!found || (request.fields.email !== undefined && (request.fields.email !== email || !found.exact))) return null;
+  if (!canAsk(context) || request.fields.email !== undefined) return found;
+  context.out.line(
+    `${describeInclude(found.include)} (${location(context.machine, found.include)}) already gives this folder ${email}.`,
+  );
+  return (await askYesNo(context, found.exact ? "Adopt it, with all its settings?" : "Use that name and email?"))
+    ? found
+    : null;
+}
+
+function nameInEffect({ machine }: Context, rules: Rule[]): string | undefined {
+  const folders = rules.filter(({ kind }) => kind === "folder");
+  const configs = [...folders.map(({ place }) => resolveNewClone(machine, place)), resolve(machine)];
+  const names = configs.map((config) => configuredIdentity(config).author.name);
+  return names.find(({ entry }) => entry)?.value ?? machine.env.GIT_AUTHOR_NAME;
+}
+
+async function completeFields(context: Context, { fields, add }: ProfileRequest): Promise<Fields> {
+  let { name, email } = fields;
+  const usual = name ?? nameInEffect(context, add);
+  // Whoever gave the email is not asked to confirm the usual name.
+  const askName = name === undefined && (email === undefined || usual === undefined);
+  if (canAsk(context)) {
+    if (askName)
+      name = await askText(context, "Name on commits", (answer) => requirePersonName(context.machine, answer), usual);
+    email ??= await askText(context, "Email", requireEmail);
+  }
+  name ??= usual;
+  if (email === undefined) throw new Failure("usage", "the profile needs an email. Give it with --email <email>.");
+  if (name === undefined)
+    throw new Failure("usage", "the profile needs a name, and none is in effect. Give it with --name <name>.");
+  return { ...fields, name, email };
+}
+
+/** `add` may extend a profile, but a different email is more likely a slip of the name. */
+function refuseToOverwrite(existing: Profile, { name, fields: { email } }: ProfileRequest): void {
+  const current = fieldsOf(existing).email;
+  if (email === undefined || current === undefined || email === current) return;
+  throw new Failure("refused", `the profile ${name} already exists, with the email ${current}.`, {
+    remedies: [remedy("Change its email", ["gitguard", "profile", "edit", name, "--email", email])],
+  });
+}
+
+export const add = defineCommand({
+  name: "add",
+  args: "<name> [dir...]",
+  about: "give folders or remotes their own identity",
+  examples: ["profile add corp ~/corp-repo", "profile add oss --remote github.com/acme --email ada@example.org"],
+  flags: { ...FIELD_FLAGS, ...WRITE_FLAGS },
+  async run(context) {
+    const request = requestFrom(context);
+    const config = requireReadable(resolveGlobal(context.machine));
+    const existing = findProfile(config, request.name);
+    if (existing) refuseToOverwrite(existing, request);
+    if (existing && fieldsOf(existing).email) return save(context, request);
+
+    const adopted = await offerAdoption(context, config, request);
+    const lent = adopted ? fieldsOf(adopted) : {};
+    const fields = await completeFields(context, {
+      ...request,
+      fields: { ...request.fields, name: request.fields.name ?? lent.name, email: request.fields.email ?? lent.email },
+    });
+    const source = adopted && tilde(context.machine, adopted.include.path);
+    const remark = adopted?.exact
+      ? `Adopted ${source}: its settings still apply, through the profile.`
+      : source
+        ? `The email is from ${source}.`
+        : undefined;
+    return save(context, { ...request, fields, adopt: adopted !== null }, remark);
+  },
+});
+
+export const edit = defineCommand({
+  name: "edit",
+  args: "<name> [dir...]",
+  about: "change a profile, or add folders to it",
+  completes: "profiles",
+  examples: ["profile edit corp ~/clients --drop-dir ~/old", "profile edit corp --signing-key ''"],
+  flags: { ...FIELD_FLAGS, ...DROP_FLAGS, ...WRITE_FLAGS },
+  async run(context) {
+    const { machine } = context;
+    const request = requestFrom(context);
+    const profile = requireProfile(requireReadable(resolveGlobal(machine)), request.name);
+    const dropped = request.drop ?? [];
+    if (
+      request.add.length + dropped.length === 0 &&
+      !request.accounts &&
+      !request.dropAccounts &&
+      Object.values(request.fields).every((value) => value === undefined)
+    ) {
+      if (!canAsk(context))
+        throw new Failure(
+          "usage",
+          "say what to change: a folder, or --email, --name, --remote, --ssh-key, --signing-key, --account or a --drop flag.",
+        );
+      const now = fieldsOf(profile);
+      request.fields.name = await askText(
+        context,
+        "Name on commits",
+        (answer) => requirePersonName(machine, answer),
+        now.name,
+      );
+      request.fields.email = await askText(context, "Email", requireEmail, now.email);
+    }
+    for (const rule of dropped) {
+      if (!profile.rules.some(({ place }) => place === rule.place))
+        context.out.line(`The profile has no rule for ${describeRule(machine, rule)}.`);
+    }
+    return save(context, request);
+  },
+});

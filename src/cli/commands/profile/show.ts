@@ -1,0 +1,114 @@
+import { accountsIn } from "../../../account/accounts.ts";
+import { tilde } from "../../../base/paths.ts";
+import { remedy } from "../../../base/remedy.ts";
+import { profileKeyMissing } from "../../../checks/account/key-missing.ts";
+import { requireReadable } from "../../../config/model.ts";
+import { resolve, resolveGlobal } from "../../../config/resolve.ts";
+import { activeProfile } from "../../../profiles/expected.ts";
+import { fieldsOf } from "../../../profiles/fields.ts";
+import { keptFiles } from "../../../profiles/kept-settings.ts";
+import { describeRule, type Rule } from "../../../profiles/rules.ts";
+import { listProfiles, type Profile, profileNames, requireProfile } from "../../../profiles/store.ts";
+import { defineCommand } from "../../command.ts";
+import { type Context, EXIT } from "../../context.ts";
+import { entryJson, valueText, where } from "../../entries.ts";
+import { styled } from "../../output.ts";
+import { report } from "../../report.ts";
+import { printTable } from "../../table.ts";
+
+export function profileJson({ out }: Context, profile: Profile): object {
+  const { name = null, email = null, sshKey = null, signingKey = null } = fieldsOf(profile);
+  const places = (kind: Rule["kind"]): string[] =>
+    profile.rules.filter((rule) => rule.kind === kind).map(({ place }) => place);
+  const entries = profile.entries.map((entry) => entryJson(out, entry));
+  return {
+    name: profile.name,
+    file: profile.file,
+    userName: name,
+    email,
+    sshKey,
+    signingKey,
+    dirs: places("folder"),
+    remotes: places("remote"),
+    accounts: accountsIn(profile.entries),
+    entries,
+  };
+}
+
+export function printProfile({ out, machine }: Context, profile: Profile): void {
+  const { name, email, sshKey, signingKey } = fieldsOf(profile);
+  out.line(`Profile ${profile.name}: `, styled("bold", `${name ?? "(no name)"} <${email ?? "no email"}>`));
+  const rows = [
+    ...profile.rules.map((rule) => [rule.kind, describeRule(machine, rule)]),
+    ...profile.otherConditions.map((condition) => ["when", condition]),
+    ["SSH key", sshKey],
+    ...accountsIn(profile.entries).map(({ login, host, gh }) => [
+      "account",
+      `${login}@${host}${gh ? ", with its token from gh" : ""}`,
+    ]),
+    ["signs with", signingKey],
+    ...(keptFiles(machine, profile.entries).length > 0
+      ? [["except", "where a narrower rule applies: there the earlier name and keys stay"]]
+      : []),
+    ["file", tilde(machine, profile.file)],
+  ];
+  for (const [label = "", value] of rows) if (value) out.line(`  ${label.padEnd(10)}  ${value}`);
+  if (profile.rules.length + profile.otherConditions.length > 0) return;
+  out.suggest(
+    remedy("  It has no folder or remote. Inside a repository, apply it with", [
+      "gitguard",
+      "profile",
+      "use",
+      profile.name,
+    ]),
+  );
+}
+
+export const show = defineCommand({
+  name: "show",
+  args: "<name>",
+  about: "show one profile in full",
+  completes: "profiles",
+  examples: ["profile show corp"],
+  run(context) {
+    const {
+      out,
+      machine,
+      args: [name = ""],
+    } = context;
+    const profile = requireProfile(requireReadable(resolveGlobal(machine)), name);
+    printProfile(context, profile);
+    out.line();
+    for (const entry of profile.entries)
+      out.line(`  ${entry.key} = `, valueText(out, entry), entry.file === profile.file ? "" : where(context, entry));
+    report(context, profileKeyMissing(machine, profile), {
+      profile: profileJson(context, profile),
+    });
+    return EXIT.done;
+  },
+});
+
+export const list = defineCommand({
+  name: "list",
+  about: "list profiles, and where each applies",
+  examples: ["profile list"],
+  flags: { names: { about: "print only the names" } },
+  run(context) {
+    const { out, machine } = context;
+    if (context.options.names && !out.json) {
+      for (const name of profileNames(machine)) out.line(name);
+      return EXIT.done;
+    }
+    const config = requireReadable(resolve(machine));
+    const [profiles, active] = [listProfiles(config), activeProfile(config)];
+    const rows = profiles.map((profile) => [
+      `${profile.name === active ? "*" : " "} ${profile.name}`,
+      fieldsOf(profile).email ?? "-",
+      [...profile.rules.map((rule) => describeRule(machine, rule)), ...profile.otherConditions].join(", ") || "-",
+    ]);
+    if (rows.length > 0) printTable(out, [["  PROFILE", "EMAIL", "APPLIES TO"], ...rows]);
+    else out.line('There are no profiles yet. Make one with "gitguard profile add <name> <folder>".');
+    report(context, [], { active, profiles: profiles.map((profile) => profileJson(context, profile)) });
+    return EXIT.done;
+  },
+});

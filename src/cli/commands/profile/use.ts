@@ -1,0 +1,33 @@
+import { Failure } from "../../../base/failure.ts";
+import { inspectIdentity } from "../../../checks/identity-checks.ts";
+import { resolveVerified } from "../../../config/verify.ts";
+import { formatPerson } from "../../../identity/identity.ts";
+import { pinProfile } from "../../../profiles/pin.ts";
+import { closeChange, makeChange } from "../../change.ts";
+import { defineCommand, WRITE_FLAGS } from "../../command.ts";
+
+export const use = defineCommand({
+  name: "use",
+  args: "[name]",
+  about: "pin this repository to a profile",
+  completes: "profiles",
+  examples: ["profile use corp", "profile use --none"],
+  flags: { none: { about: "remove the pin" }, ...WRITE_FLAGS },
+  async run(context) {
+    const {
+      out,
+      options,
+      args: [name = null],
+    } = context;
+    if ((name === null) !== (options.none === true))
+      throw new Failure("usage", "give either a profile's name, or --none to remove the pin.");
+    const outcome = await makeChange(context, { build: (plan) => pinProfile(plan, name) });
+    const { identity, findings } = inspectIdentity(resolveVerified(context.machine));
+    const state = name === null ? "not pinned" : `pinned to the profile ${name}`;
+    return closeChange(context, outcome, {
+      unchanged: `This repository is already ${state}.`,
+      done: () => out.line(`This repository is now ${state}. The next commit is by ${formatPerson(identity.author)}.`),
+      findings: options.dryRun ? [] : findings,
+    });
+  },
+});

@@ -1,0 +1,116 @@
+import { withoutCredentials } from "../../base/secrets.ts";
+import { connectionFindings } from "../../checks/account/account-checks.ts";
+import { worstFirst } from "../../checks/finding.ts";
+import { hookFaults } from "../../checks/hooks/hook-faults.ts";
+import { profileConflict } from "../../checks/identity/profile-conflict.ts";
+import { inspectIdentity } from "../../checks/identity-checks.ts";
+import { branchRenamed, pushMatching, pushNotFork } from "../../checks/push/destination.ts";
+import { requireRepository } from "../../config/model.ts";
+import { resolveVerified } from "../../config/verify.ts";
+import { HEADS } from "../../git/repository.ts";
+import { parseUrl } from "../../git/url.ts";
+import { hookStatuses } from "../../hooks/status.ts";
+import { shortName } from "../../push/match-refs.ts";
+import type { Prediction, Reason } from "../../push/predict.ts";
+import { explainAccount } from "../account-rows.ts";
+import { defineCommand } from "../command.ts";
+import { type Context, EXIT } from "../context.ts";
+import { entryJson } from "../entries.ts";
+import { styled } from "../output.ts";
+import { describeOutlook, foreseePush, type Outlook } from "../push-outlook.ts";
+import { messageJson, report, reportUnreadable } from "../report.ts";
+import { printRows, type Row } from "../rows.ts";
+
+function reasonRows(label: string, value: string, reasons: Reason[]): Row[] {
+  return reasons.map(({ text, entry }, i) => ({ label: i ? "" : label, value: i ? "" : value, why: text, at: entry }));
+}
+
+function rowsOf({ remote, urls, updates, whyRemote, whyBranches }: Prediction): Row[] {
+  const [only, ...more] = updates;
+  const rewritten = urls.filter(
+    ({ decidedBy }, i) => i > 0 || urls.length > 1 || decidedBy.some(({ key }) => !key.endsWith(".url")),
+  );
+  return [
+    ...reasonRows("branch", only && more.length === 0 ? shortName(only.ref) : "", whyBranches),
+    ...(remote ? reasonRows("remote", withoutCredentials(remote.name), [whyRemote]) : []),
+    ...rewritten.flatMap(({ url, decidedBy }) =>
+      reasonRows(
+        "URL",
+        url,
+        decidedBy.map((entry) => ({ text: entry.key, entry })),
+      ),
+    ),
+  ];
+}
+
+function printOutlook(context: Context, outlook: Outlook, accountRows: Row[]): void {
+  const { out } = context;
+  const { prediction, guard, isGuarded } = outlook;
+  const { refusal, restsOnLastFetch } = prediction;
+  for (const { route, url, remark, isTrouble } of describeOutlook(outlook))
+    out.line(styled("bold", route), url && `   ${url}`, remark && "   ", styled(isTrouble ? "red" : "dim", remark));
+  const rows = [...rowsOf(prediction), ...accountRows];
+  if (rows.length > 0) out.line();
+  printRows(context, rows);
+  if (restsOnLastFetch)
+    out.line(
+      "  Which branches go depends on what the remote has. This goes by the remote-tracking refs, as of the last fetch.",
+    );
+  if (refusal?.remedy) {
+    out.line();
+    out.remedies([refusal.remedy]);
+  }
+  for (const message of guard.messages) {
+    out.line();
+    const headline = message.headline.replace(
+      /^push blocked/,
+      isGuarded ? "The guard blocks it" : "The guard is off here, or it would block this",
+    );
+    out.message({ ...message, headline });
+  }
+}
+
+export const whereto = defineCommand({
+  name: "whereto",
+  args: "[remote]",
+  about: 'where a plain "git push" would go, as which account, and why',
+  examples: ["whereto", "whereto upstream", "whereto --verify"],
+  flags: { verify: { about: "connect over SSH, and ask the server which account this is" } },
+  async run(context) {
+    const { out, options } = context;
+    const config = resolveVerified(context.machine);
+    if (config.problems.length > 0) return reportUnreadable(context, inspectIdentity(config).findings);
+    const outlook = await foreseePush(config, requireRepository(config), context.args[0]);
+    const { prediction, guard, isGuarded, behind } = outlook;
+    const { remote, urls, updates, refusal, whyRemote, whyBranches } = prediction;
+    const account = urls[0] ? explainAccount(config, urls[0], options.verify === true) : null;
+    if (!out.json) printOutlook(context, outlook, account?.rows ?? []);
+
+    const destinations = urls.map(({ url, decidedBy }) => ({ url: parseUrl(url), line: decidedBy[0] ?? null }));
+    const findings = worstFirst([
+      ...[pushMatching, pushNotFork, branchRenamed, profileConflict].flatMap((check) => check({ config })),
+      ...connectionFindings(config, destinations),
+      ...(guard.blocked && !isGuarded ? hookFaults(config, hookStatuses(config)) : []),
+    ]);
+    const decidedBy = [
+      ...[whyRemote, ...whyBranches].flatMap(({ entry }) => entry ?? []),
+      ...urls.flatMap((url) => url.decidedBy),
+    ];
+    report(context, findings, {
+      remote: remote?.name ?? null,
+      urls: urls.map(({ url }) => url),
+      updates: updates.map(({ source, ref }) => ({
+        local: source === "HEAD" ? (outlook.branch ?? source) : source.replace(HEADS, ""),
+        target: ref.replace(HEADS, ""),
+        blocked: isGuarded && guard.blockedRefs.includes(ref),
+        behind: behind.has(ref),
+      })),
+      refusal: refusal?.why ?? null,
+      restsOnLastFetch: prediction.restsOnLastFetch,
+      decidedBy: decidedBy.map((entry) => entryJson(out, entry)),
+      account: account?.json ?? null,
+      messages: guard.messages.map((message) => messageJson(out, message)),
+    });
+    return refusal || behind.size > 0 || (isGuarded && guard.blocked) || account?.isRefused ? EXIT.problems : EXIT.done;
+  },
+});

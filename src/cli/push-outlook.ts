@@ -1,0 +1,104 @@
+import { withoutCredentials } from "../base/secrets.ts";
+import type { Resolution } from "../config/model.ts";
+import { areAncestors, type Pair } from "../git/ancestry.ts";
+import { openRefs } from "../git/ref-store.ts";
+import { currentBranch, HEADS, type Repository } from "../git/repository.ts";
+import { PASS } from "../guard/outcome.ts";
+import { checkPush, type PushOutcome } from "../guard/push/check.ts";
+import { isSkipped } from "../guard/skip.ts";
+import { hookStatuses } from "../hooks/status.ts";
+import { shortName } from "../push/match-refs.ts";
+import { type Prediction, pushPredictor } from "../push/predict.ts";
+import { targetName } from "../push/tracking.ts";
+
+/** What Git, and then the guard, would make of a plain `git push`. */
+export interface Outlook {
+  branch: string | null;
+  prediction: Prediction;
+  /** The refs that Git itself would reject, as of the last fetch, because the remote is ahead. */
+  behind: Set<string>;
+  guard: PushOutcome;
+  isGuarded: boolean;
+}
+
+export async function foreseePush(config: Resolution, repository: Repository, named?: string): Promise<Outlook> {
+  const { machine } = config;
+  const branch = currentBranch(machine, repository);
+  const prediction = pushPredictor(config, openRefs(machine, repository))(branch, named);
+  const { remote, urls, updates } = prediction;
+  const changing = updates.filter(({ newHash, oldHash }) => newHash !== oldHash);
+  const moved = changing.filter(({ newHash, oldHash }) => newHash && oldHash);
+  const forward = areAncestors(
+    machine,
+    moved.map(({ oldHash, newHash }): Pair => [oldHash ?? "", newHash ?? ""]),
+  );
+  const behind = new Set(moved.filter(({ forced }, i) => !forced && !forward[i]).map(({ ref }) => ref));
+  // Git gives the hook only the refs that it is going to send.
+  const refs = changing.filter(({ ref }) => !behind.has(ref));
+  const fastForwards = new Set(moved.filter((_, i) => forward[i]).map(({ ref }) => ref));
+  const guard =
+    remote && refs.length > 0
+      ? await checkPush(config, repository, {
+          remote: remote.name,
+          url: urls[0]?.url ?? "",
+          refs,
+          invocation: null,
+          fastForwards,
+        })
+      : { ...PASS, blockedRefs: [] };
+  const fault = guard.blocked ? hookStatuses(config).find(({ name }) => name === "pre-push")?.fault : null;
+  const isSkipping = machine.env.GITGUARD_SKIP === "1" || isSkipped(config);
+  return {
+    branch,
+    prediction,
+    behind,
+    guard,
+    isGuarded: !isSkipping && (fault === null || fault === "node-missing" || fault === "script-missing"),
+  };
+}
+
+export interface OutlookLine {
+  route: string;
+  url: string;
+  remark: string;
+  isTrouble: boolean;
+}
+
+/** One line for each ref, or one for why there is none. */
+export function describeOutlook({ branch, prediction, behind, guard, isGuarded }: Outlook): OutlookLine[] {
+  const { remote, urls, updates, refusal } = prediction;
+  const name = withoutCredentials(remote?.name ?? "");
+  if (refusal)
+    return [
+      { route: `${branch ?? "HEAD"} -> nowhere`, url: "", remark: `Git refuses: ${refusal.why}`, isTrouble: true },
+    ];
+  if (updates.length === 0)
+    return [{ route: `nothing -> ${name}`, url: urls[0]?.url ?? "", remark: "no branch matches", isTrouble: false }];
+  return updates.map(({ source, local, ref, newHash, oldHash, forced }, i) => {
+    const isBlocked = guard.blockedRefs.includes(ref);
+    const trouble = isBlocked
+      ? isGuarded
+        ? "blocked by the guard"
+        : "not guarded"
+      : behind.has(ref)
+        ? "Git rejects it: the remote is ahead"
+        : null;
+    const state =
+      newHash === null
+        ? "deletes it"
+        : newHash === oldHash
+          ? "up to date"
+          : oldHash === null && ref.startsWith(HEADS)
+            ? "a new branch"
+            : forced
+              ? "forced"
+              : "";
+    const route = `${local ?? shortName(source)} -> ${targetName(name, ref)}`;
+    return {
+      route,
+      url: i === 0 && name !== "." ? (urls[0]?.url ?? "") : "",
+      remark: trouble ?? state,
+      isTrouble: trouble !== null,
+    };
+  });
+}

@@ -1,0 +1,28 @@
+import type { Entry } from "../config/model.ts";
+import type { Context } from "./context.ts";
+import { where } from "./entries.ts";
+import { styled } from "./output.ts";
+
+/** One part of an answer, one reason for it, and the place of that reason. */
+export interface Row {
+  label: string;
+  value: string;
+  why: string;
+  at: Pick<Entry, "file" | "line"> | null;
+}
+
+/** A long value, such as a URL, is not allowed to push every reason to the right. */
+const WIDEST_ALIGNED = 20;
+
+export function printRows(context: Context, rows: Row[]): void {
+  const width = (texts: string[]): number =>
+    Math.max(0, ...texts.map(({ length }) => length).filter((length) => length <= WIDEST_ALIGNED));
+  const [labels, values] = [width(rows.map(({ label }) => label)), width(rows.map(({ value }) => value))];
+  for (const { label, value, why, at } of rows)
+    context.out.line(
+      `  ${label.padEnd(labels)}  `,
+      styled("bold", value.padEnd(values)),
+      `   ${why}`,
+      at ? where(context, at) : "",
+    );
+}

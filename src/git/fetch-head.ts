@@ -1,0 +1,21 @@
+import { readText } from "../base/file-system.ts";
+import type { Host } from "../base/host.ts";
+import { child } from "../base/paths.ts";
+import { lines } from "../base/text.ts";
+
+export interface Fetched {
+  hash: string;
+  branch: string | null;
+  /** The fetch was not asked for it by name, so it took all that the refspecs cover. */
+  incidental: boolean;
+  source: string;
+}
+
+/** What the last fetch in this worktree brought from another repository. */
+export function lastFetch(host: Host, gitDir: string): Fetched[] {
+  return lines(readText(host.fs, child(gitDir, "FETCH_HEAD"), 1 << 26) ?? "").flatMap((line) => {
+    const [, hash, mark, branch = null, source = ""] =
+      /^(\w+)\t(.*?)\t(?:branch '(.*)' of |.*' of )?(.*)$/.exec(line) ?? [];
+    return hash && source !== "." ? [{ hash, branch, incidental: mark === "not-for-merge", source }] : [];
+  });
+}

@@ -1,0 +1,74 @@
+import { listIfPossible, readText } from "../base/file-system.ts";
+import { child } from "../base/paths.ts";
+import { lines } from "../base/text.ts";
+import type { Machine } from "./installation.ts";
+import type { Repository } from "./repository.ts";
+import { gitText, isolated } from "./run.ts";
+
+export const TAGS = "refs/tags/";
+export const REMOTES = "refs/remotes/";
+const MAX_SYMBOLIC_DEPTH = 5;
+
+/** A repository's shared refs, by full name. */
+export interface RefStore {
+  /** Null when there is no such ref. */
+  hash(ref: string): string | null;
+  /** The ref that a symbolic one leads to; any other leads to itself. */
+  follow(ref: string): string;
+  /** `prefix` ends in a slash. */
+  list(prefix: string): string[];
+}
+
+/** `read` gives a hash, or the name of another ref. */
+function storeOver(read: (ref: string) => string | undefined, names: (prefix: string) => string[]): RefStore {
+  const follow = (ref: string, depth = 0): string => {
+    const value = read(ref);
+    return value?.startsWith("refs/") && depth < MAX_SYMBOLIC_DEPTH ? follow(value, depth + 1) : ref;
+  };
+  const hash = (ref: string): string | null => /^[0-9a-f]{40,64}$/.exec(read(follow(ref)) ?? "")?.[0] ?? null;
+  return { hash, follow: (ref) => follow(ref), list: (prefix) => [...new Set(names(prefix))].filter(hash).sort() };
+}
+
+/** From lines of "<value> <ref>", read when first needed. */
+function lazyTable(text: () => string): () => Map<string, string> {
+  let table: Map<string, string> | undefined;
+  return () => {
+    table ??= new Map(lines(text()).map((line) => [line.slice(line.indexOf(" ") + 1), line.split(" ", 1)[0] ?? ""]));
+    return table;
+  };
+}
+
+const startingWith = (table: Map<string, string>, prefix: string): string[] =>
+  [...table.keys()].filter((ref) => ref.startsWith(prefix));
+
+/** Reads plain files itself, so that `scan` starts no process. Works while the user's global config is broken. */
+export function openRefs(machine: Machine, { gitDir, commonDir, plainRefs }: Repository): RefStore {
+  if (!plainRefs) {
+    const format = "--format=%(if)%(symref)%(then)%(symref)%(else)%(objectname)%(end) %(refname)";
+    const all = lazyTable(() => gitText(machine, ["for-each-ref", format], { env: isolated(gitDir) }));
+    return storeOver(
+      (ref) => all().get(ref),
+      (prefix) => startingWith(all(), prefix),
+    );
+  }
+  const packed = lazyTable(() => readText(machine.fs, child(commonDir, "packed-refs"), 1 << 28) ?? "");
+  const known = new Map<string, string | undefined>();
+  const read = (ref: string): string | undefined => {
+    if (!known.has(ref) && ref.startsWith("refs/") && !/\.\.|\.lock$/.test(ref))
+      known.set(
+        ref,
+        readText(machine.fs, child(commonDir, ref), 4096)?.replace(/^ref:/, "").trim() ?? packed().get(ref),
+      );
+    return known.get(ref);
+  };
+  const loose = (prefix: string): string[] =>
+    listIfPossible(machine.fs, child(commonDir, prefix)).flatMap(({ name, kind }) =>
+      kind === "directory" ? loose(`${prefix}${name}/`) : [prefix + name],
+    );
+  return storeOver(read, (prefix) => [...loose(prefix), ...startingWith(packed(), prefix)]);
+}
+
+/** The refs that a short name can stand for, in the order that Git tries them. */
+export function spellingsOf(name: string): string[] {
+  return [name, `refs/${name}`, TAGS + name, `refs/heads/${name}`, REMOTES + name, `${REMOTES}${name}/HEAD`];
+}

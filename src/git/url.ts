@@ -1,0 +1,34 @@
+/** A remote's URL, taken apart as Git does. */
+export interface RemoteUrl {
+  transport: "ssh" | "https" | "local" | "other";
+  /** "https" or "http", for the transport "https". */
+  scheme: string | null;
+  user: string | null;
+  host: string | null;
+  port: string | null;
+  /** Without a leading slash. */
+  path: string;
+}
+
+export function parseUrl(url: string): RemoteUrl {
+  const none = { scheme: null, user: null, host: null, port: null, path: url };
+  if (/^[\w+.-]+::/.test(url)) return { ...none, transport: "other" };
+  const full = /^([a-z][\w+.-]*):\/\/(?:([^/:@]*)(?::[^/]*)?@|([^/:]*)@)?(\[[^\]]*\]|[^/:]*)(?::(\d*))?\/?(.*)$/is.exec(
+    url,
+  );
+  if (full) {
+    const [, scheme = "", user = full[3], , host = "", port, path = ""] = full;
+    if (scheme === "file") return { ...none, transport: "local" };
+    const transport = /ssh/.test(scheme) ? "ssh" : /^https?$/.test(scheme) ? "https" : "other";
+    return { transport, scheme, user: user || null, host, port: port || null, path };
+  }
+  // A colon before any slash makes it ssh, unless it follows a drive letter.
+  const [, user = null, host, path = ""] =
+    /^(?![a-z]:[/\\])(?:([^/]*)@)?(\[[^\]]*\]|[^/:]+):\/?(.*)$/is.exec(url) ?? [];
+  return host ? { transport: "ssh", scheme: null, user, host, port: null, path } : { ...none, transport: "local" };
+}
+
+/** A host on which people keep both their own and their employer's repositories. */
+export function isPublicForge(host: string): boolean {
+  return /^(github\.com|gitlab\.com|bitbucket\.org|codeberg\.org)$/i.test(host);
+}

@@ -1,0 +1,28 @@
+import type { Resolution } from "../../config/model.ts";
+import { headAuthorship } from "../../git/log.ts";
+import { type Identity, resolveIdentity } from "../../identity/identity.ts";
+import { type Expected, expectedIdentity } from "../../profiles/expected.ts";
+import { OwnEmails } from "../../profiles/own-emails.ts";
+
+export interface CommitFacts {
+  identity: Identity;
+  /** The author is being carried over from the commit that is amended. */
+  amending: boolean;
+  expected: Expected | null;
+  own: OwnEmails;
+}
+
+export function gatherCommit(config: Resolution): CommitFacts {
+  const { machine } = config;
+  const { author, committer } = resolveIdentity(config);
+  // Git always exports the author to this hook. It came from config if config would give the same.
+  const configured = resolveIdentity(config, { ...machine.env, GIT_AUTHOR_EMAIL: undefined }).author.email;
+  const inherited = configured.value !== author.email.value;
+  return {
+    identity: { author: { ...author, email: inherited ? author.email : configured }, committer },
+    amending:
+      inherited && headAuthorship(machine) === `${author.email.value} ${machine.env.GIT_AUTHOR_DATE?.split(" ")[0]}`,
+    expected: expectedIdentity(config),
+    own: new OwnEmails(config),
+  };
+}

@@ -1,0 +1,63 @@
+import type { Message } from "../../base/failure.ts";
+import type { Host } from "../../base/host.ts";
+import { type Remedy, remedy } from "../../base/remedy.ts";
+import type { Resolution } from "../../config/model.ts";
+import { sameEmail } from "../../identity/email.ts";
+import { ROLES, signatureOf } from "../../identity/identity.ts";
+import { describeSource, malformedRemedy, overrideRemedy } from "../../identity/source.ts";
+import { useForOwner, useHere } from "../../profiles/choices.ts";
+import { exceptionRemedy, STOP_CHECKING } from "../../profiles/expected.ts";
+import type { Evidence } from "../../profiles/history-evidence.ts";
+import { howToSkip } from "../skip.ts";
+import type { CommitFacts } from "./facts.ts";
+import type { CommitObjection } from "./verdict.ts";
+
+function explain(host: Host, facts: CommitFacts, { role }: CommitObjection): { cause: string; way: Remedy | null } {
+  const { identity, amending, expected, own } = facts;
+  const field = identity[role].email;
+  // A command of ours would lack whatever else the user gave, such as -a or a new message.
+  if (role === "author" && amending)
+    return {
+      cause:
+        "The author comes from the commit being amended. To take it over, repeat your command with --reset-author.",
+      way: null,
+    };
+  const source = describeSource(host, field) + (field.from === "GIT_AUTHOR_EMAIL" ? ", or from --author or -C" : "");
+  const beatsTheRule = expected && !sameEmail(field.value ?? "", expected.email);
+  return {
+    cause: `${field.value || "It"} comes from ${source}.`,
+    way: beatsTheRule
+      ? overrideRemedy(identity[role], expected, own.has(signatureOf(identity[role])))
+      : malformedRemedy(field),
+  };
+}
+
+export function commitBlockMessage(host: Host, facts: CommitFacts, objections: CommitObjection[]): Message {
+  const { identity, expected } = facts;
+  const emails = objections.map(({ role }) => identity[role].email.value ?? "");
+  const [email = "", fault] = [emails[0], objections[0]?.fault];
+  const explained = objections.map((objection) => explain(host, facts, objection));
+  const ways = new Map(explained.flatMap(({ way }) => (way ? [[JSON.stringify(way.commands), way] as const] : [])));
+  const isOnlyEmail = !fault && emails.length === ROLES.length && emails.every((other) => other === email);
+  return {
+    headline: `commit blocked: ${fault ? `"${email}" is not an email address: ${fault}` : `it would be by ${email}, but ${expected?.by} expects ${expected?.email}`}`,
+    details: [...new Set(explained.map(({ cause }) => cause)), howToSkip("commit")],
+    remedies: [
+      ...ways.values(),
+      ...(isOnlyEmail ? [exceptionRemedy(email)] : ways.size > 0 && !fault ? [STOP_CHECKING] : []),
+    ],
+  };
+}
+
+export function historyWarning(config: Resolution, { current, likely, why }: Evidence): Message {
+  return {
+    headline: `warning: this commit is by ${current}, but this repository looks like one for ${likely.by}`,
+    details: [
+      `${why[0]?.toUpperCase()}${why.slice(1)}.`,
+      `If ${current} is right, do nothing: this is said only once.`,
+    ],
+    remedies: [useHere(likely), ...useForOwner(config, likely)].map((way) =>
+      remedy(way.label, ...way.commands, "gitguard audit --fix"),
+    ),
+  };
+}

@@ -1,0 +1,70 @@
+import { location } from "../../base/paths.ts";
+import type { Resolution } from "../../config/model.ts";
+import { countCommits } from "../../git/ancestry.ts";
+import { excluding, hasCommit, NOT_ON_REMOTES } from "../../git/log.ts";
+import { readReflogs } from "../../git/refs.ts";
+import { HEADS, type Repository } from "../../git/repository.ts";
+import { checkedOutElsewhere } from "../../git/worktrees.ts";
+import { pushPredictor, targetsOf } from "../../push/predict.ts";
+import { trackingRef } from "../../push/remotes.ts";
+import type { BranchUpdate, PushFacts } from "./facts.ts";
+
+/** What it takes Git to explain one blocked update. */
+export interface Background {
+  added: number | null;
+  /** The remote's tip as far as it is known here: the real one, or else that of the last fetch. */
+  knownTip: string | null;
+  /** The remote has commits that have not been fetched. */
+  unfetched: boolean;
+  /** The known commits that the remote would lose. */
+  dropped: number;
+  /** Those of them that were once on the user's own branch. The user has seen them, and took them off it. */
+  droppedByUser: number;
+  hasMerges: boolean;
+  /** How the branch came by an upstream that was another branch's. */
+  inheritedBy: "renamed" | "copied" | null;
+  /** The setting that aims a plain push of this branch at the target, if one does. */
+  aimedBy: string | null;
+  /** The folder of the other worktree that has the branch checked out. */
+  checkedOutAt: string | null;
+}
+
+export function gatherBackground(
+  config: Resolution,
+  repository: Repository,
+  facts: PushFacts,
+  update: BranchUpdate,
+): Background {
+  const { machine } = config;
+  const { local, target, newHash, oldHash } = update;
+  const { refs } = facts;
+  const unfetched = oldHash !== null && !hasCommit(machine, oldHash);
+  const knownTip = unfetched ? refs.hash(trackingRef(facts.settingsOfRemote, HEADS + target) ?? "") : oldHash;
+  const ownRef = HEADS + (local ?? target);
+  const reflog = readReflogs(machine, ownRef);
+  const lost = knownTip ? [knownTip, ...excluding(newHash ? [newHash] : [])] : [];
+  const dropped = lost.length > 0 ? countCommits(machine, lost) : 0;
+  const unseen = dropped && countCommits(machine, [...lost, ...excluding([ownRef, ...reflog.map(({ hash }) => hash)])]);
+  const count = (...options: string[]): number =>
+    countCommits(
+      machine,
+      [newHash ?? "", ...excluding(knownTip ? [knownTip] : [])],
+      ...options,
+      ...(knownTip ? [] : NOT_ON_REMOTES),
+    );
+  const prediction = local === null ? null : pushPredictor(config, refs)(local, facts.settingsOfRemote.name);
+  const reason =
+    prediction && targetsOf(prediction, local ?? "").includes(HEADS + target) ? prediction.whyBranches.at(-1) : null;
+  const inheritance = reflog.map(({ subject }) => /^Branch: (renamed|copied)/.exec(subject)?.[1]).find(Boolean);
+  return {
+    added: newHash === null ? null : count(),
+    knownTip,
+    unfetched,
+    dropped,
+    droppedByUser: dropped - unseen,
+    hasMerges: newHash !== null && (unfetched || dropped > 0) && count("--merges") > 0,
+    inheritedBy: (inheritance as Background["inheritedBy"] | undefined) ?? null,
+    aimedBy: reason?.entry ? `${reason.text} (${location(machine, reason.entry)})` : null,
+    checkedOutAt: local === null ? null : checkedOutElsewhere(machine, repository, local),
+  };
+}

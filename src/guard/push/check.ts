@@ -1,0 +1,68 @@
+import type { Message } from "../../base/failure.ts";
+import type { Resolution } from "../../config/model.ts";
+import { HEADS, type Repository } from "../../git/repository.ts";
+import { configuredIdentity } from "../../identity/identity.ts";
+import { hasFlag } from "../invocation.ts";
+import { type GuardOutcome, PASS } from "../outcome.ts";
+import { gatherBackground } from "./background.ts";
+import { carriesCommits, gatherEmails } from "./email-facts.ts";
+import { tooLateNote, trespassMessage, wrongEmailMessage } from "./email-messages.ts";
+import { waysToFix } from "./email-remedies.ts";
+import { judgeEmails } from "./email-verdict.ts";
+import { gatherPush, type PushFacts } from "./facts.ts";
+import type { PushRequest } from "./input.ts";
+import { blockHeadline, blockMessage, trackingNote } from "./messages.ts";
+import { judgePush } from "./verdict.ts";
+
+/** Each full explanation costs a few processes; the other blocked refs are only named. */
+const MOST_EXPLAINED = 5;
+
+export interface PushOutcome extends GuardOutcome {
+  /** The full names on the remote that are objected to. An objection to the commits counts for every ref. */
+  blockedRefs: string[];
+}
+
+async function checkEmails(
+  config: Resolution,
+  repository: Repository,
+  push: PushFacts,
+  request: PushRequest,
+): Promise<{ blocks: Message[]; notes: Message[] }> {
+  const facts = await gatherEmails(config, repository, push, request);
+  if (!facts) return { blocks: [], notes: [] };
+  const { trespassing, blocked, remarked } = judgeEmails(facts);
+  const blocks = trespassing.length > 0 ? [trespassMessage(facts, push.remote, trespassing)] : [];
+  if (blocked.length + facts.tags.length > 0) {
+    const [hashes, tags] = [blocked.map(({ hash }) => hash), facts.tags.map(({ ref }) => ref)];
+    const holders = waysToFix(config, repository, push, request.refs.filter(carriesCommits), hashes, tags);
+    blocks.push(wrongEmailMessage(facts, blocked, holders, configuredIdentity(config).author.email.value ?? ""));
+  }
+  return { blocks, notes: remarked.length > 0 ? [tooLateNote(facts, push.remote, remarked)] : [] };
+}
+
+export async function checkPush(
+  config: Resolution,
+  repository: Repository,
+  request: PushRequest,
+): Promise<PushOutcome> {
+  if (request.remote === ".") return { ...PASS, blockedRefs: [] };
+  const facts = gatherPush(config, repository, request);
+  const { blocked, stillTracking } = judgePush(facts);
+  const objections = blocked.map(({ update, objection }, i) =>
+    i < MOST_EXPLAINED
+      ? blockMessage(
+          config.machine,
+          { facts, update, background: gatherBackground(config, repository, facts, update) },
+          objection,
+        )
+      : { headline: blockHeadline(facts.remote, update, objection) },
+  );
+  const { blocks, notes } = await checkEmails(config, repository, facts, request);
+  const blockedRefs =
+    blocks.length > 0 ? request.refs.map(({ ref }) => ref) : blocked.map(({ update }) => HEADS + update.target);
+  if (objections.length + blocks.length > 0)
+    return { blocked: true, messages: [...objections, ...blocks], blockedRefs };
+  const isCured = hasFlag(request.invocation, "--set-upstream", "u") && !facts.fork;
+  const tracking = isCured ? [] : stillTracking.map((upstream) => trackingNote(facts, upstream));
+  return { blocked: false, messages: [...tracking, ...notes], blockedRefs };
+}

@@ -1,0 +1,111 @@
+import { provenanceOf, type Standing, tagsMadeHere } from "../../audit/published.ts";
+import type { Resolution } from "../../config/model.ts";
+import { winner } from "../../config/model.ts";
+import { type Commit, excluding, NOT_ON_REMOTES, revList, streamCommits } from "../../git/log.ts";
+import { REMOTES, TAGS } from "../../git/ref-store.ts";
+import type { Repository } from "../../git/repository.ts";
+import { type AnnotatedTag, annotatedTags } from "../../git/tags.ts";
+import { claimantOf, profileByFolder } from "../../profiles/claims.ts";
+import { checksIdentity, EXPECTED_EMAIL_KEY, expectedIdentity, isPinned } from "../../profiles/expected.ts";
+import { isWrong, OwnEmails, type Standard, wrongEmails } from "../../profiles/own-emails.ts";
+import { emailOf, everyProfile } from "../../profiles/store.ts";
+import type { PushedRef } from "../../push/match-refs.ts";
+import type { PushFacts } from "./facts.ts";
+import type { PushRequest } from "./input.ts";
+
+/** A commit that is new to the remote, and has an email of the user's that does not belong there. */
+export interface Suspect extends Commit {
+  standing: Standing;
+  madeHere: boolean;
+  /** A remote-tracking ref of another remote has it. */
+  onOtherRemote: boolean;
+}
+
+/** The remote is covered by one profile's remote rule, and the repository is not pinned. */
+export interface Claim {
+  profile: string;
+  /** The other profiles, by their emails in lower case. */
+  others: Map<string, string>;
+  /** The profile that the repository's folder gives it. */
+  byFolder: string | null;
+}
+
+export interface EmailFacts {
+  standard: Standard;
+  claim: Claim | null;
+  suspects: Suspect[];
+  /** The pushed tags that were made here, under a wrong email. */
+  tags: AnnotatedTag[];
+}
+
+function claimOn(config: Resolution, urls: string[]): Claim | null {
+  const profile = isPinned(config) || winner(config, EXPECTED_EMAIL_KEY) ? null : claimantOf(config, urls);
+  if (!profile) return null;
+  const emails = everyProfile(config).map(
+    ({ name, entries }) => [emailOf({ entries })?.toLowerCase() ?? "", name] as const,
+  );
+  const own = emails.find(([, name]) => name === profile)?.[0];
+  return {
+    profile,
+    others: new Map(emails.filter(([email]) => email && email !== own)),
+    byFolder: profileByFolder(config),
+  };
+}
+
+export function otherProfileOf({ author, committer }: Commit, claim: Claim | null): string | null {
+  return claim?.others.get(author.email.toLowerCase()) ?? claim?.others.get(committer.email.toLowerCase()) ?? null;
+}
+
+/** Notes are commits too, but nothing can fix them. */
+export const carriesCommits = ({ ref, newHash }: PushedRef): boolean =>
+  newHash !== null && !ref.startsWith("refs/notes/");
+
+/** Null where no rule says which email is right. */
+export async function gatherEmails(
+  config: Resolution,
+  repository: Repository,
+  push: PushFacts,
+  request: PushRequest,
+): Promise<EmailFacts | null> {
+  const { machine } = config;
+  const expected = checksIdentity(config) ? expectedIdentity(config) : null;
+  const pushed = request.refs.filter(carriesCommits);
+  if (!expected || pushed.length === 0) return null;
+  const standard = { expected, own: new OwnEmails(config) };
+  const written = [...push.settingsOfRemote.url, ...push.settingsOfRemote.pushurl].flatMap(({ value }) => value ?? []);
+  const claim = claimOn(config, written.length > 0 ? written : [request.remote, request.url]);
+
+  const tips = request.refs.flatMap(({ oldHash }) => oldHash ?? []);
+  const there = [...tips, ...push.refs.list(`${REMOTES}${push.remote}/`)];
+  const found: Commit[] = [];
+  for await (const commits of streamCommits(machine, [
+    ...pushed.map(({ newHash }) => newHash ?? ""),
+    ...excluding(there),
+  ]))
+    found.push(
+      ...commits.filter((commit) => wrongEmails(commit, standard).length > 0 || otherProfileOf(commit, claim)),
+    );
+
+  const pushedTags = new Set(pushed.map(({ source }) => source).filter((source) => source.startsWith(TAGS)));
+  const tags =
+    pushedTags.size > 0
+      ? annotatedTags(machine).filter(({ ref, tagger }) => pushedTags.has(ref) && isWrong(tagger, standard))
+      : [];
+  const facts = { standard, claim, suspects: [], tags: tagsMadeHere(config, repository, tags) };
+  if (found.length === 0) return facts;
+
+  const hashes = found.map(({ hash }) => hash);
+  const fetched = new Set(revList(machine, tips, "--no-walk"));
+  const branches = push.updates.flatMap(({ local, oldHash }) =>
+    local !== null && (oldHash === null || fetched.has(oldHash)) ? [local] : [],
+  );
+  const { standing, madeHere } = provenanceOf(config, repository, hashes, { tips, branches });
+  const onNoRemote = new Set(revList(machine, hashes, ...NOT_ON_REMOTES));
+  const suspects = found.map((commit) => ({
+    ...commit,
+    standing: standing(commit.hash),
+    madeHere: madeHere(commit.hash),
+    onOtherRemote: !onNoRemote.has(commit.hash),
+  }));
+  return { ...facts, suspects };
+}

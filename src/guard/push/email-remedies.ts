@@ -1,0 +1,112 @@
+import { provenanceOf } from "../../audit/published.ts";
+import { BACKUPS } from "../../audit/rewrite.ts";
+import { superprojectOf } from "../../audit/superproject.ts";
+import { type Remedy, remedy } from "../../base/remedy.ts";
+import type { Command } from "../../base/shell.ts";
+import { listed, withoutPrefix } from "../../base/text.ts";
+import type { Resolution } from "../../config/model.ts";
+import { NOT_ON_REMOTES, revList } from "../../git/log.ts";
+import { TAGS } from "../../git/ref-store.ts";
+import { HEADS, type Repository } from "../../git/repository.ts";
+import { annotatedTags } from "../../git/tags.ts";
+import { checkedOutElsewhere } from "../../git/worktrees.ts";
+import { inRefspec } from "../../push/commands.ts";
+import { type PushedRef, shortName } from "../../push/match-refs.ts";
+import type { PushFacts } from "./facts.ts";
+import { refBehind } from "./facts.ts";
+
+/** The pushed refs that hold wrong commits or taggers, and how to fix each. */
+export interface Holders {
+  details: string[];
+  remedies: Remedy[];
+}
+
+const MOST_REFS = 50;
+
+function sourcesHolding({ machine }: Resolution, push: PushFacts, pushed: PushedRef[], wrong: string[]): string[] {
+  const earliest = new Set(wrong);
+  const holds = ({ newHash }: PushedRef): boolean =>
+    revList(machine, [newHash ?? ""], ...NOT_ON_REMOTES).some((hash) => earliest.has(hash));
+  // Refs that the remote-tracking refs already cover cannot hold any, and a mirror push has thousands of those.
+  const unpushed = new Set(
+    revList(
+      machine,
+      pushed.map(({ newHash }) => newHash ?? ""),
+      ...NOT_ON_REMOTES,
+    ),
+  );
+  const annotated = new Set(annotatedTags(machine).map(({ hash }) => hash));
+  const likely = [
+    ...pushed.filter(({ newHash }) => unpushed.has(newHash ?? "")),
+    ...pushed.filter(({ newHash }) => annotated.has(newHash ?? "")).reverse(),
+  ];
+  const holding = wrong.length > 0 ? likely.slice(0, MOST_REFS).filter(holds) : [];
+  return holding.map(
+    ({ source, newHash }) => refBehind(machine, source, push.currentBranch, push.refs) ?? newHash ?? "",
+  );
+}
+
+function fixCommand(push: PushFacts, refs: string[], checkedOut: string | null): Command {
+  const isPlain = refs.length === 1 && refs[0] === HEADS + checkedOut;
+  const name = (ref: string): string => (ref.startsWith(HEADS) ? inRefspec(shortName(ref), push.refs) : ref);
+  return ["gitguard", "audit", "--fix", ...(isPlain ? [] : refs.flatMap((ref) => ["--ref", name(ref)]))];
+}
+
+export function waysToFix(
+  config: Resolution,
+  repository: Repository,
+  push: PushFacts,
+  pushed: PushedRef[],
+  wrong: string[],
+  tags: string[],
+): Holders {
+  const { machine } = config;
+  const sources = [...new Set([...sourcesHolding(config, push, pushed, wrong), ...tags])];
+  const hashes = sources.filter((source) => !source.startsWith("refs/"));
+  const named = sources.filter((source) => source.startsWith(HEADS) || source.startsWith(TAGS));
+  const leftovers = sources.filter((source) => !hashes.includes(source) && !named.includes(source));
+  // A bare hash cannot be moved, so it gets a branch first.
+  const topics = hashes.map((hash) => ({ hash, branch: `topic-${hash.slice(0, 7)}` }));
+  const refs = [...named, ...topics.map(({ branch }) => HEADS + branch)];
+  const [only] = named.length === 1 && refs.length === 1 ? named.flatMap((ref) => withoutPrefix(ref, HEADS) ?? []) : [];
+  const worktree = only === undefined ? null : checkedOutElsewhere(machine, repository, only);
+
+  // The hook has just heard from the remote, and audit has not.
+  const { doubts } = wrong.length > 0 ? provenanceOf(config, repository, wrong) : { doubts: [] };
+  const canSettle = doubts.every(({ settle }) => settle.length > 0);
+  // Where audit can never find out, it takes the hook's word, for these commits and no older ones.
+  const [base] = canSettle || refs.length !== 1 ? [] : revList(machine, [`${wrong.at(-1)}^`], "--no-walk");
+  const vouched = base ? ["--assume-unpushed", `${base.slice(0, 12)}..${refs[0]}`] : [];
+  const fix = remedy(
+    "Fix the email",
+    ...topics.map(({ hash, branch }) => ["git", "branch", branch, hash.slice(0, 12)]),
+    ...(canSettle ? doubts.flatMap(({ settle }) => settle) : []),
+    [...fixCommand(push, refs, worktree ? (only ?? null) : push.currentBranch), ...vouched],
+  );
+  const deletable = leftovers.filter((ref) => ref.startsWith(BACKUPS) || ref.startsWith("refs/original/"));
+  const remedies = [
+    ...(refs.length > 0 ? [{ ...fix, repository: worktree ?? undefined }] : []),
+    ...(leftovers.length > 0
+      ? [remedy("See what only those hold", ["git", "log", ...leftovers, "--not", "--branches", "--remotes"])]
+      : []),
+    ...(deletable.length > 0
+      ? [
+          {
+            ...remedy("Delete the backup", ...deletable.map((ref) => ["git", "update-ref", "-d", ref])),
+            discards: "the commits as they were before the rewrite",
+          },
+        ]
+      : []),
+  ];
+  const isObvious = sources.length === 1 && sources[0] === HEADS + push.currentBranch;
+  const details = [
+    ...(isObvious || wrong.length === 0
+      ? []
+      : [`Held by ${listed(sources.map((source) => (hashes.includes(source) ? source.slice(0, 10) : source)))}.`]),
+    ...topics.map(({ branch }) => `After the fix, push ${branch} instead.`),
+    ...(wrong.length > 0 && superprojectOf(config)
+      ? ["The superproject will then point at an old commit. The fix says how to move that pointer."]
+      : []),
+  ];
+  return { details, remedies };
+}

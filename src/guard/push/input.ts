@@ -1,0 +1,29 @@
+import { Failure } from "../../base/failure.ts";
+import { lines } from "../../base/text.ts";
+import type { PushedRef } from "../../push/match-refs.ts";
+import type { Invocation } from "../invocation.ts";
+
+/** A push, as Git describes it to the hook or as `whereto` predicts it. */
+export interface PushRequest {
+  /** A remote's name, or a URL as it was typed. */
+  remote: string;
+  /** After insteadOf and pushInsteadOf. */
+  url: string;
+  refs: PushedRef[];
+  invocation: Invocation | null;
+  /** The refs that are already known to move forward. */
+  fastForwards?: ReadonlySet<string>;
+}
+
+export function parsePushInput(input: string): PushedRef[] {
+  const hash = (text: string): string | null => (/^0+$/.test(text) ? null : text);
+  return lines(input).map((line, i) => {
+    // The source is the text as typed, and may hold spaces.
+    const [, source, newHash, ref, oldHash] = /^(.+) ([0-9a-f]{40,64}) ([^ ]+) ([0-9a-f]{40,64})\r?$/s.exec(line) ?? [];
+    if (source && newHash && ref && oldHash) return { source, ref, newHash: hash(newHash), oldHash: hash(oldHash) };
+    throw new Failure(
+      "usage",
+      `line ${i + 1} of the input is not what Git gives a pre-push hook. Pass that input on unchanged.`,
+    );
+  });
+}

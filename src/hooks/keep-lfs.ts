@@ -1,0 +1,40 @@
+import { child, dirname, tilde } from "../base/paths.ts";
+import type { Plan } from "../changes/plan.ts";
+import { bytesOf, modeOf } from "../changes/state.ts";
+import type { Resolution } from "../config/model.ts";
+import { resolve, resolveGlobal } from "../config/resolve.ts";
+import { standingIn } from "../git/find-repositories.ts";
+import { blockScripts, lfsOnlyLines, standsInForLfs, withBlock } from "./block.ts";
+
+/** `git lfs install` knows this text as an older form of its own, and upgrades it. */
+const LFS_HOOK = '#!/bin/sh\ngit lfs pre-push "$@"\n';
+
+function hasRunLfs({ machine, repository, entries }: Resolution): boolean {
+  if (!repository) return false;
+  const hasStore = machine.fs.stat(child(repository.commonDir, "lfs")).kind === "directory";
+  return hasStore || entries.some(({ key, scope }) => key.startsWith("lfs.") && scope === "local");
+}
+
+/**
+ * While our pre-push hook stands in the place of LFS's, LFS cannot install its own, and we run it. Any plan that takes
+ * our lines out has to call this, or pushes would succeed without their objects. Returns what the user should know.
+ */
+export function keepLfsUploads(plan: Plan): string[] {
+  const machine = plan.real;
+  return plan.files.flatMap(({ path, before, after }) => {
+    if (!/\/pre-push(\.legacy)?$/.test(path) || after.kind === "link") return [];
+    const [old, rest] = [bytesOf(before), bytesOf(after)];
+    if (!standsInForLfs(old) || standsInForLfs(rest) || /^[^#\n]*git[ -]lfs pre-push/m.test(rest)) return [];
+    // A common hooks folder serves repositories that we cannot list, so there the lines go on deciding for each.
+    const isCommon = blockScripts(old) === "global";
+    const config = isCommon ? resolveGlobal(machine) : resolve(standingIn(machine, dirname(path)));
+    const isInUse = isCommon ? config.entries.some(({ key }) => key.startsWith("filter.lfs.")) : hasRunLfs(config);
+    if (!isInUse) return [];
+    plan.write(
+      path,
+      rest === "" && !isCommon ? LFS_HOOK : withBlock(rest || "#!/bin/sh\n", lfsOnlyLines()),
+      modeOf(before),
+    );
+    return [`${tilde(machine, path)} stays, to run Git LFS: without it, pushes would not upload LFS objects.`];
+  });
+}

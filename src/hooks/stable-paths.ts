@@ -1,0 +1,33 @@
+import type { Host } from "../base/host.ts";
+import { child } from "../base/paths.ts";
+import { pathFolders } from "../base/programs.ts";
+import type { Launcher } from "./guard-scripts.ts";
+
+/** The links that package managers point at the version in use. */
+const LINKS: [versioned: RegExp, stable: string][] = [
+  [/\/Cellar\/([^/]+)\/[^/]+\//, "/opt/$1/"],
+  [/\/(node_modules\/)?\.pnpm\/[^/]+\/node_modules\//, "/node_modules/"],
+  [/\/nodejs\/v?\d[^/]*\//, "/nodejs_current/"],
+  [/\/versions\/node\/v[^/]+\//, "/current/"],
+  [/\/node-versions\/v[^/]+\/installation\//, "/aliases/default/"],
+  [/\/installs\/node\/\d[^/]*\//, "/installs/node/latest/"],
+];
+
+/** Holds a version, or lasts only as long as one shell. */
+const FLEETING = /[/@]v?\d+\.\d+|_multishells\//;
+
+function stablePath(host: Host, path: string, others: string[]): string {
+  if (!FLEETING.test(path)) return path;
+  const real = host.fs.realPath(path);
+  const candidates = [...LINKS.map(([versioned, stable]) => path.replace(versioned, stable)), ...others];
+  return candidates.find((other) => !FLEETING.test(other) && host.fs.realPath(other) === real) ?? path;
+}
+
+/** The same two files, by paths that the next upgrade will not remove, where there are such. */
+export function stableLauncher(host: Host, { node, entry }: Launcher): Launcher {
+  const onPath = (name: string): string[] => pathFolders(host).map((folder) => child(folder, name));
+  return {
+    node: stablePath(host, node, onPath(host.platform === "win32" ? "node.exe" : "node")),
+    entry: stablePath(host, entry, onPath("gitguard")),
+  };
+}

@@ -1,0 +1,59 @@
+import { location } from "../base/paths.ts";
+import { type Remedy, remedy } from "../base/remedy.ts";
+import { REMOTE_KEYWORD } from "../config/conditions.ts";
+import { type Resolution, valueFor } from "../config/model.ts";
+import { wildmatch } from "../config/wildmatch.ts";
+import { pinRemedy } from "./claims.ts";
+import { ruleFiles } from "./own-emails.ts";
+import { ownerOf, remotePatterns } from "./remotes.ts";
+import { everyProfile, profileAt } from "./store.ts";
+
+/** An identity that the user has set up, and could use in any repository. */
+export interface Choice {
+  email: string;
+  profile: string | null;
+  /** The file that holds it. */
+  file: string;
+  /** "the profile work", "the rule at ~/.gitconfig:5" */
+  by: string;
+}
+
+export function identityChoices(config: Resolution): Choice[] {
+  const { machine } = config;
+  const profiles = everyProfile(config).map(({ name, file, entries }) => ({
+    entries,
+    profile: name,
+    file,
+    by: `the profile ${name}`,
+  }));
+  const rules = ruleFiles(config)
+    .filter(({ include }) => !profileAt(machine, include.path))
+    .map(({ include, entries }) => ({
+      entries,
+      profile: null,
+      file: include.path,
+      by: `the rule at ${location(machine, include)}`,
+    }));
+  return [...profiles, ...rules].flatMap(({ entries, ...rest }) => {
+    const email = valueFor({ entries }, "user.email");
+    return email ? [{ email, ...rest }] : [];
+  });
+}
+
+/** Applies it to this repository alone, with its keys and other settings. */
+export function useHere({ email, profile, file }: Choice): Remedy {
+  if (profile) return pinRemedy(profile);
+  return remedy(`Use ${email} here`, ["git", "config", "--local", "--add", "include.path", { path: file }]);
+}
+
+/** Applies it to every clone of this repository's owner, where that can be said in one command. */
+export function useForOwner(config: Resolution, { profile, file }: Choice): Remedy[] {
+  const url = valueFor(config, "remote.origin.url") ?? "";
+  const owner = ownerOf(url);
+  if (!owner || !config.machine.git.has("hasconfig")) return [];
+  const label = `Use it for all of ${owner}`;
+  if (profile) return [remedy(label, ["gitguard", "profile", "edit", profile, "--remote", owner])];
+  const pattern = remotePatterns(owner).find((candidate) => wildmatch(candidate, url));
+  const key = `includeIf.${REMOTE_KEYWORD}${pattern}.path`;
+  return pattern ? [remedy(label, ["git", "config", "--global", "--add", key, { path: file }])] : [];
+}

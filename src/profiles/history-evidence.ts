@@ -1,0 +1,86 @@
+import { plural } from "../base/text.ts";
+import { type Resolution, valueFor } from "../config/model.ts";
+import { lastLocalCommitters } from "../git/local-commits.ts";
+import { type Commit, recentCommits, type Signature } from "../git/log.ts";
+import { openRefs } from "../git/ref-store.ts";
+import { currentBranch, HEADS } from "../git/repository.ts";
+import { domainOf, isSharedDomain, sameEmail } from "../identity/email.ts";
+import { configuredIdentity } from "../identity/identity.ts";
+import { type Choice, identityChoices } from "./choices.ts";
+import { checksIdentity, expectedIdentity } from "./expected.ts";
+import { PROFILE_KEY } from "./store.ts";
+
+/** The pre-commit script reads as many. */
+export const MOST_COMMITS = 200;
+const FEWEST_COLLEAGUES = 2;
+
+export interface Evidence {
+  /** The email that the next commit would get. */
+  current: string;
+  /** The user's identity that the history points to. */
+  likely: Choice;
+  why: string;
+}
+
+const isBot = ({ name, email }: Signature): boolean => /\[bot\]|\bbot\b|dependabot|renovate/i.test(`${name} ${email}`);
+
+/** Pure: what these commits say about which of the user's identities belongs here. */
+export function weighHistory(commits: Commit[], current: string, choices: Choice[]): Evidence | null {
+  if (commits.some(({ author, committer }) => sameEmail(author.email, current) || sameEmail(committer.email, current)))
+    return null;
+  const others = choices.filter(({ email }) => !sameEmail(email, current));
+  for (const { author } of commits) {
+    const likely = others.find(({ email }) => sameEmail(email, author.email));
+    if (!likely) continue;
+    const count = commits.filter((commit) => sameEmail(commit.author.email, likely.email)).length;
+    return {
+      current,
+      likely,
+      why: `recent history has ${plural(count, "commit")} of yours as ${likely.email}, and none as ${current}`,
+    };
+  }
+  // Each person counts once, so that one busy maintainer is no majority.
+  const domains = [
+    ...new Set(commits.filter(({ author }) => !isBot(author)).map(({ author }) => author.email.toLowerCase())),
+  ].map(domainOf);
+  for (const likely of others) {
+    const domain = domainOf(likely.email);
+    const count = domains.filter((other) => other === domain).length;
+    if (
+      !isSharedDomain(domain) &&
+      domain !== domainOf(current) &&
+      count >= FEWEST_COLLEAGUES &&
+      count * 2 > domains.length
+    )
+      return {
+        current,
+        likely,
+        why: `${count} of the ${domains.length} recent authors are at ${domain}, like your ${likely.email}`,
+      };
+  }
+  return null;
+}
+
+/** Null where a rule or a local setting has chosen the email, and where the history has nothing to say against it. */
+export function historyEvidence(config: Resolution): Evidence | null {
+  const { machine, repository } = config;
+  if (
+    !repository?.workTree ||
+    !checksIdentity(config) ||
+    valueFor(config, PROFILE_KEY) === "" ||
+    expectedIdentity(config)
+  )
+    return null;
+  const { value: current, entry } = configuredIdentity(config).committer.email;
+  if (!current || (entry && entry.scope !== "global" && entry.scope !== "system")) return null;
+  const choices = identityChoices(config);
+  if (choices.every(({ email }) => sameEmail(email, current))) return null;
+  const branch = currentBranch(machine, repository);
+  const tip = branch === null ? "HEAD" : openRefs(machine, repository).hash(HEADS + branch);
+  if (tip === null || lastLocalCommitters(machine, repository).some(({ email }) => sameEmail(email, current)))
+    return null;
+  // Clones of one project often stand at the same commit, and `scan` need not read that history twice.
+  return config.files.remember(`history ${branch === null ? repository.gitDir : tip} ${current}`, () =>
+    weighHistory(recentCommits(machine, repository.gitDir, tip, MOST_COMMITS), current, choices),
+  );
+}

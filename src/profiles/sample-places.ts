@@ -1,0 +1,85 @@
+import { child, dirname, tilde } from "../base/paths.ts";
+import { folderGlob, parseCondition } from "../config/conditions.ts";
+import type { ConfigFiles } from "../config/files.ts";
+import type { Include, Resolution } from "../config/model.ts";
+import { imagined, resolve, resolveIn } from "../config/resolve.ts";
+import { standingIn } from "../git/find-repositories.ts";
+import type { Machine } from "../git/installation.ts";
+import { HEADS } from "../git/repository.ts";
+import type { Rule } from "./rules.ts";
+
+/** A repository in which to try the config: a real one, or one made up to match a rule. */
+export interface Place {
+  folder: string;
+  isReal?: boolean;
+  gitDir?: string;
+  url?: string;
+  branch?: string;
+}
+
+export const ANYWHERE: Place = { folder: "/anywhere/<any>" };
+
+/** A text that the glob matches. */
+function instanceOf(glob: string): string {
+  return glob
+    .replace(/^\*+:\/\//, "https://")
+    .replace(
+      /\\(.)|\[!?(.)[^\]]*\]|\*+|\?/gs,
+      (match, escaped, member) => escaped ?? member ?? (match === "?" ? "x" : "<any>"),
+    );
+}
+
+/** `base`, changed just enough for the include's condition to hold. */
+export function placeMatching(config: Resolution, { condition, file }: Include, base: Place): Place | null {
+  const parsed = parseCondition(condition ?? "");
+  if (!parsed) return null;
+  if (parsed.subject === "remote") return { ...base, url: instanceOf(parsed.pattern) };
+  if (parsed.subject === "branch") return { ...base, branch: instanceOf(parsed.pattern.replace(/\/$/, "/*")) };
+  const glob = folderGlob(config, parsed.pattern, file) ?? "";
+  const path = glob.startsWith("**/") ? child(dirname(base.folder), instanceOf(glob.slice(3))) : instanceOf(glob);
+  if (parsed.subject === "worktree" || glob.endsWith("/**")) return { ...base, folder: path };
+  return { ...base, folder: path.replace(/\/\.git$/, ""), gitDir: path };
+}
+
+export function placesUnder({ kind, place }: Rule): Place[] {
+  if (kind === "folder") return [{ folder: child(place, "<any>") }];
+  const [host, ...path] = place.split("/");
+  const rest = place.endsWith(".git") ? path.join("/") : [...path, "<any>.git"].join("/");
+  return [`git@${host}:`, `https://${host}/`, `ssh://git@${host}/`].map((start) => ({
+    ...ANYWHERE,
+    url: start + rest,
+  }));
+}
+
+export function resolveAt(
+  machine: Machine,
+  files: ConfigFiles,
+  { folder, isReal, gitDir, url, branch }: Place,
+): Resolution {
+  if (isReal) return resolve(standingIn(machine, folder), files.forRepository());
+  const { repository } = imagined(gitDir ?? child(folder, ".git"), folder);
+  const GIT_CONFIG_PARAMETERS = url && `'remote.origin.url=${url.replaceAll("'", "")}'`;
+  const there = {
+    ...machine,
+    env: { ...machine.env, GIT_CONFIG_PARAMETERS },
+    git: { ...machine.git, headRef: () => HEADS + (branch ?? "<any>") },
+  };
+  return resolveIn(there, files, { repository: repository && { ...repository, plainRefs: false }, refusal: null });
+}
+
+export function describePlace(machine: Machine, { folder, isReal, url, branch }: Place): string {
+  if (isReal) return tilde(machine, folder);
+  const parts = [
+    folder !== ANYWHERE.folder && `at ${tilde(machine, folder)}`,
+    url && `with the remote ${url}`,
+    branch && `on ${branch}`,
+  ];
+  return ["a repository", ...parts.filter(Boolean)].join(" ");
+}
+
+/** Whether the include applies in a repository of which nothing is known but that it lies in one of these places. */
+export function covers(config: Resolution, include: Include, places: Place[]): boolean {
+  const isIt = (other: Include): boolean =>
+    other.matched && other.condition === include.condition && other.path === include.path;
+  return places.some((place) => resolveAt(config.machine, config.files, place).includes.some(isIt));
+}

@@ -1,0 +1,161 @@
+import { absolute } from "../base/paths.ts";
+import { type Remedy, remedy } from "../base/remedy.ts";
+import { canonicalKey, parseBoolean } from "../config/keys.ts";
+import type { Entry, Resolution } from "../config/model.ts";
+import type { RefStore } from "../git/ref-store.ts";
+import { HEADS, homeOf } from "../git/repository.ts";
+import { ownNamePush } from "./commands.ts";
+import { matchRefs, type RefUpdate } from "./match-refs.ts";
+import { parseRefspec, type Refspec } from "./refspec.ts";
+import {
+  isMirror,
+  type PushUrl,
+  pushUrls,
+  type Remote,
+  readRemotes,
+  refspecsIn,
+  unconfiguredRemote,
+} from "./remotes.ts";
+
+/** One reason for part of the answer. With no entry, it is Git's default or the user's argument. */
+export interface Reason {
+  text: string;
+  entry: Entry | null;
+}
+
+export interface Prediction {
+  /** Null when Git has nowhere to push to. */
+  remote: Remote | null;
+  urls: PushUrl[];
+  /** None if Git refuses. */
+  updates: RefUpdate[];
+  refusal: { why: string; remedy?: Remedy } | null;
+  whyRemote: Reason;
+  whyBranches: Reason[];
+  /** Which refs go depends on what the remote has, and that is known only as of the last fetch. */
+  restsOnLastFetch: boolean;
+}
+
+type Lookup = (key: string) => Entry[];
+type Choice = { reasons: Reason[] } & ({ refspecs: Refspec[] } | { refusal: NonNullable<Prediction["refusal"]> });
+
+function chooseRemote(config: Resolution, remotes: Map<string, Remote>, get: Lookup, keys: string[]): [string, Reason] {
+  for (const key of keys) {
+    const entry = get(key).at(-1);
+    if (entry?.value) return [entry.value, { text: key, entry }];
+  }
+  const [only, ...others] = remotes.keys();
+  if (only !== undefined && only !== "origin" && others.length === 0 && config.machine.git.has("soleRemote"))
+    return [only, { text: "the only remote", entry: null }];
+  return ["origin", { text: "Git's default", entry: null }];
+}
+
+/** What push.default makes of a push that names no refs. `fetchRemote` is the one that the branch would pull from. */
+function byPushDefault(
+  config: Resolution,
+  get: Lookup,
+  branch: string | null,
+  remote: string,
+  fetchRemote: string,
+): Choice {
+  const setting = get("push.default").at(-1) ?? null;
+  const mode = setting?.value === "tracking" ? "upstream" : (setting?.value ?? "simple");
+  const reasons: Reason[] = [
+    { text: `push.default is "${setting?.value ?? mode}"${setting ? "" : ", Git's default"}`, entry: setting },
+  ];
+  const send = (refspec: string): Choice => ({ reasons, refspecs: [parseRefspec(refspec)] });
+  const refuse = (why: string, remedy?: Remedy): Choice => ({ reasons, refusal: { why, remedy } });
+  if (mode === "matching") return send(":");
+  if (branch === null)
+    return refuse(mode === "nothing" ? "a push has to name what it sends" : "HEAD is not on a branch");
+  const own = HEADS + branch;
+  const byName = remedy("Push it under its own name", ownNamePush(remote, branch));
+  if (mode === "nothing") return refuse("a push has to name what it sends", byName);
+  if (mode === "current" || (mode === "simple" && remote !== fetchRemote)) return send(`${own}:${own}`);
+  if (mode !== "simple" && mode !== "upstream") return refuse(`it does not know the value "${mode}" of push.default`);
+  if (remote !== fetchRemote)
+    return refuse(`${branch} pulls from ${fetchRemote}, so it has no upstream on ${remote}`, byName);
+
+  const [merge = null, ...more] = get(`branch.${branch}.remote`).length > 0 ? get(`branch.${branch}.merge`) : [];
+  if (!merge) {
+    const auto = get("push.autoSetupRemote").at(-1);
+    if (!auto || !config.machine.git.has("autoSetupRemote")) return refuse(`${branch} has no upstream`, byName);
+    const isOn = parseBoolean(auto.value) === true;
+    reasons.push({ text: `push.autoSetupRemote is ${isOn ? "on" : "off"}`, entry: auto });
+    return isOn ? send(`${own}:${own}`) : refuse(`${branch} has no upstream`, byName);
+  }
+  reasons.unshift(...[merge, ...more].map((entry) => ({ text: "its upstream", entry })));
+  if (more.length > 0) return refuse(`${branch} has several upstreams`, byName);
+  if (mode === "upstream" || merge.value === own) return send(`${own}:${merge.value}`);
+  return refuse(`the upstream of ${branch} is ${merge.value?.replace(HEADS, "")}, a branch of another name`, byName);
+}
+
+function chooseRefspecs(remote: Remote, otherwise: () => Choice): Choice {
+  const reasons: Reason[] = remote.push.map((entry) => ({
+    text: `remote.${remote.name}.push is "${entry.value}"`,
+    entry,
+  }));
+  if (isMirror(remote))
+    reasons.push({ text: `remote.${remote.name}.mirror is on`, entry: remote.mirror.at(-1) ?? null });
+  if (reasons.length === 0) return otherwise();
+  return { reasons, refspecs: remote.push.length > 0 ? refspecsIn(remote.push) : [parseRefspec("+refs/*:refs/*")] };
+}
+
+/**
+ * What `git push [remote]` would do with a branch checked out, or with null a detached HEAD. It asks no remote.
+ * Made once for a repository, because `tracking` asks about every branch.
+ */
+export function pushPredictor(
+  config: Resolution,
+  refs: RefStore,
+): (branch: string | null, named?: string) => Prediction {
+  const remotes = readRemotes(config);
+  const byKey = new Map<string, Entry[]>();
+  for (const entry of config.entries) byKey.set(entry.key, [...(byKey.get(entry.key) ?? []), entry]);
+  const get: Lookup = (key) => byKey.get(canonicalKey(key) ?? "") ?? [];
+  const rewrites = { entries: config.entries.filter(({ key }) => key.startsWith("url.")) };
+
+  return (branch, named) => {
+    const ofBranch = (key: string): string[] => (branch === null ? [] : [`branch.${branch}.${key}`]);
+    const [fetchRemote] = chooseRemote(config, remotes, get, ofBranch("remote"));
+    const [name, whyRemote] =
+      named === undefined
+        ? chooseRemote(config, remotes, get, [...ofBranch("pushRemote"), "remote.pushDefault", ...ofBranch("remote")])
+        : [named, { text: "as you named it", entry: null }];
+    const remote = remotes.get(name) ?? unconfiguredRemote(name);
+    const nothing = { updates: [], whyRemote, whyBranches: [], restsOnLastFetch: false };
+    if (remote.url.length === 0 && named === undefined && !whyRemote.entry) {
+      const why =
+        remotes.size > 0 ? "no setting says which remote to push to, and there is no origin" : "there is no remote";
+      return { ...nothing, remote: null, urls: [], refusal: { why } };
+    }
+    const urls = pushUrls(rewrites, remote);
+    if (
+      urls.some(
+        ({ url, decidedBy }) =>
+          decidedBy.length === 0 && url !== "." && !/[:/]/.test(url) && !isLocalRepository(config, url),
+      )
+    )
+      return { ...nothing, remote, urls: [], refusal: { why: `there is no remote named ${name}` } };
+
+    const choice = chooseRefspecs(remote, () => byPushDefault(config, get, branch, name, fetchRemote));
+    const known = { ...nothing, remote, urls, whyBranches: choice.reasons };
+    if ("refusal" in choice) return { ...known, refusal: choice.refusal };
+    const matched = matchRefs(config, refs, remote, choice.refspecs, branch);
+    const restsOnLastFetch =
+      isMirror(remote) || choice.refspecs.some(({ source, target }) => source === "" && target === "");
+    return typeof matched === "string"
+      ? { ...known, restsOnLastFetch, refusal: { why: matched } }
+      : { ...known, restsOnLastFetch, refusal: null, updates: matched };
+  };
+}
+
+function isLocalRepository({ machine, repository }: Resolution, name: string): boolean {
+  const path = absolute(machine, name, repository ? homeOf(repository) : machine.cwd);
+  return ["", ".git"].some((suffix) => machine.fs.stat(path + suffix).kind === "directory");
+}
+
+/** Where the prediction sends this branch, as full ref names. */
+export function targetsOf({ updates }: Prediction, branch: string): string[] {
+  return updates.filter(({ local }) => local === branch).map(({ ref }) => ref);
+}

@@ -1,0 +1,185 @@
+import { basename, dirname, isInside } from "../base/paths.ts";
+import type { Resolution } from "../config/model.ts";
+import { isConditional } from "../config/model.ts";
+import type { Signature } from "../git/log.ts";
+import { emailFault, sameEmail } from "../identity/email.ts";
+import { findAdoptable } from "../profiles/adoption.ts";
+import { fieldsOf } from "../profiles/fields.ts";
+import { type Rule, ruleOf, sameRule } from "../profiles/rules.ts";
+import { emailOf, listProfiles, profileAt } from "../profiles/store.ts";
+import type { Surveyed } from "./survey.ts";
+
+/** A profile to make, or a rule to add to one. */
+export interface Proposal {
+  profile: string;
+  identity: Signature;
+  rule: Rule;
+  /** It takes over a hand-written includeIf for the same folder. */
+  adopts: boolean;
+  /** The repositories there that use this email already, and those that use another. */
+  agreeing: Surveyed[];
+  disagreeing: Surveyed[];
+}
+
+/** A folder or an owner is taken to have one identity if this share of the repositories that show any agree. */
+const AGREEMENT = 2 / 3;
+
+const isVoter = ({ used, ruleEmail }: Surveyed): boolean => used !== null && ruleEmail === null;
+const emailUsedIn = ({ used }: Surveyed): string => used?.email.toLowerCase() ?? "";
+
+function groupBy(repositories: Surveyed[], keys: (repository: Surveyed) => string[]): Map<string, Surveyed[]> {
+  const groups = new Map<string, Surveyed[]>();
+  for (const repository of repositories) {
+    for (const key of keys(repository)) {
+      if (!groups.has(key)) groups.set(key, []);
+      groups.get(key)?.push(repository);
+    }
+  }
+  return groups;
+}
+
+type Consensus = Pick<Proposal, "identity" | "agreeing" | "disagreeing">;
+
+function consensusOf(group: Surveyed[]): Consensus | null {
+  const [agreeing = []] = [...groupBy(group, (repository) => [emailUsedIn(repository)]).values()].sort(
+    (a, b) => b.length - a.length,
+  );
+  const identity = agreeing[0]?.used;
+  if (!identity || agreeing.length < group.length * AGREEMENT) return null;
+  return {
+    identity,
+    agreeing,
+    disagreeing: group.filter((repository) => !sameEmail(emailUsedIn(repository), identity.email)),
+  };
+}
+
+/** The folders around a repository, as far up as a root. The home folder is the default email's. */
+function foldersAround({ path }: Surveyed, roots: string[], home: string | null): string[] {
+  const folders: string[] = [];
+  for (
+    let at = dirname(path);
+    at !== home && at !== dirname(at) && roots.some((root) => isInside(at, root));
+    at = dirname(at)
+  )
+    folders.push(at);
+  return folders;
+}
+
+/** The widest folders that agree, each narrowed to the deepest one that still holds all who do. */
+function agreeingFolders(
+  voters: Surveyed[],
+  roots: string[],
+  home: string | null,
+  isDefault: (email: string) => boolean,
+): (Consensus & { rule: Rule })[] {
+  const groups = groupBy(voters, (repository) => foldersAround(repository, roots, home));
+  const found: (Consensus & { rule: Rule })[] = [];
+  for (const [folder, group] of [...groups].sort(([a], [b]) => a.length - b.length)) {
+    const consensus = consensusOf(group);
+    const email = consensus?.identity.email ?? "";
+    const around = found.findLast(({ rule }) => isInside(folder, rule.place));
+    if (!consensus || (around ? sameEmail(around.identity.email, email) : isDefault(email))) continue;
+    const [first] = consensus.agreeing;
+    const deeper = first && foldersAround(first, [folder], home).at(-2);
+    if (deeper && consensus.agreeing.every(({ path }) => isInside(path, deeper))) continue;
+    found.push({ ...consensus, rule: { kind: "folder", place: folder } });
+  }
+  const ruleFor = ({ path }: Surveyed): Rule | undefined =>
+    found.findLast(({ rule }) => isInside(path, rule.place))?.rule;
+  return found.map((item) => ({
+    ...item,
+    disagreeing: item.disagreeing.filter((repository) => ruleFor(repository) === item.rule),
+  }));
+}
+
+function handWrittenRules(config: Resolution, usualName: string): (Consensus & { rule: Rule })[] {
+  const rules = config.includes.flatMap((include) => {
+    const rule =
+      isConditional(include.entry) || profileAt(config.machine, include.path) ? null : ruleOf(config, include);
+    return rule?.kind === "folder" ? [rule] : [];
+  });
+  return [...new Map(rules.map((rule) => [rule.place, rule])).values()].flatMap((rule) => {
+    const found = findAdoptable(config, [rule]);
+    const { name = usualName, email } = found?.exact ? fieldsOf(found) : {};
+    const isTaken = listProfiles(config).some((profile) => profile.rules.some((other) => sameRule(other, rule)));
+    return email && !emailFault(email) && !isTaken
+      ? [{ rule, identity: { name, email }, agreeing: [], disagreeing: [] }]
+      : [];
+  });
+}
+
+function freeName(wanted: string, taken: Set<string>): string {
+  const base =
+    wanted
+      .toLowerCase()
+      .replace(/[^a-z0-9._-]+/g, "-")
+      .replace(/^[^a-z0-9]+/, "")
+      .slice(0, 40) || "profile";
+  let name = base;
+  for (let number = 2; taken.has(name); number++) name = `${base}-${number}`;
+  taken.add(name);
+  return name;
+}
+
+/** `config` is the one outside any repository, and `usual` the identity that applies where no rule does. */
+export function propose(
+  config: Resolution,
+  repositories: Surveyed[],
+  roots: string[],
+  usual: Partial<Signature>,
+): Proposal[] {
+  const { machine } = config;
+  const voters = repositories.filter(isVoter);
+  const isDefault = (email: string): boolean => sameEmail(email, usual.email ?? "");
+  const folders = agreeingFolders(voters, roots, machine.realHome, isDefault);
+  const placed = new Set(folders.flatMap(({ agreeing }) => agreeing));
+  const owners = [...groupBy(voters, (repository) => repository.owners.slice(0, 1))].flatMap(([place, group]) => {
+    const consensus = consensusOf(group);
+    const isNeeded =
+      consensus &&
+      !isDefault(consensus.identity.email) &&
+      consensus.agreeing.some((repository) => !placed.has(repository));
+    return isNeeded && machine.git.has("hasconfig")
+      ? [{ ...consensus, rule: { kind: "remote", place } satisfies Rule }]
+      : [];
+  });
+
+  const profiles = listProfiles(config);
+  const taken = new Set(profiles.map(({ name }) => name.toLowerCase()));
+  const byEmail = new Map(profiles.map((profile) => [emailOf(profile)?.toLowerCase(), profile.name]));
+  const adopted = handWrittenRules(config, usual.name ?? "");
+  return [...adopted, ...folders, ...owners].map((item) => {
+    const { rule, identity } = item;
+    // An adopted file may hold keys and other settings, which must not reach the folders of another profile.
+    const adopts = adopted.includes(item as (typeof adopted)[number]);
+    const profile =
+      (adopts ? undefined : byEmail.get(identity.email.toLowerCase())) ?? freeName(basename(rule.place), taken);
+    if (!byEmail.has(identity.email.toLowerCase())) byEmail.set(identity.email.toLowerCase(), profile);
+    return { ...item, profile, adopts };
+  });
+}
+
+/** The repositories that use another email than their rule gives, or than their neighbours use, with that email. */
+export function oddOnesOut(
+  repositories: Surveyed[],
+  proposals: Proposal[],
+): { repository: Surveyed; expected: string }[] {
+  const settled = new Set(proposals.flatMap(({ agreeing }) => agreeing));
+  const siblings = groupBy(repositories.filter(isVoter), ({ path }) => [dirname(path)]);
+  const voices = [...siblings.values()].flatMap((group) => consensusOf(group) ?? []);
+  const odd = [...voices, ...proposals].flatMap(({ identity, disagreeing }) =>
+    disagreeing.map((repository) => ({ repository, expected: identity.email })),
+  );
+  const againstRule = repositories.flatMap((repository) =>
+    repository.ruleEmail && repository.used && !sameEmail(repository.used.email, repository.ruleEmail)
+      ? [{ repository, expected: repository.ruleEmail }]
+      : [],
+  );
+  return [
+    ...new Map(
+      [...odd, ...againstRule]
+        .filter(({ repository }) => !settled.has(repository))
+        .map((item) => [item.repository, item]),
+    ).values(),
+  ];
+}

@@ -1,0 +1,231 @@
+import { describe, expect, test } from "vitest";
+import { said, tryRemedies } from "../support/remedies.ts";
+import { needsGit, Sandbox } from "../support/sandbox.ts";
+import { AS_HOME, COMMIT, underWork, WORK, WRONG } from "../support/scenes.ts";
+
+const FIX = "gitguard audit --fix --yes";
+const URL = "file://$HOME/origin.git";
+
+/** A second clone, ~/work/two, of a remote whose last two commits are wrong. */
+function cloned(flags, script = ":") {
+  const box = underWork(
+    `${WRONG} old; git tag v1; ${AS_HOME} push -q origin main v1; git clone -q ${flags} ${URL} ~/work/two 2>/dev/null`,
+  ).cd("work/two");
+  box.sh(`gitguard install-hook; ${script}`);
+  return box;
+}
+
+function expectUntouched(box) {
+  const refs = box.sh("git for-each-ref");
+  expect(box.run(FIX).code).toBe(1);
+  expect(box.sh("git fsck --no-dangling; git log >/dev/null; git for-each-ref")).toBe(refs);
+}
+
+describe("nothing is rewritten that may have left this repository", () => {
+  test.for([
+    ["the boundary of a shallow clone", "--depth 1 -b v1", "git checkout -qb x"],
+    [
+      "a pushed branch of a single-branch clone",
+      "--depth 1",
+      `git checkout -qb f; ${WRONG} new; ${AS_HOME} push -qu origin f`,
+    ],
+    [
+      "the same, once merged and deleted",
+      "--depth 1",
+      `git checkout -qb f; ${WRONG} new; ${AS_HOME} push -q origin f; git checkout -q main; git merge -q f; git branch -qd f`,
+    ],
+    ["a bare clone", "--bare", ":"],
+    ["a mirror", "--mirror", ":"],
+    ["a clone whose remote is gone", "", `${WRONG} new; ${AS_HOME} push -q; git remote remove origin`],
+    [
+      "a clone whose remote was added again",
+      "",
+      `${WRONG} new; ${AS_HOME} push -q; git remote remove origin; git remote add origin ${URL}`,
+    ],
+    ["a commit that was pulled by URL", "", `(cd ../r; ${WRONG} new); git pull -q --ff-only ../r main; git fetch -q`],
+    [
+      "a commit that was fetched by URL",
+      "",
+      `(cd ../r; ${WRONG} new); git fetch -q ../r main; git reset -q --hard FETCH_HEAD; git fetch -q`,
+    ],
+    ["a branch that is pushed by URL", "", `git checkout -qb f; ${WRONG} new; ${AS_HOME} push -qu ${URL} f`],
+  ])("%s", ([, flags, script]) => {
+    expectUntouched(cloned(flags, script));
+  });
+});
+
+describe("old wrong commits do not block a push", () => {
+  test.for([
+    [
+      "a worktree of a bare clone",
+      "--bare",
+      `git worktree add -q -b g ~/wt; cd ~/wt; ${COMMIT} new; git push -q origin g`,
+    ],
+    ["a mirror", "--mirror", "git init -q --bare ~/new.git; git push -q --mirror ~/new.git"],
+    [
+      "a remote that was added again",
+      "",
+      `git remote remove origin; git remote add origin ${URL}; git checkout -qb g; ${COMMIT} new; git push -q origin g`,
+    ],
+  ])("%s", ([, flags, script]) => {
+    expect(cloned(flags).run(script)).toMatchObject({ code: 0, stderr: "" });
+  });
+});
+
+describe("a new wrong commit is still blocked, and fixed alone", () => {
+  test.for([
+    ["on the branch of a shallow clone", "--depth 1", `${WRONG} new`, "main"],
+    ["on another branch of it", "--depth 1", `git checkout -qb f; ${WRONG} new`, "f"],
+    ["in a partial clone", "--filter=blob:none", `${WRONG} new`, "main"],
+    [
+      "after the remote was added again",
+      "",
+      `git remote remove origin; git remote add origin ${URL}; ${WRONG} new`,
+      "main",
+    ],
+    ["in a worktree of a bare clone", "--bare", `git worktree add -q -b f ~/wt; cd ~/wt; ${WRONG} new`, "f"],
+    [
+      "in a worktree of a mirror",
+      "--mirror",
+      `git config --unset remote.origin.mirror; git worktree add -q -b f ~/wt; cd ~/wt; ${WRONG} new`,
+      "f",
+    ],
+  ])("%s", ([, flags, script, branch]) => {
+    const box = cloned(flags, script);
+    const fixed = () =>
+      expect(box.sh(`git push -q origin ${branch}; git log -2 --format='%s %ae' ${branch}`)).toBe(
+        `new ${WORK}\nold home@example.com`,
+      );
+    tryRemedies(box, `git push origin ${branch}`, "push blocked: 1 commit", { after: { "Fix the email": fixed } });
+  });
+});
+
+test("where it cannot know, it says what would settle it", () => {
+  const box = cloned("--depth 1", `git checkout -qb f; ${WRONG} new`);
+  expect(tryRemedies(box, FIX, "cannot tell whether")).toMatchInlineSnapshot();
+});
+
+test.for(["", "git remote add origin ~/origin.git;", "rm -r .git/logs;"])(
+  "a new repository that was never pushed is fixed in full (%s)",
+  (script) => {
+    const box = underWork().repo("work/new");
+    expect(box.sh(`${WRONG} one; ${WRONG} two; ${script} ${FIX} >/dev/null; git log --format=%ae`)).toBe(
+      `${WORK}\n${WORK}`,
+    );
+  },
+);
+
+test("a hook never fetches in a partial clone", () => {
+  const box = underWork(
+    `git -C ~/origin.git config uploadpack.allowFilter true; git clone -q --filter=blob:none ${URL} ~/work/two; ${COMMIT} theirs; git push -q`,
+  ).cd("work/two");
+  box.sh(
+    `gitguard install-hook; ${COMMIT} mine; git config remote.origin.uploadpack 'touch ~/fetched; git-upload-pack'`,
+  );
+  const input = `refs/heads/main ${box.sh("git rev-parse HEAD")} refs/heads/main ${box.remoteRefs().main}\n`;
+  expect(box.run(`.git/hooks/pre-push origin ${URL}`, { input }).stderr).toContain("you have not fetched");
+  expect(box.exists("fetched")).toBe(false);
+});
+
+describe("whose email it is", () => {
+  const PAIR = "git config user.name 'Lee Wong'; git config user.email lee@x";
+
+  test("a pair partner's commit is neither blocked nor taken, unless the user says so", () => {
+    const box = underWork(`${PAIR}; git -c gitguard.skip=true commit -q --allow-empty -m paired`);
+    expectUntouched(box);
+    expect(box.run("git push -q --dry-run")).toMatchObject({ code: 0, stderr: "" });
+    expect(box.sh(`${FIX} --from lee@x >/dev/null; git log -1 --format=%ae`)).toBe(WORK);
+  });
+
+  test("with no rule, the user's commits are not given to the partner", () => {
+    const box = new Sandbox().repo("work/r");
+    box.sh(`${COMMIT} mine; ${PAIR}`);
+    expect(said(box, FIX)).toMatchInlineSnapshot();
+  });
+
+  test("the forge rejects the push, the user changes the email, and audit fixes the commits", () => {
+    const box = underWork(`${COMMIT} rejected; gitguard profile edit work --email 1+ada@users.noreply.example`);
+    expect(box.sh(`${FIX} >/dev/null; git log -1 --format=%ae`)).toBe("1+ada@users.noreply.example");
+  });
+
+  test("an email that is no longer in any config is pointed out", () => {
+    const box = new Sandbox().repo("work/r");
+    box.sh(`${COMMIT} mine; git config --global user.email new@x`);
+    expect(
+      tryRemedies(box, "gitguard audit", "Some have your name", {
+        after: {
+          "Some have your name with home@example.com. If that was yours": (text) =>
+            expect(text).toContain("--from home@example.com --fix"),
+        },
+      }),
+    ).toMatchInlineSnapshot();
+  });
+});
+
+describe("a fix is complete", () => {
+  test("own trailers and notes follow, and the rest stays byte for byte", () => {
+    const [own, sam] = ["Ada Park <home@example.com>", "Sam <sam@x>"];
+    const message = (who) =>
+      `fix\n\nSigned-off-by: ${own} is in the body.  \n\nCo-authored-by: ${sam}\nco-authored-by:  ${who}\nSigned-off-by: ${who}\n`;
+    const box = underWork().write("message", message(own));
+    box.sh(
+      `${AS_HOME} commit -q --allow-empty --cleanup=verbatim -F ~/message; git notes add -m reviewed; ${COMMIT} later; git notes --ref ci add -m green`,
+    );
+    const notes = box.sh("git for-each-ref refs/notes");
+    expect(said(box, FIX)).toMatchInlineSnapshot();
+    expect(box.run("git cat-file commit HEAD~1 | sed 1,/^$/d").stdout).toBe(message(`Ada Park <${WORK}>`));
+    expect(box.sh("git notes show HEAD~1; git notes --ref ci show")).toBe("reviewed\ngreen");
+    expect(said(box, "gitguard undo")).toMatchInlineSnapshot();
+    expect(box.sh("git for-each-ref refs/notes")).toBe(notes);
+  });
+});
+
+describe("it refuses", () => {
+  test("during a cherry-pick, with reftable", (context) => {
+    needsGit(context, "reftable");
+    const box = underWork(
+      `git checkout -qb side; echo 1 > f; git add f; ${COMMIT} side; git checkout -q main; echo 2 > f; git add f; ${WRONG} wrong; git cherry-pick side || :`,
+      "--ref-format=reftable",
+    );
+    expect(box.run(FIX)).toMatchObject({ code: 2, stderr: expect.stringContaining("cherry-pick is under way") });
+  });
+
+  test("a branch that another worktree is rebasing", () => {
+    const box = underWork(
+      `git worktree add -q -b x ~/wt; cd ~/wt; ${WRONG} wrong; git rebase --exec false origin/main || :`,
+    );
+    expect(said(box, `${FIX} --ref x`)).toMatchInlineSnapshot();
+  });
+
+  test("below the merge of a signed tag", (context) => {
+    needsGit(context, "sshSigning");
+    const box =
+      underWork(`ssh-keygen -q -t ed25519 -N '' -f ~/key; ${WRONG} wrong; git checkout -qb side; ${COMMIT} side
+      git -c user.email=sam@x -c gpg.format=ssh -c user.signingKey=$HOME/key tag -sm theirs v1; git checkout -q main; git merge -q --no-ff -m merge v1`);
+    expect(box.run(FIX)).toMatchObject({ code: 2, stderr: expect.stringContaining("merges a signed tag") });
+  });
+});
+
+describe("undo of a fix", () => {
+  const fixed = (script) => underWork(`${WRONG} wrong; ${FIX}; ${script}`);
+
+  test("refuses during a rebase", () => {
+    expect(said(fixed("git rebase --exec false origin/main || :"), "gitguard undo --yes")).toMatchInlineSnapshot();
+  });
+
+  test("refuses once the result is pushed", () => {
+    expect(
+      tryRemedies(fixed("git push -q"), "gitguard undo --yes", "have been pushed", {
+        recheck: "gitguard undo --dry-run",
+      }),
+    ).toMatchInlineSnapshot();
+  });
+
+  test("in a copy, names the original and asks", () => {
+    const box = fixed("cp -a ~/work/r ~/work/copy").cd("work/copy");
+    const tip = box.sh("git -C ../r rev-parse HEAD");
+    expect(said(box, "gitguard undo")).toMatchInlineSnapshot();
+    expect(box.sh("git -C ../r rev-parse HEAD")).toBe(tip);
+    expect(box.sh("gitguard undo --yes >/dev/null; git -C ../r log -1 --format=%ae")).toBe("home@example.com");
+  });
+});

@@ -1,0 +1,157 @@
+import { describe, expect, test } from "vitest";
+import { said, tryRemedies } from "../../support/remedies.ts";
+import { needsGit } from "../../support/sandbox.ts";
+import { AS_HOME, COLLEAGUE_PUSHES, COMMIT, underWork, WORK, WRONG } from "../../support/scenes.ts";
+
+const SECRET_PUSHED = `echo key > .env; echo a > a; git add .; git commit -qm oops; git push -q; git rm -q .env; git commit -q --amend -m oops`;
+
+describe("a protected branch that has other commits", () => {
+  test("a colleague's unfetched commit is never offered for overwriting", () => {
+    const box = underWork(`${COLLEAGUE_PUSHES}; ${COMMIT} mine`);
+    expect(tryRemedies(box, "git push", "push blocked")).toMatchInlineSnapshot();
+  });
+
+  test("nor is one that was fetched, but never on the user's branch", () => {
+    const box = underWork(`${COLLEAGUE_PUSHES}; ${COMMIT} mine; git fetch -q`);
+    for (const push of [
+      "git push -f",
+      "git push -f origin HEAD~0:main",
+      "git checkout -qb x; git push -f origin x:main",
+    ])
+      expect(box.run(push).stderr).toMatch(/^gitguard: push blocked(?!.*(--force|skip))/s);
+  });
+
+  test("after the user's own amend, no pull is offered, and the overwrite comes last", () => {
+    expect(
+      tryRemedies(underWork(SECRET_PUSHED), "git push --force-with-lease", "push blocked"),
+    ).toMatchInlineSnapshot();
+  });
+
+  test("with both an amend and a colleague's commit, neither is offered", () => {
+    expect(tryRemedies(underWork(`${SECRET_PUSHED}; ${COLLEAGUE_PUSHES}`), "git push -f", "push blocked")).not.toMatch(
+      /git pull|--force/,
+    );
+  });
+
+  test("local merges are not flattened", () => {
+    const box = underWork(
+      `git checkout -qb side; ${COMMIT} side; git checkout -q main; git merge -q --no-ff -m merge side; ${COLLEAGUE_PUSHES}`,
+    );
+    expect(tryRemedies(box, "git push", "push blocked")).toContain("git pull --no-rebase");
+  });
+
+  test("a deletion says what it discards", () => {
+    const box = underWork("git -C ~/origin.git config receive.denyDeleteCurrent ignore");
+    expect(tryRemedies(box, "git push origin :main", "push blocked")).toMatchInlineSnapshot();
+  });
+});
+
+test("a dry run's remedies are dry runs", (context) => {
+  context.skip(process.platform !== "linux", "needs /proc");
+  const box = underWork(`git checkout -qb x; ${COMMIT} x`);
+  const [before, pushes] = [box.remoteRefs(), box.run("git push -n origin x:dev").stderr.match(/git .*push .*/g)];
+  expect(pushes).toHaveLength(2);
+  for (const push of pushes) box.sh(push);
+  expect(box.remoteRefs()).toEqual(before);
+});
+
+test("remedies run from where `git -C` was typed", (context) => {
+  context.skip(process.platform !== "linux", "needs /proc");
+  const box = underWork(`git checkout -qb x; ${COMMIT} x`).cd(".");
+  expect(tryRemedies(box, "git -C work/r push origin x:dev", "push blocked")).toContain(
+    "git -C ~/work/r push -u origin x:x",
+  );
+});
+
+describe("a wrong commit", () => {
+  test("on the current branch", () => {
+    expect(tryRemedies(underWork(`${WRONG} wrong`), "git push", "push blocked")).toMatchInlineSnapshot();
+  });
+
+  test("on a branch that another worktree has checked out", () => {
+    const box = underWork(`git worktree add -q -b x ~/wt; cd ~/wt; ${WRONG} wrong`);
+    expect(tryRemedies(box, "git push origin x", "push blocked")).toContain("gitguard -C ~/wt audit --fix");
+  });
+
+  test("on another branch, with changes in the work tree that a switch would trip over", () => {
+    const box = underWork(
+      `git checkout -qb x; echo 1 > f; git add f; ${WRONG} wrong; git checkout -q main; echo 2 > f`,
+    );
+    expect(tryRemedies(box, "git push origin x", "push blocked")).toContain("gitguard audit --fix --ref x");
+  });
+
+  test("on a detached HEAD", () => {
+    const box = underWork(`git checkout -q --detach; ${WRONG} wrong`);
+    const after = { "Fix the email": () => box.sh("git push -q origin $(git branch --list 'topic-*')") };
+    expect(tryRemedies(box, "git push origin HEAD:refs/heads/new", "push blocked", { after })).toContain(
+      "After the fix, push topic-",
+    );
+  });
+
+  test("that only a tag still holds", () => {
+    const box = underWork(`${WRONG} wrong; git tag -a v1 -m 'one\n\ntwo'; gitguard audit --fix --yes`);
+    expect(tryRemedies(box, "git push origin main v1", "push blocked")).toMatchInlineSnapshot();
+    box.sh("gitguard audit --fix --ref v1 --yes");
+    expect(box.sh("git rev-parse v1^{}; git tag -l --format='%(contents)' v1")).toBe(
+      `${box.sh("git rev-parse main")}\none\n\ntwo`,
+    );
+  });
+
+  test("that only our backup still holds, under --mirror", () => {
+    const box = underWork(`${WRONG} wrong; git branch dev origin/dev; gitguard audit --fix --yes`);
+    expect(tryRemedies(box, "git push --mirror", "push blocked")).toMatchInlineSnapshot();
+  });
+
+  test.for(["", `${COMMIT} later;`])("in a submodule, whose superproject then has a stale pointer (%s)", (later) => {
+    const box =
+      underWork(`git clone -q --bare ~/origin.git ~/lib.git; git -c protocol.file.allow=always submodule -q add ~/lib.git mod
+      ${COMMIT} module; git push -q; (cd mod; gitguard install-hook; ${WRONG} wrong); git commit -qam bump; ${later}`);
+    const push = "git push -q --recurse-submodules=on-demand";
+    expect(box.run(push).stderr).toContain("gitguard -C ~/work/r/mod audit --fix");
+    const pushed = () =>
+      expect(box.sh(`${push}; git -C ~/origin.git rev-parse main:mod`)).toBe(box.remoteRefs("~/lib.git").main);
+    const after = { "Point it at the new one": pushed, "Bring it back": () => {} };
+    expect(
+      tryRemedies(box, "gitguard -C mod audit --fix --yes", "still points at the old commit", { after }),
+    ).toContain("git -C ~/work/r commit");
+  });
+
+  test("that another remote has already is only remarked on", () => {
+    const box = underWork(
+      `git init -q --bare ~/backup.git; git remote add backup ~/backup.git; ${WRONG} wrong; ${AS_HOME} push -q backup main`,
+    );
+    expect(said(box, "git push -q origin main")).toMatchInlineSnapshot();
+    expect(box.remoteRefs().main).toBe(box.sh("git rev-parse HEAD"));
+  });
+});
+
+test("a tag by the wrong tagger is blocked, and made again", () => {
+  const box = underWork(`${AS_HOME} tag -am release v1`);
+  expect(tryRemedies(box, "git push origin v1", "push blocked")).toMatchInlineSnapshot();
+  expect(box.json("audit").tags).toEqual([{ ref: "refs/tags/v1", tagger: "home@example.com" }]);
+});
+
+test("a signed tag is signed again", (context) => {
+  needsGit(context, "sshSigning");
+  const box = underWork(
+    `ssh-keygen -q -t ed25519 -N '' -f ~/key; gitguard profile edit work --signing-key ~/key; ${AS_HOME} tag -sm release v1`,
+  );
+  box.sh("gitguard audit --fix --ref v1 --yes; git tag -v v1");
+  expect(box.sh("git tag -l --format='%(taggeremail) %(subject)'")).toBe(`<${WORK}> release`);
+});
+
+test("a tag that came with the clone is not the user's to make again", () => {
+  const box = underWork(`${AS_HOME} tag -am old v0; ${AS_HOME} push -q origin v0; git init -q --bare ~/new.git`);
+  box.sh(
+    "sleep 1; git clone -q ~/origin.git ~/work/two; cd ~/work/two; gitguard install-hook; git push -q ~/new.git v0",
+  );
+  expect(Object.keys(box.remoteRefs("~/new.git"))).toEqual(["refs/tags/v0"]);
+});
+
+test("an amend of a wrong commit is told to repeat itself, and gets no command that would drop its changes", () => {
+  const box = underWork(`echo 1 > f; git add f; ${WRONG} wrong; echo 2 > f`);
+  expect(said(box, "git commit -a --amend -m new")).toMatchInlineSnapshot();
+  expect(box.sh("git commit -q -a --amend -m new --reset-author; git log -1 --format='%ae %s'; git show HEAD:f")).toBe(
+    `${WORK} new\n2`,
+  );
+});

@@ -1,0 +1,47 @@
+import { beforeEach, expect, test } from "vitest";
+import { installFirstRelease, onTopic } from "../support/guarded.ts";
+import { said } from "../support/remedies.ts";
+import { needsTool } from "../support/sandbox.ts";
+
+beforeEach((context) => needsTool(context, "git-lfs"));
+
+const TRACK =
+  "git lfs install --skip-repo; mkdir sub; (cd sub; git lfs track '*.bin'; echo large > a.bin); git add .; git commit -qm large";
+
+function expectUploaded(box) {
+  box.sh("git remote set-url origin file://$HOME/origin.git; git push -q origin br-x");
+  expect(box.sh("find ~/origin.git/lfs/objects -type f -exec cat {} +")).toBe("large");
+}
+
+test.for([
+  ["gitguard install-hook", "gitguard uninstall-hook"],
+  ["gitguard install-hook", "gitguard undo"],
+  ["gitguard install-hook; git config lfs.storage ~/store", ":"],
+  ["gitguard install-hook; git config --global lfs.storage ~/store; seq -f '[a]\nk = %g' 50 >> .git/config", ":"],
+  ["gitguard install-hook; git config --global lfs.storage ~/store", "gitguard uninstall-hook"],
+  ["gitguard install-hook; echo 'cat > ~/seen' >> .git/hooks/pre-push", "gitguard uninstall-hook"],
+  ["gitguard scan --install-hooks", "gitguard undo"],
+  ["git config core.hooksPath .githooks; gitguard install-hook --shared", ":"],
+  ["git config core.hooksPath .githooks; gitguard install-hook --shared", "gitguard uninstall-hook --shared"],
+  ["git config --global core.hooksPath ~/hooks; gitguard install-hook --global", "gitguard uninstall-hook --global"],
+])("after `%s`, tracking a file, then `%s`, it is uploaded", ([before, after]) => {
+  const box = onTopic();
+  box.sh(`${before}; ${TRACK}; ${after}`);
+  expectUploaded(box);
+});
+
+test("the same goes for hooks of the first release", () => {
+  const box = installFirstRelease(onTopic());
+  box.sh(TRACK);
+  expect(said(box, "gitguard uninstall-hook")).toMatchInlineSnapshot();
+  expectUploaded(box);
+  expect(box.sh("git lfs install")).toContain("Updated");
+});
+
+test("a repository that has never used LFS does not start it, and keeps no hook", () => {
+  const box = onTopic().write("../bin/git-lfs", "#!/bin/sh\ntouch ~/ran\n", 0o755);
+  box.sh(
+    `git lfs install --skip-repo; gitguard install-hook; PATH=${box.path("../bin")}:$PATH git push -q origin br-x; gitguard uninstall-hook`,
+  );
+  expect([box.exists("ran"), box.exists("work/r/.git/hooks/pre-push")]).toEqual([false, false]);
+});

@@ -1,0 +1,130 @@
+import { describe, expect, test } from "vitest";
+import { applyChange, planChange } from "../../src/changes/apply.ts";
+import { attach } from "../../src/hooks/hook-files.ts";
+import { stableLauncher } from "../../src/hooks/stable-paths.ts";
+import { expectGuarded, hookFaults, installFirstRelease, onTopic } from "../support/guarded.ts";
+import { memoryMachine } from "../support/memory.ts";
+import { said, tryRemedies } from "../support/remedies.ts";
+import { PACKAGE, toolPath } from "../support/sandbox.ts";
+import { COMMIT, WRONG } from "../support/scenes.ts";
+
+describe("hooks of the first release", () => {
+  test("keep working", () => {
+    const box = installFirstRelease(onTopic());
+    box.sh("gitguard profile add work ~/work --email work@x");
+    expectGuarded(box, { doctor: false });
+    expect(box.run("git checkout -qb y origin/dev").stderr).toContain("tracks origin/dev");
+    expect(box.run(`git -c user.email=home@example.com commit --allow-empty -m x`)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("commit blocked"),
+    });
+    expect(box.run(`${WRONG} wrong; git push origin y`).stderr).toContain("push blocked: 1 commit by home");
+    expect(box.nodeStarts(`git checkout -q main; ${COMMIT} x; git push -q`)).toMatchObject({
+      code: 0,
+      stderr: "",
+      starts: 0,
+    });
+  });
+
+  test("are reported", () => {
+    expect(tryRemedies(installFirstRelease(onTopic()), "gitguard doctor", "hook-outdated")).toMatchInlineSnapshot();
+  });
+
+  test.for(["doctor --fix --yes", "scan --install-hooks"])(
+    "are refreshed by `%s`, as a new install would write them",
+    (command) => {
+      const [box, fresh] = [installFirstRelease(onTopic()), onTopic()];
+      expect(box.json("scan").repositories).toMatchObject([{ guard: "on", findings: [{ id: "hook-outdated" }] }]);
+      box.sh(`gitguard ${command}`);
+      fresh.sh("gitguard install-hook");
+      for (const folder of ["work/r/.git/hooks", "work/r/.git/gitguard"])
+        expect(box.snapshot(folder)).toEqual(fresh.snapshot(folder));
+    },
+  );
+
+  test("are refreshed in the template for new clones", () => {
+    const box = installFirstRelease(onTopic(), "template").cd(".");
+    box.sh("git config --global init.templateDir ~/template");
+    expect(hookFaults(box)).toEqual(["hook-outdated"]);
+    box.sh("gitguard doctor --fix --yes; git clone -q origin.git new");
+    expect(hookFaults(box.cd("new"))).toEqual([]);
+  });
+
+  test("that broke a hook which hands itself to node are taken out of it", () => {
+    const box = installFirstRelease(onTopic());
+    const [block] = /# >>>.*# <<<.*?\n/s.exec(box.read("work/r/.git/hooks/pre-commit"));
+    box.write("work/r/.git/hooks/pre-commit", `#!/bin/sh\n${block}':' //; exec node "$0" "$@"\nconsole.log("ran")\n`);
+    expect(box.run(`gitguard doctor --fix --yes; ${COMMIT} x`)).toMatchObject({ code: 0, stderr: "ran\n" });
+  });
+});
+
+describe("when Node does not start", () => {
+  test.for([
+    ["a broken NODE_OPTIONS", "export NODE_OPTIONS='--require /nowhere'"],
+    [
+      "a shim that exits 1",
+      `sed -i 's|^GITGUARD_NODE=.*|GITGUARD_NODE=/gone|; s|last_file /[^ ]*node |last_file /gone |' .git/gitguard/*; PATH=~/shim:$PATH`,
+    ],
+  ])("with %s, the last resort applies", ([, script]) => {
+    const box = onTopic().write("shim/node", "#!/bin/sh\nexit 1\n", 0o755);
+    box.sh("gitguard install-hook; git branch -u origin/dev");
+    expect(box.run(`${script}; git push -q origin br-x`)).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/^gitguard: only the branch names/),
+    });
+    expect(box.run(`${script}; git push -q origin br-x:dev`)).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/^gitguard: push blocked/),
+    });
+  });
+
+  test("it says so", () => {
+    const box = onTopic();
+    box.sh("gitguard install-hook");
+    expect(said(box, "NODE_OPTIONS=--nope git push -q origin br-x:dev")).toMatchInlineSnapshot();
+  });
+
+  test("`gitguard hook` itself still exits 1 for a block", () => {
+    const box = onTopic();
+    const [tip, base] = box.sh("git rev-parse HEAD main").split("\n");
+    expect(
+      box.run("gitguard hook pre-push origin url", { input: `refs/heads/br-x ${tip} refs/heads/dev ${base}\n` }),
+    ).toMatchObject({ code: 1, stdout: "" });
+  });
+});
+
+describe("an upgrade of Node or gitguard", () => {
+  test.for([
+    ["Homebrew", "/brew/Cellar/node/22.1.0", "/brew/opt/node", "bin/node"],
+    [
+      "pnpm",
+      "/pnpm/global/5/.pnpm/@gitguard+cli@0.1.0/node_modules/@gitguard/cli",
+      "/pnpm/global/5/node_modules/@gitguard/cli",
+      "bin/gitguard.js",
+    ],
+    ["a link on PATH", "/opt/node-v22/22.1.0", "/usr/local", "bin/node"],
+  ])("under %s, the stable path is recorded", ([, versioned, stable, file]) => {
+    const files = { [`${versioned}/${file}`]: "", [stable.replace(/[^/]*$/, "x")]: "" };
+    const machine = memoryMachine(files, { links: { [stable]: versioned }, env: { PATH: "/usr/local/bin" } });
+    expect(stableLauncher(machine, { node: `${versioned}/${file}`, entry: "/x" }).node).toBe(`${stable}/${file}`);
+  });
+
+  test("under nvm, which has none, the next version is found", () => {
+    const box = onTopic();
+    box.sh(`v=~/.nvm/versions/node/v20.1.0; mkdir -p $v/bin $v/lib ~/bare; ln "${process.execPath}" $v/bin/node || cp "${process.execPath}" $v/bin/node
+      cp -R ${PACKAGE} $v/lib/cli; $v/bin/node $v/lib/cli/bin/gitguard.js install-hook; mv $v \${v%v20*}v22.3.0; ln -s ${toolPath("git")} ~/bare/git`);
+    expect(box.run("git push origin br-x:dev", { env: { PATH: box.path("bare") } }).stderr).toContain(
+      "Push it under its own name",
+    );
+  });
+});
+
+test("on Windows, an existing pre-push.exe keeps running", () => {
+  const box = onTopic().write("work/r/.git/hooks/pre-push.exe", "#!/bin/sh\ncat > ~/seen\n", 0o755);
+  const change = {
+    command: null,
+    build: (plan) => attach(plan, box.path("work/r/.git/hooks/pre-push"), "pre-push", { scripts: "beside" }),
+  };
+  applyChange(change, planChange({ ...box.machine(), platform: "win32" }, change));
+  expect(box.sh("git push -q origin br-x; cat ~/seen")).toContain("refs/heads/br-x");
+});

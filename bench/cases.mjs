@@ -3,14 +3,42 @@ import { CHECKOUT, GITGUARD, megabytes, ratio } from "./measure.mjs";
 const PROFILE = "gitguard profile add corp ~/work --email ada@corp.example";
 const range = (count) => Array.from({ length: count }, (_, i) => i);
 
-export function whoami(bench) {
-  bench.sh(`${PROFILE}; git init -q work/r; touch empty.js`);
-  const [ours, node] = bench.time(
-    100,
-    { argv: [...GITGUARD, "whoami"], cwd: "work/r" },
-    { argv: [process.execPath, "empty.js"] },
-  );
-  return [ratio("whoami / an empty Node script", 1.7, ours, node)];
+const PUSHED = `git init -q --bare ~/$(basename $PWD).git; git commit -q --allow-empty -m one; git remote add origin ~/$(basename $PWD).git
+  git push -qu origin main; git commit -q --allow-empty -m two`;
+
+export function start(bench) {
+  const cwd = "work/r";
+  bench.sh(`${PROFILE}; git init -q -b main ${cwd}; echo '#!/usr/bin/env node' > empty.js; chmod +x empty.js`);
+  bench.sh(`${PUSHED}; gitguard install-hook`, cwd);
+  const limits = [
+    ["whoami", 1.5],
+    ["whoami -C . --explain --json --reveal", 1.5],
+    ["whereto", 2],
+    ["doctor", 2.2],
+  ];
+  const commands = limits.map(([line]) => ({ argv: [GITGUARD[1], ...line.split(" ")], cwd }));
+  const [node, ...times] = bench.time(100, { argv: [`${bench.home}/empty.js`] }, ...commands);
+  return limits.map(([line, limit], i) => ratio(`${line} / empty Node`, limit, times[i], node));
+}
+
+export function prompt(bench) {
+  bench.sh(`${PROFILE}; git init -q work/r`);
+  const loops = {
+    bash: (call) => `for i in {1..100}; do x=$(${call}); done`,
+    zsh: (call) => `for i in {1..100}; do x=$(${call}); done`,
+    fish: (call) => `for i in (seq 100); set x (${call}); end`,
+  };
+  return Object.entries(loops).map(([shell, loop]) => {
+    bench.sh(`gitguard prompt ${shell} > prompt.${shell}`);
+    const command = (script) => ({ argv: [shell, "-c", `source ~/prompt.${shell}; ${script}`], cwd: "work/r" });
+    const [ours, git, idle] = bench.time(
+      15,
+      command(loop("gitguard_prompt")),
+      command(loop("git config user.email")),
+      command(""),
+    );
+    return ratio(`gitguard_prompt in ${shell} / git config`, 1.5, ours - idle, git - idle);
+  });
 }
 
 export function config(bench) {
@@ -31,26 +59,32 @@ export function config(bench) {
   ];
 }
 
-export function push(bench) {
-  const setUps = {
-    husky: `node ${CHECKOUT}/node_modules/husky/bin.js; touch .husky/pre-push`,
-    guarded: "gitguard install-hook",
-    "work/guarded": "gitguard install-hook",
+export function hooks(bench) {
+  const places = {
+    husky: "husky",
+    "no rule": "plain",
+    "a profile": "work/profiled",
+    "a hand-written rule": "hand/ruled",
   };
-  bench.sh(PROFILE);
-  const commands = Object.entries(setUps).map(([cwd, setUp]) => {
-    bench.sh(`git init -q --bare ${cwd}.git; git init -q -b main ${cwd}`);
-    bench.sh(
-      `git commit -q --allow-empty -m one; git remote add origin "$PWD.git"; git push -qu origin main; git commit -q --allow-empty -m two; ${setUp}`,
-      cwd,
-    );
-    return { argv: ["git", "push", "--dry-run"], cwd };
-  });
-  const [husky, guarded, underProfile] = bench.time(300, ...commands);
-  return [
-    ratio("guarded push / an empty husky hook", 1, guarded, husky),
-    ratio("  under a profile", 1.5, underProfile, husky),
+  bench.write("hand.inc", "[user]\n\temail = ada@hand.example\n");
+  bench.sh(`${PROFILE}; git config --global includeIf.gitdir:~/hand/.path hand.inc`);
+  for (const cwd of Object.values(places)) {
+    const husky = `node ${CHECKOUT}/node_modules/husky/bin.js; cd .husky; touch pre-push pre-commit post-checkout`;
+    bench.sh(`git init -q -b main ${cwd}`);
+    bench.sh(`${PUSHED}; ${cwd === "husky" ? husky : "gitguard install-hook"}`, cwd);
+  }
+  const actions = [
+    ["push", 1, "push --dry-run"],
+    ["checkout", 0.8, "checkout -q main"],
+    ["commit", 0.8, "commit -q --allow-empty --amend -m two"],
   ];
+  return actions.flatMap(([action, limit, args]) => {
+    const [husky, ...times] = bench.time(
+      300,
+      ...Object.values(places).map((cwd) => ({ argv: ["git", ...args.split(" ")], cwd })),
+    );
+    return times.map((time, i) => ratio(`${action} under ${Object.keys(places)[i + 1]} / husky`, limit, time, husky));
+  });
 }
 
 export function audit(bench) {
@@ -61,12 +95,46 @@ export function audit(bench) {
   bench.run({ argv: ["git", "fast-import", "--quiet"], cwd, input: range(100_000).map(commit).join("") });
   bench.sh("git update-ref refs/remotes/origin/main main~1000", cwd);
   const command = { argv: [...GITGUARD, "audit"], cwd, status: 1 };
-  const [ours, log] = bench.time(7, command, { argv: ["git", "log", "--format=%m%H%x00%ae%x00%ce%x00%s"], cwd });
+  const [ours, log] = bench.time(7, command, {
+    argv: ["git", "log", "--format=%m%H%x00%an%x00%ae%x00%cn%x00%ce%x00%s"],
+    cwd,
+  });
   return [
     ratio("audit of 100,000 commits / git log", 1.5, ours, log),
     megabytes("  its memory", 150, bench.memory(command)),
     megabytes("  with --json", 150, bench.memory({ ...command, argv: [...command.argv, "--json"] })),
   ];
+}
+
+const shellLoop = (folder) => ({ argv: ["sh", "-c", `for r in ${folder}/*; do git -C "$r" config --list; done`] });
+
+export function setup(bench) {
+  for (const [name, email] of [
+    ["work", "ada@corp.example"],
+    ["play", "ada@home.example"],
+  ]) {
+    bench.sh(`git init -q --template= .model; cd .model; mkdir src .git/hooks; git remote add origin git@example.com:${name}/r.git
+      git config user.email ${email}; git commit -q --allow-empty -m one; cd; mkdir -p src/${name}
+      for i in $(seq 500); do cp -Rl .model src/${name}/r$i; done; rm -rf .model`);
+  }
+  const survey = { argv: [...GITGUARD, "setup", "--dry-run"] };
+  const [ours, loop] = bench.time(5, survey, shellLoop("src/*"));
+  return [
+    ratio("setup --dry-run of 1,000 / a shell loop", 1, ours, loop),
+    megabytes("  its memory", 200, bench.memory(survey)),
+  ];
+}
+
+export function guard(bench) {
+  bench.sh(`git init -q --template= .model; mkdir .model/.git/hooks; mkdir -p all/0; for i in $(seq 1000); do cp -Rl .model all/0/r$i; done
+    for i in $(seq 9); do cp -Rl all/0 all/$i; done`);
+  const [ours, , loop] = bench.time(
+    2,
+    { argv: [...GITGUARD, "scan", "all", "--install-hooks"] },
+    { argv: [...GITGUARD, "undo"] },
+    shellLoop("all/*"),
+  );
+  return [ratio("guarding 10,000 / a shell loop", 1, ours, loop)];
 }
 
 export function scan(bench) {
@@ -77,7 +145,7 @@ export function scan(bench) {
     `mkdir -p work/all/0; for i in $(seq 1000); do cp -Rl model work/all/0/r$i; done; for i in $(seq 9); do cp -Rl work/all/0 work/all/$i; done`,
   );
   const [thousand, all] = ["work/all/0", "work/all"].map((folder) => ({ argv: [...GITGUARD, "scan", folder] }));
-  const loop = { argv: ["sh", "-c", 'for r in work/all/0/*; do git -C "$r" config --list; done'] };
+  const loop = shellLoop("work/all/0");
   const [small, shell, large] = bench.time(5, thousand, loop, all);
   return [
     ratio("scan of 1,000 repositories / a shell loop", 1 / 3, small, shell),

@@ -1,9 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { cpus } from "node:os";
-import { audit, config, push, scan, whoami } from "./cases.mjs";
+import * as benchmarks from "./cases.mjs";
 import { Bench } from "./measure.mjs";
 
-const cases = { whoami, config, push, audit, scan };
+const cases = { ...benchmarks };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(cases);
 const unknown = wanted.find((name) => !cases[name]);
 if (unknown) {
@@ -20,7 +20,7 @@ for (const name of wanted) {
     for (const { name: label, value, limit, unit, detail } of cases[name](bench)) {
       const show = (number) => number.toFixed(unit === "x" ? 2 : 0) + unit;
       console.log(
-        `${label.padEnd(44)}${show(value).padStart(8)}   limit ${show(limit).padEnd(8)}${value <= limit ? "ok    " : "MISSED"}  ${detail}`,
+        `${label.padEnd(52)}${show(value).padStart(8)}   limit ${show(limit).padEnd(8)}${value <= limit ? "ok    " : "MISSED"}  ${detail}`,
       );
       if (value > limit) process.exitCode = 1;
     }

@@ -102,7 +102,23 @@ describe("a new wrong commit is still blocked, and fixed alone", () => {
 
 test("where it cannot know, it says what would settle it", () => {
   const box = cloned("--depth 1", `git checkout -qb f; ${WRONG} new`);
-  expect(tryRemedies(box, FIX, "cannot tell whether")).toMatchInlineSnapshot();
+  expect(tryRemedies(box, FIX, "cannot tell whether")).toMatchInlineSnapshot(`
+    "<hash>  pushed?   home@example.com  new
+    <hash>  pushed    home@example.com  old
+
+    Checked 2 commits. The right email here is work@example.com, by the profile work.
+      home@example.com: 2 commits, 1 already pushed, 1 perhaps pushed
+
+    Pushed commits are never rewritten. To show them under the right email, add this to .mailmap:
+      Ada Park <work@example.com> <home@example.com>
+
+    Those marked "pushed?" are not rewritten, because gitguard cannot tell whether they were pushed:
+      this clone tracks only some of origin's branches.
+
+      Settle it:                 git config --add remote.origin.fetch '+refs/heads/*:refs/remotes/origin/*' && git fetch origin && gitguard audit --fix
+      If you never pushed them:  gitguard audit --fix --assume-unpushed
+                                 This discards their old hashes, which others may have built on."
+  `);
 });
 
 test.for(["", "git remote add origin ~/origin.git;", "rm -r .git/logs;"])(
@@ -140,7 +156,12 @@ describe("whose email it is", () => {
   test("with no rule, the user's commits are not given to the partner", () => {
     const box = new Sandbox().repo("work/r");
     box.sh(`${COMMIT} mine; ${PAIR}`);
-    expect(said(box, FIX)).toMatchInlineSnapshot();
+    expect(said(box, FIX)).toMatchInlineSnapshot(`
+      "gitguard: the identity in effect here, Lee Wong <lee@x>, does not have your usual name.
+        It may be someone else's, as after pairing, so your commits are not compared with it.
+
+        If it is yours:  gitguard audit --from lee@x"
+    `);
   });
 
   test("the forge rejects the push, the user changes the email, and audit fixes the commits", () => {
@@ -158,7 +179,10 @@ describe("whose email it is", () => {
             expect(text).toContain("--from home@example.com --fix"),
         },
       }),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "Checked 1 commit. The right email here is new@x. None has one of your other emails.
+      Some have your name with home@example.com. If that was yours:  gitguard audit --from home@example.com"
+    `);
   });
 });
 
@@ -172,10 +196,30 @@ describe("a fix is complete", () => {
       `${AS_HOME} commit -q --allow-empty --cleanup=verbatim -F ~/message; git notes add -m reviewed; ${COMMIT} later; git notes --ref ci add -m green`,
     );
     const notes = box.sh("git for-each-ref refs/notes");
-    expect(said(box, FIX)).toMatchInlineSnapshot();
+    expect(said(box, FIX)).toMatchInlineSnapshot(`
+      "<hash>  unpushed  home@example.com  fix
+      <hash>  pushed    home@example.com  first
+
+      Checked 3 commits. The right email here is work@example.com, by the profile work.
+        home@example.com: 2 commits, 1 already pushed
+
+      Pushed commits are never rewritten. To show them under the right email, add this to .mailmap:
+        Ada Park <work@example.com> <home@example.com>
+
+      On main, 1 unpushed commit will get work@example.com.
+        Your own sign-offs follow it, and notes are kept. Files, dates and the rest of each message stay as they are.
+        1 later commit will only get a new hash.
+      Rewrote 2 commits. The old tip is kept as refs/gitguard/backup/<hash>.
+        Bring it back:  gitguard undo"
+    `);
     expect(box.run("git cat-file commit HEAD~1 | sed 1,/^$/d").stdout).toBe(message(`Ada Park <${WORK}>`));
     expect(box.sh("git notes show HEAD~1; git notes --ref ci show")).toBe("reviewed\ngreen");
-    expect(said(box, "gitguard undo")).toMatchInlineSnapshot();
+    expect(said(box, "gitguard undo")).toMatchInlineSnapshot(`
+      "Undid "gitguard audit --fix":
+        refs/heads/main in ~/work/r/.git
+        refs/notes/ci in ~/work/r/.git
+        refs/notes/commits in ~/work/r/.git"
+    `);
     expect(box.sh("git for-each-ref refs/notes")).toBe(notes);
   });
 });
@@ -194,7 +238,9 @@ describe("it refuses", () => {
     const box = underWork(
       `git worktree add -q -b x ~/wt; cd ~/wt; ${WRONG} wrong; git rebase --exec false origin/main || :`,
     );
-    expect(said(box, `${FIX} --ref x`)).toMatchInlineSnapshot();
+    expect(said(box, `${FIX} --ref x`)).toMatchInlineSnapshot(
+      `"gitguard: nothing was rewritten: a rebase is under way. Finish or abort it first."`,
+    );
   });
 
   test("below the merge of a signed tag", (context) => {
@@ -210,7 +256,9 @@ describe("undo of a fix", () => {
   const fixed = (script) => underWork(`${WRONG} wrong; ${FIX}; ${script}`);
 
   test("refuses during a rebase", () => {
-    expect(said(fixed("git rebase --exec false origin/main || :"), "gitguard undo --yes")).toMatchInlineSnapshot();
+    expect(said(fixed("git rebase --exec false origin/main || :"), "gitguard undo --yes")).toMatchInlineSnapshot(
+      `"gitguard: cannot undo "gitguard audit --fix": a rebase of main is under way. Finish or abort it first. Nothing was changed."`,
+    );
   });
 
   test("refuses once the result is pushed", () => {
@@ -218,13 +266,22 @@ describe("undo of a fix", () => {
       tryRemedies(fixed("git push -q"), "gitguard undo --yes", "have been pushed", {
         recheck: "gitguard undo --dry-run",
       }),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "gitguard: cannot undo "gitguard audit --fix": the fixed commits of main have been pushed since, so it would diverge from the remote. Nothing was changed.
+        Leave it as it is, and forget it:  gitguard undo --discard"
+    `);
   });
 
   test("in a copy, names the original and asks", () => {
     const box = fixed("cp -a ~/work/r ~/work/copy").cd("work/copy");
     const tip = box.sh("git -C ../r rev-parse HEAD");
-    expect(said(box, "gitguard undo")).toMatchInlineSnapshot();
+    expect(said(box, "gitguard undo")).toMatchInlineSnapshot(`
+      "refs/gitguard/backup/<hash>: <hash> -> (none)
+      refs/heads/main: <hash> -> <hash>
+
+      gitguard: nothing was changed: there is no terminal to ask on. Add --yes to go ahead.
+        That change was made in another repository, ~/work/r. Undo it?"
+    `);
     expect(box.sh("git -C ../r rev-parse HEAD")).toBe(tip);
     expect(box.sh("gitguard undo --yes >/dev/null; git -C ../r log -1 --format=%ae")).toBe("home@example.com");
   });

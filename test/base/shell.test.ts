@@ -35,7 +35,11 @@ test("on Windows, the shell is told by what it exports", () => {
   const spelt = [{}, { PROMPT: "$P$G" }, { SHELL: "C:/Git/usr/bin/bash.exe" }].map((env) =>
     spellRemedy(way, reader({ USERPROFILE: "C:/Users/ada", ...env }, "win32")),
   );
-  expect(spelt.join("\n")).toMatchInlineSnapshot();
+  expect(spelt.join("\n")).toMatchInlineSnapshot(`
+    "$env:X = $null; if ($?) { git -C 'C:\\Users\\ada\\my app' -c gitguard.skip=true push '--force-with-lease=a:1' 'it''s 50%:@{u}' }
+    set "X=" && git -C "C:\\Users\\ada\\my app" -c gitguard.skip=true push --force-with-lease=a:1 "it's 50"^%":@{u}"
+    unset X && git -C ~/'my app' -c gitguard.skip=true push --force-with-lease=a:1 'it'\\''s 50%:@{u}'"
+  `);
 });
 
 test("a program is found on PATH alone, never in the current folder", () => {

@@ -34,29 +34,82 @@ describe("includes", () => {
     ].map(([condition, id]) =>
       diagnosis(withConfig(HOME_CONFIG + include(condition), undefined, "ln -s work ~/link"), id),
     );
-    expect(texts.join("\n\n")).toMatchInlineSnapshot();
+    expect(texts.join("\n\n")).toMatchInlineSnapshot(`
+      "warning  include-missing-slash  ~/.gitconfig:4
+        includeIf "gitdir:~/work" does not apply: without a final "/" it does not cover what is inside the folder.
+        Change it to:  [includeIf "gitdir:~/work/"]
+
+      1 problem. To fix it:  gitguard doctor --fix
+
+      warning  include-case  ~/.gitconfig:4
+        includeIf "gitdir:~/Work/" does not apply: its letter case differs from ~/work/r.
+        Change it to:  [includeIf "gitdir:~/work/"]
+
+      1 problem. To fix it:  gitguard doctor --fix
+
+      warning  include-symlink  ~/.gitconfig:4
+        includeIf "gitdir:~/link/" names ~/link, but Git matches the real path, ~/work, so it fails from subfolders and in most tools.
+        Change it to:  [includeIf "gitdir:~/work/"]
+
+      1 problem. To fix it:  gitguard doctor --fix
+
+      warning  include-bad-condition  ~/.gitconfig:4
+        includeIf "gitdir: ~/work/" can never be true: spaces around the pattern count as part of it.
+        Change it to:  [includeIf "gitdir:~/work/"]
+
+      1 problem. To fix it:  gitguard doctor --fix"
+    `);
   });
 
   test("with a missing file", () => {
     expect(
       diagnosis(withConfig(HOME_CONFIG + include("gitdir:~/work/", "$HOME/w.inc")), "include-file-missing"),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "warning  include-file-missing  ~/.gitconfig:5
+        Git skips $HOME/w.inc in silence: it expands ~, but not variables.
+        Change it to:  path = ~/w.inc
+
+      1 problem. To fix it:  gitguard doctor --fix"
+    `);
   });
 
   test("that lose to a later line, or to a wider rule", () => {
-    expect(diagnosis(withConfig(RULE + HOME_CONFIG), "include-overridden")).toMatchInlineSnapshot();
+    expect(diagnosis(withConfig(RULE + HOME_CONFIG), "include-overridden")).toMatchInlineSnapshot(`
+      "warning  include-overridden  ~/.gitconfig:5
+        includeIf "gitdir:~/work/" (~/.gitconfig:2) applies, but this user.email is read later, and wins.
+        Move that include to the end of ~/.gitconfig, or run:  gitguard doctor --fix
+
+      1 problem. To fix it:  gitguard doctor --fix"
+    `);
     const box = withConfig(HOME_CONFIG + RULE + include("gitdir:~/", "~/wide.inc")).write(
       "wide.inc",
       "[user]\nemail = wide@x\n",
     );
-    expect(diagnosis(box, "include-overridden")).toMatchInlineSnapshot();
+    expect(diagnosis(box, "include-overridden")).toMatchInlineSnapshot(`
+      "warning  include-overridden  ~/.gitconfig:6
+        includeIf "gitdir:~/work/" (~/.gitconfig:5) applies, but this wider includeIf "gitdir:~/" is read later, and wins.
+        Move the narrower one below it, or run:  gitguard doctor --fix
+
+      1 problem. To fix it:  gitguard doctor --fix"
+    `);
   });
 
   test("from a worktree, and from outside", () => {
     const box = withConfig(HOME_CONFIG + RULE).repo("other");
     box.sh(`${COMMIT} x; git worktree add -q ~/work/wt; gitguard install-hook`);
-    expect(diagnosis(box.cd("work/wt"), "include-worktree")).toMatchInlineSnapshot();
-    expect(diagnosis(box.cd("work"), "include-needs-repository")).toMatchInlineSnapshot();
+    expect(diagnosis(box.cd("work/wt"), "include-worktree")).toMatchInlineSnapshot(`
+      "warning  include-worktree  ~/.gitconfig:4
+        includeIf "gitdir:~/work/" does not apply: Git matches this work tree's Git folder, ~/other/.git/worktrees/wt, which lies elsewhere.
+        Repeat its path line under:  [includeIf "gitdir:~/other/.git/worktrees/wt"]
+
+      1 problem."
+    `);
+    expect(diagnosis(box.cd("work"), "include-needs-repository")).toMatchInlineSnapshot(`
+      "info  include-needs-repository  ~/.gitconfig:4
+        includeIf "gitdir:~/work/" applies only inside a repository, and this folder is not one. A clone here would get Ada Park <work@example.com>.
+
+      No problems found. Inside a repository, its branches and hooks are checked too."
+    `);
   });
 
   test("for the same remote by another protocol, or by an ssh alias", (context) => {
@@ -74,7 +127,19 @@ describe("includes", () => {
       expect(box.sh("gitguard doctor --fix --yes >/dev/null; git config user.email")).toBe(WORK);
       return text;
     });
-    expect(texts.join("\n\n")).toMatchInlineSnapshot();
+    expect(texts.join("\n\n")).toMatchInlineSnapshot(`
+      "warning  include-remote-pattern  ~/.gitconfig:4
+        includeIf "hasconfig:remote.*.url:git@github.com:acme/**" does not match the remote https://github.com/acme/r, which is the same place by another protocol.
+        Repeat its path line under:  [includeIf "hasconfig:remote.*.url:https://github.com/acme/**"]
+
+      1 problem. To fix it:  gitguard doctor --fix
+
+      warning  include-remote-pattern  ~/.gitconfig:4
+        includeIf "hasconfig:remote.*.url:git@github.com:acme/**" does not match the remote git@github-work:acme/r, which is the same place by an ssh alias for github.com.
+        Repeat its path line under:  [includeIf "hasconfig:remote.*.url:git@github-work:acme/**"]
+
+      1 problem. To fix it:  gitguard doctor --fix"
+    `);
   });
 
   test("with a drive as Git Bash spells it", () => {
@@ -93,7 +158,25 @@ describe("the email", () => {
       withConfig(HOME_CONFIG + RULE, `email = ${WORK}\n`),
       withConfig(`${HOME_CONFIG}[includeIf "gitdir:~/work/"]\n\temail = ${WORK}\n`),
     ].map((box) => diagnosis(box, "identity-misplaced"));
-    expect(texts.join("\n\n")).toMatchInlineSnapshot();
+    expect(texts.join("\n\n")).toMatchInlineSnapshot(`
+      "warning  identity-misplaced  ~/w.inc:2
+        Git ignores user.mail: the key is user.email.
+        Change it to:  email = work@example.com
+
+      1 problem. To fix it:  gitguard doctor --fix
+
+      warning  identity-misplaced  ~/w.inc:1
+        Git ignores this email, because no [user] stands above it. An included file does not inherit a section.
+        Put above it:  [user]
+
+      1 problem. To fix it:  gitguard doctor --fix
+
+      warning  identity-misplaced  ~/.gitconfig:5
+        Git ignores email under [includeIf "gitdir:~/work/"]: an include takes only a path.
+        Name a file there with path = <file>, and put in that file:  [user] email = work@example.com
+
+      1 problem."
+    `);
   });
 
   test("beaten by a local one, a variable or author.email", () => {
@@ -101,15 +184,53 @@ describe("the email", () => {
       diagnosis(underRule("git config user.email old@x"), "identity-local-override", {
         after: { "1 problem. To fix it": () => {} },
       }),
-    ).toMatchInlineSnapshot();
-    expect(diagnosis(underRule(), "identity-env", { shell: "export GIT_AUTHOR_EMAIL=env@x" })).toMatchInlineSnapshot();
-    expect(diagnosis(underWork("git config --global author.email a@x"), "profile-not-applied")).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "warning  identity-local-override  ~/work/r/.git/config:13
+        user.email is old@x here, which beats work@example.com from the rule at ~/.gitconfig:5.
+        Remove that setting:         git config --local --add gitguard.formerEmail old@x && git config --local --unset-all user.email
+        Use old@x here, on purpose:  git config --local gitguard.expectedEmail old@x
+
+      1 problem. To fix it:  gitguard doctor --fix"
+    `);
+    expect(diagnosis(underRule(), "identity-env", { shell: "export GIT_AUTHOR_EMAIL=env@x" })).toMatchInlineSnapshot(`
+      "Ada Park <env@x>
+      committed by Ada Park <work@example.com>
+
+      warning  identity-env
+        GIT_AUTHOR_EMAIL is set, so the author is env@x and not work@example.com (~/w.inc:2).
+        Clear it, here and in your shell's start-up file:  unset GIT_AUTHOR_EMAIL
+
+      1 problem."
+    `);
+    expect(diagnosis(underWork("git config --global author.email a@x"), "profile-not-applied")).toMatchInlineSnapshot(`
+      "Ada Park <a@x>  (profile work)
+      committed by Ada Park <work@example.com>
+
+      warning  profile-not-applied  ~/.gitconfig:7
+        author.email is a@x here, which beats work@example.com from the profile work.
+        Set it here:  git config --local author.email work@example.com
+
+      1 problem."
+    `);
   });
 
   test("malformed, or a placeholder", () => {
-    expect(diagnosis(withConfig("[user]\nname = A\nemail = “a@x”\n"), "identity-malformed")).toMatchInlineSnapshot();
+    expect(diagnosis(withConfig("[user]\nname = A\nemail = “a@x”\n"), "identity-malformed")).toMatchInlineSnapshot(`
+      "warning  identity-malformed  ~/.gitconfig:3
+        "“a@x”", from user.email, would go into every commit, but it holds typographic quotes, which Git takes as part of the email.
+        Correct it:  git config --file ~/.gitconfig --add gitguard.formerEmail '“a@x”' && git config --file ~/.gitconfig --replace-all user.email a@x
+
+      1 problem."
+    `);
     const box = withConfig(HOME_CONFIG, undefined, "git config user.name Test; git config user.email test@example.com");
-    expect(diagnosis(box, "identity-placeholder")).toMatchInlineSnapshot();
+    expect(diagnosis(box, "identity-placeholder")).toMatchInlineSnapshot(`
+      "warning  identity-placeholder  ~/work/r/.git/config:8
+        Commits here are by Test <test@example.com>, which looks like a placeholder that a test or a script left behind.
+        Remove that setting:                    git config --local --add gitguard.formerEmail test@example.com && git config --local --unset-all user.email && git config --local --unset-all user.name
+        Use test@example.com here, on purpose:  git config --local gitguard.expectedEmail test@example.com
+
+      1 problem. To fix it:  gitguard doctor --fix"
+    `);
     expect(box.sh("gitguard doctor --fix --yes >/dev/null; git var GIT_AUTHOR_IDENT")).toContain(
       "Ada Park <home@example.com>",
     );
@@ -126,15 +247,45 @@ describe("the email", () => {
   test("no default, in a repository that no rule covers", () => {
     const box = withConfig(`${RULE}[user]\nname = Ada\nuseConfigOnly\n`).repo("other");
     box.sh("gitguard install-hook");
-    expect(diagnosis(box, "identity-unset")).toMatchInlineSnapshot();
+    expect(diagnosis(box, "identity-unset")).toMatchInlineSnapshot(`
+      "error  identity-unset
+        user.email is not set, so Git refuses to commit. No rule covers this repository. You have work@example.com (the rule at ~/.gitconfig:2).
+        Use work@example.com here:  git config --local --add include.path ~/w.inc
+
+      1 problem."
+    `);
   });
 
   test("of an inner profile, or under a remote rule", (context) => {
     needsGit(context, "hasconfig");
     const box = new Sandbox();
     box.sh("gitguard profile add out ~/w --email out@x --ssh-key ~/key; gitguard install-hook --global");
-    expect(said(box, "gitguard profile add in ~/w/in --remote h/acme --email in@x")).toMatchInlineSnapshot();
-    expect(said(box, "gitguard whoami --explain")).toMatchInlineSnapshot();
+    expect(said(box, "gitguard profile add in ~/w/in --remote h/acme --email in@x")).toMatchInlineSnapshot(`
+      "Profile in: Ada Park <in@x>
+        folder      ~/w/in
+        remote      h/acme
+        file        ~/.config/gitguard/profiles/in.gitconfig
+
+      info  profile-inherits  ~/.config/gitguard/profiles/out.gitconfig:5
+        in sets no core.sshCommand, so it gets the one of the profile out around it.
+
+      info  profile-remote-limits
+        Clients built on libgit2 ignore remote rules. If you commit with one, give the profile a folder too."
+    `);
+    expect(said(box, "gitguard whoami --explain")).toMatchInlineSnapshot(`
+      "Ada Park <home@example.com>
+
+        user.email  home@example.com   ~/.gitconfig:3
+        user.name   Ada Park   ~/.gitconfig:2
+
+      Includes, in the order that Git reads them:
+        not matched  includeIf "gitdir:~/w/" -> ~/.config/gitguard/profiles/out.gitconfig   ~/.gitconfig:5
+                     there is no repository here
+        not matched  includeIf "gitdir:~/w/in/" -> ~/.config/gitguard/profiles/in.gitconfig   ~/.gitconfig:9
+                     there is no repository here
+        not matched  the remote rule h/acme -> ~/.config/gitguard/profiles/in.gitconfig   ~/.gitconfig:11
+                     there is no remote URL here"
+    `);
   });
 
   test("that other tools read otherwise", (context) => {
@@ -149,7 +300,21 @@ describe("the email", () => {
         box.write(".config/git/config", "[core]\neditor = ed\n"),
         "gitguard whoami --explain; gitguard explain push.default",
       ),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "Ada Park <w@x>
+
+        user.email  w@x   ~/w.inc:3
+                    via includeIf "hasconfig:remote.*.url:h:**"   ~/.gitconfig:5
+                    overrides home@example.com   global   ~/.gitconfig:3
+        user.name   Ada Park   ~/w.inc:2
+
+      Includes, in the order that Git reads them:
+        matched      includeIf "hasconfig:remote.*.url:h:**" -> ~/w.inc   ~/.gitconfig:5
+                     the remote URL h:r matches
+      Note: clients built on libgit2 ignore hasconfig rules, so they may use another email here.
+      Note: Git reads ~/.config/git/config, but "git config --global" passes over it, because ~/.gitconfig exists.
+      push.default is not set here. Git's default is "simple"."
+    `);
   });
 });
 
@@ -163,25 +328,85 @@ describe("config", () => {
       [`${HOME_CONFIG}[push]\ndefault = x\n`, "config-value"],
       ["#".repeat(17_000_000), "config-unreadable"],
     ].map(([config, id]) => diagnosis(withConfig(config), id));
-    expect(texts.join("\n\n")).toMatchInlineSnapshot();
+    expect(texts.join("\n\n")).toMatchInlineSnapshot(`
+      "error  config-syntax  ~/.gitconfig:4
+        Git cannot read its config: line 4, column 6: expected "]" to close the section header, found the end of the line.
+        Change it to:  [user]
+
+      1 problem.
+
+      error  config-encoding  ~/.gitconfig:1
+        Git cannot read its config: it is saved as UTF-16, and Git reads only UTF-8.
+        Save it as UTF-8, or run:  gitguard doctor --fix
+
+      1 problem. To fix it:  gitguard doctor --fix
+
+      error  config-encoding  ~/.gitconfig:1
+        Git misreads this file: its lines end in CR alone, and Git knows only LF and CRLF.
+        Save it with LF line ends, or run:  gitguard doctor --fix
+
+      1 problem. To fix it:  gitguard doctor --fix
+
+      error  config-include  ~/.gitconfig:2
+        Git cannot read its config: this include leads back to ~/.gitconfig, in a cycle.
+
+      1 problem.
+
+      error  config-value  ~/.gitconfig:5
+        push.default must be one of nothing, matching, simple, upstream, tracking, current. Until that line is corrected, Git refuses to run.
+
+      1 problem.
+
+      error  config-unreadable  ~/.gitconfig
+        Git cannot read its config: it is larger than 16 MiB.
+
+      1 problem."
+    `);
   });
 
   test("from the environment", (context) => {
     needsGit(context, "safeDirectory");
     const box = withConfig(`${HOME_CONFIG}[core]\nsshCommand = ssh -v\n`);
-    expect(diagnosis(box, "config-environment", { shell: "export GIT_CONFIG_COUNT=x" })).toMatchInlineSnapshot();
-    expect(diagnosis(box, "ssh-env", { shell: "export GIT_SSH_COMMAND=ssh" })).toMatchInlineSnapshot();
-    expect(diagnosis(box, "repository-broken", { shell: "export GIT_DIR=~/nowhere" })).toMatchInlineSnapshot();
+    expect(diagnosis(box, "config-environment", { shell: "export GIT_CONFIG_COUNT=x" })).toMatchInlineSnapshot(`
+      "error  config-environment
+        Git cannot read its config: GIT_CONFIG_COUNT is "x", which is not a count.
+
+      1 problem."
+    `);
+    expect(diagnosis(box, "ssh-env", { shell: "export GIT_SSH_COMMAND=ssh" })).toMatchInlineSnapshot(`
+      "warning  ssh-env  ~/.gitconfig:5
+        GIT_SSH_COMMAND is set, so Git ignores this core.sshCommand, and may connect with another key.
+        Clear it:  unset GIT_SSH_COMMAND
+
+      1 problem."
+    `);
+    expect(diagnosis(box, "repository-broken", { shell: "export GIT_DIR=~/nowhere" })).toMatchInlineSnapshot(`
+      "error  repository-broken  ~/nowhere
+        Git will not use ~/nowhere: GIT_DIR names it, but it is no Git folder. Unset GIT_DIR.
+
+      1 problem."
+    `);
     expect(
       diagnosis(box, "repository-untrusted", { shell: "export GIT_TEST_ASSUME_DIFFERENT_OWNER=1" }),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "error  repository-untrusted
+        Git will not use ~/work/r: another user owns it, and safe.directory does not list it.
+        If you trust it:  git config --global --add safe.directory $HOME/work/r
+
+      1 problem."
+    `);
   });
 
   test("that this Git reads otherwise", () => {
     const box = withConfig(HOME_CONFIG).wrapGit(
       '[ "$1" = version ] && exec echo git version 2.99.0; set -- -c a.b=c "$@"',
     );
-    expect(diagnosis(box, "resolver-disagrees")).toMatchInlineSnapshot();
+    expect(diagnosis(box, "resolver-disagrees")).toMatchInlineSnapshot(`
+      "warning  resolver-disagrees
+        gitguard and Git read the config differently, starting at a.b, so Git's values are shown. Please report this, naming Git 2.99.0.
+
+      1 problem."
+    `);
   });
 
   test("that an export or import leaves out", () => {
@@ -191,7 +416,28 @@ describe("config", () => {
         box,
         "gitguard profile import in.ini --yes; git config -f .config/gitguard/profiles/a.gitconfig pull.rebase true; gitguard profile export",
       ),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "warning  import-ignored  ~/in.ini:3
+        "pager" is not a profile field, so it is left out.
+      --- /dev/null
+      +++ ~/.config/gitguard/profiles/a.gitconfig
+      @@ -1,0 +1,4 @@
+      +[user]
+      +	email = a@x
+      +[gitguard]
+      +	profile = a
+
+      Profile a: (no name) <a@x>
+        file        ~/.config/gitguard/profiles/a.gitconfig
+        It has no folder or remote. Inside a repository, apply it with:  gitguard profile use a
+      ; gitguard profiles. Apply them with "gitguard profile import <this file>".
+      version = 1
+
+      [profile a]
+      email = a@x
+      info  export-incomplete  ~/.config/gitguard/profiles/a.gitconfig
+        Only profile fields are exported, so a goes without: pull.rebase."
+    `);
   });
 
   test.for(["profile import -", "hook pre-push origin url"])("an endless input to `%s` is refused", (command) => {
@@ -206,18 +452,43 @@ describe("config", () => {
 describe("pushes", () => {
   test("that tracking would misdirect", (context) => {
     needsGit(context, "simpleTracking");
-    expect(diagnosis(underRule("git config push.default upstream"), "tracking-risky")).toMatchInlineSnapshot();
-    expect(diagnosis(underRule("git branch x origin/dev"), "tracking-mismatch")).toMatchInlineSnapshot();
+    expect(diagnosis(underRule("git config push.default upstream"), "tracking-risky")).toMatchInlineSnapshot(`
+      "warning  tracking-risky  ~/work/r/.git/config:13
+        New branches track the branch they start from, and push.default is "upstream", so a plain "git push" updates that branch.
+        Stop that:  gitguard tracking simple
+
+      1 problem. To fix it:  gitguard doctor --fix"
+    `);
+    expect(diagnosis(underRule("git branch x origin/dev"), "tracking-mismatch")).toMatchInlineSnapshot(`
+      "warning  tracking-mismatch  ~/work/r/.git/config:14
+        x tracks origin/dev, a branch of another name.
+        Fix it:  gitguard tracking fix
+
+      1 problem. To fix it:  gitguard doctor --fix"
+    `);
   });
 
   test("of every matching branch", () => {
-    expect(diagnosis(underRule("git config --global push.default matching"), "push-matching")).toMatchInlineSnapshot();
+    expect(diagnosis(underRule("git config --global push.default matching"), "push-matching")).toMatchInlineSnapshot(`
+      "warning  push-matching  ~/.gitconfig:7
+        push.default is "matching", so a plain "git push" sends every branch that the remote also has, and "git push -f" overwrites them all.
+        Push only the current branch:  git config --file ~/.gitconfig --replace-all push.default simple
+
+      1 problem. To fix it:  gitguard doctor --fix"
+    `);
   });
 
   test("past the fork", () => {
     expect(
       diagnosis(underRule("git remote rename origin upstream; git remote add origin ~/fork.git"), "push-not-fork"),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "warning  push-not-fork  ~/work/r/.git/config:11
+        main tracks upstream/main, so a plain "git push" goes to upstream, not to your fork origin.
+        Push to the fork:                 git config --local remote.pushDefault origin
+        Push it to upstream, on purpose:  git config --local branch.main.pushRemote upstream
+
+      1 problem. To fix it:  gitguard doctor --fix"
+    `);
   });
 
   test("to a remote whose default branch is unknown", () => {
@@ -226,7 +497,13 @@ describe("pushes", () => {
       undefined,
       `git init -q --bare -b develop ~/o.git; git checkout -qb develop; ${COMMIT} x; git remote add origin ~/o.git; git push -qu origin develop`,
     );
-    expect(diagnosis(box, "remote-head-unknown")).toMatchInlineSnapshot();
+    expect(diagnosis(box, "remote-head-unknown")).toMatchInlineSnapshot(`
+      "info  remote-head-unknown
+        The default branch of origin is not known here, so none of its branches is protected.
+        Ask the remote:  git remote set-head origin --auto
+
+      No problems found."
+    `);
   });
 });
 
@@ -238,27 +515,71 @@ describe("hooks", () => {
       ["rm -r .git/gitguard", "hook-script-missing"],
       [`sed -i '2s|"node":"[^"]*"|"node":"/gone/node"|' .git/gitguard/*`, "hook-node-missing"],
     ].map(([script, id]) => diagnosis(underRule(script), id));
-    expect(texts.join("\n\n")).toMatchInlineSnapshot();
+    expect(texts.join("\n\n")).toMatchInlineSnapshot(`
+      "warning  hook-not-executable  ~/work/r/.git/hooks/pre-push
+        The pre-push guard will not run: ~/work/r/.git/hooks/pre-push has lost its run bit.
+        Run:  gitguard install-hook
+
+      1 problem. To fix it:  gitguard doctor --fix
+
+      warning  hook-replaced  ~/work/r/.git/hooks/pre-push
+        The pre-push guard will not run: something else has replaced or removed gitguard's lines.
+        Run:  gitguard install-hook
+
+      1 problem. To fix it:  gitguard doctor --fix
+
+      warning  hook-script-missing  ~/work/r/.git/gitguard/pre-push.sh
+        The pre-push, post-checkout and pre-commit guards may not run: gitguard's scripts are not in ~/work/r/.git/gitguard.
+        Run:  gitguard install-hook
+
+      1 problem. To fix it:  gitguard doctor --fix
+
+      warning  hook-node-missing  ~/work/r/.git/gitguard/pre-push.sh
+        The pre-push, post-checkout and pre-commit guards may not run: /gone/node has been removed.
+        Run:  gitguard install-hook
+
+      1 problem. To fix it:  gitguard doctor --fix"
+    `);
   });
 
   test("that are switched off", () => {
     const box = new Sandbox().repo("r").wrapGit('[ "$1" = version ] && exec echo git version 2.55.0');
     box.sh("gitguard install-hook --global; git config hook.pre-push.enabled false");
-    expect(diagnosis(box, "hook-disabled")).toMatchInlineSnapshot();
+    expect(diagnosis(box, "hook-disabled")).toMatchInlineSnapshot(`
+      "warning  hook-disabled  ~/r/.git/config:7
+        The pre-push guard will not run: hook.pre-push.enabled is off (~/r/.git/config:7). Remove that setting.
+
+      1 problem."
+    `);
   });
 
   test("that scan could not install", (context) => {
     needsOlderGit(context, "configHooks");
     const box = new Sandbox().repo("r");
     box.sh("git config core.hooksPath .githooks");
-    expect(said(box, "gitguard scan --install-hooks")).toMatchInlineSnapshot();
+    expect(said(box, "gitguard scan --install-hooks")).toMatchInlineSnapshot(`
+      "No guard was installed.
+
+      PATH  EMAIL             PROFILE  GUARD  PROBLEMS
+      ~/r   home@example.com  -        off    hook-missing
+
+      1 repository, 1 with problems.
+        Look at one:                    gitguard doctor
+        Install or refresh the guards:  gitguard scan ~/r --install-hooks
+
+      warning  hook-not-installed  ~/r
+        nothing was installed: core.hooksPath (~/r/.git/config:6) sends Git to ~/r/.githooks, which is in the work tree, and may be shared with your team.
+        See the ways forward:  gitguard install-hook"
+    `);
   });
 
   test("that are too large to be one", () => {
     const box = new Sandbox().repo("r");
     expect(
       said(box, "truncate -s 3G .git/hooks/pre-push; chmod +x .git/hooks/pre-push; gitguard install-hook"),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(
+      `"gitguard: cannot change ~/r/.git/hooks/pre-push: it is larger than 64 MiB, too large to keep for undo"`,
+    );
   });
 });
 
@@ -268,5 +589,10 @@ test("a folder that cannot be searched", () => {
     "../deny.cjs",
     'const fs = require("fs"), real = fs.readdirSync; fs.readdirSync = (p, o) => real(/locked$/.test(p) ? "/nowhere" : p, o);',
   );
-  expect(said(box, `NODE_OPTIONS='--require ${box.root}/deny.cjs' gitguard scan`)).toMatchInlineSnapshot();
+  expect(said(box, `NODE_OPTIONS='--require ${box.root}/deny.cjs' gitguard scan`)).toMatchInlineSnapshot(`
+    "Found no repositories.
+
+    info  folder-unreadable  ~/locked
+      This folder cannot be read, so it was not searched."
+  `);
 });

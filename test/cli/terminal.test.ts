@@ -1,5 +1,6 @@
+import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
-import { HOME_CONFIG, needsTool, Sandbox } from "../support/sandbox.ts";
+import { CHECKOUT, HOME_CONFIG, needsTool, Sandbox } from "../support/sandbox.ts";
 
 /** Runs a command in a real terminal, on a tmux server of the test's own. */
 function terminal(context, box, command, columns = 100) {
@@ -94,4 +95,40 @@ test.for(Object.keys(SHELLS))("%s completes commands, flags and profile names", 
     line += completed;
     await waitFor(line);
   }
+});
+
+test("setup lets each proposal be edited, then asks once", async (context) => {
+  const box = new Sandbox().repo("corp/app");
+  box.sh("git -c user.email=ada@corp.example commit -q --allow-empty -m x");
+  const { waitFor, type } = terminal(context, box, "gitguard setup", 140);
+  await waitFor("This changes the email of ~/corp/app");
+  await waitFor("Edit it");
+  type("Down Enter");
+  await waitFor("Profile name");
+  type("job Enter");
+  await waitFor("Name on commits");
+  type("Enter");
+  await waitFor("Email (ada@corp.example)");
+  type("Enter");
+  await waitFor("as the profile job?");
+  type("Enter");
+  await waitFor("Apply these changes?");
+  type("Enter");
+  await waitFor("exit 0");
+  expect(box.sh("gitguard whoami --short")).toBe("ada@corp.example (job)");
+});
+
+const PROMPTS = readFileSync(`${CHECKOUT}/docs/prompt.md`, "utf8");
+
+test.for(Object.keys(SHELLS))("the manual's prompt for %s shows a hostile email as text", async (shell, context) => {
+  needsTool(context, shell);
+  const email = "$(touch ran)`touch ran`%F{red}\\w!1@x";
+  const box = new Sandbox().repo("r");
+  box.sh(`git config user.email "$E"; gitguard prompt ${shell} > ~/.gitguard-prompt.${shell}`, { env: { E: email } });
+  box.write("recipe", new RegExp(`\`\`\`${shell}\n(.*?)\`\`\``, "s").exec(PROMPTS)[1]);
+  const { waitFor, type } = terminal(context, box, SHELLS[shell][0], 200);
+  await waitFor("ready>");
+  type("'source ~/recipe' Enter");
+  await waitFor(email);
+  expect(box.exists("r/ran")).toBe(false);
 });

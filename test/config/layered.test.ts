@@ -191,5 +191,5 @@ test("generated set-ups give Git's entries, scopes, origins and verdict", NO_TIM
     if (listed && config.entries.some(({ via }) => via[0]?.condition)) seen.included++;
   });
   fc.assert(property, runs(500));
-  expect(Math.min(...Object.values(seen)), JSON.stringify(seen)).toBeGreaterThan(30);
+  expect(Math.min(...Object.values(seen)), JSON.stringify(seen)).toBeGreaterThan(runs(500).numRuns * 0.06);
 });

@@ -70,5 +70,5 @@ test("generated patterns match as they do in Git", NO_TIMEOUT, () => {
     },
   );
   fc.assert(property, runs(200));
-  expect(hits).toBeGreaterThan(100);
+  expect(hits).toBeGreaterThan(runs(200).numRuns / 2);
 });

@@ -216,8 +216,20 @@ describe("core.hooksPath", () => {
     const [inTree, outside] = [onTopic(), onTopic()];
     tracked(inTree);
     common(outside);
-    expect(tryRemedies(inTree, "gitguard install-hook", "nothing was installed")).toMatchInlineSnapshot();
-    expect(tryRemedies(outside, "gitguard doctor", "hook-missing")).toMatchInlineSnapshot();
+    expect(tryRemedies(inTree, "gitguard install-hook", "nothing was installed")).toMatchInlineSnapshot(`
+      "gitguard: nothing was installed: core.hooksPath (~/work/r/.git/config:6) sends Git to ~/work/r/.githooks, which is in the work tree, and may be shared with your team.
+        Add the guards there:  gitguard install-hook --shared
+        See the lines first:   gitguard install-hook --shared --dry-run"
+    `);
+    expect(tryRemedies(outside, "gitguard doctor", "hook-missing")).toMatchInlineSnapshot(`
+      "Ada Park <home@example.com>
+
+      warning  hook-missing
+        The pre-push, post-checkout and pre-commit guards are not installed.
+        Run:  gitguard install-hook --global
+
+      1 problem."
+    `);
   });
 
   test("doctor --fix writes nothing into the work tree", () => {
@@ -230,7 +242,15 @@ describe("core.hooksPath", () => {
     needsOlderGit(context, "configHooks");
     const box = onTopic();
     box.sh("git config core.hooksPath .githooks; gitguard install-hook --shared; git worktree add -q ~/wt");
-    expect(tryRemedies(box.cd("wt"), "gitguard doctor", "hook-shadowed")).toMatchInlineSnapshot();
+    expect(tryRemedies(box.cd("wt"), "gitguard doctor", "hook-shadowed")).toMatchInlineSnapshot(`
+      "Ada Park <home@example.com>
+
+      warning  hook-shadowed  ~/work/r/.git/config:6
+        The pre-push, post-checkout and pre-commit guards will not run: core.hooksPath (~/work/r/.git/config:6) sends Git to ~/wt/.githooks, which does not exist here.
+        Run:  gitguard install-hook --shared
+
+      1 problem."
+    `);
   });
 
   test("committed lines are the team's: they hold no local path, and go only under --shared", () => {

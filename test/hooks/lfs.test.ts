@@ -17,8 +17,8 @@ test.for([
   ["gitguard install-hook", "gitguard uninstall-hook"],
   ["gitguard install-hook", "gitguard undo"],
   ["gitguard install-hook; git config lfs.storage ~/store", ":"],
-  ["gitguard install-hook; git config --global lfs.storage ~/store; seq -f '[a]\nk = %g' 50 >> .git/config", ":"],
-  ["gitguard install-hook; git config --global lfs.storage ~/store", "gitguard uninstall-hook"],
+  ["gitguard install-hook; git config lfs.storage ~/store; seq -f '[a]\nk = %g' 50 >> .git/config", ":"],
+  ["gitguard install-hook; git config lfs.storage ~/store", "gitguard uninstall-hook"],
   ["gitguard install-hook; echo 'cat > ~/seen' >> .git/hooks/pre-push", "gitguard uninstall-hook"],
   ["gitguard scan --install-hooks", "gitguard undo"],
   ["git config core.hooksPath .githooks; gitguard install-hook --shared", ":"],
@@ -33,7 +33,10 @@ test.for([
 test("the same goes for hooks of the first release", () => {
   const box = installFirstRelease(onTopic());
   box.sh(TRACK);
-  expect(said(box, "gitguard uninstall-hook")).toMatchInlineSnapshot();
+  expect(said(box, "gitguard uninstall-hook")).toMatchInlineSnapshot(`
+    "Removed the guards. Any other hooks are as they were.
+    ~/work/r/.git/hooks/pre-push stays, to run Git LFS: without it, pushes would not upload LFS objects."
+  `);
   expectUploaded(box);
   expect(box.sh("git lfs install")).toContain("Updated");
 });

@@ -27,7 +27,15 @@ describe("hooks of the first release", () => {
   });
 
   test("are reported", () => {
-    expect(tryRemedies(installFirstRelease(onTopic()), "gitguard doctor", "hook-outdated")).toMatchInlineSnapshot();
+    expect(tryRemedies(installFirstRelease(onTopic()), "gitguard doctor", "hook-outdated")).toMatchInlineSnapshot(`
+      "Ada Park <home@example.com>
+
+      warning  hook-outdated  ~/work/r/.git/hooks/pre-push
+        The guards were installed by another release of gitguard. They run, but without its fixes.
+        Run:  gitguard install-hook
+
+      1 problem. To fix it:  gitguard doctor --fix"
+    `);
   });
 
   test.for(["doctor --fix --yes", "scan --install-hooks"])(
@@ -81,7 +89,13 @@ describe("when Node does not start", () => {
   test("it says so", () => {
     const box = onTopic();
     box.sh("gitguard install-hook");
-    expect(said(box, "NODE_OPTIONS=--nope git push -q origin br-x:dev")).toMatchInlineSnapshot();
+    expect(said(box, "NODE_OPTIONS=--nope git push -q origin br-x:dev")).toMatchInlineSnapshot(`
+      "gitguard: push blocked: br-x would update dev
+        To let one push through, start the command with: git -c gitguard.skip=true push
+        Node or gitguard could not be started. It may have been moved or removed, or NODE_OPTIONS may be broken.
+        To repair the hook, reinstall gitguard and run: gitguard install-hook
+        To remove it, delete the gitguard lines from whichever hook or hook.* setting runs .git/hooks/../gitguard/pre-push.sh"
+    `);
   });
 
   test("`gitguard hook` itself still exits 1 for a block", () => {

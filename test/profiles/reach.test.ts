@@ -77,7 +77,12 @@ test("a wider one gives way", () => {
 test("what cannot be kept out is refused, with the place", () => {
   const box = estate(HOME_CONFIG + include("gitdir:~/code/acme/"));
   const before = box.snapshot();
-  expect(said(box, `${ADD} --account me@h.example`)).toMatchInlineSnapshot();
+  expect(said(box, `${ADD} --account me@h.example`)).toMatchInlineSnapshot(`
+    "gitguard: nothing was changed: this would also change credential.https://h.example.username for ~/code/acme/app.
+      It would go from nothing to me (~/.config/gitguard/profiles/me.gitconfig:7).
+      That place has its own rule, includeIf "gitdir:~/code/acme/" (~/.gitconfig:8).
+      Set credential.https://h.example.username in that rule's file too, or leave that place out, and try again."
+  `);
   expect(box.snapshot()).toEqual(before);
 });
 
@@ -111,5 +116,7 @@ test("a Git without key:: refuses a literal ECDSA key", () => {
 
 test("a Latin-1 name is named as the cause", () => {
   const box = new Sandbox(Buffer.from("[user]\nname = Zo\xeb\n", "latin1"));
-  expect(said(box, "gitguard profile add me ~/code --email me@x")).toMatchInlineSnapshot();
+  expect(said(box, "gitguard profile add me ~/code --email me@x")).toMatchInlineSnapshot(
+    `"gitguard: the name is not UTF-8: "Zo\\xeb". If it comes from your Git config, save that file as UTF-8."`,
+  );
 });

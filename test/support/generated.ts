@@ -3,7 +3,7 @@ import { decode } from "../../src/base/bytes.ts";
 
 /** Seeded and quick. FUZZ_RUNS and FUZZ_SEED make a longer or a different run. */
 export const runs = (quick) => ({
-  numRuns: Number(process.env.FUZZ_RUNS ?? quick),
+  numRuns: Number(process.env.FUZZ_RUNS ?? (process.env.FUZZ_QUICK ? Math.ceil(quick / 5) : quick)),
   seed: Number(process.env.FUZZ_SEED ?? 1),
 });
 export const NO_TIMEOUT = { timeout: 0 };

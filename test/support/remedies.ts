@@ -15,7 +15,7 @@ function belongings(box) {
       git ls-files --stage | grep -v ^160000
     done 2>/dev/null; true`;
   const files = Object.entries(box.snapshot()).filter(
-    ([path]) => /^(work|wt)\//.test(path) && !/\.git(\/|$)|hooks|husky/.test(path),
+    ([path]) => /^(work|wt)\//.test(path) && !/\.git(\/|$)|hooks|husky|\/(config|logs|refs|worktrees)\b/.test(path),
   );
   return [
     ...box.run(script.replaceAll("\n    done", "\n    true; done")).stdout.split("\n"),
@@ -57,7 +57,7 @@ export function tryRemedies(box, command, problem, { recheck = command, shell = 
   for (const { label, paste, discards } of offers) {
     // Whoever pastes it answers the question that follows.
     const typed = paste.replaceAll("'$HOME", '"$HOME"\'').replace(/gitguard [^&]*(--fix|setup)[^&]*$/, "$& --yes");
-    const isCheck = / doctor| --dry-run/.test(paste);
+    const isCheck = / doctor| --dry-run|audit --from \S+$/.test(paste);
     const then =
       ONLY_LOOKS.test(label) || /\bgit .*push /.test(paste) || label in after ? "" : `{ ${recheck}; } 2>&1 || :`;
     const result = box.run(`${shell}; { ${typed}; } >&2 || ${isCheck ? "[ $? = 1 ]" : "exit"}; ${then}`);

@@ -12,6 +12,7 @@ import type { PublicKey } from "../../account/ssh-keys.ts";
 import { absolute, basename, child, isAbsolute, ownFolder, tilde } from "../../base/paths.ts";
 import { findProgram } from "../../base/programs.ts";
 import { remedy } from "../../base/remedy.ts";
+import type { Command } from "../../base/shell.ts";
 import { listed } from "../../base/text.ts";
 import { setValue } from "../../config/edit.ts";
 import { expandPath } from "../../config/expand.ts";
@@ -26,6 +27,7 @@ import {
   winner,
 } from "../../config/model.ts";
 import { needsNewerGit } from "../../git/installation.ts";
+import { localConfigFile } from "../../git/repository.ts";
 import { sameEmail } from "../../identity/email.ts";
 import { configuredIdentity } from "../../identity/identity.ts";
 import { FORMER_EMAIL_KEY, gitConfigAt, isRepositorySetting } from "../../identity/source.ts";
@@ -56,21 +58,31 @@ function unusable({ config, at }: Signer, why: string): Finding {
   );
 }
 
-/** The format goes into the key's own file, so that it applies wherever the key does. */
+/** Where to set a key so that it goes with `line`: in that line's file, or in the repository if a later file would beat it there. */
+function placeToSet(config: Resolution, key: string, line: Entry | null): { file: string; command: Command } | null {
+  const setting = winner(config, key);
+  const isBeaten =
+    setting && line && setting.file !== line.file && config.entries.indexOf(setting) > config.entries.indexOf(line);
+  if (!isBeaten) return line?.file ? { file: line.file, command: [...gitConfigAt(line), key] } : null;
+  const file = config.repository && localConfigFile(config.repository);
+  return file && config.machine.fs.stat(file).kind === "file"
+    ? { file, command: ["git", "config", "--local", key] }
+    : null;
+}
+
 function wrongFormat(signer: Signer, format: string, why: string): Finding {
   const { config, entry } = signer;
   const base = unusable(signer, why);
-  const setting = winner(config, "gpg.format");
-  const line = setting && entry && config.entries.indexOf(setting) > config.entries.indexOf(entry) ? setting : entry;
-  if (!line?.file || (format === "ssh" && !config.machine.git.has("sshSigning"))) return base;
-  const { file } = line;
+  const place = placeToSet(config, "gpg.format", entry);
+  if (!place || (format === "ssh" && !config.machine.git.has("sshSigning"))) return base;
+  const { file, command } = place;
   const apply: Repair["apply"] = (plan) => plan.editConfig(file, (text) => setValue(text, "gpg.format", format));
   return {
     ...base,
-    fix: remedy("Set the format", [...gitConfigAt(line), "gpg.format", format]),
+    fix: remedy("Set the format", [...command, format]),
     repair: {
       title: `Set gpg.format to ${format} in ${tilde(config.machine, file)}`,
-      certain: line === entry,
+      certain: true,
       apply,
       reaches: [file],
     },
@@ -83,10 +95,8 @@ function otherIdentity({ config, email, at }: Signer, whose: string): Finding {
     ? `Give the profile its own key with "gitguard profile edit ${profile} --signing-key <key>"`
     : "Set user.signingKey beside that email";
   const emailLine = winner(config, "user.email");
-  const fix =
-    emailLine?.file && emailLine.file !== at?.file
-      ? remedy("Or stop signing as that email", [...gitConfigAt(emailLine), "commit.gpgSign", "false"])
-      : null;
+  const place = emailLine?.file === at?.file ? null : placeToSet(config, "commit.gpgSign", emailLine);
+  const fix = place && remedy("Or stop signing here", [...place.command, "false"]);
   return finding(
     "signing-other-identity",
     "warning",

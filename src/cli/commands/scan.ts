@@ -7,7 +7,7 @@ import { resolveGlobal } from "../../config/resolve.ts";
 import { guardAll } from "../../scan/guard-all.ts";
 import { type Scanned, Scanner } from "../../scan/scan.ts";
 import { changeJson, makeChange } from "../change.ts";
-import { type ContextOf, defineCommand, WRITE_FLAGS } from "../command.ts";
+import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import type { Context } from "../context.ts";
 import { launcher } from "../launcher.ts";
 import { exitFor, findingJson, report, reportUnreadable } from "../report.ts";
@@ -31,7 +31,7 @@ async function installEverywhere(
 }
 
 function printScan(
-  { out, machine, options }: ContextOf<typeof EXCLUDE_FLAG>,
+  { out, machine, options }: Context<{ exclude?: string[]; installHooks?: boolean }>,
   roots: string[],
   repositories: Scanned[],
 ): void {
@@ -46,9 +46,9 @@ function printScan(
   printTable(out, [["PATH", "EMAIL", "PROFILE", "GUARD", "PROBLEMS"], ...rows]);
   const troubled = repositories.filter((row) => problemsOf(row).length > 0);
   const worst = troubled.find((row) => problemsOf(row).some((id) => id !== "hook-missing")) ?? troubled[0];
-  const needsGuards = troubled.some((row) =>
-    problemsOf(row).some((id) => id === "hook-missing" || id === "hook-outdated"),
-  );
+  const needsGuards =
+    !options.installHooks &&
+    troubled.some((row) => problemsOf(row).some((id) => id === "hook-missing" || id === "hook-outdated"));
   const guarding = [
     "gitguard",
     "scan",

@@ -13,6 +13,12 @@ is_ruled() {
   case $ruled_origins in *"$NL$origin$NL"*) ;; *) return 1 ;; esac
 }
 
+# Git quotes a path that is not plain ASCII, as C would.
+unquote_origin() {
+  [ "$origin" = "${quoted-}" ] || { quoted=$origin origin=${origin#file:\"} && unquoted=file:$(printf '%b' "${origin%\"}"); }
+  origin=$unquoted
+}
+
 # Git lists an included file's lines right after the include, so the next line shows whether it applied.
 note_include() {
   next_value=${setting#*.path } next_origin=$origin next_scope=$scope next_condition=''
@@ -35,9 +41,9 @@ follow_include() {
   [ "$origin" != "$next_origin" ] && [ "$scope" = "$next_scope" ] || return 0
   case $origin in
     "file:$next") ;;
-    # Git quotes an unusual path, and on Windows spells the home folder otherwise than sh does.
-    *\"*"${next_value#\~}\"" | file:?:*"${next_value#\~}") ;;
-    *\"* | file:?:*) unclear=1 && return 0 ;;
+    # On Windows, Git spells the home folder otherwise than sh does.
+    file:?:*"${next_value#\~}") ;;
+    file:?:*) unclear=1 && return 0 ;;
     *) return 0 ;;
   esac
   condition=$next_condition
@@ -52,7 +58,7 @@ note_email() {
 
 note_profile() {
   marker=${1:-?} marker_origin=$origin marker_condition='' email_is_later=''
-  case ${origin%\"} in */"$1.gitconfig") ;; *) marker_origin=none ;; esac
+  case $origin in */"$1.gitconfig") ;; *) marker_origin=none ;; esac
   is_ruled && marker_condition=$condition
   case $scope:$marker_condition in
     local:* | worktree:*) CLAIMANT='' ;;
@@ -88,6 +94,7 @@ read_settings() {
     case $line in *"$TAB"*"$TAB"*) ;; *) return 1 ;; esac
     scope=${line%%"$TAB"*} origin=${line#*"$TAB"}
     setting=${origin#*"$TAB"} origin=${origin%%"$TAB"*}
+    case $origin in file:\"*) unquote_origin ;; esac
     [ -z "$next_path" ] || follow_include
     case $setting in
       branch.*) ;;

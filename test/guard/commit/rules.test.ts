@@ -8,7 +8,14 @@ describe("a hand-written rule is guarded like a profile", () => {
   test("at the commit", () => {
     expect(
       tryRemedies(underRule("git config user.email home@example.com"), `${COMMIT} x`, "commit blocked"),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "gitguard: commit blocked: it would be by home@example.com, but the rule at ~/.gitconfig:5 expects work@example.com
+        home@example.com comes from user.email (~/work/r/.git/config:13).
+        To let one commit through, start the command with: git -c gitguard.skip=true commit
+
+        Remove that setting:                    git config --local --add gitguard.formerEmail home@example.com && git config --local --unset-all user.email
+        Use home@example.com here, on purpose:  git config --local gitguard.expectedEmail home@example.com"
+    `);
   });
 
   test("at the push, and in audit", () => {
@@ -51,10 +58,23 @@ test("a removed local email stays known", () => {
 test("a malformed email, and one from a variable", () => {
   expect(
     tryRemedies(underRule("git config -f ~/w.inc user.email “a@x”"), `${COMMIT} x`, "commit blocked"),
-  ).toMatchInlineSnapshot();
+  ).toMatchInlineSnapshot(`
+    "gitguard: commit blocked: "“a@x”" is not an email address: it holds typographic quotes, which Git takes as part of the email
+      “a@x” comes from user.email (~/w.inc:2).
+      To let one commit through, start the command with: git -c gitguard.skip=true commit
+
+      Correct it:  git config --file ~/w.inc --add gitguard.formerEmail '“a@x”' && git config --file ~/w.inc --replace-all user.email a@x"
+  `);
   expect(
     tryRemedies(underWork(), `${COMMIT} x`, "commit blocked", { shell: "export GIT_COMMITTER_EMAIL=any@x" }),
-  ).toMatchInlineSnapshot();
+  ).toMatchInlineSnapshot(`
+    "gitguard: commit blocked: it would be by any@x, but the profile work expects work@example.com
+      any@x comes from the variable GIT_COMMITTER_EMAIL.
+      To let one commit through, start the command with: git -c gitguard.skip=true commit
+
+      Clear the variable:    unset GIT_COMMITTER_EMAIL
+      Allow any email here:  git config --local gitguard.checkIdentity false"
+  `);
 });
 
 test.for([
@@ -80,7 +100,17 @@ describe("where no rule applies", () => {
     needsGit(context, "hasconfig");
     const box = download();
     expect(box.json("scan").repositories[0].findings.map(({ id }) => id)).toEqual(["identity-history"]);
-    expect(tryRemedies(box, "gitguard doctor", "identity-history")).toMatchInlineSnapshot();
+    expect(tryRemedies(box, "gitguard doctor", "identity-history")).toMatchInlineSnapshot(`
+      "Ada Park <home@example.com>
+
+      warning  identity-history
+        No rule covers this repository, so commits are by home@example.com. It looks like one for the profile work: recent history has 2 commits of yours as work@example.com, and none as home@example.com.
+        Pin the profile work:                   gitguard profile use work
+        Use it for all of h.example/acme:       gitguard profile edit work --remote h.example/acme
+        Use home@example.com here, on purpose:  git config --local gitguard.expectedEmail home@example.com
+
+      1 problem."
+    `);
     tryRemedies(download(underRule), "gitguard doctor", "identity-history");
   });
 
@@ -93,7 +123,14 @@ describe("where no rule applies", () => {
     const box = download();
     const fixed = () => expect(box.sh("git log -1 --format=%ae")).toBe(WORK);
     const after = { "Pin the profile work": fixed, "Use it for all of h.example/acme": fixed };
-    expect(tryRemedies(box, `${COMMIT} x`, "warning", { after })).toMatchInlineSnapshot();
+    expect(tryRemedies(box, `${COMMIT} x`, "warning", { after })).toMatchInlineSnapshot(`
+      "gitguard: warning: this commit is by home@example.com, but this repository looks like one for the profile work
+        Recent history has 2 commits of yours as work@example.com, and none as home@example.com.
+        If home@example.com is right, do nothing: this is said only once.
+
+        Pin the profile work:              gitguard profile use work && gitguard audit --fix
+        Use it for all of h.example/acme:  gitguard profile edit work --remote h.example/acme && gitguard audit --fix"
+    `);
     expect(box.nodeStarts(`git reset -q --hard HEAD~1; ${COMMIT} again`)).toMatchObject({
       code: 0,
       stderr: "",

@@ -17,24 +17,53 @@ describe("the messages", () => {
   test("a branch to another name", () => {
     expect(
       tryRemedies(guarded(`git config push.default upstream; ${ON_TOPIC}`), "git push", "push blocked"),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "gitguard: push blocked: x would update origin/dev (1 commit)
+        x tracks origin/dev, and push.default is "upstream" (~/work/r/.git/config:13).
+
+        Push it under its own name:  git push -u origin x:x
+        Always allow this pair:      gitguard allow x origin/dev
+        Allow it once:               git -c gitguard.skip=true push origin x:dev"
+    `);
   });
 
   test("a renamed branch with its old upstream", () => {
     const box = guarded(`git config push.default upstream; git checkout -q dev; ${COMMIT} x; git branch -m new`);
-    expect(tryRemedies(box, "git push", "push blocked")).toMatchInlineSnapshot();
+    expect(tryRemedies(box, "git push", "push blocked")).toMatchInlineSnapshot(`
+      "gitguard: push blocked: new would update origin/dev (1 commit)
+        new tracks origin/dev, and push.default is "upstream" (~/work/r/.git/config:13).
+        It was renamed, and Git kept the old upstream.
+
+        Push it under its own name:  git push -u origin new:new
+        Fix the upstream only:       git branch --unset-upstream new
+        Always allow this pair:      gitguard allow new origin/dev
+        Allow it once:               git -c gitguard.skip=true push origin new:dev"
+    `);
   });
 
   test("a bare commit to a protected branch", () => {
     expect(
       tryRemedies(guarded(`git checkout -q --detach; ${COMMIT} x`), "git push origin HEAD:main", "push blocked"),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "gitguard: push blocked: HEAD would update origin/main (1 commit)
+        main is protected, and this commit is not on your own main.
+
+        Push it to a new branch:  git push origin <hash>:refs/heads/topic-<hash>
+        Allow it once:            git -c gitguard.skip=true push origin HEAD:main"
+    `);
   });
 
   test("strictUpstream", () => {
     expect(
       tryRemedies(guarded(`git config gitguard.strictUpstream true; ${ON_TOPIC}`), "git push origin x", "push blocked"),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "gitguard: push blocked: x would create origin/x (1 commit)
+        x still tracks origin/dev, and gitguard.strictUpstream is on.
+
+        Push it with its own upstream:  git branch --unset-upstream x && git push -u origin x:x
+        Always allow this pair:         gitguard allow x origin/dev
+        Allow it once:                  git -c gitguard.skip=true push origin x:x"
+    `);
   });
 
   test("a new branch that tracks another", () => {
@@ -44,11 +73,19 @@ describe("the messages", () => {
     const after = { "Stop tracking it": gone, "Keep it, on purpose": gone };
     expect(
       tryRemedies(box, "git checkout -qb x origin/dev", "tracks origin/dev", { recheck, after }),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "gitguard: warning: the new branch x tracks origin/dev
+        Some Git clients would push it to origin/dev.
+
+        Stop tracking it:     git branch --unset-upstream x
+        Keep it, on purpose:  gitguard allow x origin/dev"
+    `);
   });
 
   test("a push under its own name that leaves the upstream", () => {
-    expect(said(guarded(ON_TOPIC), "git push -q origin x")).toMatchInlineSnapshot();
+    expect(said(guarded(ON_TOPIC), "git push -q origin x")).toMatchInlineSnapshot(
+      `"gitguard: note: x tracks origin/dev until it is pushed with -u."`,
+    );
   });
 
   test("a push past the fork", () => {
@@ -56,7 +93,10 @@ describe("the messages", () => {
       `${FORK}; git config push.default current; git checkout -qb x upstream/main 2>/dev/null; ${COMMIT} x`,
     );
     const after = { "Push to the fork from now on": () => expect(box.json("whereto").remote).toBe("origin") };
-    expect(tryRemedies(box, "git push -q", "not to your fork", { after })).toMatchInlineSnapshot();
+    expect(tryRemedies(box, "git push -q", "not to your fork", { after })).toMatchInlineSnapshot(`
+      "gitguard: note: x goes to upstream, not to your fork origin.
+        Push to the fork from now on:  git config --local remote.pushDefault origin"
+    `);
   });
 });
 
@@ -67,7 +107,13 @@ describe("gitguard.noDirectPush", () => {
       expect(box.sh("git rev-parse main; git log -1 --format=%s @{upstream}")).toBe(`${box.remoteRefs().main}\nmine`);
     expect(
       tryRemedies(box, "git push", "push blocked", { after: { "Move the commits to a new branch": moved } }),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "gitguard: push blocked: main would update origin/main (1 commit)
+        main takes no direct push: gitguard.noDirectPush (~/work/r/.git/config:13).
+
+        Move the commits to a new branch:  git switch --no-track -c topic-<hash> && git branch -f main <hash> && git push -u origin topic-<hash>:topic-<hash>
+        Allow it once:                     git -c gitguard.skip=true push origin main:main"
+    `);
   });
 
   test.for(["git checkout -qb other", "git checkout -qb other; git worktree add -q ~/wt main"])(
@@ -94,7 +140,13 @@ describe("a remote that has renamed master to main", () => {
 
   test("before any fetch, the push is blocked, and the remedy leads to the new name", () => {
     const after = { "Fetch, and see its new name": (text) => expect(text).toContain("git branch -m master main") };
-    expect(tryRemedies(oldClone(), "git push", "push blocked", { after })).toMatchInlineSnapshot();
+    expect(tryRemedies(oldClone(), "git push", "push blocked", { after })).toMatchInlineSnapshot(`
+      "gitguard: push blocked: master would create origin/master (1 commit)
+        origin no longer has master. It has probably been renamed.
+
+        Fetch, and see its new name:  git fetch origin && git remote set-head origin --auto && gitguard doctor
+        Allow it once:                git -c gitguard.skip=true push origin master:master"
+    `);
   });
 
   test.for([
@@ -109,7 +161,15 @@ describe("a remote that has renamed master to main", () => {
   });
 
   test("doctor reports it", () => {
-    expect(tryRemedies(oldClone("git fetch -q"), "gitguard doctor", "branch-renamed")).toMatchInlineSnapshot();
+    expect(tryRemedies(oldClone("git fetch -q"), "gitguard doctor", "branch-renamed")).toMatchInlineSnapshot(`
+      "Ada Park <home@example.com>
+
+      warning  branch-renamed  ~/work/r/.git/config:11
+        origin has renamed master to main, and a push of your master would create it again.
+        Rename yours too:  git branch -m master main && git branch -u origin/main main && git remote set-head origin main
+
+      1 problem. To fix it:  gitguard doctor --fix"
+    `);
   });
 
   test("the repair keeps the reflog, and is undone", () => {
@@ -135,8 +195,24 @@ describe("a remote that another profile claims", () => {
   test("takes no work commits until a profile is pinned", (context) => {
     const box = twoOwners(context);
     box.sh("git remote add mine git@h.example:me/mine.git");
-    expect(tryRemedies(box, "git push mine main", "push blocked")).toMatchInlineSnapshot();
-    expect(tryRemedies(box, "gitguard doctor", "profile-conflict")).toMatchInlineSnapshot();
+    expect(tryRemedies(box, "git push mine main", "push blocked")).toMatchInlineSnapshot(`
+      "gitguard: push blocked: 1 commit of the profile work would go to mine, which the profile home claims
+        <hash> secret
+        If they belong there, pin this repository to say whose it is, and push again.
+
+        Pin the profile work:  gitguard profile use work
+        Pin the profile home:  gitguard profile use home"
+    `);
+    expect(tryRemedies(box, "gitguard doctor", "profile-conflict")).toMatchInlineSnapshot(`
+      "Ada Park <home@example.com>  (profile home)
+
+      warning  profile-conflict
+        This repository belongs to the profiles work (by its folder) and home (by the remote mine). Commits get the email of home.
+        Pin the profile work:  gitguard profile use work
+        Pin the profile home:  gitguard profile use home
+
+      1 problem."
+    `);
   });
 
   test("nor by its URL", (context) => {
@@ -153,7 +229,12 @@ describe("a mirror push that would delete a protected branch", () => {
   test("is blocked when the remote is set to mirror", () => {
     expect(
       tryRemedies(guarded(`${WITHOUT_MAIN}; git config remote.origin.mirror true`), "git push", "push blocked"),
-    ).toMatchInlineSnapshot();
+    ).toMatchInlineSnapshot(`
+      "gitguard: push blocked: this would delete origin/main
+        main is protected, and a mirror push deletes every branch that you do not have.
+
+        Keep it:  git fetch origin refs/heads/main:refs/heads/main"
+    `);
   });
 
   test("is blocked under --mirror, where the hook can see that flag", (context) => {

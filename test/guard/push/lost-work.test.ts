@@ -8,7 +8,13 @@ const SECRET_PUSHED = `echo key > .env; echo a > a; git add .; git commit -qm oo
 describe("a protected branch that has other commits", () => {
   test("a colleague's unfetched commit is never offered for overwriting", () => {
     const box = underWork(`${COLLEAGUE_PUSHES}; ${COMMIT} mine`);
-    expect(tryRemedies(box, "git push", "push blocked")).toMatchInlineSnapshot();
+    expect(tryRemedies(box, "git push", "push blocked")).toMatchInlineSnapshot(`
+      "gitguard: push blocked: main would rewrite the history of origin/main (1 commit)
+        main is protected, and has commits that this push lacks and you have not fetched.
+
+        See those commits:  git fetch --refmap= origin refs/heads/main && git log <hash>..FETCH_HEAD
+        Put yours on top:   git pull --rebase origin main"
+    `);
   });
 
   test("nor is one that was fetched, but never on the user's branch", () => {
@@ -22,9 +28,16 @@ describe("a protected branch that has other commits", () => {
   });
 
   test("after the user's own amend, no pull is offered, and the overwrite comes last", () => {
-    expect(
-      tryRemedies(underWork(SECRET_PUSHED), "git push --force-with-lease", "push blocked"),
-    ).toMatchInlineSnapshot();
+    expect(tryRemedies(underWork(SECRET_PUSHED), "git push --force-with-lease", "push blocked")).toMatchInlineSnapshot(`
+      "gitguard: push blocked: main would rewrite the history of origin/main (1 commit, dropping 1)
+        main is protected, and has commits that this push lacks.
+        You rewrote commits that were already pushed. A pull would bring the old ones back.
+
+        See those commits:        git fetch --refmap= origin refs/heads/main && git log <hash>..FETCH_HEAD
+        Push it to a new branch:  git push origin <hash>:refs/heads/topic-<hash>
+        Overwrite it, once:       git -c gitguard.skip=true push --force-with-lease=main:<hash> origin main:main
+                                  This discards 1 commit from origin/main."
+    `);
   });
 
   test("with both an amend and a colleague's commit, neither is offered", () => {
@@ -42,7 +55,14 @@ describe("a protected branch that has other commits", () => {
 
   test("a deletion says what it discards", () => {
     const box = underWork("git -C ~/origin.git config receive.denyDeleteCurrent ignore");
-    expect(tryRemedies(box, "git push origin :main", "push blocked")).toMatchInlineSnapshot();
+    expect(tryRemedies(box, "git push origin :main", "push blocked")).toMatchInlineSnapshot(`
+      "gitguard: push blocked: this would delete origin/main
+        main is protected.
+
+        See those commits:  git fetch --refmap= origin refs/heads/main && git log FETCH_HEAD
+        Delete it, once:    git -c gitguard.skip=true push --force-with-lease=main:<hash> origin :main
+                            This discards the branch origin/main."
+    `);
   });
 });
 
@@ -65,7 +85,14 @@ test("remedies run from where `git -C` was typed", (context) => {
 
 describe("a wrong commit", () => {
   test("on the current branch", () => {
-    expect(tryRemedies(underWork(`${WRONG} wrong`), "git push", "push blocked")).toMatchInlineSnapshot();
+    expect(tryRemedies(underWork(`${WRONG} wrong`), "git push", "push blocked")).toMatchInlineSnapshot(`
+      "gitguard: push blocked: 1 commit by home@example.com, but the profile work expects work@example.com
+        <hash> wrong
+        To let one push through, start the command with: git -c gitguard.skip=true push
+
+        Fix the email:         gitguard audit --fix
+        Allow any email here:  git config --local gitguard.checkIdentity false"
+    `);
   });
 
   test("on a branch that another worktree has checked out", () => {
@@ -90,7 +117,15 @@ describe("a wrong commit", () => {
 
   test("that only a tag still holds", () => {
     const box = underWork(`${WRONG} wrong; git tag -a v1 -m 'one\n\ntwo'; gitguard audit --fix --yes`);
-    expect(tryRemedies(box, "git push origin main v1", "push blocked")).toMatchInlineSnapshot();
+    expect(tryRemedies(box, "git push origin main v1", "push blocked")).toMatchInlineSnapshot(`
+      "gitguard: push blocked: 1 commit by home@example.com, but the profile work expects work@example.com
+        <hash> wrong
+        Held by refs/tags/v1.
+        To let one push through, start the command with: git -c gitguard.skip=true push
+
+        Fix the email:         gitguard audit --fix --ref refs/tags/v1
+        Allow any email here:  git config --local gitguard.checkIdentity false"
+    `);
     box.sh("gitguard audit --fix --ref v1 --yes");
     expect(box.sh("git rev-parse v1^{}; git tag -l --format='%(contents)' v1")).toBe(
       `${box.sh("git rev-parse main")}\none\n\ntwo`,
@@ -99,7 +134,17 @@ describe("a wrong commit", () => {
 
   test("that only our backup still holds, under --mirror", () => {
     const box = underWork(`${WRONG} wrong; git branch dev origin/dev; gitguard audit --fix --yes`);
-    expect(tryRemedies(box, "git push --mirror", "push blocked")).toMatchInlineSnapshot();
+    expect(tryRemedies(box, "git push --mirror", "push blocked")).toMatchInlineSnapshot(`
+      "gitguard: push blocked: 1 commit by home@example.com, but the profile work expects work@example.com
+        <hash> wrong
+        Held by refs/gitguard/backup/<hash>.
+        To let one push through, start the command with: git -c gitguard.skip=true push
+
+        See what only those hold:  git log refs/gitguard/backup/<hash> --not --branches --remotes
+        Allow any email here:      git config --local gitguard.checkIdentity false
+        Delete the backup:         git update-ref -d refs/gitguard/backup/<hash>
+                                   This discards the commits as they were before the rewrite."
+    `);
   });
 
   test.for(["", `${COMMIT} later;`])("in a submodule, whose superproject then has a stale pointer (%s)", (later) => {
@@ -120,14 +165,23 @@ describe("a wrong commit", () => {
     const box = underWork(
       `git init -q --bare ~/backup.git; git remote add backup ~/backup.git; ${WRONG} wrong; ${AS_HOME} push -q backup main`,
     );
-    expect(said(box, "git push -q origin main")).toMatchInlineSnapshot();
+    expect(said(box, "git push -q origin main")).toMatchInlineSnapshot(
+      `"gitguard: note: this sends 1 commit by home@example.com to origin. It is not blocked, because another remote has that history already."`,
+    );
     expect(box.remoteRefs().main).toBe(box.sh("git rev-parse HEAD"));
   });
 });
 
 test("a tag by the wrong tagger is blocked, and made again", () => {
   const box = underWork(`${AS_HOME} tag -am release v1`);
-  expect(tryRemedies(box, "git push origin v1", "push blocked")).toMatchInlineSnapshot();
+  expect(tryRemedies(box, "git push origin v1", "push blocked")).toMatchInlineSnapshot(`
+    "gitguard: push blocked: 1 tag by home@example.com, but the profile work expects work@example.com
+      the tag v1
+      To let one push through, start the command with: git -c gitguard.skip=true push
+
+      Fix the email:         gitguard audit --fix --ref refs/tags/v1
+      Allow any email here:  git config --local gitguard.checkIdentity false"
+  `);
   expect(box.json("audit").tags).toEqual([{ ref: "refs/tags/v1", tagger: "home@example.com" }]);
 });
 
@@ -150,7 +204,11 @@ test("a tag that came with the clone is not the user's to make again", () => {
 
 test("an amend of a wrong commit is told to repeat itself, and gets no command that would drop its changes", () => {
   const box = underWork(`echo 1 > f; git add f; ${WRONG} wrong; echo 2 > f`);
-  expect(said(box, "git commit -a --amend -m new")).toMatchInlineSnapshot();
+  expect(said(box, "git commit -a --amend -m new")).toMatchInlineSnapshot(`
+    "gitguard: commit blocked: it would be by home@example.com, but the profile work expects work@example.com
+      The author comes from the commit being amended. To take it over, repeat your command with --reset-author.
+      To let one commit through, start the command with: git -c gitguard.skip=true commit"
+  `);
   expect(box.sh("git commit -q -a --amend -m new --reset-author; git log -1 --format='%ae %s'; git show HEAD:f")).toBe(
     `${WORK} new\n2`,
   );

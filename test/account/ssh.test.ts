@@ -1,0 +1,184 @@
+import { expect, test } from "vitest";
+import { said, tryRemedies } from "../support/remedies.ts";
+import { CHECKOUT, needsTool, Sandbox, toolPath } from "../support/sandbox.ts";
+import { startAgent, startSshForge } from "../support/servers.ts";
+
+const PERSONAL = "Host *\n  IdentityFile ~/.ssh/personal\n";
+const ADD = "gitguard profile add work ~/work --email work@x --ssh-key ~/.ssh/work";
+
+async function forge(context) {
+  const box = new Sandbox().clone();
+  const server = await startSshForge(context, box);
+  await startAgent(box);
+  box.sh("git remote set-url origin git@forge:origin.git; gitguard install-hook");
+  const hold = (keys) => box.sh(`cd ~/.ssh; ssh-add -qD; for key in ${keys}; do ssh-add -q $key; done`);
+  const predicted = () => {
+    const { key } = box.json("whereto").account;
+    const byFingerprint = ["work", "personal"].find((name) =>
+      box.sh(`ssh-keygen -lf ~/.ssh/${name}.pub`).includes(key),
+    );
+    return byFingerprint ?? key?.replace(/.*\/|\.pub/g, "") ?? null;
+  };
+  return { box, ...server, hold, predicted };
+}
+
+test("the predicted key is the account that the server sees, whatever the orders", async (context) => {
+  const { box, configure, hold, predicted, connectsAs } = await forge(context);
+  const seen = new Set();
+  for (const command of ["ssh", "ssh -i ~/.ssh/work", "ssh -i ~/.ssh/work -o IdentitiesOnly=yes"]) {
+    box.sh(`git config --global core.sshCommand '${command}'`);
+    for (const files of ["", PERSONAL, `  IdentityFile %d/.ssh/work\n${PERSONAL}`]) {
+      configure(files);
+      for (const agent of ["", "personal", "personal work", "work personal"]) {
+        hold(agent);
+        const account = connectsAs();
+        expect(predicted(), JSON.stringify({ command, files, agent })).toBe(account);
+        seen.add(account);
+      }
+    }
+  }
+  expect(seen).toEqual(new Set(["work", "personal", null]));
+});
+
+test("a key that could come first is reported, and the cure keeps the alias, port and agent", async (context) => {
+  const { box, configure, hold, predicted, connectsAs } = await forge(context);
+  configure(`${PERSONAL}  IdentityAgent "${box.env.SSH_AUTH_SOCK}"\n`);
+  expect(box.findingIds(ADD.slice("gitguard ".length))).toEqual(["ssh-wrong-key"]);
+  expect(connectsAs()).toBe("work");
+  hold("personal work");
+  expect(connectsAs()).toBe("personal");
+  expect(tryRemedies(box, "gitguard whereto", "ssh-wrong-key")).toMatchInlineSnapshot(`
+    "main -> origin/main   git@forge:origin.git   up to date
+
+      branch   main              its upstream   ~/work/r/.git/config:11
+                                 push.default is "simple", Git's default
+      remote   origin            branch.main.remote   ~/work/r/.git/config:10
+      SSH key  ~/.ssh/personal   your ssh config   ~/.ssh/config:6
+                                 it comes first because the agent holds it
+
+    warning  ssh-wrong-key  ~/.config/gitguard/profiles/work.gitconfig:5
+      ssh may not connect to forge with ~/.ssh/work: it offers ~/.ssh/personal (~/.ssh/config:6) first.
+      Use only that key:  gitguard doctor --fix"
+  `);
+
+  box.sh("gitguard doctor --fix --yes; rm ~/.ssh/work; gitguard profile edit work --ssh-key ~/.ssh/work.pub");
+  box.env.SSH_AUTH_SOCK = undefined;
+  expect([connectsAs(), predicted(), box.json("whereto --verify").account.verified]).toEqual(["work", "work", "work"]);
+  box.sh("git commit -q --allow-empty -m x; git push -q; gitguard profile edit work --ssh-key ~/.ssh/unknown");
+  expect(connectsAs()).toBeNull();
+});
+
+test("after the cure, a jump host and a proxy command still work, with their own keys", async (context) => {
+  const { box, port, configure, hold, connectsAs } = await forge(context);
+  const jump = `Host jump\n  HostName 127.0.0.1\n  Port ${port}\n  User git\n`;
+  configure(`  ProxyJump jump\n${jump}${PERSONAL}`);
+  hold("personal");
+  box.sh(`${ADD}; gitguard doctor --fix --yes`);
+  expect(connectsAs()).toBe("work");
+  configure(`  ProxyCommand sh -c 'touch ~/proxied; exec ssh -W %h:%p jump'\n${jump}${PERSONAL}`);
+  expect([connectsAs(), box.exists("proxied")]).toEqual(["work", true]);
+});
+
+test("a shared connection beats a profile of the first release, until it is upgraded", async (context) => {
+  const { box, configure, connectsAs } = await forge(context);
+  box.sh(`${ADD}; cp ~/.ssh/work ~/key; cp ${CHECKOUT}/fixtures/stored/profile-v1.gitconfig ~/.config/gitguard/profiles/corp.gitconfig
+    gitguard profile remove work; gitguard profile edit corp ~/work`);
+  expect(box.json("doctor")).toMatchObject({ code: 0, findings: [{ id: "ssh-shared-connection", severity: "info" }] });
+  configure(`  ControlMaster auto\n  ControlPath ${box.root}/master\n  ControlPersist 60\n`);
+  context.onTestFinished(() => void box.run("ssh -O exit git@forge"));
+  box.run("ssh -T -i ~/.ssh/personal git@forge </dev/null >/dev/null 2>&1");
+  expect(connectsAs()).toBe("personal");
+  expect(tryRemedies(box, "gitguard whereto", "ssh-shared-connection")).toMatchInlineSnapshot(`
+    "main -> origin/main   git@forge:origin.git   up to date
+
+      branch   main     its upstream   ~/work/r/.git/config:11
+                        push.default is "simple", Git's default
+      remote   origin   branch.main.remote   ~/work/r/.git/config:10
+      SSH key  ~/key    profile corp   ~/.config/gitguard/profiles/corp.gitconfig:5
+                        but a shared connection is open, and ssh will use its account instead   ~/.ssh/config:6
+
+    warning  ssh-shared-connection  ~/.config/gitguard/profiles/corp.gitconfig:5
+      ssh shares its connections to forge (~/.ssh/config:6), so one that another account has opened is used whatever the key.
+      Use only that key:  gitguard doctor --fix"
+  `);
+  box.sh("gitguard doctor --fix --yes");
+  expect(connectsAs()).toBe("work");
+});
+
+test("a missing key does not fall back to a default one", async (context) => {
+  const { box, connectsAs } = await forge(context);
+  box.sh(`${ADD}; cd ~/.ssh; mv personal id_ed25519; rm work work.pub`);
+  expect(connectsAs()).toBeNull();
+  expect(said(box, "gitguard doctor")).toMatchInlineSnapshot(`
+    "Ada Park <work@x>  (profile work)
+
+    warning  key-missing  ~/.config/gitguard/profiles/work.gitconfig:5
+      The SSH key ~/.ssh/work does not exist. Put the key there, or correct this line.
+
+    1 problem."
+  `);
+});
+
+test("only --verify connects, and it accepts no unknown host key", async (context) => {
+  const { box, configure } = await forge(context);
+  box.run(`${ADD}; gitguard whereto; gitguard doctor; gitguard`);
+  expect(box.exists("../seen")).toBe(false);
+  expect(said(box, "gitguard whereto --verify")).toMatchInlineSnapshot(`
+    "main -> origin/main   git@forge:origin.git   up to date
+
+      branch    main          its upstream   ~/work/r/.git/config:11
+                              push.default is "simple", Git's default
+      remote    origin        branch.main.remote   ~/work/r/.git/config:10
+      SSH key   ~/.ssh/work   profile work   ~/.config/gitguard/profiles/work.gitconfig:5
+      verified  work          the server's greeting"
+  `);
+  configure("  StrictHostKeyChecking no\n");
+  box.sh(
+    "rm ~/.ssh/known_hosts ~/../seen; git config core.sshCommand 'ssh -o StrictHostKeyChecking=accept-new -i ~/.ssh/work'",
+  );
+  expect(box.run("gitguard whereto --verify")).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining("host key of forge is unknown"),
+  });
+  expect([box.exists(".ssh/known_hosts"), box.exists("../seen")]).toEqual([false, false]);
+});
+
+test.for(["touch ~/ran; ssh", "./ssh -i key", "ssh -F evil", "ssh -i $(touch ~/ran)", "ssh -E ~/ran"])(
+  "a repository's `%s` is not run to explain it",
+  (command) => {
+    const box = new Sandbox()
+      .clone()
+      .write("work/r/evil", 'Match exec "touch ~/ran"\n')
+      .write("work/r/ssh", "#!/bin/sh\ntouch ~/ran\n", 0o755);
+    box.run(
+      'git remote set-url origin git@h.invalid:r; git config core.sshCommand "$C"; gitguard whereto; gitguard doctor',
+      { env: { C: command } },
+    );
+    expect(box.exists("ran")).toBe(false);
+  },
+);
+
+test("scan starts no ssh, and a missing ssh is a note", () => {
+  const box = new Sandbox().clone().write("../bin/ssh", "#!/bin/sh\ntouch ~/ran\n", 0o755).write(".ssh/work", "");
+  box.sh(
+    `git remote set-url origin git@h.invalid:r; ${ADD}; gitguard install-hook; PATH=${box.path("../bin")}:$PATH gitguard scan`,
+  );
+  expect(box.exists("ran")).toBe(false);
+  box.sh(`mkdir ~/bare; ln -s ${toolPath("git")} ${process.execPath} $(command -v gitguard) ~/bare`);
+  expect(said(box, "PATH=~/bare gitguard doctor")).toMatchInlineSnapshot(`
+    "Ada Park <work@x>  (profile work)
+
+    info  tool-missing  ~/.config/gitguard/profiles/work.gitconfig:5
+      ssh is not on PATH, so gitguard cannot tell which key it would offer.
+
+    No problems found."
+  `);
+});
+
+test("the one-key script is clean under shellcheck", (context) => {
+  needsTool(context, "shellcheck");
+  expect(new Sandbox().run(`shellcheck ${CHECKOUT}/src/account/ssh-only-key.sh`)).toMatchObject({
+    code: 0,
+    stdout: "",
+  });
+});

@@ -1,0 +1,109 @@
+import { expect, test } from "vitest";
+import { said, tryRemedies } from "../support/remedies.ts";
+import { Sandbox } from "../support/sandbox.ts";
+import { COLLEAGUE_PUSHES, COMMIT, underWork, WRONG } from "../support/scenes.ts";
+
+const ON_TOPIC = `git config --global push.default upstream; git checkout -qb br-x origin/dev 2>/dev/null; ${COMMIT} x`;
+
+test("a push that the guard would block", () => {
+  const box = underWork(ON_TOPIC);
+  expect(tryRemedies(box, "gitguard whereto", "blocked by the guard")).toMatchInlineSnapshot(`
+    "br-x -> origin/dev   $HOME/origin.git   blocked by the guard
+
+      branch  dev      its upstream   ~/work/r/.git/config:14
+                       push.default is "upstream"   ~/.gitconfig:7
+      remote  origin   branch.br-x.remote   ~/work/r/.git/config:13
+
+    The guard blocks it: br-x would update origin/dev (1 commit)
+      br-x tracks origin/dev, and push.default is "upstream" (~/.gitconfig:7).
+
+      Push it under its own name:  git push -u origin br-x:br-x
+      Always allow this pair:      gitguard allow br-x origin/dev
+      Allow it once:               git -c gitguard.skip=true push origin br-x:dev"
+  `);
+  expect(box.json("whereto")).toMatchObject({
+    code: 1,
+    remote: "origin",
+    urls: ["$HOME/origin.git"],
+    updates: [{ local: "br-x", target: "dev", blocked: true }],
+    refusal: null,
+    decidedBy: [
+      { key: "branch.br-x.remote" },
+      { key: "branch.br-x.merge" },
+      { key: "push.default", file: "$HOME/.gitconfig" },
+      { key: "remote.origin.url" },
+    ],
+    account: { transport: "local", host: null, key: null, username: null, verified: null },
+  });
+  expect(said(box, "gitguard")).toMatchInlineSnapshot(`
+    "Ada Park <work@example.com>  (profile work)
+    git push: br-x -> origin/dev (blocked by the guard)
+    The guards are on.
+
+    Next:
+      See 2 problems:     gitguard doctor
+      List all commands:  gitguard --help"
+  `);
+});
+
+test("a push that Git would refuse", () => {
+  expect(tryRemedies(underWork("git checkout -qb new"), "gitguard whereto", "Git refuses")).toMatchInlineSnapshot(`
+    "new -> nowhere   Git refuses: new has no upstream
+
+      branch           push.default is "simple", Git's default
+      remote  origin   Git's default
+
+      Push it under its own name:  git push -u origin new:new"
+  `);
+  expect(said(new Sandbox().repo("r"), "gitguard whereto")).toMatchInlineSnapshot(
+    `"main -> nowhere   Git refuses: there is no remote"`,
+  );
+});
+
+test("matching branches, through a rewritten URL whose password is hidden", () => {
+  const box = underWork(
+    `git branch dev origin/dev; ${COMMIT} x; git config push.default matching; git config url.git://ada:secret@h.invalid/.pushInsteadOf ~/`,
+  );
+  expect(said(box, "gitguard whereto")).toMatchInlineSnapshot(`
+    "dev -> origin/dev   git://ada:***@h.invalid/origin.git   up to date
+    main -> origin/main
+
+      branch           push.default is "matching"   ~/work/r/.git/config:16
+      remote  origin   branch.main.remote   ~/work/r/.git/config:10
+      URL     git://ada:***@h.invalid/origin.git   remote.origin.url   ~/work/r/.git/config:7
+                       url.git://ada:***@h.invalid/.pushinsteadof   ~/work/r/.git/config:18
+      Which branches go depends on what the remote has. This goes by the remote-tracking refs, as of the last fetch.
+
+    warning  push-matching  ~/work/r/.git/config:16
+      push.default is "matching", so a plain "git push" sends every branch that the remote also has, and "git push -f" overwrites them all.
+      Push only the current branch:  git config --local --replace-all push.default simple"
+  `);
+});
+
+test.for([
+  [":", 0],
+  [`${COMMIT} x`, 0],
+  [`${WRONG} x`, 1],
+  [`${COMMIT} x; git config gitguard.noDirectPush main`, 1],
+  [`${COLLEAGUE_PUSHES}; git fetch -q; ${COMMIT} x`, 1],
+  [`${COLLEAGUE_PUSHES}; git fetch -q; ${COMMIT} x; git config remote.origin.push +HEAD`, 1],
+  [`${ON_TOPIC}; gitguard uninstall-hook`, 0],
+  ["git checkout -q --detach", 1],
+  ["git worktree add -q ~/wt dev 2>/dev/null; git pack-refs --all", 0],
+])("after `%s`, it exits %i, as the push does", ([script, code]) => {
+  const box = underWork(script);
+  expect([box.run("gitguard whereto").code, Math.min(box.run("git push").code, 1)]).toEqual([code, code]);
+});
+
+test("it asks no remote", () => {
+  const box = underWork(`${COMMIT} x; rm -rf ~/origin.git`);
+  expect(box.json("whereto origin")).toMatchObject({
+    code: 0,
+    updates: [{ local: "main", target: "main", blocked: false }],
+  });
+  expect(box.json("whereto nowhere")).toMatchObject({
+    code: 1,
+    updates: [],
+    refusal: "there is no remote named nowhere",
+  });
+});

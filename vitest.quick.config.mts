@@ -1,0 +1,20 @@
+import { defineConfig } from "vitest/config";
+import full from "./vitest.config.mts";
+
+/** Offline, and quick enough to run after each edit: the pure code, short generated runs, and a path through each guard. */
+export default defineConfig({
+  test: {
+    ...full.test,
+    globalSetup: "test/support/link-package.ts",
+    env: { FUZZ_QUICK: "1" },
+    isolate: false,
+    include: [
+      "test/{base,config,identity}/*.test.ts",
+      "test/push/predict.test.ts",
+      "test/hooks/script-against-verdict.test.ts",
+      "test/changes/undo.test.ts",
+      "test/cli/{main,explain,whereto}.test.ts",
+      "test/audit/audit.test.ts",
+    ],
+  },
+});

@@ -25,7 +25,12 @@ const options = {
 rmSync("dist", { recursive: true, force: true });
 const { metafile } = await build({
   ...options,
-  entryPoints: { start: "src/cli/start.ts", whoami: "src/cli/main.ts", program: "src/cli/program.ts" },
+  entryPoints: {
+    start: "src/cli/start.ts",
+    whoami: "src/cli/bundles/whoami.ts",
+    whereto: "src/cli/bundles/whereto.ts",
+    program: "src/cli/program.ts",
+  },
   outdir: "dist",
   outExtension: { ".js": ".cjs" },
   minify: true,

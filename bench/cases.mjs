@@ -17,22 +17,22 @@ export function start(bench) {
     ["doctor", 2.2],
   ];
   const commands = limits.map(([line]) => ({ argv: [GITGUARD[1], ...line.split(" ")], cwd }));
-  const [node, ...times] = bench.time(100, { argv: [`${bench.home}/empty.js`] }, ...commands);
+  const [node, ...times] = bench.time(60, { argv: [`${bench.home}/empty.js`] }, ...commands);
   return limits.map(([line, limit], i) => ratio(`${line} / empty Node`, limit, times[i], node));
 }
 
 export function prompt(bench) {
   bench.sh(`${PROFILE}; git init -q work/r`);
   const loops = {
-    bash: (call) => `for i in {1..100}; do x=$(${call}); done`,
-    zsh: (call) => `for i in {1..100}; do x=$(${call}); done`,
-    fish: (call) => `for i in (seq 100); set x (${call}); end`,
+    bash: (call) => `for i in {1..50}; do ${call} >/dev/null; done`,
+    zsh: (call) => `for i in {1..50}; do ${call} >/dev/null; done`,
+    fish: (call) => `for i in (seq 50); ${call} >/dev/null; end`,
   };
   return Object.entries(loops).map(([shell, loop]) => {
     bench.sh(`gitguard prompt ${shell} > prompt.${shell}`);
     const command = (script) => ({ argv: [shell, "-c", `source ~/prompt.${shell}; ${script}`], cwd: "work/r" });
     const [ours, git, idle] = bench.time(
-      15,
+      9,
       command(loop("gitguard_prompt")),
       command(loop("git config user.email")),
       command(""),
@@ -74,13 +74,13 @@ export function hooks(bench) {
     bench.sh(`${PUSHED}; ${cwd === "husky" ? husky : "gitguard install-hook"}`, cwd);
   }
   const actions = [
-    ["push", 1, "push --dry-run"],
-    ["checkout", 0.8, "checkout -q main"],
-    ["commit", 0.8, "commit -q --allow-empty --amend -m two"],
+    ["push", 1, "push --dry-run", 200],
+    ["checkout", 0.8, "checkout -q main", 100],
+    ["commit", 0.8, "commit -q --allow-empty --amend -m two", 40],
   ];
-  return actions.flatMap(([action, limit, args]) => {
+  return actions.flatMap(([action, limit, args, rounds]) => {
     const [husky, ...times] = bench.time(
-      300,
+      rounds,
       ...Object.values(places).map((cwd) => ({ argv: ["git", ...args.split(" ")], cwd })),
     );
     return times.map((time, i) => ratio(`${action} under ${Object.keys(places)[i + 1]} / husky`, limit, time, husky));

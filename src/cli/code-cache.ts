@@ -1,27 +1,27 @@
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { Script } from "node:vm";
 
 /**
- * V8 checks only the source's length, and crashes on damaged code. So a cache file holds the source, and then the code
+ * V8 checks only the source's length, and crashes on damaged code. So a cache file holds a stamp of the bundle, and then the code
  * twice: comparing bytes is quicker than loading any module that can compute a checksum.
  */
-function readCache(file: string, source: Buffer): Buffer | undefined {
+function readCache(file: string, stamp: Buffer): Buffer | undefined {
   try {
     const stored = readFileSync(file);
-    const middle = (stored.length + source.length) >> 1;
-    const code = stored.subarray(source.length, middle);
-    return stored.subarray(0, source.length).equals(source) && stored.subarray(middle).equals(code) ? code : undefined;
+    const middle = (stored.length + stamp.length) >> 1;
+    const code = stored.subarray(stamp.length, middle);
+    return stored.subarray(0, stamp.length).equals(stamp) && stored.subarray(middle).equals(code) ? code : undefined;
   } catch {
     return undefined;
   }
 }
 
-function writeCache(file: string, source: Buffer, script: Script): void {
+function writeCache(file: string, stamp: Buffer, script: Script): void {
   const draft = `${file}.${process.pid}`;
   try {
     mkdirSync(file.replace(/\/[^/]*$/, ""), { recursive: true, mode: 0o755 });
     // Made first, so that an unwritable folder costs nothing more. The mode holds under any umask: this is code.
-    writeFileSync(draft, source, { mode: 0o644 });
+    writeFileSync(draft, stamp, { mode: 0o644 });
     try {
       const code = script.createCachedData();
       writeFileSync(draft, Buffer.concat([code, code]), { flag: "a" });
@@ -36,15 +36,18 @@ function writeCache(file: string, source: Buffer, script: Script): void {
 
 /** Like `require`, with V8's compiled code kept between runs. It lies beside the bundle, and so is as trusted as that. */
 export function loadBundle<Exports>(file: string, cacheName: string): Exports {
-  const source = readFileSync(file);
+  // npm gives every file the same time of modification, but cannot choose the time of change.
+  const { size, ino, ctimeMs } = statSync(file);
+  const stamp = Buffer.from(`${size} ${ino} ${ctimeMs}`.padEnd(64));
+  const source = readFileSync(file, "utf8");
   const cacheFile = `${cacheName}-${process.versions.v8}-${process.arch}`;
-  const cachedData = readCache(cacheFile, source);
+  const cachedData = readCache(cacheFile, stamp);
   const script = new Script(`(function(module,require,importPackage){${source}\n})`, {
     filename: file,
     cachedData,
   });
   // At exit, the code also holds every function that this command turned out to need.
-  if (!cachedData || script.cachedDataRejected) process.once("exit", () => writeCache(cacheFile, source, script));
+  if (!cachedData || script.cachedDataRejected) process.once("exit", () => writeCache(cacheFile, stamp, script));
   const bundle = { exports: {} };
   script.runInThisContext()(bundle, require, (name: string) => import(name));
   return bundle.exports as Exports;

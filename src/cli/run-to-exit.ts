@@ -24,4 +24,6 @@ export async function runToExit(work: (out: Output) => ExitCode | Promise<ExitCo
       // The failure is on stderr already; its JSON form has nowhere to go.
     }
   }
+  // All output has been written, and Node's own winding down takes a tenth of whoami's time. A Windows console is written to later.
+  if (process.platform !== "win32") process.exit();
 }

@@ -5,10 +5,10 @@ interface Bundle {
 }
 
 const argv = process.argv.slice(2);
-// Only the commands that people wait for many times a day are worth a cache of their own.
-const hot = ["whoami", "whereto", "doctor", "hook"].find((name) => argv.includes(name)) ?? "other";
-const run = (name: string, cacheName: string): boolean | undefined =>
-  loadBundle<Bundle>(`${__dirname}/${name}.cjs`, `${__dirname}/cache/${cacheName}`).run(argv);
+const named = (...commands: string[]): string | undefined => commands.find((name) => argv.includes(name));
+const run = (bundle: string, cache: string): boolean | undefined =>
+  loadBundle<Bundle>(`${__dirname}/${bundle}.cjs`, `${__dirname}/cache/${cache}`).run(argv);
 
-if (hot !== "whoami") run("program", hot);
-else if (!run("whoami", hot)) run("program", "other");
+// The commands that people wait for many times a day have a small bundle, or at least a cache, of their own.
+const small = named("whoami", "whereto");
+if (!small || !run(small, small)) run("program", named("doctor", "hook") ?? "other");

@@ -50,7 +50,15 @@ export function hasCommit(host: Host, hash: string): boolean {
   return revList(host, [hash], "--no-walk").length > 0;
 }
 
-export async function* streamCommits(host: Host, revisions: string[], ...options: string[]): AsyncIterable<Commit[]> {
+/** Starting a stream costs more than reading the few commits of a usual push at once. */
+export async function* mostlyFewCommits(host: Host, revisions: string[]): AsyncIterable<Commit[]> {
+  const few = 1000;
+  const first = parseCommits(revList(host, revisions, ...FORMAT, `-${few}`));
+  yield first;
+  if (first.length === few) yield* streamCommits(host, revisions, `--skip=${few}`);
+}
+
+async function* streamCommits(host: Host, revisions: string[], ...options: string[]): AsyncIterable<Commit[]> {
   for await (const rows of streamGit(host, [...REV_LIST, ...FORMAT, ...options], asInput(revisions)))
     yield parseCommits(rows);
 }

@@ -1,6 +1,8 @@
 # shellcheck shell=bash
 # Prints what "gitguard whoami --short" prints, with one call of Git and no Node. For bash and zsh.
+# It also leaves that text in $GITGUARD_PROMPT, which spares a prompt the subshell of $(...).
 gitguard_prompt() {
+  GITGUARD_PROMPT=''
   local percent='' bang=''
   if [ -n "${ZSH_VERSION-}" ]; then
     # zsh reads % and ! in whatever a prompt's command prints.
@@ -42,5 +44,6 @@ gitguard_prompt() {
   line=${line//[[:cntrl:]]/?}
   [ -z "$percent" ] || line=${line//\%/%%}
   [ -z "$bang" ] || line=${line//!/!!}
-  printf '%s\n' "$line"
+  GITGUARD_PROMPT=$line
+  printf '%s\n' "$GITGUARD_PROMPT"
 }

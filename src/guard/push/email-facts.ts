@@ -1,7 +1,7 @@
 import { provenanceOf, type Standing, tagsMadeHere } from "../../audit/published.ts";
 import type { Resolution } from "../../config/model.ts";
 import { winner } from "../../config/model.ts";
-import { type Commit, excluding, NOT_ON_REMOTES, revList, streamCommits } from "../../git/log.ts";
+import { type Commit, excluding, mostlyFewCommits, NOT_ON_REMOTES, revList } from "../../git/log.ts";
 import { REMOTES, TAGS } from "../../git/ref-store.ts";
 import type { Repository } from "../../git/repository.ts";
 import { type AnnotatedTag, annotatedTags } from "../../git/tags.ts";
@@ -78,7 +78,7 @@ export async function gatherEmails(
   const tips = request.refs.flatMap(({ oldHash }) => oldHash ?? []);
   const there = [...tips, ...push.refs.list(`${REMOTES}${push.remote}/`)];
   const found: Commit[] = [];
-  for await (const commits of streamCommits(machine, [
+  for await (const commits of mostlyFewCommits(machine, [
     ...pushed.map(({ newHash }) => newHash ?? ""),
     ...excluding(there),
   ]))

@@ -111,3 +111,22 @@ export function isSameFile(fs: FileSystem, a: string, b: string): boolean {
   const [first, second] = [fs.stat(a), fs.stat(b)];
   return first.ino !== 0 && first.ino === second.ino && first.dev === second.dev;
 }
+
+/**
+ * For one short look at files that are not changing: asks about each path once, and not at all below a missing folder.
+ * With thousands of repositories, those calls are most of the time.
+ */
+export function remembering(fs: FileSystem): FileSystem {
+  const [stats, realPaths] = [new Map<string, FileInfo>(), new Map<string, string | null>()];
+  const stat = (path: string): FileInfo => {
+    const info =
+      stats.get(path) ?? (stats.get(path.slice(0, path.lastIndexOf("/"))) === MISSING ? MISSING : fs.stat(path));
+    stats.set(path, info);
+    return info;
+  };
+  const realPath = (path: string): string | null => {
+    if (!realPaths.has(path)) realPaths.set(path, fs.realPath(path));
+    return realPaths.get(path) ?? null;
+  };
+  return { ...fs, stat, realPath };
+}

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { errorCode, errorReason, Failure } from "../base/failure.ts";
+import { remembering } from "../base/file-system.ts";
 import { dirname, tilde } from "../base/paths.ts";
 import { remedy } from "../base/remedy.ts";
 import type { Machine } from "../git/installation.ts";
@@ -58,12 +59,14 @@ function write(
   const staged: StagedFile[] = [];
   const done: FileChange[] = [];
   const reached = new Set<string>();
+  // Only for looking up who owns a folder, once it exists.
+  const owners = { ...machine, fs: remembering(machine.fs) };
   let entry: string | null = null;
   let current: string | undefined;
   let succeeded = false;
   try {
     announce(changes.map(({ path }) => path));
-    for (const { path, after, config } of changes) {
+    for (const { path, before, after, config } of changes) {
       current = path;
       progress?.(staged.length, changes.length * 2);
       for (const folder of reached.has(dirname(path)) ? [] : missingFolders(machine, path)) {
@@ -71,13 +74,15 @@ function write(
         folders.push(folder);
       }
       reached.add(dirname(path));
-      const file = new StagedFile(machine, path, after);
+      const file = new StagedFile(owners, path, after);
       staged.push(file);
-      file.stage();
+      file.stage(before.kind === "absent");
       if (config) file.lock();
     }
     current = undefined;
-    if (changes.some(({ path, before }) => !sameContent(readState(machine, path), before))) return false;
+    const made = new Set(folders);
+    if (changes.some(({ path, before }) => !made.has(dirname(path)) && !sameContent(readState(machine, path), before)))
+      return false;
     // The journal comes first, so that `undo` can also take back a change that a kill cut short.
     if (command !== null)
       entry = record(machine, {

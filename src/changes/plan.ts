@@ -1,6 +1,7 @@
 import type { ByteString } from "../base/bytes.ts";
 import { Failure } from "../base/failure.ts";
 import { type FileInfo, type FileSystem, listIfPossible, MISSING } from "../base/file-system.ts";
+import { foldsCase } from "../base/host.ts";
 import { basename, child, dirname, physical, tilde } from "../base/paths.ts";
 import type { Edit } from "../config/edit.ts";
 import { MAX_FILE_BYTES } from "../config/files.ts";
@@ -27,6 +28,7 @@ export class Plan {
   /** Each file is read once, so that the whole plan rests on one version of it. */
   private readonly seen = new Map<string, FileState>();
   private readonly realFolders = new Map<string, string>();
+  private readonly missingFolders = new Set<string>();
   /** Thousands of repositories get the same few scripts. */
   private readonly contents = new Map<ByteString, Buffer>();
   private replaced: Map<string, FileChange | undefined> | null = null;
@@ -125,14 +127,27 @@ export class Plan {
   }
 
   private keyFor(path: string): string {
-    const folder = dirname(path);
-    const real = this.realFolders.get(folder) ?? physical(this.real, folder);
+    return child(this.realFolder(dirname(path)), basename(path));
+  }
+
+  /** Like `physical`, but one lstat is enough for a folder whose parent is known. */
+  realFolder(folder: string): string {
+    let real = this.realFolders.get(folder);
+    if (real !== undefined) return real;
+    const { kind } = this.real.fs.lstat(folder);
+    const isPlain =
+      !foldsCase(this.real) &&
+      dirname(folder) !== folder &&
+      !/\/\.*$/.test(folder) &&
+      (kind === "directory" || kind === "missing");
+    real = isPlain ? child(this.realFolder(dirname(folder)), basename(folder)) : physical(this.real, folder);
+    if (kind === "missing") this.missingFolders.add(real);
     this.realFolders.set(folder, real);
-    return child(real, basename(path));
+    return real;
   }
 
   private original(key: string): FileState {
-    const state = this.seen.get(key) ?? readState(this.real, key);
+    const state = this.seen.get(key) ?? (this.missingFolders.has(dirname(key)) ? ABSENT : readState(this.real, key));
     this.seen.set(key, state);
     return state;
   }

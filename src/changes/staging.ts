@@ -63,17 +63,18 @@ export class StagedFile {
     private readonly state: FileState,
   ) {}
 
-  stage(): void {
+  /** `isNew` says that nothing stands at the path. */
+  stage(isNew = false): void {
     const { host, path, state } = this;
-    unstage(host, path);
     if (state.kind === "link") {
+      unstage(host, path);
       fs.symlinkSync(state.target, stagedPath(path));
       giveToFolderOwner(host, stagedPath(path));
       return;
     }
     const { data, mode } = state.kind === "file" ? state : { data: Buffer.alloc(0), mode: null };
-    const replaced = fs.lstatSync(path, { throwIfNoEntry: false });
-    const fd = fs.openSync(stagedPath(path), "wx", mode ?? 0o666);
+    const replaced = isNew ? undefined : fs.lstatSync(path, { throwIfNoEntry: false });
+    const fd = this.create(mode ?? 0o666);
     try {
       fs.writeFileSync(fd, data);
       if (replaced && host.uid === 0) fs.fchownSync(fd, replaced.uid, replaced.gid);
@@ -83,6 +84,16 @@ export class StagedFile {
       if (replaced && state.kind === "file") fs.fsyncSync(fd);
     } finally {
       fs.closeSync(fd);
+    }
+  }
+
+  private create(mode: number): number {
+    try {
+      return fs.openSync(stagedPath(this.path), "wx", mode);
+    } catch (error) {
+      if (errorCode(error) !== "EEXIST") throw error;
+      unstage(this.host, this.path);
+      return fs.openSync(stagedPath(this.path), "wx", mode);
     }
   }
 

@@ -22,7 +22,7 @@ import { RUN_BITS } from "./folder.ts";
 import { HOOK_NAMES, type HookName } from "./names.ts";
 
 /** It lies at the same depth, so relative symlinks and "../" still lead where they did. */
-const twinOf = (plan: Plan, folder: string): string => `${physical(plan.real, folder)}.gitguard`;
+const twinOf = (plan: Plan, folder: string): string => `${plan.realFolder(folder)}.gitguard`;
 
 /** Lets a hook in the twin folder find whatever stood beside it. */
 function linkSiblings(plan: Plan, folder: string, except: readonly string[] = []): void {

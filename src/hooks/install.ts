@@ -1,5 +1,5 @@
 import { Failure, type Message } from "../base/failure.ts";
-import { dirname, isInside, physical, tilde } from "../base/paths.ts";
+import { dirname, isInside, tilde } from "../base/paths.ts";
 import { isRunnable } from "../base/programs.ts";
 import { remedy } from "../base/remedy.ts";
 import type { Plan } from "../changes/plan.ts";
@@ -68,7 +68,7 @@ function attachInFolder(
 ): Message[] {
   const { machine } = config;
   const beside =
-    folder.kind === "own" && dirname(physical(machine, folder.path)) === physical(machine, repository.commonDir);
+    folder.kind === "own" && dirname(plan.realFolder(folder.path)) === plan.realFolder(repository.commonDir);
   const slots = names.map((name) => ({ name, ...slotFor(machine, folder, name) }));
   for (const { name, started, file, manager } of slots) {
     if (manager === "husky" && !isRunnable(machine, started)) {

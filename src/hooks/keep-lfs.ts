@@ -1,18 +1,24 @@
+import { readText } from "../base/file-system.ts";
 import { child, dirname, tilde } from "../base/paths.ts";
 import type { Plan } from "../changes/plan.ts";
 import { bytesOf, modeOf } from "../changes/state.ts";
-import type { Resolution } from "../config/model.ts";
 import { resolve, resolveGlobal } from "../config/resolve.ts";
 import { standingIn } from "../git/find-repositories.ts";
+import type { Machine } from "../git/installation.ts";
 import { blockScripts, lfsOnlyLines, standsInForLfs, withBlock } from "./block.ts";
 
 /** `git lfs install` knows this text as an older form of its own, and upgrades it. */
 const LFS_HOOK = '#!/bin/sh\ngit lfs pre-push "$@"\n';
 
-function hasRunLfs({ machine, repository, entries }: Resolution): boolean {
-  if (!repository) return false;
-  const hasStore = machine.fs.stat(child(repository.commonDir, "lfs")).kind === "directory";
-  return hasStore || entries.some(({ key, scope }) => key.startsWith("lfs.") && scope === "local");
+function hasRunLfs(machine: Machine, hook: string, text: string): boolean {
+  const around = dirname(dirname(hook));
+  const gitDir =
+    blockScripts(text) === "beside" ? around : resolve(standingIn(machine, dirname(hook))).repository?.commonDir;
+  if (!gitDir) return false;
+  return (
+    /^\s*\[lfs/im.test(readText(machine.fs, child(gitDir, "config"), 1 << 24) ?? "") ||
+    machine.fs.stat(child(gitDir, "lfs")).kind === "directory"
+  );
 }
 
 /**
@@ -27,8 +33,9 @@ export function keepLfsUploads(plan: Plan): string[] {
     if (!standsInForLfs(old) || standsInForLfs(rest) || /^[^#\n]*git[ -]lfs pre-push/m.test(rest)) return [];
     // A common hooks folder serves repositories that we cannot list, so there the lines go on deciding for each.
     const isCommon = blockScripts(old) === "global";
-    const config = isCommon ? resolveGlobal(machine) : resolve(standingIn(machine, dirname(path)));
-    const isInUse = isCommon ? config.entries.some(({ key }) => key.startsWith("filter.lfs.")) : hasRunLfs(config);
+    const isInUse = isCommon
+      ? resolveGlobal(machine).entries.some(({ key }) => key.startsWith("filter.lfs."))
+      : hasRunLfs(machine, path, old);
     if (!isInUse) return [];
     plan.write(
       path,

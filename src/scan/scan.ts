@@ -1,5 +1,6 @@
 import { minimatch } from "minimatch";
 import { errorReason, Failure } from "../base/failure.ts";
+import { remembering } from "../base/file-system.ts";
 import {
   basename,
   child,
@@ -25,6 +26,11 @@ export interface Scanned {
   profile: string | null;
   guard: ReturnType<typeof guardState>;
   findings: Finding[];
+}
+
+/** The row as it is once the guards have been installed or refreshed. */
+export function asGuarded(row: Scanned): Scanned {
+  return { ...row, guard: "on", findings: row.findings.filter(({ id }) => !id.startsWith("hook-")) };
 }
 
 /** A pattern with no slash is tried on the folder's name; any other on its path, from `root` or in full. */
@@ -76,7 +82,7 @@ export class Scanner {
   }
 
   resolve(path: string): Resolution {
-    const here = standingIn(this.machine, path);
+    const here = { ...standingIn(this.machine, path), fs: remembering(this.machine.fs) };
     const config = resolve(here, this.files.forRepository());
     const { repository, refusal } = config;
     const isOurs =
@@ -94,9 +100,10 @@ export class Scanner {
     };
   }
 
-  inspect(path: string): Scanned {
+  /** `known` is its config, if that has been read already. */
+  inspect(path: string, known?: Resolution): Scanned {
     try {
-      const config = this.resolve(path);
+      const config = known ?? this.resolve(path);
       const { identity, findings, hooks } = inspectRepository(config);
       const usable = config.repository !== null && config.problems.length === 0;
       // A repair holds on to the whole config, which thousands of repositories cannot afford.

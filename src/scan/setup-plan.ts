@@ -145,7 +145,7 @@ function guard(
   findings.push(
     ...guardAll(
       plan,
-      coversAll ? plan.machine : plan.real,
+      new Scanner(coversAll ? plan.machine : plan.real),
       repositories.map(({ path }) => path),
       launcher,
       progress,

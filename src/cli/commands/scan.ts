@@ -5,7 +5,7 @@ import { problemFinding } from "../../checks/config/broken-config.ts";
 import { type Finding, isProblem, seenFromOutside } from "../../checks/finding.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { guardAll } from "../../scan/guard-all.ts";
-import { type Scanned, Scanner } from "../../scan/scan.ts";
+import { asGuarded, type Scanned, Scanner } from "../../scan/scan.ts";
 import { changeJson, makeChange } from "../change.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import type { Context } from "../context.ts";
@@ -17,17 +17,25 @@ import { printTable } from "../table.ts";
 async function installEverywhere(
   context: Context,
   paths: string[],
-): Promise<{ notes: Finding[]; fields: Record<string, unknown> }> {
+): Promise<{ rows: Scanned[]; notes: Finding[]; fields: Record<string, unknown> }> {
   const { out, machine, options } = context;
-  const progress = (done: number): void => out.progress(() => `Preparing ${done} of ${paths.length} repositories`);
+  // Each is checked as it is planned, which spares reading them all a second time.
+  const rows: Scanned[] = [];
   const { plan, result, written } = await makeChange(context, {
     brief: true,
-    build: (draft) => guardAll(draft, machine, paths, launcher(machine), progress),
+    build(draft) {
+      const scanner = new Scanner(machine);
+      return guardAll(draft, scanner, paths, launcher(machine), (i, config, willBeGuarded) => {
+        out.progress(() => `Preparing ${i} of ${paths.length} repositories`);
+        const row = scanner.inspect(paths[i] ?? "", config);
+        rows[i] = willBeGuarded && !options.dryRun ? asGuarded(row) : row;
+      });
+    },
   });
   if (written) out.suggest(remedy("Installed the guards. Take it all back", "gitguard undo"));
   else out.line(options.dryRun && !plan.isEmpty ? "Dry run: nothing was written." : "No guard was installed.");
   out.line();
-  return { notes: result, fields: changeJson(context, plan) };
+  return { rows, notes: result, fields: changeJson(context, plan) };
 }
 
 function printScan(
@@ -88,12 +96,18 @@ export const scan = defineCommand({
         { repositories: [] },
       );
     const { roots, paths, findings } = searchFolders(context, ".");
-    const { notes = [], fields = {} } = options.installHooks ? await installEverywhere(context, paths) : {};
+    const {
+      rows: known,
+      notes = [],
+      fields = {},
+    } = options.installHooks ? await installEverywhere(context, paths) : {};
     const scanner = new Scanner(machine);
-    const repositories = paths.map((path, i) => {
-      out.progress(() => `Checked ${i} of ${paths.length} repositories`);
-      return scanner.inspect(path);
-    });
+    const repositories =
+      known ??
+      paths.map((path, i) => {
+        out.progress(() => `Checked ${i} of ${paths.length} repositories`);
+        return scanner.inspect(path);
+      });
     if (repositories.length === 0) out.line("Found no repositories.");
     else if (!out.json) printScan(context, roots, repositories);
     const rows = out.json

@@ -20,6 +20,8 @@ export interface HttpsChoice {
   usernames: Entry[];
   /** Those that Git will ask, in order. */
   helpers: Entry[];
+  /** The last empty "helper =", which clears those above it. */
+  reset: Entry | null;
   /** The strongest first. */
   overrides: Override[];
 }
@@ -73,13 +75,15 @@ export function chooseHttpsAccount(
   const headers = afterLastReset(matching(entries, "http", "extraheader", url)).filter(({ value }) =>
     /^authorization:/i.test(value ?? ""),
   );
+  const helpers = matching(entries, "credential", "helper", url);
   const inUrl =
     url.user === null
       ? []
       : [{ what: "the user in the URL", login: mayBeToken(url.user) ? null : url.user, at: urlLine }];
   return {
     usernames: matching(entries, "credential", "username", url),
-    helpers: afterLastReset(matching(entries, "credential", "helper", url)),
+    helpers: afterLastReset(helpers),
+    reset: helpers.findLast(({ value }) => !value) ?? null,
     overrides: [
       ...headers.map((at) => ({ what: "an Authorization header", login: null, at })),
       ...netrcLogin(machine, url),

@@ -4,7 +4,6 @@ import type { Remedy } from "./remedy.ts";
 export interface Message {
   headline: string;
   details?: string[];
-
   remedies?: Remedy[];
 }
 
@@ -27,14 +26,4 @@ export class Failure extends Error {
   ) {
     super(headline);
   }
-}
-
-export function errorCode(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | undefined)?.code;
-}
-
-/** "ENOSPC: no space left on device, write" becomes "no space left on device". */
-export function errorReason(error: unknown): string {
-  const text = error instanceof Error ? error.message : String(error);
-  return /^E[A-Z]+: ([^,]+)/.exec(text)?.[1] ?? text;
 }

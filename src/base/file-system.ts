@@ -1,6 +1,6 @@
 import type * as NodeFs from "node:fs";
 import { decode, encode, hasInvalidUtf8 } from "./bytes.ts";
-import { errorCode } from "./failure.ts";
+import { errorCode } from "./system-errors.ts";
 
 export type FileKind = "file" | "directory" | "link" | "other" | "missing" | "unreachable";
 

@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { decode, encode } from "./bytes.ts";
-import { errorCode } from "./failure.ts";
 import type { Env, Host } from "./host.ts";
 import { child, forwardSlashes } from "./paths.ts";
+import { errorCode } from "./system-errors.ts";
 
 /** PATH without its relative entries, which would name a folder of whichever repository we stand in. */
 export function pathFolders(host: Host): string[] {

@@ -1,9 +1,10 @@
 import fs from "node:fs";
-import { errorCode, Failure } from "../base/failure.ts";
+import { Failure } from "../base/failure.ts";
 import { readText } from "../base/file-system.ts";
 import type { Host } from "../base/host.ts";
 import { child, ownFolder, tilde } from "../base/paths.ts";
 import { sleep } from "../base/sleep.ts";
+import { errorCode } from "../base/system-errors.ts";
 import { giveToFolderOwner, makePrivateFolder, quietly, removeIfPresent, unstage } from "./staging.ts";
 
 const PATIENCE_MS = 20_000;

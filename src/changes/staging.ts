@@ -1,9 +1,10 @@
 import fs from "node:fs";
-import { errorCode, Failure } from "../base/failure.ts";
+import { Failure } from "../base/failure.ts";
 import type { Host } from "../base/host.ts";
 import { child, dirname, tilde } from "../base/paths.ts";
 import { remedy } from "../base/remedy.ts";
 import { sleep } from "../base/sleep.ts";
+import { errorCode } from "../base/system-errors.ts";
 import type { FileState } from "./state.ts";
 
 const LOCK_PATIENCE_MS = 2000;

@@ -1,6 +1,7 @@
-import { errorReason, Failure } from "../base/failure.ts";
+import { Failure } from "../base/failure.ts";
 import type { Host } from "../base/host.ts";
 import { tilde } from "../base/paths.ts";
+import { errorReason } from "../base/system-errors.ts";
 
 export type FileState =
   | { kind: "absent" }

@@ -1,9 +1,11 @@
 import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
-import { errorCode, errorReason, Failure, type Message } from "../base/failure.ts";
-import { type Reader, type Remedy, safestFirst, spellRemedy } from "../base/remedy.ts";
+import { Failure, type Message } from "../base/failure.ts";
+import { type Remedy, safestFirst } from "../base/remedy.ts";
 import { hideSecrets } from "../base/secrets.ts";
 import { sleep } from "../base/sleep.ts";
+import { type Reader, spellRemedy } from "../base/spell-remedy.ts";
+import { errorCode, errorReason } from "../base/system-errors.ts";
 import { printable } from "../base/text.ts";
 
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };

@@ -1,4 +1,5 @@
-import { errorReason, Failure } from "../base/failure.ts";
+import { Failure } from "../base/failure.ts";
+import { errorReason } from "../base/system-errors.ts";
 import { EXIT, type ExitCode } from "./context.ts";
 import { Output } from "./output.ts";
 import { reportFailure } from "./report.ts";

@@ -1,5 +1,5 @@
 import { decodeUtf16 } from "../base/bytes.ts";
-import { errorReason } from "../base/failure.ts";
+import { errorReason } from "../base/system-errors.ts";
 import type { Machine } from "../git/installation.ts";
 import { type ParsedEntry, type ParseError, parseConfig } from "./parse.ts";
 

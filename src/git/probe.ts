@@ -1,8 +1,8 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { errorCode } from "../base/failure.ts";
 import type { Host } from "../base/host.ts";
 import { child, physical } from "../base/paths.ts";
+import { errorCode } from "../base/system-errors.ts";
 import { askGit } from "./run.ts";
 
 type Clone = { folder: string } | { url: string };

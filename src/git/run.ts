@@ -1,8 +1,9 @@
 import { spawn } from "node:child_process";
 import { decode } from "../base/bytes.ts";
-import { errorReason, Failure } from "../base/failure.ts";
+import { Failure } from "../base/failure.ts";
 import type { Env, Host } from "../base/host.ts";
 import { findProgram, type RunOptions, type RunResult, runProgram } from "../base/programs.ts";
+import { errorReason } from "../base/system-errors.ts";
 import { lines } from "../base/text.ts";
 
 /**

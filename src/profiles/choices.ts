@@ -4,7 +4,7 @@ import { REMOTE_KEYWORD } from "../config/conditions.ts";
 import { type Resolution, valueFor } from "../config/model.ts";
 import { wildmatch } from "../config/wildmatch.ts";
 import { pinRemedy } from "./claims.ts";
-import { ruleFiles } from "./own-emails.ts";
+import { ruleFiles, urlBarringRemoteRules } from "./own-emails.ts";
 import { ownerOf, remotePatterns } from "./remotes.ts";
 import { everyProfile, profileAt } from "./store.ts";
 
@@ -50,9 +50,16 @@ export function useHere({ email, profile, file }: Choice): Remedy {
 export function useForOwner(config: Resolution, { profile, file }: Choice): Remedy[] {
   const url = valueFor(config, "remote.origin.url") ?? "";
   const owner = ownerOf(url);
-  if (!owner || !config.machine.git.has("hasconfig")) return [];
+  if (!owner || !config.machine.git.has("hasconfig") || urlBarringRemoteRules(config)) return [];
   const label = `Use it for all of ${owner}`;
   if (profile) return [remedy(label, ["gitguard", "profile", "edit", profile, "--remote", owner])];
+  // Added by hand it would land last, and beat any other remote rule.
+  if (
+    config.includes.some(
+      ({ condition }) => condition?.startsWith(REMOTE_KEYWORD) && condition.includes(owner.replace(/.*\//, "")),
+    )
+  )
+    return [];
   const pattern = remotePatterns(owner).find((candidate) => wildmatch(candidate, url));
   const key = `includeIf.${REMOTE_KEYWORD}${pattern}.path`;
   return pattern ? [remedy(label, ["git", "config", "--global", "--add", key, { path: file }])] : [];

@@ -1,3 +1,4 @@
+import { isRemoteUrlKey } from "../config/keys.ts";
 import { type Entry, type Include, isRepositoryScope, type Resolution } from "../config/model.ts";
 import { resolveFile } from "../config/resolve.ts";
 import type { Commit, Signature } from "../git/log.ts";
@@ -76,4 +77,11 @@ export function wrongEmails({ author, committer }: Pick<Commit, Role>, standard:
   const first = isWrong(author, standard) ? [author.email.toLowerCase()] : [];
   const second = committer.email.toLowerCase();
   return second !== first[0] && isWrong(committer, standard) ? [...first, second] : first;
+}
+
+/** The first hasconfig include makes Git die wherever any includeIf pulls in a remote URL, such as this one. */
+export function urlBarringRemoteRules(config: Resolution): Entry | undefined {
+  return ruleFiles(config)
+    .flatMap(({ entries }) => entries)
+    .find(({ key }) => isRemoteUrlKey(key));
 }

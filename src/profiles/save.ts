@@ -4,7 +4,6 @@ import { location, physical } from "../base/paths.ts";
 import { remedy } from "../base/remedy.ts";
 import type { Plan } from "../changes/plan.ts";
 import { addValue, removeKey, setValue } from "../config/edit.ts";
-import { isRemoteUrlKey } from "../config/keys.ts";
 import { globalFileToWrite } from "../config/layers.ts";
 import { entriesFor, type Include, type Resolution, requireReadable } from "../config/model.ts";
 import { resolve, resolveFile, resolveGlobal } from "../config/resolve.ts";
@@ -15,6 +14,7 @@ import { signersFileOf, trustOwnKey } from "./allowed-signers.ts";
 import { type Fields, requireOneLine, requireProfileName, type Setting, settingsFor } from "./fields.ts";
 import { keepSettings, keptFiles } from "./kept-settings.ts";
 import { removeIncludes } from "./move-includes.ts";
+import { urlBarringRemoteRules } from "./own-emails.ts";
 import { placeRule, reserveSection } from "./placement.ts";
 import { refuseSpills, watchReach } from "./reach.ts";
 import { describeRule, type Rule, ruleOf, sameRule } from "./rules.ts";
@@ -59,12 +59,8 @@ function checkRule(config: Resolution, name: string, rule: Rule): void {
   });
 }
 
-/** The first hasconfig include makes Git die wherever any includeIf pulls in a remote URL. */
 function checkRemoteRulesAreSafe(config: Resolution): void {
-  const conditional = config.includes.filter(({ condition }) => condition !== null);
-  const url = conditional
-    .flatMap(({ path }) => resolveFile(config, path).entries)
-    .find(({ key }) => isRemoteUrlKey(key));
+  const url = urlBarringRemoteRules(config);
   if (!url) return;
   throw new Failure(
     "refused",

@@ -1,5 +1,5 @@
 import { minimatch } from "minimatch";
-import { errorReason, Failure } from "../base/failure.ts";
+import { Failure } from "../base/failure.ts";
 import { remembering } from "../base/file-system.ts";
 import {
   basename,
@@ -11,6 +11,7 @@ import {
   typedPath,
   withoutTrailingSlash,
 } from "../base/paths.ts";
+import { errorReason } from "../base/system-errors.ts";
 import { guardState, inspectRepository } from "../checks/all-checks.ts";
 import { type Finding, finding } from "../checks/finding.ts";
 import { ConfigFiles } from "../config/files.ts";

@@ -46,20 +46,16 @@ function overridden(
       fix,
     );
   const last = choice.usernames.at(-1);
-  const moveUp = "Move that section above your includeIf rules";
+  const advice = (entry: Entry | null): string =>
+    entry && isRepositoryScope(entry.scope) ? "Remove it" : "Move that section above your includeIf rules";
   const findings = choice.overrides
     .filter(({ login }) => login !== pinned.value)
     .map(({ what, login, at }) => beaten(at, `${what}${login ? `, for ${login},` : ""} comes first. Remove it`));
   if (last && last.value !== pinned.value)
-    findings.push(
-      beaten(
-        last,
-        `the last matching username wins, and that is ${last.value}. ${isRepositoryScope(last.scope) ? "Remove it" : moveUp}`,
-      ),
-    );
+    findings.push(beaten(last, `the last matching username wins, and that is ${last.value}. ${advice(last)}`));
   const [first] = choice.helpers;
   if (ownHelper && first !== ownHelper)
-    findings.push(beaten(first ?? null, `a later "helper =" clears the profile's helper. ${moveUp}`));
+    findings.push(beaten(choice.reset, `this later "helper =" clears the profile's helper. ${advice(choice.reset)}`));
   const profile = profileAt(machine, pinned.file ?? "");
   if (!ownHelper && profile && first && describeHelper(first) === "gh auth git-credential") {
     const fix = remedy("Take its own token from gh", [

@@ -119,7 +119,10 @@ export function profileEffect(machine: Machine, profile: Profile): Finding[] {
   const keys = profileKeyMissing(machine, profile);
   return worstFirst([
     ...keys,
-    ...profileAccountFindings(resolveGlobal(machine), profile),
+    // doctor looks at every profile only when it stands outside a repository.
+    ...profileAccountFindings(resolveGlobal(machine), profile).map((item) =>
+      resolve(machine).repository ? seenFromOutside(item, "/") : item,
+    ),
     ...profile.rules.flatMap((rule) => (rule.kind === "folder" ? checkFolder : checkRemote)(machine, profile, rule)),
   ]);
 }

@@ -81,9 +81,13 @@ function explainRewrite(blocked: Blocked): Explanation {
 function explainDeletion(blocked: Blocked): Explanation {
   const { facts, update } = blocked;
   const { target, oldHash } = update;
-  if (!facts.mirrors) return { details: [`${target} is protected.`], remedies: [seeRemoteCommits(blocked)] };
+  const unseen = skipOnce(blocked).length === 0 ? `, and has commits that were never on your own ${target}` : "";
+  if (!facts.mirrors) return { details: [`${target} is protected${unseen}.`], remedies: [seeRemoteCommits(blocked)] };
   return {
-    details: [`${target} is protected, and a mirror push deletes every branch that you do not have.`],
+    details: [
+      `${target} is protected, and a mirror push deletes every branch that you do not have.`,
+      'If it is gone there already, "git fetch --prune" ends this block.',
+    ],
     remedies: oldHash ? [remedy("Keep it", ["git", "fetch", facts.remote, `${HEADS}${target}:${HEADS}${target}`])] : [],
   };
 }

@@ -1,5 +1,6 @@
-import { errorReason, Failure } from "../../../base/failure.ts";
+import { Failure } from "../../../base/failure.ts";
 import { tilde, typedPath } from "../../../base/paths.ts";
+import { errorReason } from "../../../base/system-errors.ts";
 import type { Plan } from "../../../changes/plan.ts";
 import { finding, worstFirst } from "../../../checks/finding.ts";
 import { profileEffect } from "../../../checks/identity/profile-effect.ts";

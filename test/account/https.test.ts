@@ -90,8 +90,8 @@ test("with --gh, the token is gh's and is not stored; logged out, nothing falls 
   expect(shown("gitguard doctor")).toMatchInlineSnapshot(`
     "Ada Park <work@x>  (profile work)
 
-    warning  account-overridden
-      Git will not connect to 127.0.0.1 as work (~/.config/gitguard/profiles/work.gitconfig:7): a later "helper =" clears the profile's helper. Move that section above your includeIf rules.
+    warning  account-overridden  ~/work/r/.git/config:13
+      Git will not connect to 127.0.0.1 as work (~/.config/gitguard/profiles/work.gitconfig:7): this later "helper =" clears the profile's helper. Remove it.
 
     1 problem."
   `);

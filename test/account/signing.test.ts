@@ -75,7 +75,15 @@ describe("an SSH key", () => {
 
   test("of the global identity is reported under a profile that has none", () => {
     const box = underWork(`${KEY}; ${signWith("~/key.pub", "ssh", "~/.gitconfig")}`);
-    expect(tryRemedies(box, "gitguard doctor", "signing-other-identity")).toMatchInlineSnapshot();
+    expect(tryRemedies(box, "gitguard doctor", "signing-other-identity")).toMatchInlineSnapshot(`
+      "Ada Park <work@example.com>  (profile work)
+
+      warning  signing-other-identity  ~/.gitconfig:4
+        Commits by work@example.com are signed with the key of your home@example.com, so a forge will show them as unverified. Give the profile its own key with "gitguard profile edit work --signing-key <key>".
+        Or stop signing here:  git config --local commit.gpgSign false
+
+      1 problem."
+    `);
     expect(box.findingIds("profile add other ~/other --email other@x")).toEqual(["signing-other-identity"]);
     expect(box.repo("play").findingIds("doctor")).not.toContain("signing-other-identity");
   });

@@ -1,7 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { findProgram } from "../../src/base/programs.ts";
-import { remedy, spellRemedy } from "../../src/base/remedy.ts";
+import { remedy } from "../../src/base/remedy.ts";
+import { spellRemedy } from "../../src/base/spell-remedy.ts";
 import { memoryMachine } from "../support/memory.ts";
 import { needsTool, Sandbox, toolPath } from "../support/sandbox.ts";
 

@@ -564,8 +564,7 @@ describe("hooks", () => {
       ~/r   home@example.com  -        off    hook-missing
 
       1 repository, 1 with problems.
-        Look at one:                    gitguard doctor
-        Install or refresh the guards:  gitguard scan ~/r --install-hooks
+        Look at one:  gitguard doctor
 
       warning  hook-not-installed  ~/r
         nothing was installed: core.hooksPath (~/r/.git/config:6) sends Git to ~/r/.githooks, which is in the work tree, and may be shared with your team.

@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { FAILURE_IDS } from "../../src/base/failure.ts";
 import { FINDING_IDS } from "../../src/checks/finding.ts";
+import { withoutHashes } from "../support/remedies.ts";
 import { CHECKOUT, needsTool, Sandbox } from "../support/sandbox.ts";
 
 const read = (path) => readFileSync(join(CHECKOUT, path), "utf8");
@@ -58,6 +59,29 @@ test("imports follow the layout of the architecture page", () => {
       ["git/run.ts", "base/programs.ts"].includes(path),
     ]);
   }
+});
+
+test("every line of output in the manual is one that a test saw", () => {
+  const tests = readdirSync(join(CHECKOUT, "test"), { recursive: true }).filter((path) => path.endsWith(".test.ts"));
+  const seen = tests.map((path) => read(`test/${path}`)).join("\n");
+  const pages = [
+    "README.md",
+    ...readdirSync(join(CHECKOUT, "docs"))
+      .filter((name) => name.endsWith(".md"))
+      .map((name) => `docs/${name}`),
+  ];
+  const shown = pages
+    .flatMap((page) => all(read(page), /```console\n(.*?)```/gs))
+    .flatMap((block) => block.split("\n"));
+  const output = shown.filter((line) => !/^(\$ |…|$)/.test(line)).map((line) => withoutHashes(line).trim());
+  expect(output.length).toBeGreaterThan(50);
+  expect(output.filter((line) => !seen.includes(line))).toEqual([]);
+});
+
+test("the picture is what the product prints", () => {
+  const box = new Sandbox();
+  box.sh(`node ${CHECKOUT}/scripts/picture.mjs picture.svg`);
+  expect(box.read("picture.svg")).toBe(read("docs/picture.svg"));
 });
 
 test("no modules import each other, types included", () => {

@@ -88,6 +88,15 @@ describe("an existing hook", () => {
   });
 });
 
+test("install-hook says what it installed", () => {
+  expect(onTopic().sh("gitguard install-hook")).toMatchInlineSnapshot(`
+    "~/work/r is now guarded.
+      pre-push       blocks a push to the wrong branch, or under the wrong email
+      post-checkout  warns when a new branch tracks one of another name
+      pre-commit     blocks a commit under the wrong email"
+  `);
+});
+
 describe("the scripts", () => {
   test("are clean under shellcheck", (context) => {
     needsTool(context, "shellcheck");

@@ -14,6 +14,15 @@ function followRecipe(box, files) {
   for (const [, file, text] of blocks) box.write(`work/r/${file}`, text);
 }
 
+/** Not a dev dependency: its install script would put hooks into this checkout. */
+function installTool(name) {
+  execFileSync(
+    "npm",
+    ["install", "--global", "--prefix", inject("prefix"), "--ignore-scripts", "--prefer-offline", "--no-audit", name],
+    { stdio: "pipe" },
+  );
+}
+
 function withManagers() {
   const box = onTopic();
   box.env.PATH += `:${CHECKOUT}/node_modules/.bin`;
@@ -82,23 +91,7 @@ describe("husky", () => {
 });
 
 describe("lefthook", () => {
-  // Not a dev dependency: its install script would put hooks into this checkout.
-  beforeAll(() => {
-    execFileSync(
-      "npm",
-      [
-        "install",
-        "--global",
-        "--prefix",
-        inject("prefix"),
-        "--ignore-scripts",
-        "--prefer-offline",
-        "--no-audit",
-        "lefthook@2.2.4",
-      ],
-      { stdio: "pipe" },
-    );
-  }, 300_000);
+  beforeAll(() => installTool("lefthook@2.2.4"), 300_000);
   // lefthook itself needs Git 2.31, the release that brought GIT_CONFIG_COUNT.
   beforeEach((context) => needsGit(context, "configCount"));
   const LEFTHOOK =
@@ -136,6 +129,15 @@ describe("lefthook", () => {
     for (const line of lefthookRecipe().filter((text) => text.startsWith("  ")))
       expect(RECIPES).toContain(line.slice(2));
   });
+});
+
+test("simple-git-hooks replaces the guard, and the manual's recipe lasts", { timeout: 300_000 }, () => {
+  installTool("simple-git-hooks@2.13.1");
+  const box = onTopic().write("work/r/package.json", '{ "simple-git-hooks": { "pre-commit": "true" } }');
+  box.sh("gitguard install-hook; simple-git-hooks");
+  expect(hookFaults(box)).toEqual(["hook-replaced"]);
+  box.write("work/r/package.json", /```json\n(.*?)```/s.exec(RECIPES)[1]).sh("simple-git-hooks");
+  expectGuarded(box);
 });
 
 describe("pre-commit", () => {

@@ -232,6 +232,7 @@ describe("a mirror push that would delete a protected branch", () => {
     ).toMatchInlineSnapshot(`
       "gitguard: push blocked: this would delete origin/main
         main is protected, and a mirror push deletes every branch that you do not have.
+        If it is gone there already, "git fetch --prune" ends this block.
 
         Keep it:  git fetch origin refs/heads/main:refs/heads/main"
     `);

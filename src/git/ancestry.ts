@@ -31,9 +31,8 @@ function answerFromGraph(host: Host, pairs: Pair[]): boolean[] {
 /** A commit that is unknown here is nobody's ancestor. */
 export function areAncestors(host: Host, pairs: Pair[]): boolean[] {
   if (pairs.length > MOST_PROCESSES) return answerFromGraph(host, pairs);
-  return pairs.map(
-    (pair) => askGit(host, ["rev-list", "--missing=allow-any", "-1", pair[0], `^${pair[1]}`, "--"]) === "",
-  );
+  // "print" stops a partial clone from fetching. With "allow-any", Git 2.45 and later say nothing of an unknown tip.
+  return pairs.map((pair) => askGit(host, ["rev-list", "--missing=print", "-1", pair[0], `^${pair[1]}`, "--"]) === "");
 }
 
 export function countCommits(host: Host, revisions: string[], ...options: string[]): number {

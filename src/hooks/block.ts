@@ -122,7 +122,7 @@ export function blockScripts(text: string): "beside" | "repository" | "global" {
 }
 
 /** Some hooks start in sh only to hand their own file to node, perl or python, which would choke on our lines. */
-export function rereadsItself(text: ByteString): boolean {
+function rereadsItself(text: ByteString): boolean {
   const uses = text.replace(/^\s*#.*|(dirname|basename|readlink|realpath)( +-\S*)* +"?\$\{?(0|BASH_SOURCE)/gm, "");
   return /\b(exec|node|deno|bun|perl|python[\d.]*|ruby|php|tclsh|lua|awk|sed|tail)\b.*\$(0|\{0\}|\{?BASH_SOURCE)/.test(
     uses,

@@ -259,12 +259,14 @@ describe("the email", () => {
   test("of an inner profile, or under a remote rule", (context) => {
     needsGit(context, "hasconfig");
     const box = new Sandbox();
-    box.sh("gitguard profile add out ~/w --email out@x --ssh-key ~/key; gitguard install-hook --global");
+    box.sh("gitguard profile add out ~/w --email out@x --ssh-key ~/key");
     expect(said(box, "gitguard profile add in ~/w/in --remote h/acme --email in@x")).toMatchInlineSnapshot(`
       "Profile in: Ada Park <in@x>
         folder      ~/w/in
         remote      h/acme
         file        ~/.config/gitguard/profiles/in.gitconfig
+
+      The guards are off for new clones. Turn them on:  gitguard install-hook --global
 
       info  profile-inherits  ~/.config/gitguard/profiles/out.gitconfig:5
         in sets no core.sshCommand, so it gets the one of the profile out around it.
@@ -281,9 +283,9 @@ describe("the email", () => {
       Includes, in the order that Git reads them:
         not matched  includeIf "gitdir:~/w/" -> ~/.config/gitguard/profiles/out.gitconfig   ~/.gitconfig:5
                      there is no repository here
-        not matched  includeIf "gitdir:~/w/in/" -> ~/.config/gitguard/profiles/in.gitconfig   ~/.gitconfig:9
+        not matched  includeIf "gitdir:~/w/in/" -> ~/.config/gitguard/profiles/in.gitconfig   ~/.gitconfig:7
                      there is no repository here
-        not matched  the remote rule h/acme -> ~/.config/gitguard/profiles/in.gitconfig   ~/.gitconfig:11
+        not matched  the remote rule h/acme -> ~/.config/gitguard/profiles/in.gitconfig   ~/.gitconfig:9
                      there is no remote URL here"
     `);
   });

@@ -21,7 +21,7 @@ interface Destination {
   line: Entry | null;
 }
 
-export function destinationsOf(config: Resolution): Destination[] {
+function destinationsOf(config: Resolution): Destination[] {
   const urls = [...readRemotes(config).values()]
     .filter(({ url }) => url.length > 0)
     .flatMap((remote) => pushUrls(config, remote));

@@ -103,7 +103,7 @@ export const branchRenamed: PushCheck = ({ config }) => {
 };
 
 /** Only a clone records the remote's default branch, and the guard protects it by that record. */
-export const remoteHeadUnknown: PushCheck = ({ config }) => {
+const remoteHeadUnknown: PushCheck = ({ config }) => {
   const { machine, repository } = config;
   const settings = readSettings(config);
   if (!repository?.workTree || !settings.protectDefaults) return [];

@@ -25,7 +25,7 @@ export interface Decision {
   leftOut: string | null;
 }
 
-export function namePaths({ machine }: Context, repositories: Surveyed[]): string {
+function namePaths({ machine }: Context, repositories: Surveyed[]): string {
   const names = repositories.slice(0, MOST_NAMED).map(({ path }) => tilde(machine, path));
   return listed([...names, ...(repositories.length > MOST_NAMED ? [`${repositories.length - MOST_NAMED} more`] : [])]);
 }

@@ -68,7 +68,8 @@ may_be_renamed() {
 is_fast_forward() {
   # The walk over one ref's outgoing commits has usually met the old tip already.
   case $second$outgoing in commit*"${NL}commit -$old$NL"*) [ -n "$second" ] || return 0 ;; esac
-  lost=$(git rev-list --missing=allow-any -1 "$old" "^$new" -- 2>/dev/null) && [ -z "$lost" ]
+  # An unfetched tip fails or, from Git 2.45, is printed. "allow-any" would hide it.
+  lost=$(git rev-list --missing=print -1 "$old" "^$new" -- 2>/dev/null) && [ -z "$lost" ]
 }
 
 branch_is_well() {

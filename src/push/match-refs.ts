@@ -43,7 +43,9 @@ export function matchRefs(
   branch: string | null,
 ): RefUpdate[] | string {
   const updates = new Map<string, RefUpdate>();
-  const tipThere = (ref: string): string | null => refs.hash(trackingRef(remote, ref) ?? "");
+  // origin/HEAD looks like the remote-tracking ref of a branch named HEAD, and is not.
+  const tipThere = (ref: string): string | null =>
+    ref === `${HEADS}HEAD` ? null : refs.hash(trackingRef(remote, ref) ?? "");
   const add = (source: string, newHash: string | null, ref: string, forced: boolean): void => {
     const local = source === "HEAD" ? branch : withoutPrefix(source, HEADS);
     updates.set(ref, { source, local, ref, newHash, oldHash: tipThere(ref), forced: forced || isMirror(remote) });
@@ -90,12 +92,13 @@ export function matchRefs(
     const matches =
       matching.length > 0 && (isMirror(remote) || (source.startsWith(HEADS) && tipThere(source) !== null));
     const ref = pattern ? mapRef(source, pattern.source, pattern.target ?? pattern.source) : matches ? source : null;
-    if (ref && !updates.has(ref) && !isLeftOut(refspecs, ref))
+    if (ref && !updates.has(ref))
       add(source, refs.hash(source), ref, pattern?.forced ?? matching.some(({ forced }) => forced));
   }
   if (isMirror(remote))
     for (const ref of knownBranches(remote, refs)) if (!updates.has(ref)) add(DELETION, null, ref, true);
-  return [...updates.values()];
+  // In a push, Git tries negative refspecs on the targets, those of deletions too.
+  return [...updates.values()].filter(({ ref }) => !isLeftOut(refspecs, ref));
 }
 
 /** "main" for a branch, "v1" for a tag, "origin/main" for a remote-tracking ref. Any other keeps its full name. */

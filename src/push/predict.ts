@@ -111,13 +111,17 @@ export function pushPredictor(
 ): (branch: string | null, named?: string) => Prediction {
   const remotes = readRemotes(config);
   const byKey = new Map<string, Entry[]>();
-  for (const entry of config.entries) byKey.set(entry.key, [...(byKey.get(entry.key) ?? []), entry]);
+  for (const entry of config.entries) {
+    const sameKey = byKey.get(entry.key);
+    if (sameKey) sameKey.push(entry);
+    else byKey.set(entry.key, [entry]);
+  }
   const get: Lookup = (key) => byKey.get(canonicalKey(key) ?? "") ?? [];
   const rewrites = { entries: config.entries.filter(({ key }) => key.startsWith("url.")) };
 
   return (branch, named) => {
     const ofBranch = (key: string): string[] => (branch === null ? [] : [`branch.${branch}.${key}`]);
-    const [fetchRemote] = chooseRemote(config, remotes, get, ofBranch("remote"));
+    const [pullsFrom, whyPulls] = chooseRemote(config, remotes, get, ofBranch("remote"));
     const [name, whyRemote] =
       named === undefined
         ? chooseRemote(config, remotes, get, [...ofBranch("pushRemote"), "remote.pushDefault", ...ofBranch("remote")])
@@ -138,6 +142,9 @@ export function pushPredictor(
     )
       return { ...nothing, remote, urls: [], refusal: { why: `there is no remote named ${name}` } };
 
+    // With no origin to pull from, an old Git takes every push for one to the branch's own remote.
+    const canPull = whyPulls.entry !== null || Boolean(remotes.get(pullsFrom)?.url.length);
+    const fetchRemote = canPull || config.machine.git.has("pullsFromAbsentOrigin") ? pullsFrom : name;
     const choice = chooseRefspecs(remote, () => byPushDefault(config, get, branch, name, fetchRemote));
     const known = { ...nothing, remote, urls, whyBranches: choice.reasons };
     if ("refusal" in choice) return { ...known, refusal: choice.refusal };

@@ -37,6 +37,11 @@ const { metafile } = await build({
   metafile: true,
 });
 
+// esbuild leaves such characters in regular expressions, and a single one makes Node read the whole file more slowly.
+const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+for (const file of Object.keys(metafile.outputs))
+  writeFileSync(file, readFileSync(file, "utf8").replace(/[\u0080-\uffff]/g, escaped));
+
 await build({ ...options, entryPoints: ["src/cli/manual-page.ts"], outfile: "dist/manual-page.cjs" });
 const { manualPage } = (await import("./dist/manual-page.cjs")).default;
 const page = await manualPage(JSON.parse(readFileSync("package.json", "utf8")).version);

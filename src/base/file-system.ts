@@ -49,8 +49,10 @@ export function readUpTo(fs: Pick<typeof NodeFs, "readSync">, fd: number, limit:
   return parts.length === 1 && parts[0] ? parts[0] : Buffer.concat(parts);
 }
 
+type Call = "close" | "lstat" | "open" | "readdir" | "readlink" | "read" | "realpath" | "stat";
+
 /** Wraps `node:fs`, or anything shaped like it. */
-export function fileSystemOver(fs: typeof NodeFs): FileSystem {
+export function fileSystemOver(fs: Pick<typeof NodeFs, `${Call}Sync` | "constants">): FileSystem {
   const resolveLinks = fs.realpathSync.native ?? fs.realpathSync;
 
   const inspect = (call: NodeFs.StatSyncFn, path: string): FileInfo => {

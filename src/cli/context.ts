@@ -1,4 +1,14 @@
-import * as fs from "node:fs";
+import {
+  closeSync,
+  constants,
+  lstatSync,
+  openSync,
+  readdirSync,
+  readlinkSync,
+  readSync,
+  realpathSync,
+  statSync,
+} from "node:fs";
 import { Failure } from "../base/failure.ts";
 import { fileSystemOver } from "../base/file-system.ts";
 import { createHost } from "../base/host.ts";
@@ -26,7 +36,18 @@ export interface Context<Options = object> {
 
 /** Like Git's, each -C starts from the one before, and $PWD is left as it was. */
 export function openMachine(out: Output, folders: string[]): Machine {
-  const fileSystem = fileSystemOver(fs);
+  // Named one by one: importing the whole module copies its hundred members at every start.
+  const fileSystem = fileSystemOver({
+    closeSync,
+    constants,
+    lstatSync,
+    openSync,
+    readdirSync,
+    readlinkSync,
+    readSync,
+    realpathSync,
+    statSync,
+  });
   const { env, platform } = process;
   const host = createHost({
     fs: fileSystem,

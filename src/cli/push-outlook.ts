@@ -1,13 +1,13 @@
 import { withoutCredentials } from "../base/secrets.ts";
 import type { Resolution } from "../config/model.ts";
-import { areAncestors, type Pair } from "../git/ancestry.ts";
+import { areAncestors, grewByCommits, type Pair } from "../git/ancestry.ts";
 import { openRefs } from "../git/ref-store.ts";
 import { currentBranch, HEADS, type Repository } from "../git/repository.ts";
 import { PASS } from "../guard/outcome.ts";
 import { checkPush, type PushOutcome } from "../guard/push/check.ts";
 import { isSkipped } from "../guard/skip.ts";
 import { hookStatuses } from "../hooks/status.ts";
-import { shortName } from "../push/match-refs.ts";
+import { type RefUpdate, shortName } from "../push/match-refs.ts";
 import { type Prediction, pushPredictor } from "../push/predict.ts";
 import { targetName } from "../push/tracking.ts";
 
@@ -21,6 +21,16 @@ export interface Outlook {
   isGuarded: boolean;
 }
 
+function fastForwardsAmong({ machine }: Resolution, repository: Repository, moved: RefUpdate[]): Set<string> {
+  const pairOf = ({ oldHash, newHash }: RefUpdate): Pair => [oldHash ?? "", newHash ?? ""];
+  const doubtful = moved.filter(
+    (update) => update.local === null || !grewByCommits(machine, repository, HEADS + update.local, pairOf(update)),
+  );
+  const forward = areAncestors(machine, doubtful.map(pairOf));
+  const others = new Set(doubtful.filter((_, i) => !forward[i]));
+  return new Set(moved.filter((update) => !others.has(update)).map(({ ref }) => ref));
+}
+
 export async function foreseePush(config: Resolution, repository: Repository, named?: string): Promise<Outlook> {
   const { machine } = config;
   const branch = currentBranch(machine, repository);
@@ -28,14 +38,11 @@ export async function foreseePush(config: Resolution, repository: Repository, na
   const { remote, urls, updates } = prediction;
   const changing = updates.filter(({ newHash, oldHash }) => newHash !== oldHash);
   const moved = changing.filter(({ newHash, oldHash }) => newHash && oldHash);
-  const forward = areAncestors(
-    machine,
-    moved.map(({ oldHash, newHash }): Pair => [oldHash ?? "", newHash ?? ""]),
-  );
-  const behind = new Set(moved.filter(({ forced }, i) => !forced && !forward[i]).map(({ ref }) => ref));
+  const fastForwards = fastForwardsAmong(config, repository, moved);
+  const behind = new Set(moved.filter(({ forced, ref }) => !forced && !fastForwards.has(ref)).map(({ ref }) => ref));
   // Git gives the hook only the refs that it is going to send.
   const refs = changing.filter(({ ref }) => !behind.has(ref));
-  const fastForwards = new Set(moved.filter((_, i) => forward[i]).map(({ ref }) => ref));
+
   const guard =
     remote && refs.length > 0
       ? await checkPush(config, repository, {

@@ -11,4 +11,5 @@ const run = (bundle: string, cache: string): boolean | undefined =>
 
 // The commands that people wait for many times a day have a small bundle, or at least a cache, of their own.
 const small = named("whoami", "whereto");
-if (!small || !run(small, small)) run("program", named("doctor", "hook") ?? "other");
+const form = ["--json", "--explain"].filter((flag) => argv.includes(flag)).join("");
+if (!small || !run(small, small + form)) run("program", named("doctor", "hook") ?? "other");

@@ -1,7 +1,7 @@
 import { INVISIBLE } from "../base/text.ts";
 
 export function sameEmail(a: string, b: string): boolean {
-  return a.toLowerCase() === b.toLowerCase();
+  return a === b || a.toLowerCase() === b.toLowerCase();
 }
 
 /** Why this cannot be an email, or null. Lenient on purpose: `me@localhost` and `1+app[bot]@host` are in real use. */

@@ -69,12 +69,13 @@ export interface Standard {
 
 /** The user's own, but not the one for this repository. Other people's never count. */
 export function isWrong(signature: Signature, { expected, own }: Standard): boolean {
-  return own.has(signature) && !sameEmail(signature.email, expected.email);
+  return !sameEmail(signature.email, expected.email) && own.has(signature);
 }
 
 /** In lower case. */
 export function wrongEmails({ author, committer }: Pick<Commit, Role>, standard: Standard): string[] {
   const first = isWrong(author, standard) ? [author.email.toLowerCase()] : [];
+  if (committer.email === author.email && committer.name === author.name) return first;
   const second = committer.email.toLowerCase();
   return second !== first[0] && isWrong(committer, standard) ? [...first, second] : first;
 }

@@ -107,3 +107,17 @@ test("it asks no remote", () => {
     refusal: "there is no remote named nowhere",
   });
 });
+
+test.for([
+  ["new commits", `${COMMIT} a; ${COMMIT} b`, false],
+  ["an amended new commit", `${COMMIT} a; ${COMMIT} b --amend`, false],
+  ["no reflog", `${COMMIT} a; rm -r .git/logs`, false],
+  ["a commit on an amended pushed one", `${COMMIT} a --amend; ${COMMIT} b`, true],
+  ["a commit after a reset", `${COMMIT} a; git push -q; git reset -q HEAD~; ${COMMIT} b`, true],
+  ["a colleague's fetched commit", `${COLLEAGUE_PUSHES}; git fetch -q; ${COMMIT} a`, true],
+])("it knows whether the remote is ahead: %s", ([, script, isAhead]) => {
+  const box = new Sandbox().clone();
+  box.sh(script);
+  expect(box.run("gitguard whereto").stdout.includes("Git rejects it: the remote is ahead")).toBe(isAhead);
+  expect(box.run("git push").code).toBe(Number(isAhead));
+});

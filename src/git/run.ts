@@ -3,6 +3,7 @@ import { decode } from "../base/bytes.ts";
 import { Failure } from "../base/failure.ts";
 import type { Env, Host } from "../base/host.ts";
 import { findProgram, type RunOptions, type RunResult, runProgram } from "../base/programs.ts";
+import { sleep } from "../base/sleep.ts";
 import { errorReason } from "../base/system-errors.ts";
 import { lines } from "../base/text.ts";
 
@@ -77,6 +78,8 @@ export async function* streamGit(host: Host, args: string[], input: string): Asy
       const batch = (partial + chunk).split("\n");
       partial = batch.pop() ?? "";
       yield batch;
+      // Git writes 4 KB at a time, and waking for each of them slows both sides. Let some pile up.
+      if (chunk.length < 32 * 1024) sleep(1);
     }
     const failure = await ended;
     if (failure) throw failure;

@@ -13,8 +13,7 @@ export default defineConfig({
       "test/push/predict.test.ts",
       "test/hooks/script-against-verdict.test.ts",
       "test/changes/undo.test.ts",
-      "test/cli/{main,explain,whereto}.test.ts",
-      "test/audit/audit.test.ts",
+      "test/cli/main.test.ts",
     ],
   },
 });

@@ -134,7 +134,7 @@ export function guard(bench) {
     { argv: [...GITGUARD, "undo"] },
     shellLoop("all/*"),
   );
-  return [ratio("guarding 10,000 / a shell loop", 1, ours, loop)];
+  return [ratio("guarding 10,000 / a shell loop", 1 / 3, ours, loop)];
 }
 
 export function scan(bench) {

@@ -48,6 +48,8 @@ export class Sandbox {
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_CEILING_DIRECTORIES: dirname(this.root),
     LC_ALL: "C.UTF-8",
+    // A new Git tidies up in the background after a commit, and its lock file would come and go under a test.
+    GIT_TEST_MAINT_AUTO_DETACH: "false",
   };
 
   constructor(config = HOME_CONFIG) {

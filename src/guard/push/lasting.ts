@@ -12,9 +12,10 @@ import {
   objectionsTo,
 } from "./verdict.ts";
 
-export function allowOverwrite(pattern: string, what: string): Remedy {
+export function allowOverwrite(pattern: string): Remedy {
+  const what = pattern === EVERY_BRANCH ? "any branch" : pattern;
   const command = ["git", "config", "--local", "--add", ALLOW_OVERWRITE_KEY, pattern];
-  return { ...remedy("Always allow that", command), discards: `what others have on ${what}, at each such push` };
+  return { ...remedy("Always allow that", command), discards: `what others have on ${what}, on any remote, each time` };
 }
 
 /** The narrowest setting that ends one objection for good. */
@@ -40,9 +41,7 @@ function lifting(
 /** Ends all of the objections at once, so that the user is asked only once. */
 export function lastingWays(facts: PushFacts, update: BranchUpdate): Remedy[] {
   const objections = objectionsTo(update, facts);
-  const overwriting = mirrorsOverOrigin(facts)
-    ? allowOverwrite(EVERY_BRANCH, facts.remote)
-    : allowOverwrite(update.target, `${facts.remote}/${update.target}`);
+  const overwriting = allowOverwrite(mirrorsOverOrigin(facts) ? EVERY_BRANCH : update.target);
   if (objections[0] === "overwrite") return [overwriting];
   const lifts = objections
     .filter((objection) => objection !== "overwrite")

@@ -75,9 +75,6 @@ function isAsLastSeen({ refs, settingsOfRemote }: PushFacts, target: string, old
   return oldHash === null || fetched === null || fetched === oldHash;
 }
 
-/** Each costs a few processes. A push that replaces more branches than this is not worth trusting with the rest. */
-const MOST_WEIGHED = 50;
-
 /** Git hands the hook a push that is behind only if it is forced, or if the remote's tip has not been fetched. */
 export function addLosses(config: Resolution, facts: PushFacts, { typed, fastForwards }: PushRequest): void {
   const { machine } = config;
@@ -104,13 +101,12 @@ export function addLosses(config: Resolution, facts: PushFacts, { typed, fastFor
   const lasting = [...USUAL_DEFAULTS, remoteDefault]
     .filter((name) => name !== null && !replaced.some(({ target }) => target === name))
     .map((name) => `${REMOTES}${remote}/${name}`);
-  for (const [i, update] of replaced.entries()) {
+  for (const update of replaced) {
     const { oldHash, newHash, target } = update;
     const isFetched = oldHash !== null && fetched.has(oldHash);
     if (!isFetched && newHash !== null && facts.mayBeForced === false) continue;
     update.rewrites = newHash !== null;
     if (isMeant || ruleFor(settings.allowOverwrite, target)) continue;
-    update.unseen =
-      isFetched && i < MOST_WEIGHED ? unseenCommits(config, { ...update, oldHash }, lasting) : "unfetched";
+    update.unseen = isFetched ? unseenCommits(config, { ...update, oldHash }, lasting) : "unfetched";
   }
 }

@@ -186,7 +186,7 @@ export function mirrorBlock({ remote, intent }: PushFacts): Message {
     ],
     remedies: [
       remedy("See its branches", ["git", "ls-remote", "--heads", ...operands(intent.url)]),
-      allowOverwrite(EVERY_BRANCH, remote),
+      allowOverwrite(EVERY_BRANCH),
     ],
   };
 }

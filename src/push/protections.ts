@@ -31,7 +31,7 @@ export function builtInBranches(config: Resolution): string[] {
 }
 
 /** A pattern counts as covered if a branch of that very name would be. */
-function isCovered({ read, pattern, against }: ProtectionChange): boolean {
+export function isCovered({ read, pattern, against }: Omit<ProtectionChange, "file">): boolean {
   const config = read();
   if (against !== "rewrite") return ruleFor(listFor(config, PROTECTION_KEYS[against]).entries, pattern) !== null;
   const isBuiltIn = builtInBranches(config).includes(pattern);

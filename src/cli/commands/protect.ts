@@ -2,7 +2,7 @@ import { Failure } from "../../base/failure.ts";
 import { listed } from "../../base/text.ts";
 import { listFor, type Resolution, requireReadable } from "../../config/model.ts";
 import { resolve, resolveGlobal } from "../../config/resolve.ts";
-import { protect as addProtection, builtInBranches, unprotect } from "../../push/protections.ts";
+import { protect as addProtection, builtInBranches, isCovered, unprotect } from "../../push/protections.ts";
 import { readRemotes } from "../../push/remotes.ts";
 import {
   isException,
@@ -32,9 +32,10 @@ function kindNamed(typed = "rewrite"): Protection {
   throw new Failure("usage", `there is no protection against "${typed}". Choose from: ${KINDS.join(", ")}.`);
 }
 
-function requirePattern(config: Resolution, typed: string): string {
+function requirePattern(config: Resolution, typed: string, against: Protection): string {
   const remote = [...readRemotes(config).keys()].find((name) => typed.startsWith(`${name}/`));
-  if (remote) {
+  // A branch may really have such a name, and a block then offers to lift its protection.
+  if (remote && !isCovered({ read: () => config, pattern: typed, against })) {
     const name = typed.slice(remote.length + 1);
     const headline = `a branch is protected by its own name, on every remote: write ${name}, without "${remote}/".`;
     throw new Failure("usage", headline, {
@@ -92,7 +93,7 @@ export const protect = defineCommand({
     const against = kindNamed(options.against);
     if (args[0] === undefined && options.remove) throw new Failure("usage", "name the branch or pattern to remove.");
     if (args[0] === undefined) return show(context, config, options.against ? [against] : KINDS);
-    const pattern = requirePattern(config, args[0]);
+    const pattern = requirePattern(config, args[0], against);
     const file = settingsFile(context, config);
     const change = options.remove ? unprotect : addProtection;
     const outcome = await makeChange(context, {

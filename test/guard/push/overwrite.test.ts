@@ -38,7 +38,7 @@ describe("a colleague's commit that I never had", () => {
 
         See those commits:  git fetch $HOME/origin.git refs/heads/f && git log <hash>..FETCH_HEAD
         Always allow that:  git config --local --add gitguard.allowOverwrite f
-                            This discards what others have on origin/f, at each such push."
+                            This discards what others have on f, on any remote, each time."
     `);
     box.sh("git fetch -q");
     expect(tryRemedies(box, "git push --force-with-lease", "push blocked")).toMatchInlineSnapshot(`
@@ -49,7 +49,7 @@ describe("a colleague's commit that I never had", () => {
         See those commits:        git log <hash>..<hash>
         Push it to a new branch:  git push origin <hash>:refs/heads/topic-<hash>
         Always allow that:        git config --local --add gitguard.allowOverwrite f
-                                  This discards what others have on origin/f, at each such push."
+                                  This discards what others have on f, on any remote, each time."
     `);
   });
 
@@ -71,7 +71,7 @@ describe("a colleague's commit that I never had", () => {
 
         See its branches:   git ls-remote --heads $HOME/origin.git
         Always allow that:  git config --local --add gitguard.allowOverwrite '**'
-                            This discards what others have on origin, at each such push."
+                            This discards what others have on any branch, on any remote, each time."
     `);
     expect(box.remoteRefs()).toHaveProperty("theirs");
   });
@@ -191,4 +191,16 @@ test.for([
   const way = offersIn(stderr).find(({ label }) => LASTING.test(label));
   box.sh(way.paste);
   expect(box.run(command), way.paste).toMatchObject({ code: 0 });
+});
+
+test("rewriting sixty of my own branches at once is silent", () => {
+  const box = onFeature("for n in $(seq 60); do git branch b$n; done; git push -q --all");
+  box.sh(`${AMEND}; for n in $(seq 60); do git branch -f b$n; done`);
+  expect(box.run("git push -qf --all")).toEqual(SILENT);
+});
+
+test("a protected branch whose name starts with a remote's can be unprotected as offered", () => {
+  const box = onFeature("git remote add fork ~/origin.git; git checkout -qb fork/x; git push -q origin fork/x");
+  box.sh(`gitguard protect 'fork**'; ${AMEND}`);
+  expect(tryRemedies(box, "git push -f origin fork/x", "push blocked")).toContain("gitguard protect fork/x --remove");
 });

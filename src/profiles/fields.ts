@@ -38,6 +38,15 @@ export function requireProfileName(name: string): string {
   );
 }
 
+/** Windows takes a file of such a name for a device, whatever follows its first dot. */
+export const isDeviceName = (name: string): boolean => /^(con|prn|aux|nul|(com|lpt)[1-9¹²³])(\.|$)/i.test(name);
+
+/** Stricter than for a profile that exists: dotfiles travel, and Git for Windows could not check this file out. */
+export function requireNewProfileName(name: string): string {
+  if (!isDeviceName(name)) return requireProfileName(name);
+  throw new Failure("usage", `"${name}" cannot be a profile's name: Windows reserves it for a device. Choose another.`);
+}
+
 export function requireEmail(email: string): string {
   const fault = emailFault(email);
   if (fault) throw new Failure("usage", `"${email}" is not an email address: ${fault}.`);

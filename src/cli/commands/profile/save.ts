@@ -15,6 +15,7 @@ import {
   type Fields,
   fieldsOf,
   requireEmail,
+  requireNewProfileName,
   requirePersonName,
   requireProfileName,
   settingsFor,
@@ -173,6 +174,7 @@ export const add = defineCommand({
     const config = requireReadable(resolveGlobal(context.machine));
     const existing = findProfile(config, request.name);
     if (existing) refuseToOverwrite(existing, request);
+    else requireNewProfileName(request.name);
     if (existing && fieldsOf(existing).email) return save(context, request);
 
     const adopted = await offerAdoption(context, config, request);

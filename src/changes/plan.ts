@@ -3,8 +3,9 @@ import { Failure } from "../base/failure.ts";
 import { type FileInfo, type FileSystem, listIfPossible, MISSING } from "../base/file-system.ts";
 import { foldsCase } from "../base/host.ts";
 import { basename, child, dirname, physical, tilde } from "../base/paths.ts";
+import { remedy } from "../base/remedy.ts";
 import type { Edit } from "../config/edit.ts";
-import { MAX_FILE_BYTES } from "../config/files.ts";
+import { hasOldMacLineEnds, MAX_FILE_BYTES, OLD_MAC_LINE_ENDS } from "../config/files.ts";
 import { parseConfig } from "../config/parse.ts";
 import type { Machine } from "../git/installation.ts";
 import type { BranchRename, RefChange } from "../git/refs.ts";
@@ -88,6 +89,12 @@ export class Plan {
     const before = bytesOf(state);
     const after = edit(before);
     if (after === before) return;
+    // One added LF would hide the fault from `doctor`, and Git would go on misreading the rest.
+    if (hasOldMacLineEnds(before) && /\r(?!\n)/.test(after) && after.includes("\n")) {
+      const remedies = [remedy("Save it with LF line ends, or run", "gitguard doctor --fix")];
+      const headline = `cannot edit ${tilde(this.real, file)}: ${OLD_MAC_LINE_ENDS}.`;
+      throw new Failure("config-unreadable", headline, { file, line: 1, remedies });
+    }
     const { error } = parseConfig(after);
     if (error) {
       const headline = `cannot edit ${tilde(this.real, file)}: line ${error.line} would not parse: ${error.cause}`;

@@ -1,4 +1,4 @@
-import { decodeUtf16 } from "../base/bytes.ts";
+import { type ByteString, decodeUtf16 } from "../base/bytes.ts";
 import { errorReason } from "../base/system-errors.ts";
 import type { Machine } from "../git/installation.ts";
 import { type ParsedEntry, type ParseError, parseConfig } from "./parse.ts";
@@ -29,6 +29,9 @@ export interface ConfigFile {
 
 export const OLD_MAC_LINE_ENDS = "its lines end in CR alone, and Git knows only LF and CRLF";
 
+export const hasOldMacLineEnds = (text: ByteString): boolean =>
+  !text.slice(0, -1).includes("\n") && /\r\s*[^\s\0]/.test(text);
+
 const EMPTY: ConfigFile = { exists: true, denied: false, size: 0, entries: [], problem: null };
 
 function readConfigFile(machine: Machine, file: string): ConfigFile {
@@ -53,8 +56,9 @@ function readConfigFile(machine: Machine, file: string): ConfigFile {
   }
   if (bytes.length > MAX_FILE_BYTES) return tooLarge();
 
-  const { entries, error } = parseConfig(bytes.toString("latin1"), () => machine.git.has("innerWhitespace"));
-  const oldMacLineEnds = !bytes.subarray(0, -1).includes("\n") && /\r\s*[^\s\0]/.test(bytes.toString("latin1"));
+  const text = bytes.toString("latin1");
+  const { entries, error } = parseConfig(text, () => machine.git.has("innerWhitespace"));
+  const oldMacLineEnds = hasOldMacLineEnds(text);
   if (error === null) return { ...EMPTY, size: bytes.length, entries, oldMacLineEnds };
   if (decodeUtf16(bytes) !== null)
     return failed("it is saved as UTF-16, and Git reads only UTF-8", { kind: "encoding", line: 1 });

@@ -117,6 +117,8 @@ describe("add", () => {
 
   test.for([
     ["../x work --email a@x", "cannot be a profile's name"],
+    ["aux work --email a@x", "Windows reserves it"],
+    ["Con.old work --email a@x", "Windows reserves it"],
     ["corp work --email nope", "not an email address"],
     ["corp work --email 'a@x\n[core]'", "not an email address"],
     ["corp work --email a@x --name 'A\nB'", "line break"],
@@ -131,6 +133,16 @@ describe("add", () => {
     expect(box.run(`gitguard profile add ${args}`)).toMatchObject({ code: 2, stderr: expect.stringContaining(cause) });
     expect(box.snapshot()).toEqual(before);
   });
+
+  test.for([`${ADD} --name Ada`, "gitguard setup --yes", "gitguard install-hook --global"])(
+    "%s refuses a config whose lines end in CR alone",
+    (command) => {
+      const box = new Sandbox(HOME_CONFIG.replaceAll("\n", "\r"));
+      const before = box.snapshot();
+      expect(box.run(command)).toMatchObject({ code: 2, stderr: expect.stringContaining("CR alone") });
+      expect(box.snapshot()).toEqual(before);
+    },
+  );
 
   test("it takes neither another profile's folder nor its name", () => {
     const box = new Sandbox();

@@ -2,17 +2,17 @@ import { Failure, type Message } from "../base/failure.ts";
 import { listIfPossible, readText } from "../base/file-system.ts";
 import { absolute, child, isAbsolute, location, ownFolder, tilde } from "../base/paths.ts";
 import { remedy } from "../base/remedy.ts";
+import { editMachineFile, includeMachineFile, isMachineFile, machineFile } from "../changes/machine-file.ts";
 import type { Plan } from "../changes/plan.ts";
-import { setValue } from "../config/edit.ts";
-import { expandPath } from "../config/expand.ts";
-import { globalFileToWrite } from "../config/layers.ts";
-import { type Resolution, requireReadable, valueFor } from "../config/model.ts";
+import { removeKey, setValue } from "../config/edit.ts";
+import { expandPath, includedPath } from "../config/expand.ts";
+import { type Entry, entriesFor, type Resolution, requireReadable, valueFor } from "../config/model.ts";
 import { resolve, resolveGlobal } from "../config/resolve.ts";
 import { type Machine, needsNewerGit } from "../git/installation.ts";
 import { isTracked } from "../git/tracked.ts";
 import type { BlockOptions } from "./block.ts";
 import { hasBlock } from "./block.ts";
-import { addConfigHooks, configHook } from "./config-hooks.ts";
+import { addConfigHooks, configHook, isConfigHookKey } from "./config-hooks.ts";
 import { hooksFolder, slotFor } from "./folder.ts";
 import { globalScripts, type Launcher, TEMPLATE_MARK, writeScripts } from "./guard-scripts.ts";
 import { attach, refreshTwin, refuseToMoveShared } from "./hook-files.ts";
@@ -21,6 +21,16 @@ import { scriptStatus } from "./status.ts";
 
 export const TEMPLATE_KEY = "init.templateDir";
 export const ownTemplate = (machine: Machine): string => child(ownFolder(machine, "DATA"), "template");
+
+export function namesOwnTemplate(machine: Machine, { key, value }: Entry): boolean {
+  return key === TEMPLATE_KEY.toLowerCase() && includedPath(machine, value ?? "", null) === ownTemplate(machine);
+}
+
+/** The settings for the guards that earlier releases wrote into the global config itself, which may travel. */
+export function straySettings({ machine, entries }: Resolution): Entry[] {
+  const direct = entries.filter(({ scope, via }) => scope === "global" && via.length === 0);
+  return direct.filter((entry) => isConfigHookKey(entry.key) || namesOwnTemplate(machine, entry));
+}
 
 export function templateInUse(config: Resolution): string | null {
   const { machine } = config;
@@ -87,13 +97,25 @@ export function commonHookFolders(machine: Machine): string[] {
   return [...new Set(folders.flatMap((folder) => (folder?.kind === "outside" ? [folder.path] : [])))];
 }
 
+/** A template that the user has set since ours went in, on a line that Git reads before ours. */
+export function overriddenTemplate(config: Resolution): Entry | undefined {
+  const entries = entriesFor(config, TEMPLATE_KEY);
+  const last = entries.at(-1);
+  return last && isMachineFile(last.file) ? entries.findLast(({ value }) => value !== last.value) : undefined;
+}
+
 /** Returns what is now covered, and what is not. */
 export function installGlobally(plan: Plan, launcher: Launcher, shared = false): Message {
   const { machine } = plan;
+  if (machine.fs.stat(machineFile(machine)).kind === "file") includeMachineFile(plan);
+  if (overriddenTemplate(resolveGlobal(machine))) editMachineFile(plan, (text) => removeKey(text, TEMPLATE_KEY));
   const config = requireReadable(resolveGlobal(machine));
   if (!machine.git.has("configHooks")) return installHookFiles(plan, config, launcher, shared);
   writeScripts(plan, globalScripts(machine), launcher);
-  addConfigHooks(plan, globalFileToWrite(machine), { folder: tilde(machine, globalScripts(machine)) });
+  // Earlier releases wrote them into the global config itself.
+  const file = configHook(config, "pre-push")?.file ?? machineFile(machine);
+  addConfigHooks(plan, file, { folder: tilde(machine, globalScripts(machine)) });
+  if (isMachineFile(file)) includeMachineFile(plan);
   // A client that bundles an older Git runs no config hook.
   const files = plan.attempt(() => installHookFiles(plan, config, launcher, shared));
   const details =
@@ -125,7 +147,7 @@ function installHookFiles(plan: Plan, config: Resolution, launcher: Launcher, sh
   plan.write(child(template, `gitguard/${TEMPLATE_MARK}`), "");
   attachAll(plan, child(template, "hooks"), "beside", shared);
   if (templateInUse(config) === null)
-    plan.editConfig(globalFileToWrite(machine), (text) => setValue(text, TEMPLATE_KEY, tilde(machine, template)));
+    editMachineFile(plan, (text) => setValue(text, TEMPLATE_KEY, tilde(machine, template)));
   return {
     headline: `New clones will be guarded, through the template ${tilde(machine, template)}.`,
     details: [...covered, `Covering existing ones from here ${needsNewerGit(machine, "configHooks")}.`],

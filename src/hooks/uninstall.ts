@@ -2,18 +2,11 @@ import { Failure } from "../base/failure.ts";
 import { basename, child, dirname, physical, tilde } from "../base/paths.ts";
 import { remedy } from "../base/remedy.ts";
 import { type JournalEntry, readableEntries } from "../changes/journal.ts";
+import { isMachineFile, removeMachineFileIfEmpty } from "../changes/machine-file.ts";
 import type { Plan } from "../changes/plan.ts";
 import { bytesOf, type FileState, sameContent } from "../changes/state.ts";
 import { removeEntries } from "../config/edit.ts";
-import { includedPath } from "../config/expand.ts";
-import {
-  type Entry,
-  entriesFor,
-  isRepositoryScope,
-  type Resolution,
-  requireReadable,
-  requireRepository,
-} from "../config/model.ts";
+import { type Entry, isRepositoryScope, type Resolution, requireReadable, requireRepository } from "../config/model.ts";
 import { parseConfig } from "../config/parse.ts";
 import { resolveGlobal } from "../config/resolve.ts";
 import type { Machine } from "../git/installation.ts";
@@ -26,9 +19,9 @@ import { detachAll, filesWithBlocks } from "./hook-files.ts";
 import {
   commonHookFolders,
   filesBelow,
+  namesOwnTemplate,
   ownTemplate,
   stockTemplate,
-  TEMPLATE_KEY,
   templateInUse,
 } from "./install-global.ts";
 import { discardLeftovers } from "./leftovers.ts";
@@ -36,7 +29,7 @@ import { discardLeftovers } from "./leftovers.ts";
 /** The marks with which the guards say a thing only once. */
 const SAID_ONCE_KEY = /^(branch\..*\.gitguard(seen|noted)|gitguard\.historyseen)$/s;
 
-function removeSettings(plan: Plan, doomed: Entry[]): void {
+export function removeSettings(plan: Plan, doomed: Entry[]): void {
   for (const file of new Set(doomed.flatMap((entry) => entry.file ?? []))) {
     const isDoomed = ({ key, value }: Pick<Entry, "key" | "value">): boolean =>
       doomed.some((entry) => entry.file === file && entry.key === key && entry.value === value);
@@ -124,15 +117,14 @@ export function uninstallGlobally(plan: Plan, journal = readableEntries(plan.rea
   const inUse = plan.attempt(() => templateInUse(config));
   for (const template of new Set([ours, typeof inUse === "string" ? inUse : ours])) emptyTemplate(plan, template);
 
-  const pointers = entriesFor(config, TEMPLATE_KEY).filter(
-    ({ value }) => includedPath(machine, value ?? "", null) === ours,
-  );
+  const pointers = config.entries.filter((entry) => namesOwnTemplate(machine, entry));
   const doomed = [
     ...config.entries.filter(({ key }) => isConfigHookKey(key)),
     ...(removeOwnTemplate(plan) ? pointers : []),
   ];
   removeSettings(plan, doomed);
-  for (const file of new Set(doomed.flatMap((entry) => entry.file ?? []))) restoreOldBytes(plan, file, journal);
+  const edited = [...doomed.map(({ file }) => file), removeMachineFileIfEmpty(plan)];
+  for (const file of new Set(edited)) if (file && !isMachineFile(file)) restoreOldBytes(plan, file, journal);
 }
 
 /** A guard's script that lies beside no repository's HEAD and in no folder of global scripts is a template's. */

@@ -1,7 +1,9 @@
 import { Failure } from "../base/failure.ts";
 import { remedy } from "../base/remedy.ts";
+import { machineFile } from "../changes/machine-file.ts";
 import type { Plan } from "../changes/plan.ts";
-import { replaceHeader, replaceValues, sectionHeader, setValue } from "../config/edit.ts";
+import { removeKey, replaceHeader, replaceValues, sectionHeader, setValue } from "../config/edit.ts";
+import { globalFileToWrite } from "../config/layers.ts";
 import type { Resolution } from "../config/model.ts";
 import { areAncestors } from "../git/ancestry.ts";
 import { type Machine, needsNewerGit } from "../git/installation.ts";
@@ -30,6 +32,9 @@ export function setTracking(plan: Plan, file: string, mode: SafeMode): void {
       },
     );
   }
+  // What `setup` chose for this machine would beat the user's own choice.
+  if (plan.machine.home && file === globalFileToWrite(plan.machine))
+    plan.editConfig(machineFile(plan.machine), (text) => removeKey(text, AUTO_SETUP_KEY));
   plan.editConfig(file, (text) => setValue(text, AUTO_SETUP_KEY, mode === "off" ? "false" : mode));
 }
 

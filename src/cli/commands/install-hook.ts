@@ -15,6 +15,7 @@ import { launcher } from "../launcher.ts";
 async function installEverywhere(context: Context<{ shared?: boolean }>): Promise<ExitCode> {
   const outcome = await makeChange(context, {
     build: (plan) => installGlobally(plan, launcher(context.machine), context.options.shared),
+    finishByHand: true,
   });
   return closeChange(context, outcome, {
     unchanged: `Already installed. ${outcome.result.headline}`,

@@ -6,9 +6,9 @@ import { setValue } from "../config/edit.ts";
 import { expandPath } from "../config/expand.ts";
 import { valueFor } from "../config/model.ts";
 import { resolveGlobal } from "../config/resolve.ts";
-import { emailOf, type Profile } from "./store.ts";
+import { besideProfile, emailOf, type Profile } from "./store.ts";
 
-export const signersFileOf = (profileFile: string): string => profileFile.replace(/\.gitconfig$/, ".allowed_signers");
+export const signersFileOf = (profileFile: string): string => besideProfile(profileFile, ".allowed_signers");
 
 /** Lets `git log --show-signature` verify the profile's own SSH signatures. A list that the user keeps already is added to. */
 export function trustOwnKey(plan: Plan, profile: Profile): void {

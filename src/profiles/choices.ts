@@ -26,8 +26,9 @@ export function identityChoices(config: Resolution): Choice[] {
     file,
     by: `the profile ${name}`,
   }));
+  const followed = new Set(profiles.flatMap(({ entries }) => entries.map(({ file }) => file)));
   const rules = ruleFiles(config)
-    .filter(({ include }) => !profileAt(machine, include.path))
+    .filter(({ include }) => !profileAt(machine, include.path) && !followed.has(include.path))
     .map(({ include, entries }) => ({
       entries,
       profile: null,

@@ -4,8 +4,6 @@ import {
   booleanFor,
   type Entry,
   entriesFor,
-  type Include,
-  isConditional,
   isRepositoryScope,
   type Resolution,
   valueFor,
@@ -13,8 +11,9 @@ import {
 } from "../config/model.ts";
 import { resolveFile } from "../config/resolve.ts";
 import { asCommitted } from "../identity/identity.ts";
+import { lastRuledEmail, ruleBehind } from "./inherited.ts";
 import { outranks, ruleOf } from "./rules.ts";
-import { isProfileName, PROFILE_KEY, profileFile } from "./store.ts";
+import { isOwnSettingsFile, isProfileName, PROFILE_KEY, profileFile } from "./store.ts";
 
 export const EXPECTED_EMAIL_KEY = "gitguard.expectedEmail";
 
@@ -28,22 +27,15 @@ export interface Expected {
   entries: Entry[];
 }
 
-/** The innermost conditional include through which an entry is read. */
-export function ruleBehind(entry: Entry | null | undefined): Include | null {
-  return entry?.via.findLast(({ condition }) => condition !== null) ?? null;
-}
-
-const lastRuledEmail = (config: Resolution): Entry | undefined =>
-  entriesFor(config, "user.email").findLast(isConditional);
-
 /** A hand-written includeIf that is read later is as deliberate as a profile, unless it is plainly the wider rule. */
 function isSuperseded(config: Resolution, marker: Entry): boolean {
   const last = lastRuledEmail(config);
   const [theirs, ours] = [ruleBehind(last), ruleBehind(marker)];
-  if (!last || !theirs || theirs === ours || config.entries.indexOf(last) < config.entries.indexOf(marker))
-    return false;
-  const [a, b] = [ours && ruleOf(config, ours), ruleOf(config, theirs)];
-  return !(a?.kind === b?.kind && outranks(a, b));
+  if (!last || !theirs || theirs === ours) return false;
+  if (config.entries.indexOf(last) < config.entries.indexOf(marker)) return false;
+  const ourRule = ours && ruleOf(config, ours);
+  const theirRule = ruleOf(config, theirs);
+  return !(ourRule?.kind === theirRule?.kind && outranks(ourRule, theirRule));
 }
 
 function activeMarker(config: Resolution): Entry | null {
@@ -61,13 +53,20 @@ export function isPinned(config: Resolution): boolean {
   return marker !== null && isRepositoryScope(marker.scope);
 }
 
-function byProfile(config: Resolution, { value: name, file }: Entry): Expected | null {
+function byProfile(config: Resolution, marker: Entry): Expected | null {
+  const name = marker.value;
   if (!name || !isProfileName(name)) return null;
-  // The marker's own file is right even when XDG_CONFIG_HOME differs here, as it can in a GUI client.
-  const own = basename(file ?? "") === `${name}.gitconfig` ? file : null;
-  const { entries } = resolveFile(config, own ?? profileFile(config.machine, name));
-  const email = valueFor({ entries }, "user.email");
-  return email ? { email, profile: name, by: `the profile ${name}`, entries } : null;
+  // The file that Git read is right even when XDG_CONFIG_HOME differs here, as it can in a GUI client.
+  const read = marker.via.find(({ path }) => basename(path) === `${name}.gitconfig`)?.path;
+  const isFollowing = !read && isOwnSettingsFile(marker.file);
+  const file = read ?? (isFollowing ? marker.file : null) ?? profileFile(config.machine, name);
+  const own = resolveFile(config, file);
+  const followed = isFollowing ? byHandWrittenRule(config) : null;
+  const email = valueFor(own, "user.email");
+  if (!email) return followed && { ...followed, profile: name };
+  const usualNames = entriesFor(config, "user.name").filter(({ scope }) => !isRepositoryScope(scope));
+  const entries = [...(followed?.entries ?? usualNames), ...own.entries];
+  return { email, profile: name, by: `the profile ${name}`, entries };
 }
 
 function byHandWrittenRule(config: Resolution): Expected | null {

@@ -9,9 +9,10 @@ import type { Machine } from "../git/installation.ts";
 import { portableCondition } from "./move-includes.ts";
 import type { Spill } from "./reach.ts";
 import { ruleOf, sameRule } from "./rules.ts";
+import { besideProfile } from "./store.ts";
 
 /** What Git does when a key is not set. It looks a GPG key up by the committer's email. */
-const UNSET: Record<string, (email: string) => string> = {
+export const UNSET: Record<string, (email: string) => string> = {
   "core.sshcommand": () => "ssh",
   "commit.gpgsign": () => "false",
   "gpg.format": () => "openpgp",
@@ -47,7 +48,7 @@ export function keepSettings(plan: Plan, profileFile: string, spills: Spill[]): 
       (other) => other.path === owner.include.path && rule && sameRule(ruleOf(config, other), rule),
     );
     const conditions = [owner.include, ...siblings].map((include) => portableCondition(plan.machine, include) ?? "");
-    const fresh = tilde(plan.machine, profileFile.replace(/\.gitconfig$/, `.kept-${new Set(paths.values()).size + 1}`));
+    const fresh = tilde(plan.machine, besideProfile(profileFile, `.kept-${new Set(paths.values()).size + 1}`));
     const path = paths.get(conditions[0] ?? "") ?? fresh;
     for (const condition of conditions) paths.set(condition, path);
     plan.editConfig(includedPath(plan.machine, path, profileFile) ?? "", (text) =>

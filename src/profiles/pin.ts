@@ -6,13 +6,12 @@ import { resolve } from "../config/resolve.ts";
 import { localConfigFile } from "../git/repository.ts";
 import { activeProfile, isPinned } from "./expected.ts";
 import { removeIncludes } from "./move-includes.ts";
-import { profileAt, requireProfile } from "./store.ts";
+import { profileAt, profileFile, profileIncludedBy, requireProfile } from "./store.ts";
 import { hasOwnChoice, submodulesOf } from "./submodules.ts";
 
 function pins(config: Resolution): Include[] {
-  return config.includes.filter(
-    ({ entry, path }) => entry.scope === "local" && profileAt(config.machine, path) !== null,
-  );
+  const local = config.includes.filter(({ entry }) => entry.scope === "local");
+  return local.filter((include) => profileIncludedBy(config.machine, include) !== null);
 }
 
 /** Includes the profile at the end of the repository's config, where it beats every rule and any older local value. */
@@ -29,6 +28,6 @@ export function pinProfile(plan: Plan, name: string | null, config = resolve(pla
   if (settled && ["user.email", "user.name"].every((key) => winner(local, key)?.via.includes(pin) ?? true)) return;
   removeIncludes(plan, pins(config));
   if (!profile) return;
-  const lines = includeLines(null, tilde(plan.machine, profile.file));
+  const lines = includeLines(null, tilde(plan.machine, profileFile(plan.machine, profile.name)));
   plan.editConfig(localConfigFile(repository), (text) => insertLines(text, text.length, lines));
 }

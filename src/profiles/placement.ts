@@ -1,63 +1,25 @@
 import type { ByteString } from "../base/bytes.ts";
-import { child, tilde } from "../base/paths.ts";
+import { tilde } from "../base/paths.ts";
+import { editMachineFile, includeMachineFile, isMachineFile, machineInclude } from "../changes/machine-file.ts";
 import type { Plan } from "../changes/plan.ts";
-import { folderGlob, parseCondition } from "../config/conditions.ts";
 import { beforeSection, includeLines, insertLines, sectionHeader } from "../config/edit.ts";
 import { globalFileToWrite } from "../config/layers.ts";
-import { type Entry, type Include, isConditional, type Resolution } from "../config/model.ts";
+import type { Entry, Include, Resolution } from "../config/model.ts";
 import { parseConfig, type Section } from "../config/parse.ts";
-import { resolveFile, resolveGlobal } from "../config/resolve.ts";
+import { resolveGlobal } from "../config/resolve.ts";
+import type { Machine } from "../git/installation.ts";
+import { retarget } from "./adoption.ts";
+import { comesThroughProfile, fileForRule, inherited } from "./following.ts";
 import { moveIncludes, outermost, removeIncludes } from "./move-includes.ts";
-import { conditionsFor, outranks, type Rule, ruleOf, sameRule } from "./rules.ts";
-import { covers, placesUnder } from "./sample-places.ts";
-import { includesOf, profileAt, profileFile } from "./store.ts";
+import { neighbours } from "./neighbours.ts";
+import { conditionsFor, type Rule, ruleOf, sameRule } from "./rules.ts";
+import { includesOf, isOwnSettingsFile, profileAt, profileFile } from "./store.ts";
 
-interface Neighbours {
-  /** The index of the last entry that the rule has to come after. */
-  floor: number;
-  /** The includes that have to come after the rule. */
-  stronger: Include[];
-  /** Those that set the same keys, but never together with the rule. */
-  unranked: Include[];
-}
-
-/** A hand-written rule is the weaker only if it covers all that ours does. Any other that may overlap keeps winning. */
-function rankAgainst(config: Resolution, include: Include, name: string, rule: Rule): "weaker" | "stronger" | null {
-  const [owner, theirs] = [profileAt(config.machine, include.path), ruleOf(config, include)];
-  if (owner !== null && theirs) {
-    if (outranks(theirs, rule)) return "stronger";
-    return outranks(rule, theirs) || (sameRule(theirs, rule) && owner !== name) ? "weaker" : null;
-  }
-  const condition = parseCondition(include.condition ?? "");
-  if (!condition || owner === name) return null;
-  const isFolder = condition.subject === "gitdir" || condition.subject === "worktree";
-  if ((isFolder && rule.kind === "remote") || covers(config, include, placesUnder(rule))) return "weaker";
-  if (!isFolder) return "stronger";
-  const [start, ours] = [
-    folderGlob(config, condition.pattern, include.file)?.replace(/[*?[\\].*/s, "") ?? "",
-    child(rule.place, ""),
-  ];
-  const [a, b] = [start.toLowerCase(), ours.toLowerCase()];
-  return a.startsWith(b) || b.startsWith(a) ? "stronger" : null;
-}
-
-/** Git lets the last value win, so rank is nothing but order. */
-function neighbours(config: Resolution, name: string, rule: Rule): Neighbours {
-  const keys = new Set(resolveFile(config, profileFile(config.machine, name)).entries.map(({ key }) => key));
-  keys.delete("include.path");
-  const others = config.includes.filter(({ entry }) => entry.scope === "global" && !isConditional(entry));
-  const ranks = new Map(others.map((include) => [include, rankAgainst(config, include, name, rule)]));
-  const weaker = new Set(others.filter((include) => ranks.get(include) === "weaker").map(({ entry }) => entry));
-  const competes = ({ path }: Include): boolean => resolveFile(config, path).entries.some(({ key }) => keys.has(key));
-  return {
-    floor: config.entries.findLastIndex(
-      (entry) => weaker.has(entry) || (entry.scope === "global" && keys.has(entry.key) && !isConditional(entry)),
-    ),
-    stronger: others.filter((include) => ranks.get(include) === "stronger" && competes(include)),
-    unranked: others.filter(
-      (include) => include.condition !== null && ranks.get(include) === null && competes(include),
-    ),
-  };
+/** One rule of one profile, and the one of its files that the rule points at. */
+interface Placing {
+  name: string;
+  rule: Rule;
+  file: string;
 }
 
 /** Makes sure that the section stands above the first includeIf. `git config --global` would add it below, where it wins. */
@@ -69,58 +31,130 @@ export function reserveSection(text: ByteString, section: string, subsection: st
   return insertLines(text, beforeSection(text, first), [sectionHeader(section, subsection)]);
 }
 
-function insertLinesAbove(plan: Plan, file: string, section: Section | null, lines: string[]): void {
-  plan.editConfig(file, (text) =>
-    reserveSection(insertLines(text, section ? beforeSection(text, section) : text.length, lines), "user"),
-  );
+function withLinesAbove(text: ByteString, section: Section | null | undefined, lines: string[]): ByteString {
+  return insertLines(text, section ? beforeSection(text, section) : text.length, lines);
 }
 
-function insertRule(plan: Plan, name: string, rule: Rule): void {
-  const { machine } = plan;
-  const config = resolveGlobal(machine);
-  const target = globalFileToWrite(machine);
-  const { floor, stronger } = neighbours(config, name, rule);
-  const tops = stronger.map(({ entry }) => outermost(entry));
-  const next = tops.findIndex((top) => top.file === target && config.entries.indexOf(top) > floor);
-  const path = tilde(machine, profileFile(machine, name));
-  const lines = conditionsFor(machine, rule).flatMap((condition) => includeLines(condition, path));
-  insertLinesAbove(plan, target, tops[next]?.section ?? null, lines);
+/** It means the same. But beside the user's own rule it is another key, so `git config` can still set theirs. */
+export const spelledApart = (condition: string): string => condition.replace(/\/$/, "/**");
 
-  // A stronger rule that stood above the floor now has to move down too.
-  const after = resolveGlobal(machine);
-  const lastOwn = (now: Resolution): Entry | undefined => ownIncludes(now, name, rule).at(-1)?.entry;
-  const index = ({ entry }: { entry: Entry | undefined }): number => (entry ? after.entries.indexOf(entry) : -1);
-  const isAbove = (include: Include): boolean => index(include) < index({ entry: lastOwn(after) });
-  const around = neighbours(after, name, rule);
-  const late = around.stronger.filter(isAbove);
-  // One that is not tied to a folder can meet the later rules elsewhere, so they keep their place below it.
-  const roaming = late.find((include) => ruleOf(after, include)?.kind !== "folder");
-  const followers = around.unranked.filter(
-    (include) =>
-      roaming && index(include) > index(roaming) && isAbove(include) && profileAt(machine, include.path) !== name,
-  );
-  if (late.length > 0)
-    moveIncludes(
-      plan,
-      [...late, ...followers].sort((a, b) => index(a) - index(b)),
-      target,
-      lastOwn,
-    );
+/** Whether the rule names a folder, or a profile, by a path that holds on this machine only. */
+export function namesAbsolutePath(machine: Machine, rule: Rule, file: string): boolean {
+  const paths = rule.kind === "folder" ? [file, rule.place] : [file];
+  return paths.some((path) => !tilde(machine, path).startsWith("~"));
 }
 
-function ownIncludes(config: Resolution, name: string, rule: Rule): Include[] {
+function linesOf(machine: Machine, { rule, file }: Placing): string[] {
+  const conditions = conditionsFor(machine, rule);
+  const spelt = isOwnSettingsFile(file) ? conditions.map(spelledApart) : conditions;
+  return spelt.flatMap((condition) => includeLines(condition, tilde(machine, file)));
+}
+
+function ownIncludes(config: Resolution, { name, rule }: Omit<Placing, "file">): Include[] {
   return includesOf(config, name).filter((include) => sameRule(ruleOf(config, include), rule));
 }
 
-/** Makes the rule's includes stand where they win and lose as they should. Those that already do are left alone. */
+function placingsAmong(config: Resolution, includes: Include[]): (Placing & { include: Include })[] {
+  return includes.flatMap((include) => {
+    const name = profileAt(config.machine, include.path);
+    const rule = ruleOf(config, include);
+    return name && rule ? [{ name, rule, file: include.path, include }] : [];
+  });
+}
+
+/** A stronger rule that stands above this one has to move down. */
+function moveStrongerBelow(plan: Plan, placing: Placing): void {
+  const { machine } = plan;
+  const { name, rule, file } = placing;
+  const config = resolveGlobal(machine);
+  const lastOwn = (now: Resolution): Entry | undefined => ownIncludes(now, placing).at(-1)?.entry;
+  const index = ({ entry }: { entry: Entry | undefined }): number => (entry ? config.entries.indexOf(entry) : -1);
+  const isAbove = (include: Include): boolean => index(include) < index({ entry: lastOwn(config) });
+  const { stronger, unranked } = neighbours(config, name, rule, file);
+  const late = stronger.filter(isAbove);
+  if (late.length === 0) return;
+  // One that is not tied to a folder can meet the later rules elsewhere, so they keep their place below it.
+  const roaming = late.find((include) => ruleOf(config, include)?.kind !== "folder");
+  const followers = unranked.filter(
+    (include) =>
+      roaming && index(include) > index(roaming) && isAbove(include) && profileAt(machine, include.path) !== name,
+  );
+  const moving = [...late, ...followers].sort((a, b) => index(a) - index(b));
+  moveIncludes(plan, moving, globalFileToWrite(machine), lastOwn);
+}
+
+/** Makes Git read the machine's file after the entry that `floorOf` finds. The rules in it keep their rank. */
+export function lowerMachineFile(plan: Plan, floorOf: (config: Resolution) => Entry | null | undefined): void {
+  const { machine } = plan;
+  includeMachineFile(plan);
+  const config = resolveGlobal(machine);
+  const include = machineInclude(config);
+  const floor = floorOf(config);
+  if (!include || !floor || isMachineFile(floor.file)) return;
+  if (config.entries.indexOf(floor) < config.entries.indexOf(include.entry)) return;
+  const inside = config.includes.filter(({ file }) => isMachineFile(file));
+  const placings = placingsAmong(config, inside);
+  moveIncludes(plan, [include], globalFileToWrite(machine), (now) => floorOf(now) ?? undefined);
+  for (const placing of placings) moveStrongerBelow(plan, placing);
+}
+
+function insertInMachineFile(plan: Plan, placing: Placing): void {
+  const { name, rule, file } = placing;
+  lowerMachineFile(plan, (config) => config.entries[neighbours(config, name, rule, file).floor]);
+  const { narrower } = neighbours(resolveGlobal(plan.machine), name, rule, file);
+  const next = narrower.find((include) => isMachineFile(include.file));
+  editMachineFile(plan, (text) => withLinesAbove(text, next?.entry.section, linesOf(plan.machine, placing)));
+}
+
+function insertInGlobalFile(plan: Plan, placing: Placing): void {
+  const { machine } = plan;
+  const config = resolveGlobal(machine);
+  const target = globalFileToWrite(machine);
+  const { floor, narrower } = neighbours(config, placing.name, placing.rule, placing.file);
+  const isBelowFloor = (top: Entry): boolean =>
+    config.entries.findIndex(({ section }) => section === top.section) > floor;
+  const next = narrower.map(({ entry }) => outermost(entry)).find((top) => top.file === target && isBelowFloor(top));
+  plan.editConfig(target, (text) =>
+    reserveSection(withLinesAbove(text, next?.section, linesOf(machine, placing)), "user"),
+  );
+}
+
+/** Writes the rule's includes anew, where they win and lose as they should. */
+export function replaceRule(plan: Plan, placing: Placing): void {
+  removeIncludes(plan, ownIncludes(resolveGlobal(plan.machine), placing));
+  if (namesAbsolutePath(plan.machine, placing.rule, placing.file)) insertInMachineFile(plan, placing);
+  else insertInGlobalFile(plan, placing);
+  moveStrongerBelow(plan, placing);
+}
+
+/** Includes that already stand where they should are left alone. */
 export function placeRule(plan: Plan, name: string, rule: Rule): void {
   const config = resolveGlobal(plan.machine);
-  const existing = ownIncludes(config, name, rule);
-  const { floor, stronger } = neighbours(config, name, rule);
+  const existing = ownIncludes(config, { name, rule });
+  // An include that came from another machine may point at a second file, which this machine's profile lacks.
+  const usable = existing.filter(({ path }) => plan.machine.fs.stat(path).kind !== "missing");
+  const file = usable[0]?.path ?? fileForRule(config, name, rule);
+  const { floor, stronger } = neighbours(config, name, rule, file);
   const index = ({ entry }: Include): number => config.entries.indexOf(entry);
   const ceiling = Math.min(...stronger.map(index));
-  const complete = existing.length >= conditionsFor(plan.machine, rule).length;
-  if (complete && existing.every((include) => index(include) >= floor && index(include) < ceiling)) return;
-  removeIncludes(plan, existing);
-  insertRule(plan, name, rule);
+  const isComplete = usable.length >= conditionsFor(plan.machine, rule).length;
+  if (isComplete && usable.every((include) => index(include) >= floor && index(include) < ceiling)) return;
+  replaceRule(plan, { name, rule, file });
+}
+
+/** Where another profile now stands between a hand-written rule and its follower, the follower has to bring the rule's file itself. */
+export function reviseFollowers(plan: Plan): void {
+  const config = resolveGlobal(plan.machine);
+  const following = config.includes.filter(({ path }) => isOwnSettingsFile(path));
+  for (const { name, rule, include } of placingsAmong(config, following)) {
+    if (comesThroughProfile(config, inherited(config, name, rule, "user.email")))
+      retarget(plan, include, profileFile(plan.machine, name));
+  }
+}
+
+/** The rules that name an absolute path, in a file that may travel to other machines. */
+export function strayRules(config: Resolution): Placing[] {
+  const travelling = config.includes.filter(({ file, entry }) => entry.scope === "global" && !isMachineFile(file));
+  const direct = travelling.filter(({ entry }) => entry.via.length === 0);
+  return placingsAmong(config, direct).filter(({ rule, file }) => namesAbsolutePath(config.machine, rule, file));
 }

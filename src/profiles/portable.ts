@@ -149,7 +149,8 @@ export function unexportedKeys(machine: Machine, profile: Profile): string[] {
     if (key === "core.sshcommand") return sshKey !== "" && withoutKeys(machine, value ?? "") === "ssh";
     if (key === SIGNERS_KEY.replace(/\w+$/, (name) => name.toLowerCase()))
       return value === tilde(machine, signersFileOf(profile.file));
-    const isField = /^(user\.(name|email|signingkey)|include\.path|gitguard\.(profile|adopted|formeremail))$/.test(key);
+    const isField =
+      /^(user\.(name|email|signingkey)|include\.path|gitguard\.(profile|adopted|given|formeremail))$/.test(key);
     return isField || key in implied || isKeptInclude(entry) || hosts.some((host) => isAccountEntry(entry, host));
   };
   const keys = profile.entries.filter((entry) => !isCarried(entry)).map(({ key }) => key);

@@ -114,10 +114,12 @@ export function watchReach(plan: Plan, intent: Intent): () => Spill[] {
         const [before, after] = [then.get(key) ?? null, now.get(key) ?? null];
         if (before?.value === after?.value || isAsked(before)) return [];
         const bringer = outerRule(after);
+        // A profile, or a rule that a repair moves, may at last beat the plain setting that it was written to beat.
+        const mayRevive =
+          bringer !== undefined && (intent.rules.length === 0 || profileAt(machine, bringer.path) !== null);
         const isMeant = isAsked(after)
           ? !owner || !bringer || mayBeat(config, bringer, owner.include)
-          : // A rule that had to move may at last beat the plain setting that it was written to beat.
-            bringer !== undefined && !(before && isConditional(before));
+          : mayRevive && !(before && isConditional(before));
         return isMeant ? [] : [{ place, key, before, after, owner }];
       });
     });
@@ -125,7 +127,8 @@ export function watchReach(plan: Plan, intent: Intent): () => Spill[] {
 }
 
 export function refuseSpills(machine: Machine, spills: Spill[]): void {
-  const spill = spills.find(({ key }) => key === "user.email") ?? spills.find(({ key }) => key !== "user.name");
+  const spill =
+    spills.find(({ key }) => key === "user.email") ?? spills.find(({ key, before }) => key !== "user.name" || before);
   if (!spill) return;
   const { place, key, before, after, owner } = spill;
   const shown = (entry: Entry | null): string => (entry ? `${entry.value} (${location(machine, entry)})` : "nothing");

@@ -3,20 +3,22 @@ import { Failure } from "../base/failure.ts";
 import { dirname, location, physical } from "../base/paths.ts";
 import { findProgram } from "../base/programs.ts";
 import { remedy } from "../base/remedy.ts";
+import { removeMachineFileIfEmpty } from "../changes/machine-file.ts";
 import type { Plan } from "../changes/plan.ts";
 import { addValue, removeKey, setValue } from "../config/edit.ts";
 import { globalFileToWrite } from "../config/layers.ts";
 import { entriesFor, type Include, type Resolution, requireReadable } from "../config/model.ts";
-import { resolve, resolveFile, resolveGlobal } from "../config/resolve.ts";
+import { resolve, resolveGlobal } from "../config/resolve.ts";
 import { sameEmail } from "../identity/email.ts";
 import { FORMER_EMAIL_KEY } from "../identity/source.ts";
-import { adopt, findAdoptable, handBack } from "./adoption.ts";
+import { adoptedSource, retarget, wasAdopted } from "./adoption.ts";
 import { signersFileOf, trustOwnKey } from "./allowed-signers.ts";
 import { type Fields, requireOneLine, requireProfileName, type Setting, settingsFor } from "./fields.ts";
+import { followSource, GIVEN_KEY, isGiven } from "./following.ts";
 import { keepSettings, keptFiles } from "./kept-settings.ts";
 import { removeIncludes } from "./move-includes.ts";
 import { urlBarringRemoteRules } from "./own-emails.ts";
-import { placeRule, reserveSection } from "./placement.ts";
+import { placeRule, reserveSection, reviseFollowers } from "./placement.ts";
 import { refuseSpills, watchReach } from "./reach.ts";
 import { describeRule, type Rule, ruleOf, sameRule } from "./rules.ts";
 import { sshKeySetting } from "./ssh-key.ts";
@@ -25,6 +27,7 @@ import {
   findProfile,
   includesOf,
   noSuchProfile,
+  ownSettingsFile,
   PROFILE_KEY,
   type Profile,
   profileAt,
@@ -38,7 +41,8 @@ export interface ProfileRequest {
   fields: Fields;
   add: Rule[];
   drop?: Rule[];
-  adopt?: boolean;
+  /** The file of the hand-written rule to follow. */
+  source?: string;
   accounts?: Account[];
   /** The hosts whose accounts go. */
   dropAccounts?: string[];
@@ -78,9 +82,11 @@ function checkRemoteRulesAreSafe(config: Resolution): void {
 }
 
 function dropIncludes(plan: Plan, config: Resolution, profile: Profile, includes: Include[]): void {
+  const adopted = includes.filter((include) => wasAdopted(config, profile, include));
+  for (const include of adopted) retarget(plan, include, adoptedSource(config, profile)?.path ?? "");
   removeIncludes(
     plan,
-    includes.filter((include) => !handBack(plan, profile, include, ruleOf(config, include))),
+    includes.filter((include) => !adopted.includes(include)),
   );
 }
 
@@ -104,13 +110,20 @@ function writeSettings(plan: Plan, file: string, settings: Setting[]): void {
 }
 
 /** Commits under an email that the profile no longer has are still the user's. */
-function recordFormerEmails(plan: Plan, file: string, emails: string[]): void {
-  const profile = resolveFile(resolveGlobal(plan.machine), file);
+function recordFormerEmails(plan: Plan, profile: Profile, emails: string[]): void {
   const known = [emailOf(profile), ...entriesFor(profile, FORMER_EMAIL_KEY).map(({ value }) => value)];
   for (const email of new Set(emails)) {
     if (email && !known.some((other) => sameEmail(other ?? "", email)))
-      plan.editConfig(file, (text) => addValue(text, FORMER_EMAIL_KEY, email));
+      plan.editConfig(profile.file, (text) => addValue(text, FORMER_EMAIL_KEY, email));
   }
+}
+
+/** So that `doctor` does not take the value for a copy. An email can be one only beside a hand-written rule. */
+function recordGiven(plan: Plan, profile: Profile, { name, email }: Fields): void {
+  const hasSource = profile.source !== null || adoptedSource(resolveGlobal(plan.machine), profile) !== null;
+  const keys = [...(name ? ["user.name"] : []), ...(email && hasSource ? ["user.email"] : [])];
+  for (const key of keys)
+    if (!isGiven(profile, key)) plan.editConfig(profile.file, (text) => addValue(text, GIVEN_KEY, key));
 }
 
 function saveAccounts(plan: Plan, file: string, accounts: Account[], dropped: string[]): void {
@@ -127,10 +140,11 @@ function saveAccounts(plan: Plan, file: string, accounts: Account[], dropped: st
 
 /** Creates or changes a profile. Its file is planned first, so that no include ever points at nothing. */
 export function saveProfile(plan: Plan, request: ProfileRequest): Profile {
-  const { name, fields, add, drop = [], adopt: adopting } = request;
+  const { name, fields, add, drop = [] } = request;
   const { machine } = plan;
   const config = requireReadable(resolveGlobal(machine));
-  const file = profileFile(machine, requireProfileName(name));
+  const current = (): Profile => readProfile(requireReadable(resolveGlobal(machine)), name);
+  requireProfileName(name);
   const twin = profileNames(machine).find((other) => other !== name && other.toLowerCase() === name.toLowerCase());
   if (twin)
     throw new Failure(
@@ -140,21 +154,24 @@ export function saveProfile(plan: Plan, request: ProfileRequest): Profile {
   for (const rule of add) checkRule(config, name, rule);
 
   const old = findProfile(config, name);
-  const adoptable = adopting ? findAdoptable(config, add) : null;
-  const files = adoptable?.exact ? [file, adoptable.include.path] : [file];
+  const source = request.source ?? old?.source;
+  const main = profileFile(machine, name);
+  const file = source ? ownSettingsFile(machine, name) : (old?.file ?? main);
   const rules = [...(old?.rules ?? []), ...add];
-  const spills = watchReach(plan, { files, rules });
+  const spills = watchReach(plan, { files: [main, file], rules });
+  if (source) followSource(plan, config, name, source);
   const sshSettings = fields.sshKey === undefined ? [] : [sshKeySetting(plan, config, file, rules, fields.sshKey)];
   writeSettings(plan, file, [...settingsFor(machine, fields), ...sshSettings, [PROFILE_KEY, name]]);
-  recordFormerEmails(plan, file, [...(request.formerEmails ?? []), ...(old ? [emailOf(old) ?? ""] : [])]);
-  if (adoptable?.exact) adopt(plan, file, adoptable);
+  recordGiven(plan, current(), fields);
   for (const rule of drop) dropRule(plan, name, rule);
-  const kept = readProfile(resolveGlobal(machine), name).rules;
-  for (const rule of [...kept, ...add]) placeRule(plan, name, rule);
+  for (const rule of [...current().rules, ...add]) placeRule(plan, name, rule);
+  reviseFollowers(plan);
+  removeMachineFileIfEmpty(plan);
+  const formerEmail = fields.email === undefined ? null : old && emailOf(old);
+  recordFormerEmails(plan, current(), [...(request.formerEmails ?? []), formerEmail ?? ""]);
 
   saveAccounts(plan, file, request.accounts ?? [], request.dropAccounts ?? []);
-  if (fields.signingKey !== undefined || fields.email !== undefined)
-    trustOwnKey(plan, readProfile(resolveGlobal(machine), name));
+  if (fields.signingKey !== undefined || fields.email !== undefined) trustOwnKey(plan, current());
 
   if (add.some(({ kind }) => kind === "remote")) checkRemoteRulesAreSafe(resolveGlobal(machine));
   keepSettings(plan, file, []);
@@ -166,7 +183,7 @@ export function saveProfile(plan: Plan, request: ProfileRequest): Profile {
       spills().filter(({ after }) => !keptFiles(machine, after?.via.map(({ entry }) => entry) ?? []).length),
     );
   }
-  return readProfile(requireReadable(resolveGlobal(machine)), name);
+  return current();
 }
 
 /** Also unpins the current repository. The includes go first, so that none ever points at nothing. */
@@ -176,6 +193,8 @@ export function removeProfile(plan: Plan, name: string): void {
   if (includes.length === 0 && !profileNames(plan.machine).includes(name)) throw noSuchProfile(plan.machine, name);
   const profile = readProfile(config, name);
   dropIncludes(plan, config, profile, includes);
-  const made = [profile.file, signersFileOf(profile.file), ...keptFiles(plan.machine, profile.entries)];
+  removeMachineFileIfEmpty(plan);
+  const main = profileFile(plan.machine, name);
+  const made = [main, profile.file, signersFileOf(main), ...keptFiles(plan.machine, profile.entries)];
   for (const file of made) plan.remove(file);
 }

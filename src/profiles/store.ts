@@ -1,12 +1,14 @@
 import { Failure } from "../base/failure.ts";
 import { listIfPossible } from "../base/file-system.ts";
 import { basename, child, dirname, ownFolder, physical } from "../base/paths.ts";
-import { type Entry, type Include, type Resolution, requireReadable, valueFor } from "../config/model.ts";
+import { type Entry, type Include, type Resolution, requireReadable, valueFor, winner } from "../config/model.ts";
 import { resolveFile } from "../config/resolve.ts";
 import type { Machine } from "../git/installation.ts";
+import { lastRuledEmail, placeUnder, ruleBehind, settingsBeneath } from "./inherited.ts";
 import { type Rule, ruleOf, sameRule } from "./rules.ts";
 
 const SUFFIX = ".gitconfig";
+const OWN_SUFFIX = ".own";
 export const PROFILE_KEY = "gitguard.profile";
 const LETTER = String.raw`\p{L}\p{N}`;
 
@@ -18,8 +20,11 @@ export function isProfileName(name: string): boolean {
 /** A profile is its file, and the includes in the global config that point at it. Nothing else is stored. */
 export interface Profile {
   name: string;
+  /** Where its own settings are. */
   file: string;
-  /** With those of any file that it includes. */
+  /** The file of the hand-written rule that it follows. */
+  source: string | null;
+  /** With those of its source, of any file that it includes, and the name that it inherits. */
   entries: Entry[];
   rules: Rule[];
   /** Hand-written conditions that point at the file. */
@@ -32,11 +37,25 @@ export function profileFile(machine: Machine, name: string): string {
   return child(profilesFolder(machine), name + SUFFIX);
 }
 
-/** The profile that a path is the file of. */
+/** Only a profile that follows a hand-written rule has this second file. */
+export function ownSettingsFile(machine: Machine, name: string): string {
+  return child(profilesFolder(machine), name + OWN_SUFFIX);
+}
+
+export const isOwnSettingsFile = (path: string | null): boolean => path?.endsWith(OWN_SUFFIX) === true;
+
+/** A file that belongs to the same profile as this one. */
+export function besideProfile(file: string, suffix: string): string {
+  return file.replace(/\.[^./]+$/, suffix);
+}
+
+/** The profile that a path is a file of. */
 export function profileAt(machine: Machine, path: string): string | null {
-  if (!path.endsWith(SUFFIX) || !machine.home) return null;
-  const [folder, ours] = [dirname(path), profilesFolder(machine)];
-  return folder === ours || physical(machine, folder) === physical(machine, ours) ? basename(path, SUFFIX) : null;
+  const suffix = [SUFFIX, OWN_SUFFIX].find((ending) => path.endsWith(ending));
+  if (!suffix || !machine.home) return null;
+  const folder = dirname(path);
+  const ours = profilesFolder(machine);
+  return folder === ours || physical(machine, folder) === physical(machine, ours) ? basename(path, suffix) : null;
 }
 
 export function profileNames(machine: Machine): string[] {
@@ -45,21 +64,51 @@ export function profileNames(machine: Machine): string[] {
   return names.filter((name) => isProfileName(name)).sort();
 }
 
+/** The profile that a rule or a pin brings in. Null for the include by which a profile reads its own second file. */
+export function profileIncludedBy(machine: Machine, { path, file }: Include): string | null {
+  const name = profileAt(machine, path);
+  return name !== null && profileAt(machine, file ?? "") !== name ? name : null;
+}
+
 export function includesOf(config: Resolution, name: string): Include[] {
-  return config.includes.filter((include) => profileAt(config.machine, include.path) === name);
+  return config.includes.filter((include) => profileIncludedBy(config.machine, include) === name);
+}
+
+/** The include of the user's file in the main file of a profile that follows a rule. */
+export function includedSource(config: Resolution, name: string): Include | null {
+  const [first, second] = resolveFile(config, profileFile(config.machine, name)).includes.filter(
+    ({ entry }) => entry.via.length === 0,
+  );
+  return first && second?.path === ownSettingsFile(config.machine, name) ? first : null;
+}
+
+/** The user may have pointed their rule at another file, or removed it, since the profile was made. */
+function currentSource(config: Resolution, name: string): string | null {
+  const following = includesOf(config, name).find(({ path }) => isOwnSettingsFile(path));
+  const rule = following && ruleOf(config, following);
+  if (!rule) return includedSource(config, name)?.path ?? null;
+  const handWritten = settingsBeneath(config, placeUnder(rule), (path) => profileAt(config.machine, path) !== null);
+  return ruleBehind(lastRuledEmail(handWritten))?.path ?? null;
 }
 
 export function readProfile(config: Resolution, name: string): Profile {
-  const file = profileFile(config.machine, name);
+  const { machine } = config;
+  const follows = machine.fs.stat(ownSettingsFile(machine, name)).kind !== "missing";
+  const file = (follows ? ownSettingsFile : profileFile)(machine, name);
+  const source = follows ? currentSource(config, name) : null;
   const { entries, problems } = resolveFile(config, file);
   requireReadable({ ...config, problems });
-  const profile: Profile = { name, file, entries, rules: [], otherConditions: [] };
+  if (source) entries.unshift(...resolveFile(config, source).entries);
+  const profile: Profile = { name, file, source, entries, rules: [], otherConditions: [] };
   for (const include of includesOf(config, name)) {
     const rule = ruleOf(config, include);
     if (rule && !profile.rules.some((known) => sameRule(known, rule))) profile.rules.push(rule);
     if (!rule && include.condition !== null) profile.otherConditions.push(include.condition);
   }
-  return profile;
+  if (winner(profile, "user.name")) return profile;
+  const beneath = settingsBeneath(config, placeUnder(profile.rules[0]), (path) => profileAt(machine, path) === name);
+  const usualName = winner(beneath, "user.name");
+  return usualName ? { ...profile, entries: [usualName, ...entries] } : profile;
 }
 
 /** The settings of each profile, as far as they can be read. */
@@ -70,6 +119,15 @@ export function everyProfile(config: Resolution): Pick<Profile, "name" | "file" 
       return { name, file, entries: resolveFile(config, file).entries };
     }),
   );
+}
+
+/** For checks that must go on: one whose file Git could not read is left out. */
+export function readableProfiles(config: Resolution): Profile[] {
+  const isReadable = (name: string): boolean =>
+    resolveFile(config, profileFile(config.machine, name)).problems.length === 0;
+  return profileNames(config.machine)
+    .filter(isReadable)
+    .map((name) => readProfile(config, name));
 }
 
 export function listProfiles(config: Resolution): Profile[] {

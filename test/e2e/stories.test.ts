@@ -36,8 +36,8 @@ test("the right email", () => {
   expect(added).toMatchInlineSnapshot(`
     "Profile corp: Ada Park <ada@corp.example>
       folder      ~/corp-repo
-      file        ~/.config/gitguard/profiles/corp.gitconfig
-      Adopted ~/corp-repo/corp-gitconfig: its settings still apply, through the profile.
+      follows     your own ~/corp-repo/corp-gitconfig, which stays the source
+      file        ~/.config/gitguard/profiles/corp.own
 
     The guards are off there. Turn them on:  gitguard scan ~/corp-repo --install-hooks"
   `);

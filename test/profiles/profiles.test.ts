@@ -10,8 +10,8 @@ const ADD = "gitguard profile add corp ~/work --email corp@x";
 describe("add", () => {
   test("writes plain Git config that travels, and is idempotent", () => {
     const box = new Sandbox();
-    box.sh(ADD);
-    expect(box.read(FILE)).toBe("[user]\n\tname = Ada Park\n\temail = corp@x\n[gitguard]\n\tprofile = corp\n");
+    expect(box.sh(ADD)).toContain("  file        ~/.config/gitguard/profiles/corp.gitconfig");
+    expect(box.read(FILE)).toBe("[user]\n\temail = corp@x\n[gitguard]\n\tprofile = corp\n");
     expect(box.read(".gitconfig")).toMatch(
       /\[includeIf "gitdir(\/i)?:~\/work\/"\]\n\tpath = ~\/.config\/gitguard\/profiles\/corp.gitconfig\n$/,
     );
@@ -287,7 +287,7 @@ describe("keys", () => {
 });
 
 describe("the rest of a profile's life", () => {
-  test("adopting keeps each setting, once, and removing hands the include back", () => {
+  test("following a rule keeps each setting, once, and removing leaves the config as it was", () => {
     const original = `${HOME_CONFIG}[includeIf "gitdir:~/work/"]\n\tpath = ~/w.inc # mine\n`;
     const box = new Sandbox(original).write("w.inc", "[user]\nemail = w@x\n[http]\nextraHeader = A: b\n");
     box.sh("gitguard profile add corp ~/work ~/more");
@@ -304,7 +304,7 @@ describe("the rest of a profile's life", () => {
       .append(FILE, "# mine\n[pull]\n\trebase = true\n")
       .sh("gitguard profile edit corp ~/new --drop-dir ~/work --email new@x --signing-key ''");
     expect(box.read(FILE)).toBe(
-      "[user]\n\tname = Ada Park\n\temail = new@x\n[gitguard]\n\tprofile = corp\n\tformerEmail = corp@x\n# mine\n[pull]\n\trebase = true\n",
+      "[user]\n\temail = new@x\n[gitguard]\n\tprofile = corp\n\tformerEmail = corp@x\n# mine\n[pull]\n\trebase = true\n",
     );
     expect([box.repo("work/r").committedAs(), box.repo("new/r").committedAs()]).toEqual([HOME, "new@x"]);
     expect(box.sh("gitguard profile list")).toMatchInlineSnapshot(`

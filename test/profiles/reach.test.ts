@@ -79,7 +79,7 @@ test("what cannot be kept out is refused, with the place", () => {
   const before = box.snapshot();
   expect(said(box, `${ADD} --account me@h.example`)).toMatchInlineSnapshot(`
     "gitguard: nothing was changed: this would also change credential.https://h.example.username for ~/code/acme/app.
-      It would go from nothing to me (~/.config/gitguard/profiles/me.gitconfig:7).
+      It would go from nothing to me (~/.config/gitguard/profiles/me.gitconfig:8).
       That place has its own rule, includeIf "gitdir:~/code/acme/" (~/.gitconfig:8).
       Set credential.https://h.example.username in that rule's file too, or leave that place out, and try again."
   `);
@@ -114,9 +114,8 @@ test("a Git without key:: refuses a literal ECDSA key", () => {
   });
 });
 
-test("a Latin-1 name is named as the cause", () => {
+test("a Latin-1 name stays where it is, byte for byte", () => {
   const box = new Sandbox(Buffer.from("[user]\nname = Zo\xeb\n", "latin1"));
-  expect(said(box, "gitguard profile add me ~/code --email me@x")).toMatchInlineSnapshot(
-    `"gitguard: the name is not UTF-8: "Zo\\xeb". If it comes from your Git config, save that file as UTF-8."`,
-  );
+  box.sh("gitguard profile add me ~/code --email me@x");
+  expect(box.repo("code/r").sh("git config user.name | od -An -tx1")).toBe("5a 6f eb 0a");
 });

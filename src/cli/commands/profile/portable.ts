@@ -6,9 +6,11 @@ import { finding, worstFirst } from "../../../checks/finding.ts";
 import { profileEffect } from "../../../checks/identity/profile-effect.ts";
 import { requireReadable } from "../../../config/model.ts";
 import { resolveGlobal } from "../../../config/resolve.ts";
+import { fieldsOf } from "../../../profiles/fields.ts";
+import { findFollowable, startingFields, withoutRepeats } from "../../../profiles/following.ts";
 import { exportProfiles, parseProfiles, unexportedKeys } from "../../../profiles/portable.ts";
 import { type ProfileRequest, saveProfile } from "../../../profiles/save.ts";
-import { emailOf, listProfiles, type Profile, profileNames } from "../../../profiles/store.ts";
+import { emailOf, listProfiles, type Profile, profileNames, readProfile } from "../../../profiles/store.ts";
 import { closeChange, makeChange } from "../../change.ts";
 import { defineCommand, WRITE_FLAGS } from "../../command.ts";
 import { type Context, EXIT } from "../../context.ts";
@@ -67,7 +69,14 @@ function readSource({ machine }: Context, typed: string): { file: string; bytes:
 
 function saveImported(plan: Plan, request: ProfileRequest, file: string): Profile {
   const known = profileNames(plan.machine).find((name) => name.toLowerCase() === request.name.toLowerCase());
-  const profile = saveProfile(plan, { ...request, name: known ?? request.name });
+  const name = known ?? request.name;
+  const config = resolveGlobal(plan.machine);
+  // An export spells out what its profile inherited. Where this machine has the same, it stays inherited.
+  const rule = known ? null : findFollowable(config, name, request.add);
+  const followed = rule && emailOf(rule) === request.fields.email ? rule : null;
+  const present = known ? fieldsOf(readProfile(config, name)) : startingFields(config, name, request.add, followed);
+  const fields = withoutRepeats(request.fields, present);
+  const profile = saveProfile(plan, { ...request, name, fields, source: followed?.include.path });
   if (emailOf(profile)) return profile;
   throw new Failure(
     "usage",

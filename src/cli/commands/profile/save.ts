@@ -1,6 +1,6 @@
 import { parseAccount, requireHost } from "../../../account/accounts.ts";
 import { Failure } from "../../../base/failure.ts";
-import { location, tilde } from "../../../base/paths.ts";
+import { location } from "../../../base/paths.ts";
 import { type Remedy, remedy } from "../../../base/remedy.ts";
 import { guardState } from "../../../checks/all-checks.ts";
 import { profileEffect } from "../../../checks/identity/profile-effect.ts";
@@ -10,7 +10,6 @@ import { resolve, resolveGlobal, resolveNewClone } from "../../../config/resolve
 import { guardsNewClones } from "../../../hooks/install-global.ts";
 import { hookStatuses } from "../../../hooks/status.ts";
 import { configuredIdentity } from "../../../identity/identity.ts";
-import { type Adoptable, findAdoptable } from "../../../profiles/adoption.ts";
 import {
   type Fields,
   fieldsOf,
@@ -20,6 +19,7 @@ import {
   requireProfileName,
   settingsFor,
 } from "../../../profiles/fields.ts";
+import { type Followable, findFollowable, startingFields, withoutRepeats } from "../../../profiles/following.ts";
 import { realRepositories } from "../../../profiles/reach.ts";
 import { remotesMeantBy } from "../../../profiles/remotes.ts";
 import { describeRule, folderRule, type Rule } from "../../../profiles/rules.ts";
@@ -98,7 +98,7 @@ function guardsToSuggest({ machine }: Context, profile: Profile): Remedy | null 
     : remedy("The guards are off for new clones. Turn them on", "gitguard install-hook --global");
 }
 
-async function save(context: Context, request: ProfileRequest, remark?: string): Promise<ExitCode> {
+async function save(context: Context, request: ProfileRequest): Promise<ExitCode> {
   const isNew = !profileNames(context.machine).includes(request.name);
   const outcome = await makeChange(context, { build: (plan) => saveProfile(plan, request), finishByHand: true });
   const profile = outcome.result;
@@ -106,7 +106,6 @@ async function save(context: Context, request: ProfileRequest, remark?: string):
     unchanged: `The profile ${profile.name} is already so. Nothing was changed.`,
     done: () => {
       printProfile(context, profile);
-      if (remark) context.out.line(`  ${remark}`);
       const next = isNew ? guardsToSuggest(context, profile) : null;
       if (next) context.out.line();
       if (next) context.out.suggest(next);
@@ -116,18 +115,20 @@ async function save(context: Context, request: ProfileRequest, remark?: string):
   });
 }
 
-/** Off a terminal the answer is yes: adopting loses nothing, and can be undone. */
-async function offerAdoption(context: Context, config: Resolution, request: ProfileRequest): Promise<Adoptable | null> {
-  const found = findAdoptable(config, request.add);
-  const email = found && fieldsOf(found).email;
-  if (!found || (request.fields.email !== undefined && (request.fields.email !== email || !found.exact))) return null;
-  if (!canAsk(context) || request.fields.email !== undefined) return found;
-  context.out.line(
-    `${describeInclude(found.include)} (${location(context.machine, found.include)}) already gives this folder ${email}.`,
-  );
-  return (await askYesNo(context, found.exact ? "Adopt it, with all its settings?" : "Use that name and email?"))
-    ? found
-    : null;
+/** Off a terminal the answer is yes: following a rule changes nothing in its folder. */
+async function offerToFollow(
+  context: Context,
+  config: Resolution,
+  request: ProfileRequest,
+): Promise<Followable | null> {
+  const found = findFollowable(config, request.name, request.add);
+  if (!found) return null;
+  const { email } = fieldsOf(found);
+  if (request.fields.email !== undefined) return found.exact && request.fields.email === email ? found : null;
+  if (!canAsk(context)) return found;
+  const rule = `${describeInclude(found.include)} (${location(context.machine, found.include)})`;
+  context.out.line(`${rule} already gives this folder ${email}.`);
+  return (await askYesNo(context, "Keep that rule as the source of the profile's settings?")) ? found : null;
 }
 
 function nameInEffect({ machine }: Context, rules: Rule[]): string | undefined {
@@ -137,21 +138,22 @@ function nameInEffect({ machine }: Context, rules: Rule[]): string | undefined {
   return names.find(({ entry }) => entry)?.value ?? machine.env.GIT_AUTHOR_NAME;
 }
 
-async function completeFields(context: Context, { fields, add }: ProfileRequest): Promise<Fields> {
-  let { name, email } = fields;
-  const usual = name ?? nameInEffect(context, add);
-  // Whoever gave the email is not asked to confirm the usual name.
-  const askName = name === undefined && (email === undefined || usual === undefined);
+/** Adds only what the profile would otherwise lack. `known` is what it has from the user's own files. */
+async function completeFields(context: Context, { fields, add }: ProfileRequest, known: Fields): Promise<Fields> {
+  let name = fields.name ?? known.name ?? nameInEffect(context, add);
+  let email = fields.email ?? known.email;
+  // Whoever has an email is not asked to confirm the usual name.
+  const asksName = fields.name === undefined && (email === undefined || name === undefined);
   if (canAsk(context)) {
-    if (askName)
-      name = await askText(context, "Name on commits", (answer) => requirePersonName(context.machine, answer), usual);
+    if (asksName)
+      name = await askText(context, "Name on commits", (answer) => requirePersonName(context.machine, answer), name);
     email ??= await askText(context, "Email", requireEmail);
   }
-  name ??= usual;
   if (email === undefined) throw new Failure("usage", "the profile needs an email. Give it with --email <email>.");
   if (name === undefined)
     throw new Failure("usage", "the profile needs a name, and none is in effect. Give it with --name <name>.");
-  return { ...fields, name, email };
+  const added = withoutRepeats({ name, email }, known);
+  return { ...fields, name: fields.name ?? added.name, email: fields.email ?? added.email };
 }
 
 /** `add` may extend a profile, but a different email is more likely a slip of the name. */
@@ -177,19 +179,9 @@ export const add = defineCommand({
     else requireNewProfileName(request.name);
     if (existing && fieldsOf(existing).email) return save(context, request);
 
-    const adopted = await offerAdoption(context, config, request);
-    const lent = adopted ? fieldsOf(adopted) : {};
-    const fields = await completeFields(context, {
-      ...request,
-      fields: { ...request.fields, name: request.fields.name ?? lent.name, email: request.fields.email ?? lent.email },
-    });
-    const source = adopted && tilde(context.machine, adopted.include.path);
-    const remark = adopted?.exact
-      ? `Adopted ${source}: its settings still apply, through the profile.`
-      : source
-        ? `The email is from ${source}.`
-        : undefined;
-    return save(context, { ...request, fields, adopt: adopted !== null }, remark);
+    const followed = await offerToFollow(context, config, request);
+    const fields = await completeFields(context, request, startingFields(config, request.name, request.add, followed));
+    return save(context, { ...request, fields, source: followed?.include.path });
   },
 });
 
@@ -217,13 +209,9 @@ export const edit = defineCommand({
           "say what to change: a folder, or --email, --name, --remote, --ssh-key, --signing-key, --account or a --drop flag.",
         );
       const now = fieldsOf(profile);
-      request.fields.name = await askText(
-        context,
-        "Name on commits",
-        (answer) => requirePersonName(machine, answer),
-        now.name,
-      );
-      request.fields.email = await askText(context, "Email", requireEmail, now.email);
+      const name = await askText(context, "Name on commits", (answer) => requirePersonName(machine, answer), now.name);
+      const email = await askText(context, "Email", requireEmail, now.email);
+      request.fields = withoutRepeats({ name, email }, now);
     }
     for (const rule of dropped) {
       if (!profile.rules.some(({ place }) => place === rule.place))

@@ -24,6 +24,7 @@ export function profileJson({ out }: Context, profile: Profile): object {
   return {
     name: profile.name,
     file: profile.file,
+    source: profile.source,
     userName: name,
     email,
     sshKey,
@@ -50,6 +51,7 @@ export function printProfile({ out, machine }: Context, profile: Profile): void 
     ...(keptFiles(machine, profile.entries).length > 0
       ? [["except", "where a narrower rule applies: there the earlier name and keys stay"]]
       : []),
+    ["follows", profile.source ? `your own ${tilde(machine, profile.source)}, which stays the source` : undefined],
     ["file", tilde(machine, profile.file)],
   ];
   for (const [label = "", value] of rows) if (value) out.line(`  ${label.padEnd(10)}  ${value}`);

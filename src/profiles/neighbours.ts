@@ -1,0 +1,72 @@
+import { child } from "../base/paths.ts";
+import { folderGlob, parseCondition } from "../config/conditions.ts";
+import { type Entry, type Include, isConditional, type Resolution } from "../config/model.ts";
+import { resolveFile } from "../config/resolve.ts";
+import { outranks, type Rule, ruleOf, sameRule } from "./rules.ts";
+import { covers, placesUnder } from "./sample-places.ts";
+import { profileAt } from "./store.ts";
+
+export interface Neighbours {
+  /** The index of the last entry that the rule has to come after. */
+  floor: number;
+  /** The includes that should win over the rule, whatever they set today. */
+  narrower: Include[];
+  /** Those of them that set the same keys, and so have to come after it. */
+  stronger: Include[];
+  /** Those that set the same keys, but never together with the rule. */
+  unranked: Include[];
+}
+
+/** A hand-written rule is the weaker only if it covers all that ours does. Any other that may overlap keeps winning. */
+function rankAgainst(config: Resolution, include: Include, name: string, rule: Rule): "weaker" | "stronger" | null {
+  const [owner, theirs] = [profileAt(config.machine, include.path), ruleOf(config, include)];
+  if (owner !== null && theirs) {
+    if (outranks(theirs, rule)) return "stronger";
+    return outranks(rule, theirs) || (sameRule(theirs, rule) && owner !== name) ? "weaker" : null;
+  }
+  const condition = parseCondition(include.condition ?? "");
+  if (!condition || owner === name) return null;
+  const isFolder = condition.subject === "gitdir" || condition.subject === "worktree";
+  if ((isFolder && rule.kind === "remote") || covers(config, include, placesUnder(rule))) return "weaker";
+  if (!isFolder) return "stronger";
+  const [start, ours] = [
+    folderGlob(config, condition.pattern, include.file)?.replace(/[*?[\\].*/s, "") ?? "",
+    child(rule.place, ""),
+  ];
+  const [a, b] = [start.toLowerCase(), ours.toLowerCase()];
+  return a.startsWith(b) || b.startsWith(a) ? "stronger" : null;
+}
+
+/** Git lets the last value win, so rank is nothing but order. */
+export function neighbours(config: Resolution, name: string, rule: Rule, file: string): Neighbours {
+  const keys = new Set(resolveFile(config, file).entries.map(({ key }) => key));
+  keys.delete("include.path");
+  const others = config.includes.filter(({ entry }) => entry.scope === "global" && !isConditional(entry));
+  const ranks = new Map(others.map((include) => [include, rankAgainst(config, include, name, rule)]));
+  const weaker = new Set(others.filter((include) => ranks.get(include) === "weaker").map(({ entry }) => entry));
+  const keysOf = ({ path }: Include): string[] => resolveFile(config, path).entries.map(({ key }) => key);
+  const competes = (include: Include): boolean => keysOf(include).some((key) => keys.has(key));
+  const isBeatenHere = (include: Include, key: string): boolean => {
+    const later = config.entries.slice(config.entries.indexOf(include.entry));
+    const isPlain = (entry: Entry): boolean => entry.scope === "global" && !isConditional(entry);
+    const isSetByWeaker = (entry: Entry): boolean =>
+      others.some((other) => other.entry === entry && weaker.has(entry) && keysOf(other).includes(key));
+    return later.some((entry) => (entry.key === key && isPlain(entry)) || isSetByWeaker(entry));
+  };
+  // Moving a hand-written rule that has no effect today would give it one.
+  const hasToMove = (include: Include): boolean =>
+    profileAt(config.machine, include.path)
+      ? competes(include)
+      : keysOf(include).some((key) => keys.has(key) && !isBeatenHere(include, key));
+  const narrower = others.filter((include) => ranks.get(include) === "stronger");
+  return {
+    floor: config.entries.findLastIndex(
+      (entry) => weaker.has(entry) || (entry.scope === "global" && keys.has(entry.key) && !isConditional(entry)),
+    ),
+    narrower,
+    stronger: narrower.filter(hasToMove),
+    unranked: others.filter(
+      (include) => include.condition !== null && ranks.get(include) === null && competes(include),
+    ),
+  };
+}

@@ -15,6 +15,9 @@ import { type Inspection, inspectIdentity } from "./identity-checks.ts";
 import { type HostResolver, includeRemoteSpelling } from "./includes/remote-spelling.ts";
 import { needFindings } from "./needs/findings.ts";
 import { PUSH_CHECKS } from "./push/destination.ts";
+import { profileDrift } from "./setup/drift.ts";
+import { setupOutdated } from "./setup/old-form.ts";
+import { machineSettings, templateOverridden } from "./setup/this-machine.ts";
 
 export interface FullInspection extends Inspection {
   hooks: HookStatus[];
@@ -56,11 +59,13 @@ export function inspectAll(config: Resolution): FullInspection {
   if (config.problems.length > 0) return inspection;
   // Outside a repository no profile applies, so look at them all.
   const profiles = config.repository || config.refusal ? [] : listProfiles(config);
+  const setUp = machine.home ? [machineSettings, templateOverridden, setupOutdated, profileDrift] : [];
   const findings = [
     ...inspection.findings,
     ...identityChanged(inspection),
     ...submoduleIdentities(config),
     ...templateOutdated(config),
+    ...setUp.flatMap((check) => check(config)),
     ...sshScriptOutdated(machine),
     ...accountFindings(config),
     ...profiles.flatMap((profile) => [

@@ -1,10 +1,10 @@
 import { location, tilde } from "../../base/paths.ts";
-import { remedy } from "../../base/remedy.ts";
+import { isMachineFile } from "../../changes/machine-file.ts";
 import { quoteValue, replaceValues } from "../../config/edit.ts";
 import { includedPath } from "../../config/expand.ts";
 import type { Include } from "../../config/model.ts";
 import type { Machine } from "../../git/installation.ts";
-import { profileAt } from "../../profiles/store.ts";
+import { isOwnSettingsFile, profileAt } from "../../profiles/store.ts";
 import { type Check, correctedLine, type Finding, finding } from "../finding.ts";
 
 const ID = "include-file-missing";
@@ -31,18 +31,19 @@ function diagnose(machine: Machine, include: Include): Finding {
   }
   const message = `${tilde(machine, include.path)} does not exist, so Git skips it in silence.`;
   const profile = profileAt(machine, include.path);
-  if (profile)
-    return finding(
-      ID,
-      "warning",
-      include,
-      message,
-      remedy("Drop what points at it", ["gitguard", "profile", "remove", profile]),
-    );
+  // The rule may have come with the user's dotfiles, and work on the machine that they came from.
+  if (profile) {
+    const bringIt = `Bring it with "gitguard profile export" there and "gitguard profile import" here, or make it again with "gitguard profile add".`;
+    const severity = isOwnSettingsFile(include.path) ? "info" : "warning";
+    const absent = `The profile ${profile} is not on this machine, so Git skips this rule. It may work on another. ${bringIt}`;
+    return finding(ID, severity, include, absent);
+  }
   // A plain include of a file that only some machines have is a common and sound habit.
   if (include.condition === null) return finding(ID, "info", include, message);
   return finding(ID, "warning", include, `${message} Restore that file, or correct this path.`);
 }
 
 export const includeFileMissing: Check = ({ config }) =>
-  config.includes.filter(({ missing }) => missing).map((include) => diagnose(config.machine, include));
+  config.includes
+    .filter(({ missing, path }) => missing && !isMachineFile(path))
+    .map((include) => diagnose(config.machine, include));

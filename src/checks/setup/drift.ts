@@ -1,0 +1,75 @@
+import { location, tilde } from "../../base/paths.ts";
+import { remedy } from "../../base/remedy.ts";
+import { type Command, operands } from "../../base/shell.ts";
+import type { Plan } from "../../changes/plan.ts";
+import { addValue, removeKey, setValue } from "../../config/edit.ts";
+import type { Resolution } from "../../config/model.ts";
+import { resolveGlobal } from "../../config/resolve.ts";
+import { FORMER_EMAIL_KEY } from "../../identity/source.ts";
+import { type Copy, copiedFields, hasDrifted, keptCopies, wasNameCopied } from "../../profiles/copies.ts";
+import { followSource, GIVEN_KEY } from "../../profiles/following.ts";
+import { includedSource, type Profile, readableProfiles, readProfile } from "../../profiles/store.ts";
+import { type Finding, finding } from "../finding.ts";
+
+const ID = "profile-drift";
+
+const configIn = (file: string, ...words: Command): Command => ["git", "config", "--file", { path: file }, ...words];
+
+function describe({ machine }: Resolution, profile: Profile, { entry, source, current }: Copy): string {
+  const yours = source ? `${location(machine, source)} says ${current}` : "your own files no longer set it";
+  return `The profile ${profile.name} has ${entry.key} = ${entry.value}, and ${yours}. The profile's wins.`;
+}
+
+function fieldDrift(config: Resolution, profile: Profile, copy: Copy): Finding[] {
+  const { entry, source, current } = copy;
+  const { key } = entry;
+  const old = entry.value ?? "";
+  const isEmail = key === "user.email";
+  const isFromRule = profile.entries.some(({ file }) => file === source?.file);
+  // A profile may well have been given a name of its own.
+  const isCopy = isFromRule || wasNameCopied(config, entry);
+  if (isCopy === false) return [];
+  const remember = isEmail ? [configIn(profile.file, "--add", FORMER_EMAIL_KEY, ...operands(old))] : [];
+  const follow = remedy(`If ${current} is meant`, ...remember, configIn(profile.file, "--unset-all", key));
+  const keep = remedy(`If ${old} is meant`, configIn(profile.file, "--add", GIVEN_KEY, key));
+  const apply = (plan: Plan): void => {
+    const { file } = readProfile(resolveGlobal(plan.machine), profile.name);
+    plan.editConfig(file, (text) => removeKey(isEmail ? addValue(text, FORMER_EMAIL_KEY, old) : text, key));
+  };
+  const title = `Use ${current} in the profile ${profile.name}, not ${old}`;
+  const base = finding(ID, isCopy ? "warning" : "info", entry, describe(config, profile, copy), follow);
+  return [{ ...base, alternatives: [keep], repair: { title, certain: false, apply } }];
+}
+
+function keptDrift(config: Resolution, profile: Profile, copy: Copy): Finding {
+  const { entry, current } = copy;
+  const file = entry.file ?? "";
+  const message = `${describe(config, profile, copy)} It is a copy, kept for a narrower rule. To keep it, set it in that rule's file.`;
+  const fix = remedy(`If ${current} is meant`, configIn(file, ...operands(entry.key, current)));
+  const apply = (plan: Plan): void => plan.editConfig(file, (text) => setValue(text, entry.key, current));
+  const title = `Set ${entry.key} to ${current} in ${tilde(config.machine, file)}`;
+  return { ...finding(ID, "warning", entry, message, fix), repair: { title, certain: false, apply } };
+}
+
+/** The user has pointed their rule at another file. The profile's other folders and its pins still read the old one. */
+function sourceDrift(config: Resolution, { name, source }: Profile): Finding[] {
+  const included = source ? includedSource(config, name) : null;
+  if (!source || !included || included.path === source) return [];
+  const shown = tilde(config.machine, source);
+  const message = `Your rule now reads ${shown}. Where the profile ${name} is pinned or has other folders, it still reads ${tilde(config.machine, included.path)}.`;
+  const apply = (plan: Plan): void => followSource(plan, resolveGlobal(plan.machine), name, source);
+  const base = finding(ID, "info", included, message, remedy("To read the new one there too", "gitguard doctor --fix"));
+  return [{ ...base, repair: { title: `Make the profile ${name} read ${shown}`, certain: false, apply } }];
+}
+
+export function profileDrift(config: Resolution): Finding[] {
+  return readableProfiles(config).flatMap((profile) => {
+    const fields = copiedFields(config, profile).filter(hasDrifted);
+    const kept = keptCopies(config, profile).filter(hasDrifted);
+    return [
+      ...fields.flatMap((copy) => fieldDrift(config, profile, copy)),
+      ...kept.map((copy) => keptDrift(config, profile, copy)),
+      ...sourceDrift(config, profile),
+    ];
+  });
+}

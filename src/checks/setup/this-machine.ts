@@ -1,0 +1,38 @@
+import { tilde } from "../../base/paths.ts";
+import { remedy } from "../../base/remedy.ts";
+import { includeMachineFile, isMachineFile, machineFile, machineInclude } from "../../changes/machine-file.ts";
+import type { Resolution } from "../../config/model.ts";
+import { guardsNewClones, installGlobally, overriddenTemplate, TEMPLATE_KEY } from "../../hooks/install-global.ts";
+import { type Finding, finding, type Repair } from "../finding.ts";
+
+const guardNewClones: Repair["apply"] = (plan, launcher) => void installGlobally(plan, launcher);
+
+/** The global config came from another machine, or has lost its include of this one's file. */
+export function machineSettings(config: Resolution): Finding[] {
+  const { machine } = config;
+  const file = machineFile(machine);
+  const isHere = machine.fs.stat(file).kind === "file";
+  if (isHere && !machineInclude(config)) {
+    const shown = tilde(machine, file);
+    const message = "Your global config does not include gitguard's settings for this machine, so Git ignores them.";
+    const base = finding("machine-settings", "warning", { file }, message, {
+      label: "Add, under [include]",
+      text: `path = ${shown}`,
+    });
+    return [{ ...base, repair: { title: `Include ${shown}`, certain: false, apply: includeMachineFile } }];
+  }
+  const fromElsewhere = config.includes.find(({ path, missing }) => missing && isMachineFile(path));
+  if (isHere || !fromElsewhere || guardsNewClones(config)) return [];
+  const message =
+    "gitguard was set up on another machine, but not on this one, so new clones get no guards. Keep this line: the other machine needs it.";
+  return [finding("machine-settings", "info", fromElsewhere, message, remedy("Set up this one", "gitguard setup"))];
+}
+
+export function templateOverridden(config: Resolution): Finding[] {
+  const entry = overriddenTemplate(config);
+  if (!entry) return [];
+  const message = `This ${TEMPLATE_KEY} has no effect, because gitguard's own template is set later.`;
+  const fix = remedy("Put the guards into your template instead", "gitguard install-hook --global");
+  const repair = { title: "Put the guards into your own template", certain: true, apply: guardNewClones };
+  return [{ ...finding("machine-settings", "warning", entry, message, fix), repair }];
+}

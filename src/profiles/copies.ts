@@ -1,0 +1,75 @@
+import { physical } from "../base/paths.ts";
+import { readableEntries } from "../changes/journal.ts";
+import { bytesOf, type FileState } from "../changes/state.ts";
+import { type Entry, entriesFor, type Resolution, valueFor, winner } from "../config/model.ts";
+import { parseConfig } from "../config/parse.ts";
+import { resolveFile } from "../config/resolve.ts";
+import { FORMER_EMAIL_KEY } from "../identity/source.ts";
+import { adoptedSource } from "./adoption.ts";
+import { inherited, isGiven } from "./following.ts";
+import { placeUnder, settingsBeneath } from "./inherited.ts";
+import { isKeptInclude, UNSET } from "./kept-settings.ts";
+import { placeMatching, resolveAt } from "./sample-places.ts";
+import { type Profile, profileAt } from "./store.ts";
+
+/** A value in one of a profile's files that stands in for one of the user's own. */
+export interface Copy {
+  entry: Entry;
+  /** What would apply without it. Null where the user sets nothing. */
+  source: Entry | null;
+  /** The value that the copy should have today. */
+  current: string;
+}
+
+export const hasDrifted = ({ entry, current }: Copy): boolean => entry.value !== current;
+
+/** Earlier releases copied the name into every profile, and the email into one that adopted a rule. */
+export function copiedFields(config: Resolution, profile: Profile): Copy[] {
+  const sourceFile = profile.source ?? adoptedSource(config, profile)?.path;
+  const lent = sourceFile ? resolveFile(config, sourceFile) : { entries: [] };
+  const former = entriesFor(profile, FORMER_EMAIL_KEY).map(({ value }) => value);
+  return ["user.email", "user.name"].flatMap((key) => {
+    const entry = winner(profile, key);
+    if (entry?.file !== profile.file || isGiven(profile, key)) return [];
+    const usual = key === "user.name" ? inherited(config, profile.name, profile.rules[0], key) : null;
+    const source = winner(lent, key) ?? usual;
+    // "profile edit --email" left the source's email on record.
+    const wasReplaced = source?.value !== entry.value && former.includes(source?.value ?? "");
+    return source?.value && !wasReplaced ? [{ entry, source, current: source.value }] : [];
+  });
+}
+
+/** Git cannot unset a key, so a `.kept` file has to hold copies. Only those that take effect count. */
+export function keptCopies(config: Resolution, profile: Profile): Copy[] {
+  const { machine, files } = config;
+  const kept = resolveFile(config, profile.file).includes.filter(({ entry }) => isKeptInclude(entry));
+  return kept.flatMap((include) => {
+    const place = placeMatching(config, include, placeUnder(profile.rules[0]));
+    if (!place) return [];
+    const there = resolveAt(machine, files, place);
+    const beneath = settingsBeneath(config, place, (path) => profileAt(machine, path) === profile.name);
+    const inEffect = there.entries.filter((entry) => entry.file === include.path && winner(there, entry.key) === entry);
+    return inEffect.flatMap((entry) => {
+      const source = winner(beneath, entry.key);
+      const current = source ? (source.value ?? "true") : UNSET[entry.key]?.(valueFor(there, "user.email") ?? "");
+      return current === undefined ? [] : [{ entry, source, current }];
+    });
+  });
+}
+
+function nameIn(state: FileState): string | undefined {
+  return parseConfig(bytesOf(state)).entries.findLast(({ key }) => key === "user.name")?.value ?? undefined;
+}
+
+/** The undo journal may still hold the global config as it was when the name went into the profile. Null if not. */
+export function wasNameCopied({ machine }: Resolution, { file, value }: Entry): boolean | null {
+  const path = physical(machine, file ?? "");
+  for (const { files } of readableEntries(machine)) {
+    const writing = files.find((change) => change.path === path && nameIn(change.after) === value);
+    if (!writing || nameIn(writing.before) === value) continue;
+    if (writing.before.kind !== "absent") return false;
+    const namesThen = files.filter(({ config }) => config).flatMap(({ before }) => nameIn(before) ?? []);
+    return namesThen.length > 0 ? namesThen.includes(value ?? "") : null;
+  }
+  return null;
+}

@@ -1,19 +1,29 @@
 import { Failure } from "../base/failure.ts";
 import { tilde, typedPath } from "../base/paths.ts";
 import type { Finding } from "../checks/finding.ts";
+import { isPackageFolder } from "../git/find-repositories.ts";
+import type { Machine } from "../git/installation.ts";
 import { findRepositories } from "../scan/scan.ts";
+import { ToolFolders } from "../scan/tool-folders.ts";
 import type { ContextOf, Flags } from "./command.ts";
 
 export const EXCLUDE_FLAG = {
   exclude: { value: "pattern", about: "skip folders whose name or path matches (repeatable)", repeatable: true },
 } satisfies Flags;
 
+export interface Found {
+  roots: string[];
+  paths: string[];
+  findings: Finding[];
+  tools: ToolFolders;
+}
+
 /** The repositories below the folders that the user named, or else below `fallback`. */
 export function searchFolders(
   { machine, out, args, options }: ContextOf<typeof EXCLUDE_FLAG>,
   fallback: string,
-  alsoSkip?: (folder: string) => boolean,
-): { roots: string[]; paths: string[]; findings: Finding[] } {
+  skipping: (tools: ToolFolders) => (folder: string) => boolean = () => isPackageFolder,
+): Found {
   const roots = (args.length > 0 ? args : [fallback]).map((typed) => {
     const path = typedPath(machine, typed);
     if (machine.fs.stat(path).kind !== "directory")
@@ -22,10 +32,21 @@ export function searchFolders(
   });
   const paths: string[] = [];
   const findings: Finding[] = [];
-  for (const item of findRepositories(machine, roots, options.exclude ?? [], alsoSkip)) {
+  const tools = new ToolFolders(machine, roots);
+  for (const item of findRepositories(machine, roots, options.exclude ?? [], skipping(tools))) {
     if (typeof item === "string") paths.push(item);
     else if (item) findings.push(item);
     out.progress(() => `Found ${paths.length} repositories`);
   }
-  return { roots, paths, findings };
+  return { roots, paths, findings, tools };
+}
+
+/** "3 clones that tools manage, such as ~/.nvm. To include one, name its folder" */
+export function describeToolClones(machine: Machine, clones: string[]): string {
+  const first = tilde(machine, clones[0] ?? "");
+  const which =
+    clones.length > 1
+      ? `${clones.length} clones that tools manage, such as ${first}`
+      : `1 clone that a tool manages, ${first}`;
+  return `${which}. To include one, name its folder`;
 }

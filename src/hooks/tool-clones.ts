@@ -3,7 +3,7 @@ import type { Machine } from "../git/installation.ts";
 import { homeOf, type Repository } from "../git/repository.ts";
 import { repositoryScripts, TEMPLATE_MARK } from "./guard-scripts.ts";
 
-const HOLDS_CACHES = /^(node_modules|\.cache|Caches)$/;
+export const HOLDS_CACHES = /^(node_modules|\.cache|Caches)$/;
 
 function foldersAround(path: string): string[] {
   return dirname(path) === path ? [] : [path, ...foldersAround(dirname(path))];

@@ -29,10 +29,12 @@ export interface Scanned {
   findings: Finding[];
 }
 
-/** The row as it is once the guards have been installed or refreshed. */
-export function asGuarded(row: Scanned): Scanned {
-  return { ...row, guard: "on", findings: row.findings.filter(({ id }) => !id.startsWith("hook-")) };
+export function withoutHookFindings(row: Scanned): Scanned {
+  return { ...row, findings: row.findings.filter(({ id }) => !id.startsWith("hook-")) };
 }
+
+/** The row as it is once the guards have been installed or refreshed. */
+export const asGuarded = (row: Scanned): Scanned => ({ ...withoutHookFindings(row), guard: "on" });
 
 /** A pattern with no slash is tried on the folder's name; any other on its path, from `root` or in full. */
 function excluder(machine: Machine, root: string, patterns: string[]): (folder: string) => boolean {

@@ -5,18 +5,19 @@ import { problemFinding } from "../../checks/config/broken-config.ts";
 import { type Finding, isProblem, seenFromOutside } from "../../checks/finding.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { guardAll } from "../../scan/guard-all.ts";
-import { asGuarded, type Scanned, Scanner } from "../../scan/scan.ts";
+import { asGuarded, type Scanned, Scanner, withoutHookFindings } from "../../scan/scan.ts";
 import { changeJson, makeChange } from "../change.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import type { Context } from "../context.ts";
 import { launcher } from "../launcher.ts";
 import { exitFor, findingJson, report, reportUnreadable } from "../report.ts";
-import { EXCLUDE_FLAG, searchFolders } from "../search-folders.ts";
+import { describeToolClones, EXCLUDE_FLAG, searchFolders } from "../search-folders.ts";
 import { printTable } from "../table.ts";
 
 async function installEverywhere(
   context: Context,
   paths: string[],
+  left: string[],
 ): Promise<{ rows: Scanned[]; notes: Finding[]; fields: Record<string, unknown> }> {
   const { out, machine, options } = context;
   // Each is checked as it is planned, which spares reading them all a second time.
@@ -34,8 +35,9 @@ async function installEverywhere(
   });
   if (written) out.suggest(remedy("Installed the guards. Take it all back", "gitguard undo"));
   else out.line(options.dryRun && !plan.isEmpty ? "Dry run: nothing was written." : "No guard was installed.");
+  if (left.length > 0) out.line(`Left alone: ${describeToolClones(machine, left)}.`);
   out.line();
-  return { rows, notes: result, fields: changeJson(context, plan) };
+  return { rows, notes: result, fields: { skipped: left, ...changeJson(context, plan) } };
 }
 
 function printScan(
@@ -95,19 +97,18 @@ export const scan = defineCommand({
         problems.map((problem) => problemFinding(machine, problem)),
         { repositories: [] },
       );
-    const { roots, paths, findings } = searchFolders(context, ".");
-    const {
-      rows: known,
-      notes = [],
-      fields = {},
-    } = options.installHooks ? await installEverywhere(context, paths) : {};
+    const { roots, paths, findings, tools } = searchFolders(context, ".");
+    const left = new Set(paths.filter((path) => tools.manages(path)));
+    const own = paths.filter((path) => !left.has(path));
+    const installed = options.installHooks ? await installEverywhere(context, own, [...left]) : null;
+    const { rows: guarded = [], notes = [], fields = {} } = installed ?? {};
+    const known = new Map(guarded.map((row) => [row.path, row]));
     const scanner = new Scanner(machine);
-    const repositories =
-      known ??
-      paths.map((path, i) => {
-        out.progress(() => `Checked ${i} of ${paths.length} repositories`);
-        return scanner.inspect(path);
-      });
+    const repositories = paths.map((path, i) => {
+      out.progress(() => `Checked ${i} of ${paths.length} repositories`);
+      const row = known.get(path) ?? scanner.inspect(path);
+      return left.has(path) ? withoutHookFindings(row) : row;
+    });
     if (repositories.length === 0) out.line("Found no repositories.");
     else if (!out.json) printScan(context, roots, repositories);
     const rows = out.json

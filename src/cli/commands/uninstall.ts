@@ -59,7 +59,7 @@ export const uninstall = defineCommand({
     const { out, machine, args } = context;
     requireReadable(resolveGlobal(machine));
     // A template reaches the clones that tools make too, so no folder is skipped.
-    const { roots, paths, findings: unreadable } = searchFolders(context, "~", () => false);
+    const { roots, paths, findings: unreadable } = searchFolders(context, "~", () => () => false);
     const journal = readableEntries(machine);
     const elsewhere = guardedElsewhere(context, journal, paths);
     const isNarrowed = args.length > 0 || context.options.exclude !== undefined;

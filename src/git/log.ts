@@ -85,6 +85,20 @@ export function recentCommits(host: Host, gitDir: string, revision: string, most
   return parseCommits(lines(askGit(host, [...REV_LIST, ...FORMAT, `-${most}`], options) ?? ""));
 }
 
+export interface DatedSignature extends Signature {
+  /** In milliseconds. */
+  time: number;
+}
+
+export function recentAuthors(host: Host, gitDir: string, revision: string, most: number): DatedSignature[] {
+  const args = [...REV_LIST, "--encoding=UTF-8", "--format=%at%x00%an%x00%ae", `-${most}`];
+  const rows = lines(askGit(host, args, { input: asInput([revision]), env: isolated(gitDir) }) ?? "");
+  return rows.flatMap((row) => {
+    const [seconds, name = "", email] = row.split("\0");
+    return email === undefined ? [] : [{ name, email, time: Number(seconds) * 1000 }];
+  });
+}
+
 /** A range as hashes, with "^" before those to leave out. Null when Git does not know it. */
 export function resolveRange(host: Host, range: string): string[] | null {
   const parsed = range.startsWith("-") ? null : askGit(host, ["rev-parse", range, "--"]);

@@ -1,12 +1,10 @@
 import { basename, dirname, isInside } from "../base/paths.ts";
 import type { Resolution } from "../config/model.ts";
-import { isConditional } from "../config/model.ts";
 import type { Signature } from "../git/log.ts";
-import { emailFault, sameEmail } from "../identity/email.ts";
-import { findAdoptable } from "../profiles/adoption.ts";
-import { fieldsOf } from "../profiles/fields.ts";
-import { type Rule, ruleOf, sameRule } from "../profiles/rules.ts";
-import { emailOf, listProfiles, profileAt } from "../profiles/store.ts";
+import { sameEmail } from "../identity/email.ts";
+import { isDeviceName } from "../profiles/fields.ts";
+import type { Rule } from "../profiles/rules.ts";
+import { emailOf, listProfiles } from "../profiles/store.ts";
 import type { Surveyed } from "./survey.ts";
 
 /** A profile to make, or a rule to add to one. */
@@ -14,8 +12,8 @@ export interface Proposal {
   profile: string;
   identity: Signature;
   rule: Rule;
-  /** It takes over a hand-written includeIf for the same folder. */
-  adopts: boolean;
+  /** Why the evidence is too weak to act on unasked; null when it is strong. */
+  doubt: string | null;
   /** The repositories there that use this email already, and those that use another. */
   agreeing: Surveyed[];
   disagreeing: Surveyed[];
@@ -24,7 +22,10 @@ export interface Proposal {
 /** A folder or an owner is taken to have one identity if this share of the repositories that show any agree. */
 const AGREEMENT = 2 / 3;
 
-const isVoter = ({ used, ruleEmail }: Surveyed): boolean => used !== null && ruleEmail === null;
+const A_YEAR = 365 * 24 * 60 * 60 * 1000;
+
+const isVoter = ({ used, ruleEmail, isMissedByRule }: Surveyed): boolean =>
+  used !== null && ruleEmail === null && !isMissedByRule;
 const emailUsedIn = ({ used }: Surveyed): string => used?.email.toLowerCase() ?? "";
 
 function groupBy(repositories: Surveyed[], keys: (repository: Surveyed) => string[]): Map<string, Surveyed[]> {
@@ -38,7 +39,13 @@ function groupBy(repositories: Surveyed[], keys: (repository: Surveyed) => strin
   return groups;
 }
 
-type Consensus = Pick<Proposal, "identity" | "agreeing" | "disagreeing">;
+type Consensus = Pick<Proposal, "identity" | "agreeing" | "disagreeing" | "doubt">;
+
+function doubtAbout(agreeing: Surveyed[]): string | null {
+  if (new Set(agreeing.map(({ project }) => project)).size < 2) return "only one repository shows it";
+  const isRecent = agreeing.some(({ used }) => Date.now() - (used?.time ?? 0) < A_YEAR);
+  return isRecent ? null : "you have not worked there in the last year";
+}
 
 function consensusOf(group: Surveyed[]): Consensus | null {
   const [agreeing = []] = [...groupBy(group, (repository) => [emailUsedIn(repository)]).values()].sort(
@@ -46,8 +53,10 @@ function consensusOf(group: Surveyed[]): Consensus | null {
   );
   const identity = agreeing[0]?.used;
   if (!identity || agreeing.length < group.length * AGREEMENT) return null;
+  const isOneName = agreeing.every(({ used }) => used?.name === identity.name);
   return {
-    identity,
+    identity: { name: isOneName ? identity.name : "", email: identity.email },
+    doubt: doubtAbout(agreeing),
     agreeing,
     disagreeing: group.filter((repository) => !sameEmail(emailUsedIn(repository), identity.email)),
   };
@@ -85,27 +94,11 @@ function agreeingFolders(
     found.push({ ...consensus, rule: { kind: "folder", place: folder } });
   }
   const ruleFor = ({ path }: Surveyed): Rule | undefined =>
-    found.findLast(({ rule }) => isInside(path, rule.place))?.rule;
+    found.findLast(({ rule, doubt }) => doubt === null && isInside(path, rule.place))?.rule;
   return found.map((item) => ({
     ...item,
     disagreeing: item.disagreeing.filter((repository) => ruleFor(repository) === item.rule),
   }));
-}
-
-function handWrittenRules(config: Resolution, usualName: string): (Consensus & { rule: Rule })[] {
-  const rules = config.includes.flatMap((include) => {
-    const rule =
-      isConditional(include.entry) || profileAt(config.machine, include.path) ? null : ruleOf(config, include);
-    return rule?.kind === "folder" ? [rule] : [];
-  });
-  return [...new Map(rules.map((rule) => [rule.place, rule])).values()].flatMap((rule) => {
-    const found = findAdoptable(config, [rule]);
-    const { name = usualName, email } = found?.exact ? fieldsOf(found) : {};
-    const isTaken = listProfiles(config).some((profile) => profile.rules.some((other) => sameRule(other, rule)));
-    return email && !emailFault(email) && !isTaken
-      ? [{ rule, identity: { name, email }, agreeing: [], disagreeing: [] }]
-      : [];
-  });
 }
 
 function freeName(wanted: string, taken: Set<string>): string {
@@ -115,8 +108,9 @@ function freeName(wanted: string, taken: Set<string>): string {
       .replace(/[^a-z0-9._-]+/g, "-")
       .replace(/^[^a-z0-9]+/, "")
       .slice(0, 40) || "profile";
-  let name = base;
-  for (let number = 2; taken.has(name); number++) name = `${base}-${number}`;
+  const stem = isDeviceName(base) ? `my-${base}` : base;
+  let name = stem;
+  for (let number = 2; taken.has(name); number++) name = `${stem}-${number}`;
   taken.add(name);
   return name;
 }
@@ -132,13 +126,16 @@ export function propose(
   const voters = repositories.filter(isVoter);
   const isDefault = (email: string): boolean => sameEmail(email, usual.email ?? "");
   const folders = agreeingFolders(voters, roots, machine.realHome, isDefault);
-  const placed = new Set(folders.flatMap(({ agreeing }) => agreeing));
+  const settledBy = (found: Consensus[]): Set<Surveyed> =>
+    new Set(found.flatMap(({ agreeing, doubt }) => (doubt === null ? agreeing : [])));
+  const placed = settledBy(folders);
+  const inAnyFolder = new Set(folders.flatMap(({ agreeing }) => agreeing));
   const owners = [...groupBy(voters, (repository) => repository.owners.slice(0, 1))].flatMap(([place, group]) => {
     const consensus = consensusOf(group);
     const isNeeded =
       consensus &&
       !isDefault(consensus.identity.email) &&
-      consensus.agreeing.some((repository) => !placed.has(repository));
+      consensus.agreeing.some((repository) => !(consensus.doubt ? inAnyFolder : placed).has(repository));
     return isNeeded && machine.git.has("hasconfig")
       ? [{ ...consensus, rule: { kind: "remote", place } satisfies Rule }]
       : [];
@@ -146,16 +143,17 @@ export function propose(
 
   const profiles = listProfiles(config);
   const taken = new Set(profiles.map(({ name }) => name.toLowerCase()));
-  const byEmail = new Map(profiles.map((profile) => [emailOf(profile)?.toLowerCase(), profile.name]));
-  const adopted = handWrittenRules(config, usual.name ?? "");
-  return [...adopted, ...folders, ...owners].map((item) => {
-    const { rule, identity } = item;
-    // An adopted file may hold keys and other settings, which must not reach the folders of another profile.
-    const adopts = adopted.includes(item as (typeof adopted)[number]);
-    const profile =
-      (adopts ? undefined : byEmail.get(identity.email.toLowerCase())) ?? freeName(basename(rule.place), taken);
-    if (!byEmail.has(identity.email.toLowerCase())) byEmail.set(identity.email.toLowerCase(), profile);
-    return { ...item, profile, adopts };
+  // One that follows a hand-written rule has that file's keys too, which must not reach other folders unasked.
+  const joinable = profiles.filter(({ source }) => source === null);
+  const byEmail = new Map(joinable.map((profile) => [emailOf(profile)?.toLowerCase(), profile.name]));
+  const byOwner = settledBy(owners);
+  const needed = folders.filter(({ agreeing, doubt }) => !doubt || agreeing.some((other) => !byOwner.has(other)));
+  const strongFirst = [...needed, ...owners].sort((a, b) => Number(a.doubt !== null) - Number(b.doubt !== null));
+  return strongFirst.map((item) => {
+    const email = item.identity.email.toLowerCase();
+    const profile = byEmail.get(email) ?? freeName(basename(item.rule.place), taken);
+    byEmail.set(email, profile);
+    return { ...item, profile };
   });
 }
 

@@ -1,14 +1,13 @@
-import { basename } from "../base/paths.ts";
+import { child } from "../base/paths.ts";
 import type { Resolution } from "../config/model.ts";
 import { isRepositoryScope } from "../config/model.ts";
 import type { Machine } from "../git/installation.ts";
 import { lastLocalCommitters } from "../git/local-commits.ts";
-import type { Signature } from "../git/log.ts";
-import { recentCommits } from "../git/log.ts";
+import { type DatedSignature, recentAuthors, type Signature } from "../git/log.ts";
 import { openRefs } from "../git/ref-store.ts";
 import { currentBranch, HEADS, type Repository } from "../git/repository.ts";
 import { emailFault, isPlaceholder, sameEmail } from "../identity/email.ts";
-import { configuredIdentity, signatureOf } from "../identity/identity.ts";
+import { configuredIdentity, type Field, signatureOf } from "../identity/identity.ts";
 import { expectedIdentity } from "../profiles/expected.ts";
 import { MOST_COMMITS } from "../profiles/history-evidence.ts";
 import { OwnEmails } from "../profiles/own-emails.ts";
@@ -16,18 +15,24 @@ import { ownerOf } from "../profiles/remotes.ts";
 import { readRemotes } from "../push/remotes.ts";
 import { isRisky, pushMode } from "../push/tracking.ts";
 import { branchesTrackingOtherNames } from "../push/tracking-changes.ts";
+import type { OwnRules } from "./own-rules.ts";
 import { Scanner } from "./scan.ts";
 
 /** What `setup` knows of one repository. */
 export interface Surveyed {
   path: string;
   gitDir: string;
+  /** The same for a repository, its worktrees and its submodules. */
+  project: string;
   /** Its own config sets the email. */
   hasOwnEmail: boolean;
   /** What the next commit would get. */
   email: string | null;
-  /** The identity that its own config, or else the user's last commits in it, point to. Null when there is no sign. */
-  used: Signature | null;
+  name: string | null;
+  /** The identity that its own config, or else the user's last commits in it, point to. A name that it only inherits is empty. */
+  used: DatedSignature | null;
+  /** A hand-written rule is meant for it, but does not take effect. */
+  isMissedByRule: boolean;
   /** The email that a profile or a hand-written rule expects. */
   ruleEmail: string | null;
   /** `github.com/acme`, for each of its remotes. The first is origin's. */
@@ -36,23 +41,13 @@ export interface Surveyed {
   hasRiskyTracking: boolean;
 }
 
-/** Caches, and the checkouts that package managers and other tools keep for themselves. */
-const NOT_THE_USERS =
-  /^(Library|AppData|Applications|snap|node_modules|vendor|site-packages|bower_components|third_party|_deps|__pycache__|venv|(ana|mini)conda\d?|Pods|flutter|[Cc]aches?)$/;
-
-export function isToolFolder(folder: string): boolean {
-  const name = basename(folder);
-  return (
-    (name.startsWith(".") && !/dotfiles/.test(name)) || NOT_THE_USERS.test(name) || /\/(go\/pkg|pkg\/mod)$/.test(folder)
-  );
-}
-
 /** Reading a history costs a process, so it is done only where the reflog has no commit, and only so often. */
 const MOST_HISTORIES = 100;
 
-function mostFrequent(signatures: Signature[]): Signature | null {
+/** Of a list that has the newest first, the last use of its most frequent email. */
+function mostFrequent(signatures: DatedSignature[]): DatedSignature | null {
   const count = ({ email }: Signature): number => signatures.filter((other) => sameEmail(other.email, email)).length;
-  return signatures.reduce<Signature | null>(
+  return signatures.reduce<DatedSignature | null>(
     (best, signature) => (best && count(best) >= count(signature) ? best : signature),
     null,
   );
@@ -60,11 +55,14 @@ function mostFrequent(signatures: Signature[]): Signature | null {
 
 export class Surveyor {
   private readonly scanner: Scanner;
-  private readonly histories = new Map<string, Signature[]>();
+  private readonly histories = new Map<string, DatedSignature[]>();
   /** The repositories whose history was left unread. */
   unread = 0;
 
-  constructor(private readonly machine: Machine) {
+  constructor(
+    private readonly machine: Machine,
+    private readonly rules: OwnRules,
+  ) {
     this.scanner = new Scanner(machine);
   }
 
@@ -73,29 +71,35 @@ export class Surveyor {
     const config = this.scanner.resolve(path);
     const { repository } = config;
     if (!repository?.workTree || config.problems.length > 0) return null;
-    const { committer } = configuredIdentity(config);
+    const identity = configuredIdentity(config);
+    const { committer } = identity;
     const ruleEmail = expectedIdentity(config)?.email ?? null;
     const remotes = [...readRemotes(config).values()].sort(
       (a, b) => Number(b.name === "origin") - Number(a.name === "origin"),
     );
     const pushesUpstream = pushMode(config) === "upstream";
     const own = new OwnEmails(config);
-    const isLocal = committer.email.entry !== null && isRepositoryScope(committer.email.entry.scope);
+    const isOwn = ({ entry }: Field): boolean => entry !== null && isRepositoryScope(entry.scope);
+    const isLocal = isOwn(committer.email);
     const isUsable = (signature: Signature): boolean =>
       (own.has(signature) || own.hasName(signature.name) || own.hasNoNames) &&
       !emailFault(signature.email) &&
       !isPlaceholder(signature.email);
-    const signatures = isLocal
-      ? [signatureOf(committer)]
-      : ruleEmail
-        ? []
-        : this.recentSignatures(repository, own, isUsable);
+    const signatures = (): DatedSignature[] => {
+      if (isLocal) return [{ ...signatureOf(committer), time: this.lastWorkIn(repository) }];
+      return ruleEmail ? [] : this.recentSignatures(repository, own, isUsable);
+    };
+    const used = mostFrequent(signatures().filter(isUsable));
+    const inheritsName = isLocal && !isOwn(committer.name);
     return {
       path,
       gitDir: repository.gitDir,
+      project: repository.commonDir.replace(/\.git\/modules\/.*/s, ".git"),
       hasOwnEmail: isLocal,
+      name: committer.name.value,
+      isMissedByRule: this.rules.observe({ config, identity }, path),
       email: emailIn(config),
-      used: mostFrequent(signatures.filter(isUsable)),
+      used: used && inheritsName ? { ...used, name: "" } : used,
       ruleEmail,
       owners: remotes.flatMap(({ url }) => ownerOf(url[0]?.value ?? "") ?? []),
       hasRiskyTracking:
@@ -103,11 +107,17 @@ export class Surveyor {
     };
   }
 
+  /** The last commit made here, or else the clone or the last checkout. */
+  private lastWorkIn(repository: Repository): number {
+    const [last] = lastLocalCommitters(this.machine, repository);
+    return last?.time ?? this.machine.fs.stat(child(repository.gitDir, "logs/HEAD")).modifiedAt;
+  }
+
   private recentSignatures(
     repository: Repository,
     own: OwnEmails,
     isUsable: (signature: Signature) => boolean,
-  ): Signature[] {
+  ): DatedSignature[] {
     const { machine } = this;
     const local = lastLocalCommitters(machine, repository).filter(isUsable);
     // With no name to go by, anyone in the history could be taken for the user.
@@ -116,7 +126,7 @@ export class Surveyor {
     if (tip === null) return [];
     if (!this.histories.has(tip) && this.histories.size >= MOST_HISTORIES) this.unread++;
     else if (!this.histories.has(tip)) {
-      const authors = recentCommits(machine, repository.gitDir, tip, MOST_COMMITS).map(({ author }) => author);
+      const authors = recentAuthors(machine, repository.gitDir, tip, MOST_COMMITS);
       this.histories.set(tip, authors.filter(isUsable).slice(0, 20));
     }
     return this.histories.get(tip) ?? [];

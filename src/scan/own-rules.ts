@@ -1,0 +1,68 @@
+import { type Check, type Finding, isProblem, type Subject, seenFromOutside } from "../checks/finding.ts";
+import { includeBadCondition } from "../checks/includes/bad-condition.ts";
+import { includeFileMissing } from "../checks/includes/file-missing.ts";
+import { includeFolder } from "../checks/includes/folder.ts";
+import { headerOf } from "../checks/includes/near-miss.ts";
+import { includeOverridden, includeOverriddenByWider } from "../checks/includes/overridden.ts";
+import { includeRemote } from "../checks/includes/remote.ts";
+import { includeUnused } from "../checks/includes/unused.ts";
+import type { Include, Resolution } from "../config/model.ts";
+import { resolveFile } from "../config/resolve.ts";
+import { configuredIdentity } from "../identity/identity.ts";
+import { describeRule, ruleOf } from "../profiles/rules.ts";
+import { emailOf, profileAt } from "../profiles/store.ts";
+
+const CHECKS: Check[] = [includeFolder, includeRemote, includeFileMissing, includeOverridden, includeOverriddenByWider];
+
+const placeOf = ({ file, line }: Pick<Finding, "file" | "line">): string => `${file}:${line}`;
+
+/** What a survey shows of the user's hand-written rules: those that work, and those that never match. */
+export class OwnRules {
+  private readonly rules: Include[];
+  /** The files that reach at least one repository. */
+  private readonly arrived = new Set<string>();
+  private readonly slips = new Map<string, Finding>();
+
+  /** `config` is the one outside any repository. */
+  constructor(private readonly config: Resolution) {
+    const { machine, includes } = config;
+    this.rules = includes.filter(({ condition, path }) => condition !== null && !profileAt(machine, path));
+  }
+
+  /** True if a rule was meant for this repository, and fails it. */
+  observe(subject: Subject, path: string): boolean {
+    const { includes } = subject.config;
+    if (includes.every(({ condition }) => condition === null)) return false;
+    for (const include of includes) if (include.matched) this.arrived.add(include.path);
+    const slips = CHECKS.flatMap((check) => check(subject)).filter(isProblem);
+    for (const slip of slips)
+      if (!this.slips.has(placeOf(slip))) this.slips.set(placeOf(slip), seenFromOutside(slip, path));
+    return slips.length > 0;
+  }
+
+  findings(): Finding[] {
+    const { config } = this;
+    // People list several spellings on purpose, one for each of their machines.
+    const idle = this.rules.filter((rule) => !this.arrived.has(rule.path) && !this.slips.has(placeOf(headerOf(rule))));
+    const malformed = includeBadCondition({
+      config: { ...config, includes: idle },
+      identity: configuredIdentity(config),
+    });
+    const isSound = (rule: Include): boolean => !malformed.some((slip) => placeOf(slip) === placeOf(headerOf(rule)));
+    const unused = idle.filter(isSound).flatMap((rule) => includeUnused(config, rule));
+    return [...this.slips.values(), ...malformed, ...unused];
+  }
+
+  /** Each rule that gives an email and has no fault, in a few words. */
+  working(): string[] {
+    const { config } = this;
+    const faulty = new Set(this.findings().map(placeOf));
+    const sound = this.rules.filter((rule) => this.arrived.has(rule.path) && !faulty.has(placeOf(headerOf(rule))));
+    const names = sound.flatMap((include) => {
+      const email = emailOf(resolveFile(config, include.path));
+      const rule = ruleOf(config, include);
+      return email ? `${rule ? describeRule(config.machine, rule) : include.condition} (${email})` : [];
+    });
+    return [...new Set(names)];
+  }
+}

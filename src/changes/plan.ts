@@ -105,16 +105,17 @@ export class Plan {
 
   /**
    * Runs a step that the rest of the plan can do without. If it fails, or plans a write that is bound to,
-   * what it planned is taken back and the failure is returned.
+   * what it planned is taken back and the failure is returned. `finishByHand` lets it plan for a read-only config.
    */
-  attempt<T>(step: () => T): T | Failure {
+  attempt<T>(step: () => T, { finishByHand = false } = {}): T | Failure {
     const replaced = new Map<string, FileChange | undefined>();
     const outer = this.replaced;
     this.replaced = replaced;
     const renamesBefore = this.renames.length;
     try {
       const result = step();
-      const touched = [...replaced.keys()].flatMap((key) => this.planned.get(key) ?? []).filter(isChange);
+      const changed = [...replaced.keys()].flatMap((key) => this.planned.get(key) ?? []).filter(isChange);
+      const touched = changed.filter((change) => !finishByHand || !isReadOnlyConfig(this.real, change));
       const readOnly = touched.filter((change) => isReadOnlyConfig(this.real, change));
       if (readOnly.length > 0) throw byHand(this.real, readOnly, false);
       const onePerFolder = new Map(touched.map((change) => [dirname(change.path), change]));
@@ -137,6 +138,11 @@ export class Plan {
       for (const [key, change] of replaced) if (outer?.has(key) === false) outer.set(key, change);
       this.replaced = outer;
     }
+  }
+
+  /** Takes these changes out of the plan again. */
+  withdraw(changes: FileChange[]): void {
+    for (const { path } of changes) this.planned.delete(path);
   }
 
   private keyFor(path: string): string {

@@ -75,6 +75,10 @@ export async function makeChange<T>(context: Context, request: Request<T>): Prom
     context.out.line();
     await requireConsent(context, question);
   }
+  return applyPlanned(context, change, planned);
+}
+
+export function applyPlanned<T>(context: Context, change: Change<T>, planned: Planned<T>): Outcome<T> {
   // A handler makes Node hold these signals until the writes, which are synchronous, are over.
   const hold = (): void => {};
   const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;

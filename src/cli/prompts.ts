@@ -56,8 +56,8 @@ export function askText(
   return ask(context, question, async ({ input }, safe) => (await input(safe)).trim());
 }
 
-export function askYesNo(context: Context, message: string): Promise<boolean> {
-  return ask(context, { message, default: true }, ({ confirm }, safe) => confirm(safe));
+export function askYesNo(context: Context, message: string, suggestion = true): Promise<boolean> {
+  return ask(context, { message, default: suggestion }, ({ confirm }, safe) => confirm(safe));
 }
 
 export function askWhich(

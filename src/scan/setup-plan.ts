@@ -1,11 +1,14 @@
 import { Failure } from "../base/failure.ts";
-import { dirname, isInside, tilde } from "../base/paths.ts";
+import { dirname, isInside, ownFolder, physical, tilde } from "../base/paths.ts";
 import { remedy } from "../base/remedy.ts";
 import { plural } from "../base/text.ts";
+import { machineFile } from "../changes/machine-file.ts";
 import { Plan } from "../changes/plan.ts";
+import { byHand, isReadOnlyConfig } from "../changes/read-only.ts";
 import { type Finding, finding } from "../checks/finding.ts";
 import { setValue } from "../config/edit.ts";
 import { globalFileToWrite } from "../config/layers.ts";
+import { winner } from "../config/model.ts";
 import { resolveGlobal } from "../config/resolve.ts";
 import type { Machine } from "../git/installation.ts";
 import type { Signature } from "../git/log.ts";
@@ -14,12 +17,14 @@ import { hooksFolder } from "../hooks/folder.ts";
 import type { Launcher } from "../hooks/guard-scripts.ts";
 import { installGlobally } from "../hooks/install-global.ts";
 import { sameEmail } from "../identity/email.ts";
-import { PARTS } from "../identity/identity.ts";
-import { reserveSection } from "../profiles/placement.ts";
+import { configuredIdentity, PARTS } from "../identity/identity.ts";
+import { fieldsOf } from "../profiles/fields.ts";
+import { inheritedName, withoutRepeats } from "../profiles/following.ts";
+import { lowerMachineFile, reserveSection } from "../profiles/placement.ts";
 import { describeRule, outranks } from "../profiles/rules.ts";
 import { saveProfile } from "../profiles/save.ts";
-import { profileNames } from "../profiles/store.ts";
-import { isRisky } from "../push/tracking.ts";
+import { profileNames, readProfile } from "../profiles/store.ts";
+import { AUTO_SETUP_KEY, isRisky } from "../push/tracking.ts";
 import { branchesTrackingOtherNames, recommendedMode, type SafeMode, setTracking } from "../push/tracking-changes.ts";
 import { chooseUpstreamFixes, describeUpstreamFix, fixUpstreams } from "../push/upstream-fixes.ts";
 import { guardAll } from "./guard-all.ts";
@@ -38,6 +43,8 @@ export interface SetupResult {
   /** What is done, a line each. */
   steps: string[];
   findings: Finding[];
+  /** The lines that the user has to add to a read-only global config. */
+  byHand: Failure | null;
 }
 
 function setUsualIdentity(plan: Plan, usual: Partial<Signature>): void {
@@ -50,49 +57,65 @@ function setUsualIdentity(plan: Plan, usual: Partial<Signature>): void {
   }
 }
 
-function applyProposal(plan: Plan, { profile, identity, rule, adopts }: Proposal): void {
+function applyProposal(plan: Plan, { profile, identity, rule }: Proposal): void {
   const isNew = !profileNames(plan.machine).includes(profile);
-  // An adopted file that sets no name leaves it to the rest of the config, as before.
-  const fields = isNew ? { email: identity.email, name: identity.name || undefined } : {};
-  saveProfile(plan, { name: profile, fields, add: [rule], adopt: adopts });
+  const known = { name: inheritedName(resolveGlobal(plan.machine), profile, [rule]) };
+  const fields = isNew ? withoutRepeats({ email: identity.email, name: identity.name || undefined }, known) : {};
+  saveProfile(plan, { name: profile, fields, add: [rule] });
 }
 
-/** The repositories whose next commit would get another email, or why the proposal cannot be taken at all. */
+/** The repositories whose next commit would get another email, and those where only the name would differ. */
+export interface Effect {
+  changes: Surveyed[];
+  renames: Surveyed[];
+}
+
+/** What a proposal would do to existing repositories, or why it cannot be taken at all. */
 export function tryProposal(
   machine: Machine,
   earlier: Proposal[],
   proposal: Proposal,
   repositories: Surveyed[],
-): Surveyed[] | Failure {
+): Effect | Failure {
   const plan = new Plan(machine);
-  const failure = plan.attempt(() => {
-    // Only a rule inside or around this one bears on it.
-    const related = earlier.filter(({ rule }) => outranks(rule, proposal.rule) || outranks(proposal.rule, rule));
+  // Only a rule inside or around this one bears on it.
+  const related = earlier.filter(({ rule }) => outranks(rule, proposal.rule) || outranks(proposal.rule, rule));
+  const applyAll = (): void => {
     for (const item of [...related, proposal]) applyProposal(plan, item);
-  });
+  };
+  const failure = plan.attempt(applyAll, { finishByHand: true });
   if (failure instanceof Failure) return failure;
   const { kind, place } = proposal.rule;
-  const scanner = new Scanner(plan.machine);
   const isInReach = ({ path, gitDir, owners }: Surveyed): boolean =>
     kind === "folder" ? isInside(gitDir, place) || isInside(path, place) : owners.includes(place);
+  const profileName = fieldsOf(readProfile(resolveGlobal(plan.machine), proposal.profile)).name;
   // A repository's own email beats any rule.
-  return repositories.filter(
-    (item) =>
-      !item.hasOwnEmail && isInReach(item) && !sameEmail(emailIn(scanner.resolve(item.path)) ?? "", item.email ?? ""),
-  );
+  const mayChange = ({ hasOwnEmail, name }: Surveyed): boolean => !hasOwnEmail || name !== profileName;
+  const scanner = new Scanner(plan.machine);
+  const effect: Effect = { changes: [], renames: [] };
+  for (const repository of repositories.filter(isInReach).filter(mayChange)) {
+    const config = scanner.resolve(repository.path);
+    if (!sameEmail(emailIn(config) ?? "", repository.email ?? "")) effect.changes.push(repository);
+    else if (configuredIdentity(config).committer.name.value !== repository.name) effect.renames.push(repository);
+  }
+  return effect;
 }
 
-function fixTracking(plan: Plan, repositories: Surveyed[]): string[] {
+/** The value suits this machine's Git. An older one, on another machine, would stop on it. */
+function fixTrackingEverywhere(plan: Plan): string[] {
+  const { machine } = plan;
+  if (!isRisky(resolveGlobal(machine))) return [];
+  const mode = recommendedMode(machine);
+  lowerMachineFile(plan, (config) => winner(config, AUTO_SETUP_KEY));
+  setTracking(plan, machineFile(machine), mode);
+  const caveat = mode === "simple" ? " (needs Git 2.37)" : "";
+  return [`Set tracking to "${mode}", so that a new branch is not pushed onto the one it started from${caveat}`];
+}
+
+function fixTrackingInEach(plan: Plan, repositories: Surveyed[]): string[] {
   const { machine } = plan;
   const mode = (): SafeMode => recommendedMode(machine);
   const steps: string[] = [];
-  if (isRisky(resolveGlobal(machine))) {
-    setTracking(plan, globalFileToWrite(machine), mode());
-    steps.push(
-      `Set tracking to "${mode()}": with push.default=upstream, a new branch would be pushed onto the one that it started from`,
-    );
-    if (mode() === "simple") steps.push("  A Git older than 2.37 cannot read that value, and stops on it");
-  }
   const scanner = new Scanner(machine);
   for (const { path } of repositories.filter(({ hasRiskyTracking }) => hasRiskyTracking)) {
     const config = scanner.resolve(path);
@@ -111,68 +134,68 @@ function fixTracking(plan: Plan, repositories: Surveyed[]): string[] {
   return steps;
 }
 
-function guard(
-  plan: Plan,
-  repositories: Surveyed[],
-  launcher: Launcher,
-  progress: (done: number) => void,
-): SetupResult {
-  const before = plan.files.length;
-  const outcome = plan.attempt(() => installGlobally(plan, launcher));
-  const between = plan.files.length;
-  const findings =
-    outcome instanceof Failure
-      ? [
-          finding(
-            "hook-not-installed",
-            "warning",
-            null,
-            outcome.message,
-            remedy("See the ways forward", "gitguard install-hook --global"),
-          ),
-        ]
-      : [];
-  // Config hooks and a common hooks folder cover existing repositories too, which only the planned config shows.
-  const coversAll = plan.machine.git.has("configHooks") || hooksFolder(resolveGlobal(plan.machine)) !== null;
-  findings.push(
-    ...guardAll(
-      plan,
-      new Scanner(coversAll ? plan.machine : plan.real),
-      repositories.map(({ path }) => path),
-      launcher,
-      progress,
-    ),
+function guardNewClones(plan: Plan, launcher: Launcher): Finding[] {
+  const outcome = plan.attempt(() => installGlobally(plan, launcher), { finishByHand: true });
+  if (!(outcome instanceof Failure)) return [];
+  const fix = remedy("See the ways forward", "gitguard install-hook --global");
+  return [finding("hook-not-installed", "warning", null, `New clones get no guards: ${outcome.message}`, fix)];
+}
+
+/** If one of the user's config files is read-only, all are left to them: a rule may be on its way from one to another. */
+function leaveReadOnlyFiles(plan: Plan): Failure | null {
+  const machine = plan.real;
+  const configs = plan.files.filter(({ config }) => config);
+  const readOnly = configs.filter((change) => isReadOnlyConfig(machine, change));
+  if (readOnly.length === 0) return null;
+  const ownFolders = [ownFolder(machine, "CONFIG"), ownFolder(machine, "DATA")].map((folder) =>
+    physical(machine, folder),
   );
-  const guarded = new Set(plan.files.slice(between).map(({ path }) => dirname(dirname(path))));
-  const steps = [
-    ...(between > before ? [coversAll ? "Guard every repository, and future clones" : "Guard future clones"] : []),
-    ...(guarded.size > 0 ? [`Guard ${plural(guarded.size, "repository", "repositories")}`] : []),
-  ];
-  return { steps, findings };
+  const theirs = configs.filter(({ path }) => !ownFolders.some((folder) => isInside(path, folder)));
+  const left = [...new Set([...readOnly, ...theirs])];
+  plan.withdraw(left);
+  return byHand(machine, left, true);
 }
 
-export function describeProposal(machine: Machine, { profile, identity, rule, adopts }: Proposal): string {
-  const place = describeRule(machine, rule);
-  return adopts
-    ? `Adopt your rule for ${place} (${identity.email}) as the profile ${profile}`
-    : `Give ${place} the email ${identity.email}, as the profile ${profile}`;
+/** Config hooks and a common hooks folder cover existing repositories too. */
+const coversAll = (machine: Machine): boolean =>
+  machine.git.has("configHooks") || hooksFolder(resolveGlobal(machine)) !== null;
+
+export function describeProposal(machine: Machine, { profile, identity, rule }: Proposal): string {
+  return `Give ${describeRule(machine, rule)} the email ${identity.email}, as the profile ${profile}`;
 }
 
+function planGlobalSettings(plan: Plan, choices: SetupChoices, launcher: Launcher): SetupResult {
+  const { usual, proposals } = choices;
+  const steps: string[] = [];
+  setUsualIdentity(plan, usual);
+  for (const part of PARTS.toReversed()) if (usual[part]) steps.push(`Set your usual ${part} to ${usual[part]}`);
+  for (const proposal of proposals) {
+    applyProposal(plan, proposal);
+    steps.push(describeProposal(plan.machine, proposal));
+  }
+  if (choices.fixTracking) steps.push(...fixTrackingEverywhere(plan));
+  const plannedBefore = new Set(plan.files.map(({ after }) => after));
+  const findings = guardNewClones(plan, launcher);
+  if (plan.files.some(({ after }) => !plannedBefore.has(after)))
+    steps.push(coversAll(plan.machine) ? "Guard every repository, and future clones" : "Guard future clones");
+  return { steps, findings, byHand: leaveReadOnlyFiles(plan) };
+}
+
+/** `paths` also has the repositories that could not be surveyed, so that each is named with its reason. */
 export function planSetup(
   plan: Plan,
   choices: SetupChoices,
-  repositories: Surveyed[],
+  { repositories, paths }: { repositories: Surveyed[]; paths: string[] },
   launcher: Launcher,
   progress: (done: number) => void,
 ): SetupResult {
-  const { usual, proposals } = choices;
-  setUsualIdentity(plan, usual);
-  for (const proposal of proposals) applyProposal(plan, proposal);
-  const steps = [
-    ...PARTS.toReversed().flatMap((part) => (usual[part] ? [`Set your usual ${part} to ${usual[part]}`] : [])),
-    ...proposals.map((proposal) => describeProposal(plan.machine, proposal)),
-    ...(choices.fixTracking ? fixTracking(plan, repositories) : []),
-  ];
-  const guarding = guard(plan, repositories, launcher, progress);
-  return { steps: [...steps, ...guarding.steps], findings: guarding.findings };
+  const result = planGlobalSettings(plan, choices, launcher);
+  if (choices.fixTracking) result.steps.push(...fixTrackingInEach(plan, repositories));
+  const plannedBefore = plan.files.length;
+  // Only the planned config shows what is covered already, but the real one is quicker to read.
+  const scanner = new Scanner(coversAll(plan.machine) ? plan.machine : plan.real);
+  result.findings.push(...guardAll(plan, scanner, paths, launcher, progress));
+  const guarded = new Set(plan.files.slice(plannedBefore).map(({ path }) => dirname(dirname(path))));
+  if (guarded.size > 0) result.steps.push(`Guard ${plural(guarded.size, "repository", "repositories")}`);
+  return result;
 }

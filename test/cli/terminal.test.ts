@@ -23,14 +23,14 @@ test("control and direction characters in a suggested answer do not reach the te
   expect(screen()).toBe("? Name on commits");
 });
 
-test("adoption is offered, and Ctrl-C writes nothing", async (context) => {
+test("following a rule is offered, and Ctrl-C writes nothing", async (context) => {
   const box = new Sandbox(`${HOME_CONFIG}[includeIf "gitdir:~/corp/"]\npath = c.inc\n`).write(
     "c.inc",
     "[user]\nemail = c@x\n",
   );
   const before = box.snapshot();
   const { waitFor, type } = terminal(context, box, "gitguard profile add corp ~/corp");
-  await waitFor("Adopt it");
+  await waitFor("Keep that rule");
   type("C-c");
   await waitFor("exit 2");
   expect(box.snapshot()).toEqual(before);
@@ -93,13 +93,18 @@ test.for(Object.keys(SHELLS))("%s completes commands, flags and profile names", 
   }
 });
 
-test("setup lets each proposal be edited, then asks once", async (context) => {
+test("setup asks once, and its details and single choices are a key away", async (context) => {
   const box = new Sandbox().repo("corp/app");
   box.sh("git -c user.email=ada@corp.example commit -q --allow-empty -m x");
   const { waitFor, type } = terminal(context, box, "gitguard setup", 140);
-  await waitFor("This changes the email of ~/corp/app");
-  await waitFor("Edit it");
-  type("Down Enter");
+  await waitFor("Go ahead?");
+  type("d Enter");
+  await waitFor("+++ ~/.gitconfig");
+  await waitFor("❯ Yes");
+  type("c Enter");
+  await waitFor("But it would change the email of ~/corp/app");
+  await waitFor("❯ No");
+  type("Up Enter");
   await waitFor("Profile name");
   type("job Enter");
   await waitFor("Name on commits");
@@ -107,8 +112,9 @@ test("setup lets each proposal be edited, then asks once", async (context) => {
   await waitFor("Email (ada@corp.example)");
   type("Enter");
   await waitFor("as the profile job?");
-  type("Enter");
-  await waitFor("Apply these changes?");
+  type("y Enter");
+  await waitFor("  Give ~/corp the email ada@corp.example, as the profile job");
+  await waitFor("❯ Yes");
   type("Enter");
   await waitFor("exit 0");
   expect(box.sh("gitguard whoami --short")).toBe("ada@corp.example (job)");

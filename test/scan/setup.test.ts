@@ -26,61 +26,47 @@ test("it previews", (context) => {
   const box = livedIn();
   const before = box.snapshot();
   expect(said(box, "gitguard setup --dry-run")).toMatchInlineSnapshot(`
-    "Surveyed 7 repositories in ~.
-      home@example.com: 3
-      ada@corp.example: 2
-      ada@client.example: 1
-      old@x: 1
-
-    These differ from their neighbours or their rule:
-      ~/src/work/c uses home@example.com, not ada@corp.example
-
-    --- /dev/null
-    +++ ~/.config/gitguard/profiles/old.gitconfig
-    @@ -1,0 +1,8 @@
-    +[include]
-    +	path = ~/w.inc
+    "--- /dev/null
+    +++ ~/.config/gitguard/profiles/work.gitconfig
+    @@ -1,0 +1,4 @@
     +[user]
-    +	name = Ada Park
-    +	email = old@x
+    +	email = ada@corp.example
     +[gitguard]
-    +	profile = old
-    +	adopted = ~/old
+    +	profile = work
     --- ~/.gitconfig
     +++ ~/.gitconfig
-    @@ -2,6 +2,12 @@
-     	name = Ada Park
-     	email = home@example.com
-     [includeIf "gitdir:~/old/"]
-    -	path = ~/w.inc
-    +	path = ~/.config/gitguard/profiles/old.gitconfig
+    @@ -5,3 +5,7 @@
+     	path = ~/w.inc
      [push]
      	default = upstream
     +[includeIf "gitdir:~/src/work/"]
     +	path = ~/.config/gitguard/profiles/work.gitconfig
+    +[include]
+    +	path = ~/.local/share/gitguard/machine.gitconfig
+    --- /dev/null
+    +++ ~/.local/share/gitguard/machine.gitconfig
+    @@ -1,0 +1,4 @@
     +[branch]
     +	autoSetupMerge = simple
     +[init]
     +	templateDir = ~/.local/share/gitguard/template
-    --- /dev/null
-    +++ ~/.config/gitguard/profiles/work.gitconfig
-    @@ -1,0 +1,5 @@
-    +[user]
-    +	name = Ada Park
-    +	email = ada@corp.example
-    +[gitguard]
-    +	profile = work
 
-    In all:
-      Adopt your rule for ~/old (old@x) as the profile old
+    Found 7 repositories in ~.
+      You use home@example.com in 3, ada@corp.example in 2, ada@client.example in 1 and old@x in 1.
+
+    Will change:
       Give ~/src/work the email ada@corp.example, as the profile work
-      Set tracking to "simple": with push.default=upstream, a new branch would be pushed onto the one that it started from
-        A Git older than 2.37 cannot read that value, and stops on it
+      Set tracking to "simple", so that a new branch is not pushed onto the one it started from (needs Git 2.37)
       Guard future clones
       Guard 7 repositories
 
-    Left out: ~/client looks like ada@client.example, but it would change the email of ~/client/p.
-      If that is right:  gitguard profile add client ~/client --email ada@client.example --name 'Ada Park'
+    Leaves alone:
+      Your rule, which works: ~/old (old@x)
+      ~/client looks like ada@client.example, but it would change the email of ~/client/p
+      ~/src/work/c uses home@example.com, not ada@corp.example
+      2 clones that tools manage, such as ~/.cargo/git/dep. To include one, name its folder
+
+    To give ~/client its email anyway:  gitguard profile add client ~/client --email ada@client.example
 
     Dry run: nothing was written."
   `);
@@ -95,7 +81,6 @@ test("--yes changes no email, guards everything, and is undone byte for byte", (
     code: 0,
     repositories: 7,
     proposals: [
-      { profile: "old", adopts: true, leftOut: null },
       { profile: "work", dir: "$HOME/src/work", email: "ada@corp.example", leftOut: null },
       { profile: "client", changesEmailOf: ["$HOME/client/p"], leftOut: expect.any(String) },
     ],
@@ -114,14 +99,15 @@ test("--yes changes no email, guards everything, and is undone byte for byte", (
 test("what it leaves out can be taken by the printed command", () => {
   const box = livedIn();
   box.sh("gitguard setup --yes");
-  expect(tryRemedies(box, "gitguard setup --yes", "Left out")).toContain("Nothing to do.");
+  expect(tryRemedies(box, "gitguard setup --yes", "~/client looks like")).toContain("Nothing to do.");
 });
 
 test("repositories that are scattered get a rule for their owner", (context) => {
   needsGit(context, "hasconfig");
   const box = new Sandbox();
   box.sh(
-    `${MAKE}; for r in a b c; do once src/$r home@example.com; done; local_ src/d ada@oss.example git@h.example:oss/d; local_ e ada@oss.example https://h.example/oss/e`,
+    `${MAKE}; for r in a b c; do once src/$r home@example.com; done; local_ src/d ada@oss.example git@h.example:oss/d; local_ e ada@oss.example https://h.example/oss/e
+    local_ src/f ada@oss.example git@h.example:oss/f`,
   );
   expect(box.json("setup src --yes --dry-run").proposals).toMatchObject([
     { remote: "h.example/oss", leftOut: expect.stringContaining("not surveyed") },
@@ -155,4 +141,119 @@ test("rules with no default name or email are healthy", () => {
   box.write("w.inc", "[user]\nname = Ada Park\nemail = work@example.com\n");
   expect(box.sh("gitguard setup --yes")).not.toContain("no name or email");
   expect(new Sandbox("").sh("gitguard setup --yes")).toContain("no name or email");
+});
+
+test("several rules that share one file get no profile", () => {
+  const box = new Sandbox(HOME_CONFIG + include("gitdir:~/a/") + include("gitdir:~/b/"));
+  box.write("w.inc", "[user]\nemail = w@x\n").sh(`${MAKE}; once a/r w@x; once a/s w@x; once b/r w@x`);
+  expect(box.json("setup --yes").proposals).toEqual([]);
+  expect(box.exists(".config")).toBe(false);
+});
+
+test.for([
+  ["one repository", "local_ corp/a corp@x", "only one repository"],
+  ["one with its worktree", "local_ corp/a corp@x; git -C corp/a worktree add -q ../b", "only one repository"],
+  ["old work", "export GIT_COMMITTER_DATE='1500000000 +0000'; local_ corp/a corp@x; local_ corp/b corp@x", "last year"],
+])("%s is too little for a rule", ([, script, doubt]) => {
+  const box = new Sandbox();
+  box.sh(`${MAKE}; ${script}`);
+  expect(box.json("setup --yes").proposals).toMatchObject([{ leftOut: expect.stringContaining(doubt) }]);
+  expect(box.json("profile list").profiles).toEqual([]);
+});
+
+test("a rule is not taken if it would change the name in a repository", () => {
+  const box = new Sandbox();
+  box.sh(`${MAKE}; for r in a b c; do local_ corp/$r corp@x; done; git -C corp/a config user.name 'ada park'`);
+  box.sh("gitguard setup --yes");
+  expect(box.sh("git -C corp/b config user.name; git init -q corp/d; git -C corp/d config user.email")).toBe(
+    "Ada Park\ncorp@x",
+  );
+});
+
+test.for([
+  ["gitdir:~/Work/", "gitdir:~/work/"],
+  ["gitdir:~/work", "gitdir:~/work/"],
+  ["gitdir:$HOME/work/", "gitdir:~/work/"],
+  ["gitdir:/c/Users/ada/work/", "gitdir:~/work/"],
+  ["gitdir:/c/projects/", "gitdir:C:/projects/"],
+])("the rule %s, which never matches, is named with its fix", ([condition, fixed]) => {
+  const box = new Sandbox(HOME_CONFIG + include(condition)).write("w.inc", "[user]\nemail = w@x\n").repo("work/r");
+  expect(box.json("setup --yes").findings).toMatchObject([{ line: 4, fix: `[includeIf "${fixed}"]` }]);
+  expect(box.sh("gitguard setup --yes")).toContain("1 rule of yours with a fault");
+  expect(box.read(".gitconfig")).toContain(include(condition));
+});
+
+test("a rule for another machine is named, and is no fault", () => {
+  const box = new Sandbox(HOME_CONFIG + include("gitdir:/Volumes/Work/")).write("w.inc", "");
+  expect(said(box, "gitguard setup --yes | grep -A1 include-unused")).toMatchInlineSnapshot(`
+    "info  include-unused  ~/.gitconfig:4
+      includeIf "gitdir:/Volumes/Work/" never matches: there is no /Volumes/Work on this machine. If it is for another one, all is well."
+  `);
+});
+
+test("with a read-only global config it does the rest, and prints the lines to add", () => {
+  const box = livedIn();
+  box.sh("chmod 444 .gitconfig");
+  const before = box.read(".gitconfig");
+  const output = box.sh("gitguard setup --yes");
+  expect(box.read(".gitconfig")).toBe(before);
+  expect(box.json("-C src/x doctor").hooks.map(({ state }) => state)).toEqual(["on", "on", "on"]);
+  const lines = /Add at the end:\n(.*?)\n\n/s.exec(output)[1];
+  box.sh("chmod 644 .gitconfig");
+  box.append(".gitconfig", `${lines}\n`);
+  expect(box.sh("git init -q src/work/new; gitguard -C src/work/new")).toMatch(/ada@corp.example.*guards are on/s);
+  expect(box.sh("gitguard setup --yes")).toContain("Nothing to do");
+});
+
+test("it ends by naming each repository that is still unguarded", (context) => {
+  needsOlderGit(context, "configHooks");
+  const box = new Sandbox().repo("fine").repo("bare.git", "--bare").repo("team").write("broken/.git/x", "");
+  box.write("team/hooks/pre-push", "#!/bin/sh\n", 0o755).sh("git config core.hooksPath hooks; git add hooks");
+  expect(said(box, "gitguard setup --yes | sed -n '/^Still/,$p'")).toMatchInlineSnapshot(`
+    "Still unguarded:
+      ~/bare.git: it is bare
+      ~/broken: the cause and its fix are above
+      ~/team: the cause and its fix are above
+
+    Done. Take it all back:  gitguard undo"
+  `);
+  expect(box.json("setup --yes").unguarded).toMatchObject([
+    { path: "$HOME/bare.git" },
+    { path: "$HOME/broken", reason: expect.stringContaining("lacks a valid HEAD") },
+    { path: "$HOME/team", reason: expect.stringContaining("work tree") },
+  ]);
+});
+
+const TOOLS = [
+  ".nvm",
+  ".oh-my-zsh",
+  ".cache/x/y",
+  ".Trash/old",
+  ".local/share/Trash/files/old",
+  "Library/Caches/t",
+  "src/app/vendor/dep",
+  "env/src/dep",
+  "go/pkg/mod/m",
+];
+const OWN = [
+  "Library/CloudStorage/Drive/a/b/c/d/r",
+  "Library/Mobile Documents/com~apple~CloudDocs/r",
+  ".dotfiles",
+  "src/app",
+  "src/vendor/r",
+  "src/flutter/r",
+  "src/acme/.github",
+];
+
+test.for(["setup --yes", "scan --install-hooks"])("%s guards the user's clones, and counts the tools'", (command) => {
+  const box = new Sandbox().write("env/pyvenv.cfg", "");
+  for (const folder of [...OWN, ...TOOLS]) box.repo(folder, "--template=");
+  const before = TOOLS.map((folder) => box.snapshot(folder));
+  expect(box.cd(".").sh(`gitguard ${command}`)).toContain(`${TOOLS.length} clones that tools manage`);
+  expect(TOOLS.map((folder) => box.snapshot(folder))).toEqual(before);
+  const found = box.json(command.startsWith("setup") ? "setup --yes" : command);
+  expect(found.skipped.toSorted()).toEqual(TOOLS.map((folder) => `$HOME/${folder}`).sort());
+  for (const folder of OWN) expect(box.sh(`gitguard -C '${folder}'`)).toContain("The guards are on");
+  expect(box.json(`${command} ~/.nvm`).skipped).toEqual([]);
+  expect(box.sh("gitguard -C .nvm")).toContain("The guards are on");
 });

@@ -8,7 +8,7 @@ import { fileLayers } from "../../config/layers.ts";
 import { isRepositoryScope } from "../../config/model.ts";
 import { type ParseError, parseConfig } from "../../config/parse.ts";
 import type { Machine } from "../../git/installation.ts";
-import { type Check, correctedLine, type Finding, finding } from "../finding.ts";
+import { type Check, correctedLine, type Finding, finding, type Subject } from "../finding.ts";
 
 const GUESSES: Record<ParseError["kind"], (line: string) => string[]> = {
   escape: (line) => [line.replace(/\\+/g, /path|dir|file|key/i.test(line) ? "/" : "\\\\")],
@@ -43,7 +43,7 @@ function encodingFinding(machine: Machine, file: string, base: Finding): Finding
 }
 
 /** Git accepts such a file, and takes all that follows its first key for that key's value. */
-export const oldMacLineEnds: Check = ({ config }) => {
+export const oldMacLineEnds = ({ config }: Pick<Subject, "config">): Finding[] => {
   const { machine, files } = config;
   const read = [
     ...fileLayers(machine, config.repository),

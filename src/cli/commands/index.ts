@@ -2,7 +2,7 @@ import { type Definition, defineCommand, GLOBAL_FLAGS } from "../command.ts";
 
 /** In the order of --help. A command is loaded only when it is needed. */
 const COMMANDS = new Map<string, () => Promise<Definition>>([
-  ["setup", async () => (await import("./setup.ts")).setup],
+  ["setup", async () => (await import("./setup/index.ts")).setup],
   ["whoami", async () => (await import("./whoami.ts")).whoami],
   ["whereto", async () => (await import("./whereto.ts")).whereto],
   ["explain", async () => (await import("./explain.ts")).explain],

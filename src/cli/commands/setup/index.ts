@@ -1,25 +1,36 @@
-import { isInside, tilde } from "../../base/paths.ts";
-import { remedy } from "../../base/remedy.ts";
-import { listed, plural } from "../../base/text.ts";
-import { requireReadable, valueFor } from "../../config/model.ts";
-import { resolveGlobal } from "../../config/resolve.ts";
-import { refreshCache } from "../../hooks/cache.ts";
-import { hookStatuses } from "../../hooks/status.ts";
-import { identityChoices } from "../../profiles/choices.ts";
-import { describeRule } from "../../profiles/rules.ts";
-import { isRisky } from "../../push/tracking.ts";
-import { oddOnesOut, propose } from "../../scan/proposals.ts";
-import { Scanner } from "../../scan/scan.ts";
-import { planSetup } from "../../scan/setup-plan.ts";
-import { isToolFolder, type Surveyed, Surveyor } from "../../scan/survey.ts";
-import { changeJson, makeChange, printPlan } from "../change.ts";
-import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../command.ts";
-import { type Context, EXIT, type ExitCode } from "../context.ts";
-import { launcher } from "../launcher.ts";
-import { askYesNo, canAsk } from "../prompts.ts";
-import { report } from "../report.ts";
-import { EXCLUDE_FLAG, searchFolders } from "../search-folders.ts";
-import { askUsualIdentity, type Decision, decideEach } from "./setup-questions.ts";
+import { Failure } from "../../../base/failure.ts";
+import { isInside } from "../../../base/paths.ts";
+import { remedy } from "../../../base/remedy.ts";
+import { type Change, type Planned, planChange } from "../../../changes/apply.ts";
+import { oldMacLineEnds } from "../../../checks/config/broken-config.ts";
+import { type Finding, finding, isProblem } from "../../../checks/finding.ts";
+import { type Resolution, requireReadable, valueFor } from "../../../config/model.ts";
+import { resolveGlobal } from "../../../config/resolve.ts";
+import { identityChoices } from "../../../profiles/choices.ts";
+import { isRisky } from "../../../push/tracking.ts";
+import { type Decision, decideEach, type Evidence, takenIn } from "../../../scan/decisions.ts";
+import { OwnRules } from "../../../scan/own-rules.ts";
+import { propose } from "../../../scan/proposals.ts";
+import { planSetup, type SetupChoices, type SetupResult } from "../../../scan/setup-plan.ts";
+import { Surveyor } from "../../../scan/survey.ts";
+import { stillUnguarded, unguardedFinding } from "../../../scan/unguarded.ts";
+import { applyPlanned, changeJson, type Outcome } from "../../change.ts";
+import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../../command.ts";
+import { EXIT, type ExitCode } from "../../context.ts";
+import { launcher } from "../../launcher.ts";
+import { askChoice, askYesNo, canAsk, requireConsent } from "../../prompts.ts";
+import { messageJson, report, reportUnreadable } from "../../report.ts";
+import { EXCLUDE_FLAG, searchFolders } from "../../search-folders.ts";
+import { askAboutEach, askUsualIdentity, DECLINED } from "./questions.ts";
+import {
+  identitiesIn,
+  oddOnesIn,
+  printDetails,
+  printSummary,
+  printUnguarded,
+  printWaysToTake,
+  type Survey,
+} from "./screen.ts";
 
 const FLAGS = {
   name: { value: "name", about: "your usual name, if Git has none yet" },
@@ -29,155 +40,177 @@ const FLAGS = {
   yes: { short: "y", about: "take, without asking, all that changes no existing repository's email" },
 } satisfies Flags;
 
-const MOST_LISTED = 20;
+type SetupContext = ContextOf<typeof FLAGS>;
 
-function surveyAll({ out, machine }: Context, paths: string[]): { repositories: Surveyed[]; unread: number } {
-  const surveyor = new Surveyor(machine);
+/** Where the dialogue stands. */
+interface Answers extends Omit<SetupChoices, "proposals"> {
+  decisions: Decision[];
+}
+
+const QUESTION = "Go ahead?";
+const ANSWERS = {
+  yes: "Yes",
+  no: "No",
+  details: "Details: show every line that changes",
+  choose: "Choose: decide on each profile yourself",
+};
+
+function surveyMachine(context: SetupContext, config: Resolution): { survey: Survey; findings: Finding[] } {
+  const { out, machine } = context;
+  const found = searchFolders(context, "~", (tools) => tools.isTooDeep);
+  const managed = new Set(found.paths.filter((path) => found.tools.manages(path)));
+  const paths = found.paths.filter((path) => !managed.has(path));
+  const rules = new OwnRules(config);
+  const surveyor = new Surveyor(machine, rules);
   const repositories = paths.flatMap((path, i) => {
     out.progress(() => `Surveyed ${i} of ${paths.length} repositories`);
     return surveyor.survey(path) ?? [];
   });
-  return { repositories, unread: surveyor.unread };
+  const faults = rules.findings();
+  const unreadable = found.findings.filter(({ file }) => !found.tools.manages(file ?? ""));
+  const survey = {
+    roots: found.roots,
+    paths,
+    repositories,
+    toolClones: [...managed],
+    unread: surveyor.unread,
+    workingRules: rules.working(),
+    faultyRules: faults.filter(isProblem).length,
+  };
+  return { survey, findings: [...faults, ...unreadable] };
 }
 
-function identitiesIn(repositories: Surveyed[]): { email: string; repositories: number }[] {
-  const counts = new Map<string, number>();
-  for (const { used, email } of repositories) {
-    const key = (used?.email ?? email)?.toLowerCase();
-    if (key) counts.set(key, (counts.get(key) ?? 0) + 1);
+function changeFor({ out, machine, title }: SetupContext, survey: Survey, answers: Answers): Change<SetupResult> {
+  const choices = { ...answers, proposals: takenIn(answers.decisions) };
+  const progress = (done: number): void =>
+    out.progress(() => `Preparing ${done} of ${survey.paths.length} repositories`);
+  return { command: title, build: (plan) => planSetup(plan, choices, survey, launcher(machine), progress) };
+}
+
+async function chooseOneByOne(
+  context: SetupContext,
+  answers: Answers,
+  evidence: Evidence,
+  isTrackingRisky: boolean,
+): Promise<Answers> {
+  const decisions = await askAboutEach(context, answers.decisions, evidence);
+  const question = "Stop branches from tracking, and being pushed to, branches of another name?";
+  const fixTracking = isTrackingRisky && (await askYesNo(context, question, answers.fixTracking));
+  return { ...answers, decisions, fixTracking };
+}
+
+/** Shows the summary, and asks until the answer is yes or no. */
+async function agreeAndApply(
+  context: SetupContext,
+  survey: Survey,
+  suggested: Answers,
+  evidence: Evidence,
+): Promise<Outcome<SetupResult> & Answers> {
+  const { out, machine, options } = context;
+  const hasChoices = suggested.decisions.length > 0 || suggested.fixTracking;
+  const { choose: _, ...withoutChoose } = ANSWERS;
+  const offered: Record<string, string> = hasChoices ? ANSWERS : withoutChoose;
+  let answers = suggested;
+  let planned: Planned<SetupResult> = planChange(machine, changeFor(context, survey, answers));
+  (options.dryRun ? printDetails : printSummary)(context, survey, answers.decisions, planned);
+  if (options.dryRun || planned.plan.isEmpty) return { ...planned, ...answers, written: false };
+  if (!canAsk(context)) await requireConsent(context, QUESTION);
+  while (canAsk(context)) {
+    out.line();
+    const answer = await askChoice(context, QUESTION, offered, "yes");
+    if (answer === "yes") break;
+    if (answer === "no") throw new Failure("usage", "cancelled. Nothing was changed.");
+    if (answer === "choose") {
+      answers = await chooseOneByOne(context, answers, evidence, suggested.fixTracking);
+      planned = planChange(machine, changeFor(context, survey, answers));
+    }
+    out.line();
+    (answer === "details" ? printDetails : printSummary)(context, survey, answers.decisions, planned);
   }
-  return [...counts]
-    .map(([email, count]) => ({ email, repositories: count }))
-    .sort((a, b) => b.repositories - a.repositories);
+  return { ...applyPlanned(context, changeFor(context, survey, answers), planned), ...answers };
 }
 
-function printList({ out }: Context, headline: string, rows: string[]): void {
-  if (rows.length === 0) return;
-  out.line();
-  out.message({
-    headline,
-    details: [
-      ...rows.slice(0, MOST_LISTED),
-      ...(rows.length > MOST_LISTED ? [`and ${rows.length - MOST_LISTED} more`] : []),
-    ],
-  });
-}
-
-function printLeftOut(context: Context, decisions: Decision[]): void {
-  for (const { proposal, leftOut, changes } of decisions) {
-    if (leftOut === null || (canAsk(context) && leftOut === "you said no")) continue;
-    const { profile, rule, identity } = proposal;
-    const place = rule.kind === "folder" ? [{ path: rule.place }] : ["--remote", rule.place];
-    const command = [
-      "gitguard",
-      "profile",
-      "add",
+function surveyJson(survey: Survey, decisions: Decision[], usualName: string | undefined): Record<string, unknown> {
+  return {
+    repositories: survey.repositories.length,
+    identities: identitiesIn(survey.repositories),
+    proposals: decisions.map(({ proposal: { profile, identity, rule }, changes, leftOut }) => ({
       profile,
-      ...place,
-      "--email",
-      identity.email,
-      ...(identity.name ? ["--name", identity.name] : []),
-    ];
-    context.out.line();
-    context.out.message({
-      headline: `Left out: ${describeRule(context.machine, rule)} looks like ${identity.email}, but ${leftOut}.`,
-      remedies: changes.length > 0 || rule.kind === "remote" ? [remedy("If that is right", command)] : [],
-    });
-  }
+      name: identity.name || (usualName ?? ""),
+      email: identity.email,
+      [rule.kind === "folder" ? "dir" : "remote"]: rule.place,
+      adopts: false,
+      changesEmailOf: changes.map(({ path }) => path),
+      leftOut,
+    })),
+    disagreeing: oddOnesIn(survey, decisions).map(({ repository, expected }) => ({
+      path: repository.path,
+      email: repository.used?.email,
+      expected,
+    })),
+    skipped: survey.toolClones,
+  };
 }
 
-async function runSetup(context: ContextOf<typeof FLAGS>): Promise<ExitCode> {
+function printEnding({ out, options }: SetupContext, { plan, result, written }: Outcome<SetupResult>): void {
+  const { byHand } = result;
+  out.line();
+  if (byHand) {
+    const unwritten = options.dryRun
+      ? byHand.message.replace("The rest is written; finish", "You would have to finish")
+      : byHand.message;
+    out.message({ headline: unwritten, ...byHand.more });
+    out.line();
+  }
+  if (written)
+    out.suggest(remedy(`${byHand ? "Done, but for those lines" : "Done"}. Take it all back`, "gitguard undo"));
+  else out.line(plan.isEmpty ? "Nothing to do. Nothing was changed." : "Dry run: nothing was written.");
+}
+
+async function runSetup(context: SetupContext): Promise<ExitCode> {
   const { out, machine, options } = context;
   const config = requireReadable(resolveGlobal(machine));
-  const { roots, paths, findings } = searchFolders(context, "~", isToolFolder);
-  const { repositories, unread } = surveyAll(context, paths);
-  const identities = identitiesIn(repositories);
-  out.line(
-    `Surveyed ${plural(repositories.length, "repository", "repositories")} in ${listed(roots.map((root) => tilde(machine, root)))}.`,
-  );
-  for (const { email, repositories: count } of identities.slice(0, MOST_LISTED)) out.line(`  ${email}: ${count}`);
-  if (unread > 0)
-    out.line(`  In ${unread} of them you have made no commit on this machine, and their history was not read.`);
-
+  const misread = oldMacLineEnds({ config });
+  if (misread.length > 0) return reportUnreadable(context, misread);
+  const { survey, findings } = surveyMachine(context, config);
+  const { repositories, roots, paths } = survey;
   const usual = await askUsualIdentity(context, config, repositories);
   const current = {
     name: usual.name ?? valueFor(config, "user.name") ?? undefined,
     email: usual.email ?? valueFor(config, "user.email") ?? undefined,
   };
   const sawEverything = roots.some((root) => isInside(machine.realHome ?? "", root)) && !options.exclude;
-  const decisions = await decideEach(
-    context,
-    propose(config, repositories, roots, current),
-    repositories,
-    sawEverything,
-  );
-  const proposals = decisions.filter(({ leftOut }) => leftOut === null).map(({ proposal }) => proposal);
-  const odd = oddOnesOut(
-    repositories,
-    decisions.map(({ proposal }) => proposal),
-  );
-  printList(
-    context,
-    "These differ from their neighbours or their rule:",
-    odd.map(
-      ({ repository, expected }) =>
-        `${tilde(machine, repository.path)} uses ${repository.used?.email}, not ${expected}`,
-    ),
-  );
+  const evidence = { repositories, sawEverything };
+  const suggested = {
+    usual,
+    decisions: decideEach(machine, propose(config, repositories, roots, current), evidence),
+    fixTracking: isRisky(config) || repositories.some(({ hasRiskyTracking }) => hasRiskyTracking),
+  };
+  const outcome = await agreeAndApply(context, survey, suggested, evidence);
+  const { plan, result, written, decisions } = outcome;
 
-  const isRiskyAnywhere = isRisky(config) || repositories.some(({ hasRiskyTracking }) => hasRiskyTracking);
-  const fixTracking =
-    isRiskyAnywhere &&
-    (!canAsk(context) ||
-      (await askYesNo(context, "Stop branches from tracking, and being pushed to, branches of another name?")));
-  const progress = (done: number): void =>
-    out.progress(() => `Preparing ${done} of ${repositories.length} repositories`);
-  const { plan, result, written } = await makeChange(context, {
-    build: (draft) => planSetup(draft, { usual, proposals, fixTracking }, repositories, launcher(machine), progress),
-    confirm: "Apply these changes?",
-    summarize(planned) {
-      if (planned.plan.isEmpty) return;
-      out.line();
-      printPlan(
-        context,
-        planned.plan,
-        true,
-        planned.plan.files.filter(({ config: isConfig, path }) => isConfig || path.endsWith(".gitconfig")),
-      );
-      printList(context, "In all:", planned.result.steps);
-    },
-  });
-  const scanner = new Scanner(machine);
-  for (const { path } of written ? repositories : []) {
-    const after = scanner.resolve(path);
-    if (hookStatuses(after).some(({ fault }) => fault === null)) refreshCache(after);
-  }
-  printLeftOut(context, decisions);
-  out.line();
-  if (written) out.suggest(remedy("Done. Take it all back", "gitguard undo"));
-  else out.line(plan.isEmpty ? "Nothing to do." : "Dry run: nothing was written.");
-  if (!current.email && !current.name && identityChoices(config).length === 0)
-    out.line('Git has no name or email yet. Give them with: gitguard setup --name "<name>" --email <email>');
-
-  report(context, [...result.findings, ...findings], {
-    repositories: repositories.length,
-    identities,
-    proposals: decisions.map(({ proposal: { profile, identity, rule, adopts }, changes, leftOut }) => ({
-      profile,
-      ...identity,
-      [rule.kind === "folder" ? "dir" : "remote"]: rule.place,
-      adopts,
-      changesEmailOf: changes.map(({ path }) => path),
-      leftOut,
-    })),
-    disagreeing: odd.map(({ repository, expected }) => ({
-      path: repository.path,
-      email: repository.used?.email,
-      expected,
-    })),
+  const unguarded = options.dryRun ? [] : stillUnguarded(machine, paths, result.findings, written);
+  const unexplained = unguarded.filter(
+    ({ path, isBare }) => !isBare && !result.findings.some(({ file }) => file === path),
+  );
+  const { byHand } = result;
+  const unfinished = byHand && out.json ? [finding("machine-settings", "warning", byHand.more, byHand.message)] : [];
+  report(context, [...unfinished, ...findings, ...result.findings, ...unexplained.map(unguardedFinding)], {
+    ...surveyJson(survey, decisions, current.name),
     steps: result.steps,
+    unguarded: unguarded.map(({ path, reason }) => ({ path, reason })),
+    byHand: byHand && messageJson(out, { headline: byHand.message, details: byHand.more.details }),
     ...changeJson(context, plan),
   });
+  printWaysToTake(
+    context,
+    decisions.filter(({ leftOut }) => leftOut !== DECLINED),
+    current.name,
+  );
+  printUnguarded(context, unguarded);
+  printEnding(context, outcome);
+  if (!current.email && !current.name && identityChoices(config).length === 0)
+    out.line('Git has no name or email yet. Give them with: gitguard setup --name "<name>" --email <email>');
   return EXIT.done;
 }
 

@@ -4,6 +4,8 @@ import type { Remedy } from "./remedy.ts";
 export interface Message {
   headline: string;
   details?: string[];
+  /** The details are lines of a file, and are never wrapped. */
+  verbatim?: true;
   remedies?: Remedy[];
 }
 

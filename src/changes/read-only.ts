@@ -45,5 +45,5 @@ export function byHand(host: Host, changes: FileChange[], othersWritten: boolean
   ]);
   const outcome = othersWritten ? "The rest is written; finish" : "It was not changed; make the change";
   const headline = `${names.join(" and ")} is read-only. ${outcome} by hand, or in whatever generates that file.`;
-  return new Failure("write-failed", headline, { details, file: changes[0]?.path });
+  return new Failure("write-failed", headline, { details, verbatim: true, file: changes[0]?.path });
 }

@@ -23,7 +23,7 @@ const MAX_DIFF_LINES = 30;
 
 function refusal(entry: JournalEntry, why: string, details: string[], file?: string): Failure {
   const headline = `cannot undo "${entry.command}": ${why}. Nothing was changed.`;
-  return new Failure("refused", headline, { details, file, remedies: [DISCARD_REMEDY] });
+  return new Failure("refused", headline, { details, verbatim: true, file, remedies: [DISCARD_REMEDY] });
 }
 
 /** True when the file had later edits to keep. */

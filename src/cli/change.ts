@@ -6,9 +6,9 @@ import { diffLines } from "../changes/preview.ts";
 import { type FileChange, modeOf, sameContent } from "../changes/state.ts";
 import type { Finding } from "../checks/finding.ts";
 import { type Context, EXIT, type ExitCode } from "./context.ts";
-import { type Style, styled } from "./output.ts";
 import { requireConsent } from "./prompts.ts";
 import { report } from "./report.ts";
+import { type Style, styled, whole } from "./spans.ts";
 
 const DIFF_STYLES: Record<string, Style> = { "+": "green", "-": "red", "@": "cyan" };
 
@@ -34,7 +34,7 @@ export function printPlan(context: Context, plan: Plan, brief: boolean, files = 
       out.line(styled("bold", `+++ ${after.kind === "absent" ? "/dev/null" : name}`));
       for (const line of visibleDiff(context, change)) {
         const style = DIFF_STYLES[line.charAt(0)];
-        out.line(style ? styled(style, line) : line);
+        out.line(whole(line, style));
       }
     }
   }

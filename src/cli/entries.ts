@@ -5,7 +5,8 @@ import { describeInclude, type Resolution } from "../config/model.ts";
 import { ruleOf } from "../profiles/rules.ts";
 import { profileAt } from "../profiles/store.ts";
 import type { Context } from "./context.ts";
-import { type Output, type Span, styled } from "./output.ts";
+import type { Output } from "./output.ts";
+import { type Span, styled, whole } from "./spans.ts";
 
 function visibleValue(out: Output, { key, value }: Entry): string | null {
   return value === null || out.reveal ? value : hideSecretValue(key, value);
@@ -29,7 +30,7 @@ export function includeJson(include: Include): object {
 }
 
 export function where({ machine }: Context, at: Pick<Entry, "file" | "line">): Span {
-  return styled("dim", `   ${location(machine, at)}`);
+  return whole(`   ${location(machine, at)}`, "dim");
 }
 
 /** A value with its place, the includes that led there, and the values that it beat, nearest first. */
@@ -43,7 +44,7 @@ export function printValue(
 ): void {
   const { out } = context;
   const indent = " ".repeat(label.length + 4);
-  out.line(`  ${label}  `, styled("bold", value), entry ? where(context, entry) : "");
+  out.line(`  ${label}  `, whole(value, "bold"), entry ? where(context, entry) : "");
   for (const step of entry?.via ?? [])
     if (!shownAlready.includes(step)) out.line(`${indent}via ${describeInclude(step)}`, where(context, step));
   for (const other of lost.toReversed()) {

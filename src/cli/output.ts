@@ -1,65 +1,15 @@
-import { writeSync } from "node:fs";
-import { isatty } from "node:tty";
-import { Failure, type Message } from "../base/failure.ts";
+import type { Message } from "../base/failure.ts";
 import { type Remedy, safestFirst } from "../base/remedy.ts";
 import { hideSecrets } from "../base/secrets.ts";
-import { sleep } from "../base/sleep.ts";
 import { type Reader, spellRemedy } from "../base/spell-remedy.ts";
-import { errorCode, errorReason } from "../base/system-errors.ts";
 import { isPrintable, printable, UNPRINTABLE } from "../base/text.ts";
+import { coloured, exact, type Piece, type Span, whole } from "./spans.ts";
+import { Stream } from "./stream.ts";
+import { Layout } from "./wrap.ts";
 
-const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
-export type Style = keyof typeof STYLES;
-export type Span = string | { style: Style | null; text: string; exact?: boolean };
-
-export const styled = (style: Style, text: string): Span => ({ style, text });
-
-/** Text that is built without secrets and has to work as printed: a branch may well be named "token=expired". */
-export const exact = (text: string, style: Style | null = null): Span => ({ style, text, exact: true });
-
-const FLUSH_AT = 64 * 1024;
 const PROGRESS_EVERY_MS = 250;
 
-/** One of stdout and stderr. Writes are synchronous, so a slow reader slows us down rather than filling memory. */
-class Stream {
-  /** The reader has gone, as in `gitguard audit | head`. */
-  closed = false;
-  readonly isTerminal: boolean;
-  private pending = "";
-
-  constructor(private readonly fd: 1 | 2) {
-    this.isTerminal = isatty(fd);
-  }
-
-  write(text: string): void {
-    this.pending += text;
-    if (this.pending.length >= FLUSH_AT) this.flush();
-  }
-
-  flush(): void {
-    const data = Buffer.from(this.pending);
-    this.pending = "";
-    // A Windows console needs Node's own conversion from UTF-8.
-    if (this.isTerminal && process.platform === "win32") process[this.fd === 1 ? "stdout" : "stderr"].write(data);
-    else this.writeAll(data);
-  }
-
-  private writeAll(data: Buffer): void {
-    for (let done = 0; done < data.length && !this.closed; ) {
-      try {
-        done += writeSync(this.fd, data, done);
-      } catch (error) {
-        if (errorCode(error) === "EAGAIN") sleep(1);
-        else this.closed = true;
-        const isHangUp = errorCode(error) === "EPIPE" || errorCode(error) === "ECONNRESET";
-        if (this.closed && !isHangUp && this.fd === 1)
-          throw new Failure("write-failed", `could not write the output: ${errorReason(error)}`);
-      }
-    }
-  }
-}
-
-/** Everything that gitguard prints passes through here, where secrets are hidden and control characters escaped. */
+/** Everything that gitguard prints passes through here, where secrets are hidden, control characters escaped and lines wrapped. */
 export class Output {
   json = false;
   reveal = false;
@@ -90,9 +40,9 @@ export class Output {
     this.message({ ...message, headline: `gitguard: ${message.headline}` }, (...spans) => this.errorLine(...spans));
   }
 
-  message({ headline, details = [], remedies = [] }: Message, print = this.line.bind(this)): void {
+  message({ headline, details = [], remedies = [], verbatim }: Message, print = this.line.bind(this)): void {
     print(headline);
-    for (const detail of details) print(`  ${detail}`);
+    for (const detail of details) print(verbatim ? whole(`  ${detail}`) : `  ${detail}`);
     if (details.length > 0 && remedies.length > 0) print();
     this.remedies(remedies, print);
   }
@@ -100,16 +50,18 @@ export class Output {
   /** The message as it would be printed, without colours. */
   plainLines(message: Message): string[] {
     const lines: string[] = [];
-    const textOf = (span: Span): string => (typeof span === "string" ? this.safe(span) : span.text);
-    this.message(message, (...spans) => lines.push(spans.map(textOf).join("")));
+    const layout = new Layout(Number.POSITIVE_INFINITY, ({ text }) => text);
+    this.message(message, (...spans) => lines.push(...layout.lines(this.safePieces(spans))));
     return lines;
   }
 
   remedies(remedies: Remedy[], print = this.line.bind(this)): void {
     const width = Math.max(...remedies.map(({ label }) => label.length));
     for (const item of safestFirst(remedies)) {
-      print(`  ${`${item.label}:`.padEnd(width + 1)}  `, this.toPaste(this.spell(item)));
-      if (item.discards) print(" ".repeat(width + 5), styled("yellow", `This discards ${item.discards}.`));
+      const label = `${item.label}:`.padEnd(width + 1);
+      const command = this.spell(item);
+      const below = item.discards && `This discards ${item.discards}.`;
+      print(`  ${label}  `, { ...this.toPaste(command), below });
     }
   }
 
@@ -119,8 +71,9 @@ export class Output {
   }
 
   /** Escaped for the terminal, a text would mean something else once pasted. cmd and config files have no escapes for it. */
-  toPaste(text: string, span: Span = exact(text, "cyan")): Span {
-    return isPrintable(text) ? span : "(not shown: it holds a control character, so do this by hand)";
+  toPaste(text: string): Piece {
+    if (isPrintable(text)) return exact(text, "cyan");
+    return exact("(not shown: it holds a control character, so do this by hand)");
   }
 
   spell(item: Remedy): string {
@@ -180,13 +133,17 @@ export class Output {
     return JSON.stringify(value, clean).replace(UNPRINTABLE, (run) => [...run].map(escaped).join(""));
   }
 
-  private render(stream: Stream, spans: Span[]): string {
-    const colour = stream.isTerminal && !process.env.NO_COLOR && process.env.TERM !== "dumb";
-    const parts = spans.map((span) => {
-      if (typeof span === "string") return this.safe(span);
+  private safePieces(spans: Span[]): Piece[] {
+    return spans.map((span) => {
+      if (typeof span === "string") return { text: this.safe(span), style: null };
       const text = span.exact ? printable(span.text) : this.safe(span.text);
-      return colour && span.style ? `\x1b[${STYLES[span.style]}m${text}\x1b[0m` : text;
+      return { ...span, text, below: span.below && this.safe(span.below) };
     });
-    return `${parts.join("")}\n`;
+  }
+
+  private render(stream: Stream, spans: Span[]): string {
+    const hasColour = stream.isTerminal && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+    const layout = new Layout(stream.columns, hasColour ? coloured : ({ text }) => text);
+    return `${layout.lines(this.safePieces(spans)).join("\n")}\n`;
   }
 }

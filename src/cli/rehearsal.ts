@@ -5,7 +5,7 @@ import type { Audience } from "../rehearse/stage.ts";
 import type { Step } from "../rehearse/step.ts";
 import type { Context } from "./context.ts";
 import { where } from "./entries.ts";
-import { type Style, styled } from "./output.ts";
+import { type Style, styled } from "./spans.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const RESULT_STYLES: Record<Step["result"], Style> = { ok: "green", failed: "red", "not-tried": "yellow" };

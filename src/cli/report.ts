@@ -2,9 +2,11 @@ import type { Failure, Message } from "../base/failure.ts";
 import { location } from "../base/paths.ts";
 import { type Remedy, safestFirst } from "../base/remedy.ts";
 import { hideSecretLine } from "../base/secrets.ts";
-import { type Finding, isProblem } from "../checks/finding.ts";
+import { isPrintable } from "../base/text.ts";
+import { type Correction, type Finding, isProblem } from "../checks/finding.ts";
 import { type Context, EXIT, type ExitCode } from "./context.ts";
-import { type Output, type Span, type Style, styled } from "./output.ts";
+import type { Output } from "./output.ts";
+import { type Span, type Style, styled } from "./spans.ts";
 
 const SCHEMA_VERSION = 1;
 const SEVERITY_STYLES: Record<Finding["severity"], Style> = { error: "red", warning: "yellow", info: "dim" };
@@ -15,7 +17,11 @@ function fixText(out: Output, { id, fix }: Finding): string | null {
   return id === "config-syntax" && !out.reveal ? hideSecretLine(fix.text) : fix.text;
 }
 
-export function messageJson(out: Output, { remedies, ...rest }: Message): object {
+function shownCorrection(out: Output, finding: Finding, { text }: Correction): string {
+  return isPrintable(text) ? out.safe(fixText(out, finding) ?? "") : text;
+}
+
+export function messageJson(out: Output, { remedies, verbatim: _, ...rest }: Message): object {
   const json = (item: Remedy): object => ({
     label: item.label,
     command: out.spell(item),
@@ -46,7 +52,7 @@ export function printFindings(
     );
     print(`  ${message}`);
     if (fix && "commands" in fix) out.remedies([fix, ...alternatives], print);
-    else if (fix) print(`  ${fix.label}:  `, out.toPaste(fix.text, styled("cyan", fixText(out, finding) ?? "")));
+    else if (fix) print(`  ${fix.label}:  `, out.toPaste(shownCorrection(out, finding, fix)));
   }
 }
 

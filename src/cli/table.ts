@@ -1,15 +1,10 @@
 import type { Output } from "./output.ts";
 
+import { whole } from "./spans.ts";
+import { widthOf } from "./wrap.ts";
+
 const GAP = "  ";
 const NARROWEST = 8;
-const WIDE =
-  /[\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}\p{Emoji_Presentation}\uff01-\uff60]/gu;
-
-function widthOf(text: string): number {
-  return /^[ -~]*$/.test(text)
-    ? text.length
-    : [...text.replace(/\p{M}/gu, "")].length + (text.match(WIDE)?.length ?? 0);
-}
 
 /** A path keeps its end, and anything else its start. */
 function shorten(text: string, width: number): string {
@@ -26,10 +21,7 @@ export function printTable(out: Output, rows: string[][]): void {
   const widths = (cells[0] ?? []).map((_, column) =>
     cells.reduce((most, row) => Math.max(most, widthOf(row[column] ?? "")), 0),
   );
-  const room =
-    out.stdout.isTerminal && process.stdout.columns
-      ? process.stdout.columns - GAP.length * (widths.length - 1)
-      : Number.POSITIVE_INFINITY;
+  const room = out.stdout.columns - GAP.length * (widths.length - 1);
   while (widths.reduce((sum, width) => sum + width) > room && Math.max(...widths) > NARROWEST) {
     const widest = Math.max(...widths);
     widths[widths.lastIndexOf(widest)] = widest - 1;
@@ -40,6 +32,6 @@ export function printTable(out: Output, rows: string[][]): void {
       return text + " ".repeat(width - widthOf(text));
     });
     const text = padded.join(GAP).trimEnd();
-    out.line(i === 0 ? { style: "dim", text } : text);
+    out.line(whole(text, i === 0 ? "dim" : null));
   }
 }

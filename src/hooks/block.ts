@@ -85,7 +85,8 @@ export const OFF_MARK = "gitguard-off";
 const SCRIPT_IS_GONE = [
   `elif gitguard_mark=${COMMON_DIR}/${OFF_MARK} && [ ! -e "$gitguard_mark" ]; then`,
   '  true 2>/dev/null >"$gitguard_mark"',
-  `  echo 'gitguard: the guards are off here, because their scripts are gone. "gitguard install-hook" restores them.' >&2`,
+  "  echo 'gitguard: the guards are off here, because their scripts are gone.' >&2",
+  "  echo '  Restore them:  gitguard install-hook' >&2",
 ];
 
 /** What earlier releases wrote in its place. Following it stopped Git LFS's uploads. */

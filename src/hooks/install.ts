@@ -95,7 +95,13 @@ function attachInFolder(
   const fragile = slots.filter(({ manager }) => manager === "lefthook").map(({ name }) => name);
   if (fragile.length === 0) return [];
   const headline = `lefthook will regenerate ${fragile.join(" and ")} without the guard when its config changes or it is reinstalled.`;
-  return [{ headline, details: ["To make the guard last, have lefthook run it.", ...lefthookRecipe(fragile)] }];
+  return [
+    {
+      headline,
+      details: ["To make the guard last, have lefthook run it.", ...lefthookRecipe(fragile)],
+      verbatim: true,
+    },
+  ];
 }
 
 /** Guards one repository, or fails: it never plans a guard that Git would not run. Returns what the user should know. */

@@ -12,14 +12,19 @@ describe("uninstall", () => {
     const before = box.snapshot();
     const clone = box.snapshot("new");
     expect(said(box, "gitguard uninstall --dry-run")).toMatchInlineSnapshot(`
-      "--- ~/.gitconfig
+      "--- ~/.local/share/gitguard/machine.gitconfig
+      +++ /dev/null
+      @@ -1,2 +1,0 @@
+      -[init]
+      -	templateDir = ~/.local/share/gitguard/template
+      --- ~/.gitconfig
       +++ ~/.gitconfig
       @@ -3,5 +3,3 @@
        	email = home@example.com
        [includeIf "gitdir:~/work/"]
        	path = ~/.config/gitguard/profiles/work.gitconfig
-      -[init]
-      -	templateDir = ~/.local/share/gitguard/template
+      -[include]
+      -	path = ~/.local/share/gitguard/machine.gitconfig
 
       Remove the global guards. That holds for every folder, and for new clones.
       Remove the guards from 2 repositories:
@@ -141,8 +146,9 @@ describe("when the package itself is gone", () => {
   test("hooks pass, and say so once", () => {
     const box = abandoned("install-hook");
     expect(said(box, "git push -q origin br-x:new")).toMatchInlineSnapshot(`
-      "gitguard: the guards are off here, because gitguard is no longer installed. Each repository says this once.
-        Install it again to restore them, or to remove them everywhere with "gitguard uninstall".
+      "gitguard: the guards are off here, because gitguard is no longer installed.
+        Each repository says this once. Install gitguard again to restore them,
+        or to remove them everywhere with "gitguard uninstall".
         Remove them without it:  rm -r '$HOME/work/r/.git/gitguard'"
     `);
     expect(box.run(WORK)).toEqual({ code: 0, stdout: "", stderr: "" });
@@ -163,7 +169,10 @@ describe("when the package itself is gone", () => {
   test("a hook whose scripts are gone too says so once", () => {
     const box = abandoned("install-hook");
     expect(said(box, `rm -r .git/gitguard; ${WORK}`)).toMatchInlineSnapshot(
-      `"gitguard: the guards are off here, because their scripts are gone. "gitguard install-hook" restores them."`,
+      `
+      "gitguard: the guards are off here, because their scripts are gone.
+        Restore them:  gitguard install-hook"
+    `,
     );
   });
 });

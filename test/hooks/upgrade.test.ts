@@ -91,9 +91,10 @@ describe("when Node does not start", () => {
     box.sh("gitguard install-hook");
     expect(said(box, "NODE_OPTIONS=--nope git push -q origin br-x:dev")).toMatchInlineSnapshot(`
       "gitguard: push blocked: br-x would update dev
-        To let one push through, start the command with: git -c gitguard.skip=true push
-        Node could not be started. It may have been moved or removed, or NODE_OPTIONS may be broken.
-        Once it runs, "gitguard install-hook" repairs the guards, and "gitguard uninstall" removes them."
+        To let it through once, start it with:  git -c gitguard.skip=true push
+        Node could not be started. It may be gone, or NODE_OPTIONS may be broken.
+        Once it runs, "gitguard install-hook" repairs the guards,
+        and "gitguard uninstall" removes them."
     `);
   });
 

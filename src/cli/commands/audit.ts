@@ -168,6 +168,7 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
     mailmap.length > 0 && {
       headline: "Pushed commits are never rewritten. To show them under the right email, add this to .mailmap:",
       details: mailmap,
+      verbatim: true as const,
     },
     found.doubts.length > 0 && doubtMessage(context, found.doubts),
     others.length > 0 && {

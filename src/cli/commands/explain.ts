@@ -10,8 +10,8 @@ import { IDENTITY_KEY } from "../../identity/identity.ts";
 import { defineCommand } from "../command.ts";
 import { type Context, EXIT } from "../context.ts";
 import { entryJson, includeJson, printIncludes, printValue, valueText } from "../entries.ts";
-import { styled } from "../output.ts";
 import { report, reportUnreadable } from "../report.ts";
+import { styled, whole } from "../spans.ts";
 
 /** Git does not mark the keys whose values add up; these are the common ones. */
 const LISTS =
@@ -45,7 +45,7 @@ function printEverything(context: Context, config: Resolution): void {
       if (entry.file !== null || previous?.file !== null)
         out.line(styled("bold", location(machine, { ...entry, line: null })), styled("dim", `  ${entry.scope}${via}`));
     }
-    out.line(styled("dim", String(entry.line ?? "").padStart(5)), `  ${entry.key} = `, valueText(out, entry));
+    out.line(styled("dim", String(entry.line ?? "").padStart(5)), `  ${entry.key} = `, whole(valueText(out, entry)));
     previous = entry;
   }
   printIncludes(context, config);

@@ -21,11 +21,11 @@ import { explainAccount } from "../account-rows.ts";
 import { defineCommand } from "../command.ts";
 import { type Context, EXIT } from "../context.ts";
 import { entryJson } from "../entries.ts";
-import { styled } from "../output.ts";
 import { describeOutlook, foreseePush, type Outlook, waysPastRefusal } from "../push-outlook.ts";
 import { printSteps, rehearsing, stepFinding, stepJson } from "../rehearsal.ts";
 import { messageJson, report, reportUnreadable } from "../report.ts";
 import { printRows, type Row } from "../rows.ts";
+import { styled } from "../spans.ts";
 
 function reasonRows(label: string, value: string, reasons: Reason[]): Row[] {
   return reasons.map(({ text, entry }, i) => ({ label: i ? "" : label, value: i ? "" : value, why: text, at: entry }));

@@ -9,8 +9,9 @@ import { activeProfile } from "../../profiles/expected.ts";
 import { defineCommand } from "../command.ts";
 import { type Context, EXIT } from "../context.ts";
 import { entryJson, includeJson, printIncludes, printValue, valueText } from "../entries.ts";
-import { type Output, styled } from "../output.ts";
+import type { Output } from "../output.ts";
 import { report, reportUnreadable } from "../report.ts";
+import { styled } from "../spans.ts";
 
 const EXTRAS = { signingKey: "user.signingKey", sshCommand: "core.sshCommand" };
 

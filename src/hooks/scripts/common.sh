@@ -34,8 +34,9 @@ say_guards_are_off() {
   mark=$(git rev-parse --git-common-dir 2>/dev/null)/gitguard-off
   [ ! -e "$mark" ] || return 0
   true 2>/dev/null >"$mark"
-  echo "gitguard: the guards are off here, because gitguard is no longer installed. Each repository says this once."
-  echo "  Install it again to restore them, or to remove them everywhere with \"gitguard uninstall\"."
+  echo "gitguard: the guards are off here, because gitguard is no longer installed."
+  echo "  Each repository says this once. Install gitguard again to restore them,"
+  echo "  or to remove them everywhere with \"gitguard uninstall\"."
   folder=$(CDPATH='' cd "${script%[/\\]*}" && pwd -P)
   case $folder in
     *[!A-Za-z0-9/._+@\ -]*) ;;

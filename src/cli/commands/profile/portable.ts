@@ -15,8 +15,8 @@ import { closeChange, makeChange } from "../../change.ts";
 import { defineCommand, WRITE_FLAGS } from "../../command.ts";
 import { type Context, EXIT } from "../../context.ts";
 import { readPipe } from "../../input.ts";
-import { exact } from "../../output.ts";
 import { printFindings, report } from "../../report.ts";
+import { exact } from "../../spans.ts";
 import { printProfile } from "./show.ts";
 
 const MAX_IMPORT_BYTES = 1 << 20;

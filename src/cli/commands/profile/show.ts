@@ -12,8 +12,8 @@ import { listProfiles, type Profile, profileNames, requireProfile } from "../../
 import { defineCommand } from "../../command.ts";
 import { type Context, EXIT } from "../../context.ts";
 import { entryJson, valueText, where } from "../../entries.ts";
-import { styled } from "../../output.ts";
 import { report } from "../../report.ts";
+import { styled, whole } from "../../spans.ts";
 import { printTable } from "../../table.ts";
 
 export function profileJson({ out }: Context, profile: Profile): object {
@@ -82,7 +82,11 @@ export const show = defineCommand({
     printProfile(context, profile);
     out.line();
     for (const entry of profile.entries)
-      out.line(`  ${entry.key} = `, valueText(out, entry), entry.file === profile.file ? "" : where(context, entry));
+      out.line(
+        `  ${entry.key} = `,
+        whole(valueText(out, entry)),
+        entry.file === profile.file ? "" : where(context, entry),
+      );
     report(context, profileKeyMissing(machine, profile), {
       profile: profileJson(context, profile),
     });

@@ -11,10 +11,10 @@ import { changeJson, makeChange } from "../change.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import type { Context, ExitCode } from "../context.ts";
 import { launcher } from "../launcher.ts";
-import { styled } from "../output.ts";
 import { askWhich, canAsk } from "../prompts.ts";
 import { printSteps, rehearsing, stepFinding, stepJson } from "../rehearsal.ts";
-import { exitFor, report } from "../report.ts";
+import { exitFor, printFindings, report } from "../report.ts";
+import { styled } from "../spans.ts";
 import { printHeadline } from "./whoami.ts";
 
 type DoctorContext = Context<{ fix?: boolean; verify?: boolean }>;
@@ -102,6 +102,10 @@ async function chooseRepairs(context: Context, inspection: FullInspection): Prom
       "usage",
       "there is no terminal to pick repairs on. Add --yes to take all that have one right answer, or --dry-run to see them.",
     );
+  // The reasons come first. Their own fixes would only say to run this very command.
+  const reasons = inspection.findings.filter(({ repair }) => repair).map((item) => ({ ...item, fix: null }));
+  printFindings(context, reasons);
+  context.out.line();
   const picked = await askWhich(context, "Which repairs?", offered);
   return new Map(offered.map(({ title }) => [title, picked.includes(title)]));
 }

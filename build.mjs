@@ -1,18 +1,9 @@
-import { execSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
+import { build } from "esbuild";
 
 process.chdir(dirname(fileURLToPath(import.meta.url)));
-
-// A global install from a git URL runs `prepare` without dev dependencies.
-if (!existsSync("node_modules/esbuild")) {
-  execSync("npm install --global=false --prefix . --ignore-scripts --include=dev --no-audit --no-fund", {
-    stdio: ["ignore", "ignore", "inherit"],
-  });
-}
-
-const { build } = await import("esbuild");
 
 const options = {
   bundle: true,

@@ -74,19 +74,3 @@ test("the right branch", () => {
   box.sh(offered(stderr, "Push it under its own name"));
   expect(box.remoteRefs()).toEqual({ ...before, "br-x": tip });
 });
-
-test("it installs from a git URL", { timeout: 600_000 }, () => {
-  const box = new Sandbox().repo("source");
-  const files = "bin src docs build.mjs package.json package-lock.json tsconfig.json .gitignore README.md LICENSE";
-  box.sh(`for file in ${files}; do cp -R "${CHECKOUT}/$file" .; done; git add .; git commit -qm source`);
-  // npm needs its own settings to reach the registry; Git still sees only the temporary HOME.
-  const npmSettings = Object.entries(process.env).filter(([name]) =>
-    /^(npm_config_(userconfig|cache|registry)|NODE_EXTRA_CA_CERTS|(https?|no)_proxy)$/i.test(name),
-  );
-  box
-    .cd(".")
-    .sh('npm install -g --prefix ~/prefix --prefer-offline --no-audit --install-links "git+file://$HOME/source"', {
-      env: Object.fromEntries(npmSettings),
-    });
-  expect(box.sh("rm -rf source; ~/prefix/bin/gitguard whoami --short")).toBe("home@example.com");
-});

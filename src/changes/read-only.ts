@@ -1,11 +1,11 @@
 import fs from "node:fs";
 import { Failure } from "../base/failure.ts";
 import type { Host } from "../base/host.ts";
-import { dirname, tilde } from "../base/paths.ts";
+import { dirname, physical, tilde } from "../base/paths.ts";
 import { hideSecretLine } from "../base/secrets.ts";
 import { diffLines } from "./preview.ts";
 import { missingFolders, quietly } from "./staging.ts";
-import { type FileChange, modeOf } from "./state.ts";
+import { type FileChange, modeOf, readState } from "./state.ts";
 
 export function mayWrite(path: string): boolean {
   return quietly(() => fs.accessSync(path, fs.constants.W_OK));
@@ -19,6 +19,13 @@ export function canWriteAt(host: Host, path: string): boolean {
 /** A rename would replace a read-only file without complaint, and root may write anything; so look at the mode too. */
 export function isReadOnlyConfig(host: Host, { path, before, config }: FileChange): boolean {
   return config && (((modeOf(before) ?? 0o200) & 0o222) === 0 || !canWriteAt(host, path));
+}
+
+/** The same for a config file that no plan has touched yet. */
+export function mayEdit(host: Host, file: string): boolean {
+  const path = physical(host, file);
+  const state = readState(host, path);
+  return !isReadOnlyConfig(host, { path, before: state, after: state, config: true });
 }
 
 function instructions(change: FileChange): string[] {

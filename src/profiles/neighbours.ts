@@ -59,12 +59,17 @@ export function neighbours(config: Resolution, name: string, rule: Rule, file: s
       ? competes(include)
       : keysOf(include).some((key) => keys.has(key) && !isBeatenHere(include, key));
   const narrower = others.filter((include) => ranks.get(include) === "stronger");
+  const stronger = narrower.filter(hasToMove);
+  // A weaker rule that sets none of our keys is no reason to move one of the user's.
+  const firstStronger = stronger[0] ? others.indexOf(stronger[0]) : others.length;
+  const beaten = others.filter((other, i) => weaker.has(other.entry) && (i < firstStronger || competes(other)));
+  const isFloor = (entry: Entry): boolean =>
+    beaten.some((other) => other.entry === entry) ||
+    (entry.scope === "global" && keys.has(entry.key) && !isConditional(entry));
   return {
-    floor: config.entries.findLastIndex(
-      (entry) => weaker.has(entry) || (entry.scope === "global" && keys.has(entry.key) && !isConditional(entry)),
-    ),
+    floor: config.entries.findLastIndex(isFloor),
     narrower,
-    stronger: narrower.filter(hasToMove),
+    stronger,
     unranked: others.filter(
       (include) => include.condition !== null && ranks.get(include) === null && competes(include),
     ),

@@ -2,6 +2,7 @@ import type { ByteString } from "../base/bytes.ts";
 import { tilde } from "../base/paths.ts";
 import { editMachineFile, includeMachineFile, isMachineFile, machineInclude } from "../changes/machine-file.ts";
 import type { Plan } from "../changes/plan.ts";
+import { mayEdit } from "../changes/read-only.ts";
 import { beforeSection, includeLines, insertLines, sectionHeader } from "../config/edit.ts";
 import { globalFileToWrite } from "../config/layers.ts";
 import type { Entry, Include, Resolution } from "../config/model.ts";
@@ -106,17 +107,23 @@ function insertInMachineFile(plan: Plan, placing: Placing): void {
   editMachineFile(plan, (text) => withLinesAbove(text, next?.entry.section, linesOf(plan.machine, placing)));
 }
 
+/** Where it can, it goes above the narrower rules, in whichever file they are, so that none of them has to move. */
 function insertInGlobalFile(plan: Plan, placing: Placing): void {
   const { machine } = plan;
   const config = resolveGlobal(machine);
   const target = globalFileToWrite(machine);
-  const { floor, narrower } = neighbours(config, placing.name, placing.rule, placing.file);
-  const isBelowFloor = (top: Entry): boolean =>
-    config.entries.findIndex(({ section }) => section === top.section) > floor;
-  const next = narrower.map(({ entry }) => outermost(entry)).find((top) => top.file === target && isBelowFloor(top));
-  plan.editConfig(target, (text) =>
-    reserveSection(withLinesAbove(text, next?.section, linesOf(machine, placing)), "user"),
-  );
+  const { floor, narrower, stronger } = neighbours(config, placing.name, placing.rule, placing.file);
+  const isBelowFloor = (line: Entry): boolean =>
+    config.entries.findIndex(({ section }) => section === line.section) > floor;
+  const linesToGoAbove = (include: Include): Entry[] => {
+    const top = outermost(include.entry);
+    const isOpen = stronger.includes(include) && !isMachineFile(include.file) && mayEdit(plan.real, include.file ?? "");
+    return [...(top.file === target ? [top] : []), ...(isOpen ? [include.entry] : [])];
+  };
+  const next = narrower.flatMap(linesToGoAbove).find(isBelowFloor);
+  const file = next?.file ?? target;
+  plan.editConfig(file, (text) => withLinesAbove(text, next?.section, linesOf(machine, placing)));
+  if (file === target) plan.editConfig(target, (text) => reserveSection(text, "user"));
 }
 
 /** Writes the rule's includes anew, where they win and lose as they should. */

@@ -68,6 +68,19 @@ describe("a narrower hand-written rule keeps winning", () => {
   });
 });
 
+test("a narrower rule in an included file stays in that file", () => {
+  const box = estate("[include]\n\tpath = rules\n").write("rules", HOME_CONFIG + include("gitdir:~/code/acme/"));
+  box.sh(ADD);
+  expect(emails(box)).toEqual(["acme@x", "me@x"]);
+  expect(box.read("rules")).toContain(include("gitdir:~/code/acme/"));
+});
+
+test("a rule that has no effect is not moved to where it would have one", () => {
+  const box = estate(include("onbranch:main") + HOME_CONFIG).repo("elsewhere");
+  box.sh(ADD);
+  expect(box.committedAs()).toBe("home@example.com");
+});
+
 test("a wider one gives way", () => {
   const box = estate(HOME_CONFIG + include("gitdir:code/"));
   box.sh("gitguard profile add me ~/code/mine --email me@x");

@@ -17,7 +17,7 @@ import { needFindings } from "./needs/findings.ts";
 import { PUSH_CHECKS } from "./push/destination.ts";
 import { profileDrift } from "./setup/drift.ts";
 import { setupOutdated } from "./setup/old-form.ts";
-import { machineSettings, templateOverridden } from "./setup/this-machine.ts";
+import { machineSettings, profilesNotHere, templateOverridden } from "./setup/this-machine.ts";
 
 export interface FullInspection extends Inspection {
   hooks: HookStatus[];
@@ -59,7 +59,7 @@ export function inspectAll(config: Resolution): FullInspection {
   if (config.problems.length > 0) return inspection;
   // Outside a repository no profile applies, so look at them all.
   const profiles = config.repository || config.refusal ? [] : listProfiles(config);
-  const setUp = machine.home ? [machineSettings, templateOverridden, setupOutdated, profileDrift] : [];
+  const setUp = machine.home ? [machineSettings, profilesNotHere, templateOverridden, setupOutdated, profileDrift] : [];
   const findings = [
     ...inspection.findings,
     ...identityChanged(inspection),

@@ -40,7 +40,9 @@ function isSuperseded(config: Resolution, marker: Entry): boolean {
 
 function activeMarker(config: Resolution): Entry | null {
   const entry = winner(config, PROFILE_KEY);
-  return entry && !isSuperseded(config, entry) ? entry : null;
+  // The rule that the profile followed here is gone.
+  const isStranded = isOwnSettingsFile(entry?.file ?? null) && entry?.via.length === 1 && !lastRuledEmail(config);
+  return entry && !isStranded && !isSuperseded(config, entry) ? entry : null;
 }
 
 export function activeProfile(config: Resolution): string | null {

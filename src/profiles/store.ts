@@ -82,13 +82,24 @@ export function includedSource(config: Resolution, name: string): Include | null
   return first && second?.path === ownSettingsFile(config.machine, name) ? first : null;
 }
 
-/** The user may have pointed their rule at another file, or removed it, since the profile was made. */
-function currentSource(config: Resolution, name: string): string | null {
-  const following = includesOf(config, name).find(({ path }) => isOwnSettingsFile(path));
-  const rule = following && ruleOf(config, following);
-  if (!rule) return includedSource(config, name)?.path ?? null;
+/** The file of the hand-written rule that gives an email where this rule applies. */
+export function sourceUnder(config: Resolution, rule: Rule): string | null {
   const handWritten = settingsBeneath(config, placeUnder(rule), (path) => profileAt(config.machine, path) !== null);
   return ruleBehind(lastRuledEmail(handWritten))?.path ?? null;
+}
+
+/** The profile's rules that count on one of the user's for their email. */
+export function followingRules(config: Resolution, name: string): { rule: Rule; include: Include }[] {
+  return includesOf(config, name).flatMap((include) => {
+    const rule = isOwnSettingsFile(include.path) ? ruleOf(config, include) : null;
+    return rule ? [{ rule, include }] : [];
+  });
+}
+
+/** The user may have pointed their rule at another file since the profile was made. */
+function currentSource(config: Resolution, name: string): string | null {
+  const [followed] = followingRules(config, name).flatMap(({ rule }) => sourceUnder(config, rule) ?? []);
+  return followed ?? includedSource(config, name)?.path ?? null;
 }
 
 export function readProfile(config: Resolution, name: string): Profile {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { said } from "../support/remedies.ts";
+import { said, tryRemedies } from "../support/remedies.ts";
 import { HOME_CONFIG, Sandbox } from "../support/sandbox.ts";
 import { COMMIT, include } from "../support/scenes.ts";
 
@@ -54,6 +54,38 @@ describe("a profile over a hand-written rule", () => {
     expect(box.findingIds("doctor")).toContain("profile-drift");
     box.sh("gitguard profile edit corp ~/more");
     expect(identity(box, "more/r")).toBe("Ada Park other@x");
+  });
+
+  test("says so when the rule's folder and file have moved, and follows them once it is told", () => {
+    const box = following().repo("pinned");
+    box.sh("gitguard profile use corp; mv ~/w.inc ~/job.inc; mv ~/work ~/job");
+    box.write(
+      ".gitconfig",
+      box.read(".gitconfig").replace(include("gitdir:~/work/"), include("gitdir:~/job/", "~/job.inc")),
+    );
+    expect(box.json("whoami").findings).toMatchObject([{ id: "include-file-missing", severity: "warning" }]);
+    expect(tryRemedies(box, "gitguard doctor | grep -A2 profile-drift", "profile-drift")).toContain(
+      "followed your rule for ~/work",
+    );
+    box.sh("gitguard profile edit corp ~/job --drop-dir ~/work");
+    expect([identity(box, "pinned"), identity(box, "job/r")]).toEqual(["Ada Park work@x WORK", "Ada Park work@x WORK"]);
+    expect(box.findingIds("doctor")).toEqual(["hook-missing"]);
+  });
+
+  test("is repaired unasked when only the file has moved", () => {
+    const box = following().repo("pinned");
+    box.sh(
+      "gitguard profile use corp; mv ~/w.inc ~/job.inc; git config --global 'includeIf.gitdir:~/work/.path' job.inc",
+    );
+    box.sh("gitguard doctor --fix --yes");
+    expect(identity(box, "pinned")).toBe("Ada Park work@x WORK");
+  });
+
+  test("is not claimed where the rule no longer applies", () => {
+    const box = following();
+    box.write(".gitconfig", box.read(".gitconfig").replace('"gitdir:~/work/"', '"gitdir:~/work/team/"'));
+    expect(box.json("whoami").profile).toBe(null);
+    expect(box.findingIds("doctor")).toContain("profile-drift");
   });
 
   test("holds what it is given, and never writes to the user's file", () => {

@@ -24,7 +24,7 @@ test("a commit in a submodule that came after the pin is blocked", () => {
   const box = withProfile(`gitguard profile use work; ${add("a")}; gitguard -C a install-hook`);
   expect(tryRemedies(box.cd("work/r/a"), `${COMMIT} x`, "commit blocked")).toMatchInlineSnapshot(`
     "gitguard: commit blocked: it would be by home@example.com, but the repository around this submodule is pinned to the profile work
-      To let it through once, start it with:  git -c gitguard.skip=true commit
+      To let it through once, start it with: git -c gitguard.skip=true commit
 
       Pin the profile work:                   gitguard profile use work
       Use home@example.com here, on purpose:  git config --local gitguard.expectedEmail home@example.com"

@@ -33,13 +33,14 @@ describe("a global config that travels", () => {
     const doctor = "gitguard doctor | grep -A2 -e include-file-missing -e machine-settings";
     expect(said(other, doctor)).toMatchInlineSnapshot(`
       "warning  include-file-missing  ~/.gitconfig:13
-        The profile oss is not on this machine, so Git skips this rule. It may work on another. Bring it with "gitguard profile export" there and "gitguard profile import" here, or make it again with "gitguard profile add".
+        The profile oss is not on this machine, so Git skips this rule. It may work on another. Bring it with "gitguard profile export" there and "gitguard profile import" here.
 
       --
       info  machine-settings  ~/.gitconfig:9
         gitguard was set up on another machine, but not on this one, so new clones get no guards. Keep this line: the other machine needs it.
         Set up this one:  gitguard setup"
     `);
+    expect(other.findingIds("-C ~ doctor")).toContain("include-file-missing");
     const before = other.read(".gitconfig");
     other.sh("gitguard setup --yes; gitguard profile add oss ~/oss --email oss@x");
     expect(other.findingIds("doctor")).toEqual([]);

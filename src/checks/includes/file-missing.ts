@@ -9,6 +9,13 @@ import { type Check, correctedLine, type Finding, finding } from "../finding.ts"
 
 const ID = "include-file-missing";
 
+/** The rule may have come with the user's dotfiles, and work on the machine that they came from. */
+export function profileNotHere(name: string, include: Include): Finding {
+  const absent = `The profile ${name} is not on this machine, so Git skips this rule. It may work on another.`;
+  const advice = `Bring it with "gitguard profile export" there and "gitguard profile import" here.`;
+  return finding(ID, isOwnSettingsFile(include.path) ? "info" : "warning", include, `${absent} ${advice}`);
+}
+
 function diagnose(machine: Machine, include: Include): Finding {
   const { file, value } = include.entry;
   const meant = value?.replace(/^(\$HOME\b|\$\{HOME\}|%USERPROFILE%)/, "~");
@@ -31,12 +38,11 @@ function diagnose(machine: Machine, include: Include): Finding {
   }
   const message = `${tilde(machine, include.path)} does not exist, so Git skips it in silence.`;
   const profile = profileAt(machine, include.path);
-  // The rule may have come with the user's dotfiles, and work on the machine that they came from.
-  if (profile) {
-    const bringIt = `Bring it with "gitguard profile export" there and "gitguard profile import" here, or make it again with "gitguard profile add".`;
-    const severity = isOwnSettingsFile(include.path) ? "info" : "warning";
-    const absent = `The profile ${profile} is not on this machine, so Git skips this rule. It may work on another. ${bringIt}`;
-    return finding(ID, severity, include, absent);
+  if (profile) return profileNotHere(profile, include);
+  const reader = profileAt(machine, file ?? "");
+  if (reader) {
+    const advice = `If your rule's file has moved, "gitguard doctor" says how to follow it.`;
+    return finding(ID, "warning", include, `${message} The profile ${reader} goes without its settings. ${advice}`);
   }
   // A plain include of a file that only some machines have is a common and sound habit.
   if (include.condition === null) return finding(ID, "info", include, message);

@@ -3,12 +3,20 @@ import { remedy } from "../../base/remedy.ts";
 import { type Command, operands } from "../../base/shell.ts";
 import type { Plan } from "../../changes/plan.ts";
 import { addValue, removeKey, setValue } from "../../config/edit.ts";
-import type { Resolution } from "../../config/model.ts";
+import { type Resolution, winner } from "../../config/model.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { FORMER_EMAIL_KEY } from "../../identity/source.ts";
 import { type Copy, copiedFields, hasDrifted, keptCopies, wasNameCopied } from "../../profiles/copies.ts";
 import { followSource, GIVEN_KEY } from "../../profiles/following.ts";
-import { includedSource, type Profile, readableProfiles, readProfile } from "../../profiles/store.ts";
+import { describeRule } from "../../profiles/rules.ts";
+import {
+  followingRules,
+  includedSource,
+  type Profile,
+  readableProfiles,
+  readProfile,
+  sourceUnder,
+} from "../../profiles/store.ts";
 import { type Finding, finding } from "../finding.ts";
 
 const ID = "profile-drift";
@@ -58,8 +66,27 @@ function sourceDrift(config: Resolution, { name, source }: Profile): Finding[] {
   const shown = tilde(config.machine, source);
   const message = `Your rule now reads ${shown}. Where the profile ${name} is pinned or has other folders, it still reads ${tilde(config.machine, included.path)}.`;
   const apply = (plan: Plan): void => followSource(plan, resolveGlobal(plan.machine), name, source);
-  const base = finding(ID, "info", included, message, remedy("To read the new one there too", "gitguard doctor --fix"));
-  return [{ ...base, repair: { title: `Make the profile ${name} read ${shown}`, certain: false, apply } }];
+  const isGone = config.machine.fs.stat(included.path).kind === "missing";
+  const base = finding(
+    ID,
+    isGone ? "warning" : "info",
+    included,
+    message,
+    remedy("To read the new one there too", "gitguard doctor --fix"),
+  );
+  return [{ ...base, repair: { title: `Make the profile ${name} read ${shown}`, certain: isGone, apply } }];
+}
+
+/** The user has changed or removed the rule that the profile followed. Their edit wins, and the profile's rule is left over. */
+function strandedRules(config: Resolution, { name, file, entries }: Profile): Finding[] {
+  if (winner({ entries }, "user.email")?.file === file) return [];
+  const stranded = followingRules(config, name).filter(({ rule }) => sourceUnder(config, rule) === null);
+  return stranded.map(({ rule, include }) => {
+    const gone = `The profile ${name} followed your rule for ${describeRule(config.machine, rule)}, and no rule gives that folder an email now.`;
+    const advice = `If the rule has moved, give the profile its new folder with "gitguard profile edit".`;
+    const drop = ["gitguard", "profile", "edit", name, "--drop-dir", { path: rule.place }];
+    return finding(ID, "warning", include, `${gone} ${advice}`, remedy("Drop the old folder", drop));
+  });
 }
 
 export function profileDrift(config: Resolution): Finding[] {
@@ -70,6 +97,7 @@ export function profileDrift(config: Resolution): Finding[] {
       ...fields.flatMap((copy) => fieldDrift(config, profile, copy)),
       ...kept.map((copy) => keptDrift(config, profile, copy)),
       ...sourceDrift(config, profile),
+      ...strandedRules(config, profile),
     ];
   });
 }

@@ -1,9 +1,13 @@
 import { tilde } from "../../base/paths.ts";
 import { remedy } from "../../base/remedy.ts";
 import { includeMachineFile, isMachineFile, machineFile, machineInclude } from "../../changes/machine-file.ts";
+import { mayEdit } from "../../changes/read-only.ts";
+import { globalFileToWrite } from "../../config/layers.ts";
 import type { Resolution } from "../../config/model.ts";
 import { guardsNewClones, installGlobally, overriddenTemplate, TEMPLATE_KEY } from "../../hooks/install-global.ts";
+import { profileAt } from "../../profiles/store.ts";
 import { type Finding, finding, type Repair } from "../finding.ts";
+import { profileNotHere } from "../includes/file-missing.ts";
 
 const guardNewClones: Repair["apply"] = (plan, launcher) => void installGlobally(plan, launcher);
 
@@ -19,13 +23,21 @@ export function machineSettings(config: Resolution): Finding[] {
       label: "Add, under [include]",
       text: `path = ${shown}`,
     });
-    return [{ ...base, repair: { title: `Include ${shown}`, certain: false, apply: includeMachineFile } }];
+    const repair = { title: `Include ${shown}`, certain: true, apply: includeMachineFile };
+    return [mayEdit(machine, globalFileToWrite(machine)) ? { ...base, repair } : base];
   }
   const fromElsewhere = config.includes.find(({ path, missing }) => missing && isMachineFile(path));
   if (isHere || !fromElsewhere || guardsNewClones(config)) return [];
   const message =
     "gitguard was set up on another machine, but not on this one, so new clones get no guards. Keep this line: the other machine needs it.";
   return [finding("machine-settings", "info", fromElsewhere, message, remedy("Set up this one", "gitguard setup"))];
+}
+
+/** In a repository, a missing file is reported where its rule applies. Outside one, no rule does. */
+export function profilesNotHere({ machine, includes, repository }: Resolution): Finding[] {
+  const absent = repository ? [] : includes.filter(({ path }) => machine.fs.stat(path).kind === "missing");
+  const firstOfEach = new Map(absent.toReversed().map((include) => [profileAt(machine, include.path), include]));
+  return [...firstOfEach].reverse().flatMap(([name, include]) => (name ? profileNotHere(name, include) : []));
 }
 
 export function templateOverridden(config: Resolution): Finding[] {

@@ -195,7 +195,11 @@ export const edit = defineCommand({
   async run(context) {
     const { machine } = context;
     const request = requestFrom(context);
-    const profile = requireProfile(requireReadable(resolveGlobal(machine)), request.name);
+    const config = requireReadable(resolveGlobal(machine));
+    const profile = requireProfile(config, request.name);
+    // The file that it followed is gone, so a rule for one of its new folders takes that place.
+    if (profile.source && !fieldsOf(profile).email)
+      request.source = findFollowable(config, request.name, request.add)?.include.path;
     const dropped = request.drop ?? [];
     if (
       request.add.length + dropped.length === 0 &&

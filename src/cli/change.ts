@@ -20,7 +20,9 @@ function visibleDiff({ out }: Context, change: FileChange): string[] {
   return diffLines(change).map((line) => (out.reveal ? line : hideSecretLine(line)));
 }
 
-/** `brief` only names the programs that come or go whole, which would bury the lines that matter. */
+const OWN_PROGRAM = /\/gitguard\/((hooks\/)?[a-z-]+\.sh$|template\/)/;
+
+/** `brief` only names gitguard's own programs, and those that come or go whole, which would bury the lines that matter. */
 export function printPlan(context: Context, plan: Plan, brief: boolean, files = plan.files): void {
   const { out, machine } = context;
   for (const change of files) {
@@ -28,7 +30,8 @@ export function printPlan(context: Context, plan: Plan, brief: boolean, files = 
     const name = tilde(machine, path);
     const isProgram = ((modeOf(after) ?? modeOf(before) ?? 0) & 0o100) !== 0;
     if (sameContent(before, after)) out.line(styled("bold", `chmod ${modeOf(after)?.toString(8)} ${name}`));
-    else if (brief && isProgram && action(change) !== "modify") out.line(styled("bold", `${action(change)} ${name}`));
+    else if (brief && isProgram && (action(change) !== "modify" || OWN_PROGRAM.test(path)))
+      out.line(styled("bold", `${action(change)} ${name}`));
     else {
       out.line(styled("bold", `--- ${before.kind === "absent" ? "/dev/null" : name}`));
       out.line(styled("bold", `+++ ${after.kind === "absent" ? "/dev/null" : name}`));

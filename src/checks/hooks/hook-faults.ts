@@ -54,5 +54,14 @@ export function templateOutdated(config: Resolution): Finding[] {
   const message = "New clones get the guards of another release of gitguard, without its fixes.";
   const apply: Repair["apply"] = (plan, launcher) => void installGlobally(plan, launcher);
   const base = finding("hook-outdated", "warning", { file }, message, remedy("Run", "gitguard install-hook --global"));
-  return [{ ...base, repair: { title: "Refresh the template for new clones", certain: true, apply } }];
+  return [
+    {
+      ...base,
+      repair: {
+        title: 'Refresh the guards of new clones ("gitguard setup" does the existing ones)',
+        certain: true,
+        apply,
+      },
+    },
+  ];
 }

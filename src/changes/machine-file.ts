@@ -7,6 +7,7 @@ import { type Include, isConditional, type Resolution } from "../config/model.ts
 import { parseConfig } from "../config/parse.ts";
 import { resolveGlobal } from "../config/resolve.ts";
 import type { Plan } from "./plan.ts";
+import { mayEdit } from "./read-only.ts";
 import { bytesOf } from "./state.ts";
 
 const NAME = "machine.gitconfig";
@@ -55,7 +56,8 @@ export function removeMachineFileIfEmpty(plan: Plan): string | null {
   const state = plan.state(file);
   if (state.kind !== "file" || bytesOf(state).trim() !== "") return null;
   const entry = machineInclude(resolveGlobal(plan.machine))?.entry;
-  if (entry?.file)
+  // In a read-only file the include may as well stay: Git passes over it.
+  if (entry?.file && mayEdit(plan.real, entry.file))
     plan.editConfig(entry.file, (text) =>
       removeEntries(text, ({ key, line }) => key === entry.key && line === entry.line),
     );

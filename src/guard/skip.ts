@@ -11,4 +11,4 @@ export function isSkipped(config: Resolution): boolean {
 }
 
 export const howToSkip = (what: "commit" | "push"): string =>
-  `To let it through once, start it with:  git -c ${SKIP_SETTING} ${what}`;
+  `To let it through once, start it with: git -c ${SKIP_SETTING} ${what}`;

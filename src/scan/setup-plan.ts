@@ -13,6 +13,7 @@ import { resolveGlobal } from "../config/resolve.ts";
 import type { Machine } from "../git/installation.ts";
 import type { Signature } from "../git/log.ts";
 import { localConfigFile } from "../git/repository.ts";
+import { configHook } from "../hooks/config-hooks.ts";
 import { hooksFolder } from "../hooks/folder.ts";
 import type { Launcher } from "../hooks/guard-scripts.ts";
 import { installGlobally } from "../hooks/install-global.ts";
@@ -196,6 +197,9 @@ export function planSetup(
   const scanner = new Scanner(coversAll(plan.machine) ? plan.machine : plan.real);
   result.findings.push(...guardAll(plan, scanner, paths, launcher, progress));
   const guarded = new Set(plan.files.slice(plannedBefore).map(({ path }) => dirname(dirname(path))));
-  if (guarded.size > 0) result.steps.push(`Guard ${plural(guarded.size, "repository", "repositories")}`);
+  const reason = configHook(resolveGlobal(plan.machine), "pre-push")
+    ? " with hook files too, for clients with an older Git"
+    : "";
+  if (guarded.size > 0) result.steps.push(`Guard ${plural(guarded.size, "repository", "repositories")}${reason}`);
   return result;
 }

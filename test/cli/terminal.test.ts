@@ -112,7 +112,7 @@ test("setup asks once, and its details and single choices are a key away", async
   await waitFor("Email (ada@corp.example)");
   type("Enter");
   await waitFor("as the profile job?");
-  type("y Enter");
+  type("Enter");
   await waitFor("  Give ~/corp the email ada@corp.example, as the profile job");
   await waitFor("❯ Yes");
   type("Enter");

@@ -91,7 +91,7 @@ describe("when Node does not start", () => {
     box.sh("gitguard install-hook");
     expect(said(box, "NODE_OPTIONS=--nope git push -q origin br-x:dev")).toMatchInlineSnapshot(`
       "gitguard: push blocked: br-x would update dev
-        To let it through once, start it with:  git -c gitguard.skip=true push
+        To let it through once, start it with: git -c gitguard.skip=true push
         Node could not be started. It may be gone, or NODE_OPTIONS may be broken.
         Once it runs, "gitguard install-hook" repairs the guards,
         and "gitguard uninstall" removes them."

@@ -179,7 +179,7 @@ test.for([
 ])("the rule %s, which never matches, is named with its fix", ([condition, fixed]) => {
   const box = new Sandbox(HOME_CONFIG + include(condition)).write("w.inc", "[user]\nemail = w@x\n").repo("work/r");
   expect(box.json("setup --yes").findings).toMatchObject([{ line: 4, fix: `[includeIf "${fixed}"]` }]);
-  expect(box.sh("gitguard setup --yes")).toContain("1 rule of yours with a fault");
+  expect(box.sh("gitguard setup --yes")).toContain("1 rule with a fault");
   expect(box.read(".gitconfig")).toContain(include(condition));
 });
 

@@ -113,7 +113,7 @@ check_names_only() {
   if [ $status = 0 ]; then
     echo "gitguard: only the branch names of this push were checked." >&2
   else
-    echo "  To let it through once, start it with:  git -c gitguard.skip=true push" >&2
+    echo "  To let it through once, start it with: git -c gitguard.skip=true push" >&2
   fi
   say_how_to_repair
   exit $status

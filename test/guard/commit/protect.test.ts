@@ -52,7 +52,7 @@ test("a commit on a protected branch is blocked, and the staged work can move", 
   expect(tryRemedies(box, command, "commit blocked")).toMatchInlineSnapshot(`
     "gitguard: commit blocked: main takes no direct commit
       That is set at ~/work/r/.git/config:13. What you staged stays staged.
-      To let it through once, start it with:  git -c gitguard.skip=true commit
+      To let it through once, start it with: git -c gitguard.skip=true commit
 
       Take your changes to a new branch:  git switch --no-track -c topic-<hash>
       Always allow commits on main:       gitguard protect main --against commit --remove"

@@ -11,7 +11,7 @@ describe("a hand-written rule is guarded like a profile", () => {
     ).toMatchInlineSnapshot(`
       "gitguard: commit blocked: it would be by home@example.com, but the rule at ~/.gitconfig:5 expects work@example.com
         home@example.com comes from user.email (~/work/r/.git/config:13).
-        To let it through once, start it with:  git -c gitguard.skip=true commit
+        To let it through once, start it with: git -c gitguard.skip=true commit
 
         Remove that setting:                    git config --local --add gitguard.formerEmail home@example.com && git config --local --unset-all user.email
         Use home@example.com here, on purpose:  git config --local gitguard.expectedEmail home@example.com"
@@ -62,7 +62,7 @@ test("a malformed email, and one from a variable", () => {
   ).toMatchInlineSnapshot(`
     "gitguard: commit blocked: "“a@x”" is not an email address: it holds typographic quotes, which Git takes as part of the email
       “a@x” comes from user.email (~/w.inc:2).
-      To let it through once, start it with:  git -c gitguard.skip=true commit
+      To let it through once, start it with: git -c gitguard.skip=true commit
 
       Correct it:            git config --file ~/w.inc --add gitguard.formerEmail '“a@x”' && git config --file ~/w.inc --replace-all user.email a@x
       Allow any email here:  git config --local gitguard.checkIdentity false"
@@ -72,7 +72,7 @@ test("a malformed email, and one from a variable", () => {
   ).toMatchInlineSnapshot(`
     "gitguard: commit blocked: it would be by any@x, but the profile work expects work@example.com
       any@x comes from the variable GIT_COMMITTER_EMAIL.
-      To let it through once, start it with:  git -c gitguard.skip=true commit
+      To let it through once, start it with: git -c gitguard.skip=true commit
 
       Clear the variable:    unset GIT_COMMITTER_EMAIL
       Allow any email here:  git config --local gitguard.checkIdentity false"

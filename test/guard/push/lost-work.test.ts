@@ -184,7 +184,7 @@ describe("a wrong commit", () => {
     expect(tryRemedies(underWork(`${WRONG} wrong`), "git push", "push blocked")).toMatchInlineSnapshot(`
       "gitguard: push blocked: 1 commit by home@example.com, but the profile work expects work@example.com
         <hash> wrong
-        To let it through once, start it with:  git -c gitguard.skip=true push
+        To let it through once, start it with: git -c gitguard.skip=true push
 
         Fix the email:         gitguard audit --fix
         Allow any email here:  git config --local gitguard.checkIdentity false"
@@ -217,7 +217,7 @@ describe("a wrong commit", () => {
       "gitguard: push blocked: 1 commit by home@example.com, but the profile work expects work@example.com
         <hash> wrong
         Held by refs/tags/v1.
-        To let it through once, start it with:  git -c gitguard.skip=true push
+        To let it through once, start it with: git -c gitguard.skip=true push
 
         Fix the email:         gitguard audit --fix --ref refs/tags/v1
         Allow any email here:  git config --local gitguard.checkIdentity false"
@@ -235,7 +235,7 @@ describe("a wrong commit", () => {
       "gitguard: push blocked: 1 commit by home@example.com, but the profile work expects work@example.com
         <hash> wrong
         Held by refs/gitguard/backup/<hash>.
-        To let it through once, start it with:  git -c gitguard.skip=true push
+        To let it through once, start it with: git -c gitguard.skip=true push
 
         See what only those hold:  git log refs/gitguard/backup/<hash> --not --branches --remotes
         Allow any email here:      git config --local gitguard.checkIdentity false
@@ -281,7 +281,7 @@ test("a tag by the wrong tagger is blocked, and made again", () => {
   expect(tryRemedies(box, "git push origin v1", "push blocked")).toMatchInlineSnapshot(`
     "gitguard: push blocked: 1 tag by home@example.com, but the profile work expects work@example.com
       the tag v1
-      To let it through once, start it with:  git -c gitguard.skip=true push
+      To let it through once, start it with: git -c gitguard.skip=true push
 
       Fix the email:         gitguard audit --fix --ref refs/tags/v1
       Allow any email here:  git config --local gitguard.checkIdentity false"
@@ -311,7 +311,7 @@ test("an amend of a wrong commit is told to repeat itself, and gets no command t
   expect(said(box, "git commit -a --amend -m new")).toMatchInlineSnapshot(`
     "gitguard: commit blocked: it would be by home@example.com, but the profile work expects work@example.com
       The author comes from the commit being amended. To take it over, repeat your command with --reset-author.
-      To let it through once, start it with:  git -c gitguard.skip=true commit
+      To let it through once, start it with: git -c gitguard.skip=true commit
 
       Allow any email here:  git config --local gitguard.checkIdentity false"
   `);

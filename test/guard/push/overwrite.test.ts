@@ -67,7 +67,7 @@ describe("a colleague's commit that I never had", () => {
     expect(said(box, "git push --mirror")).toMatchInlineSnapshot(`
       "gitguard: push blocked: --mirror would delete every branch of origin that you do not have
         This is an ordinary clone of it, and no mirror. To send all of your branches, use --all.
-        To let it through once, start it with:  git -c gitguard.skip=true push
+        To let it through once, start it with: git -c gitguard.skip=true push
 
         See its branches:   git ls-remote --heads $HOME/origin.git
         Always allow that:  git config --local --add gitguard.allowOverwrite '**'

@@ -164,7 +164,8 @@ function printEnding({ out, options }: SetupContext, { plan, result, written }: 
   }
   if (written)
     out.suggest(remedy(`${byHand ? "Done, but for those lines" : "Done"}. Take it all back`, "gitguard undo"));
-  else out.line(plan.isEmpty ? "Nothing to do. Nothing was changed." : "Dry run: nothing was written.");
+  else if (!plan.isEmpty) out.line("Dry run: nothing was written.");
+  else out.line(byHand ? "Only those lines are missing. Nothing was changed." : "Nothing to do. Nothing was changed.");
 }
 
 async function runSetup(context: SetupContext): Promise<ExitCode> {

@@ -44,6 +44,7 @@ async function askAbout(
   proposal: Proposal,
   earlier: Decision[],
   evidence: Evidence,
+  wasEdited = false,
 ): Promise<Decision> {
   const { out, machine } = context;
   const decision = decide(machine, proposal, earlier, evidence);
@@ -55,8 +56,9 @@ async function askAbout(
   if (leftOut) out.line(`But ${leftOut}.`);
   const question = `${describeProposal(machine, proposal)}?`;
   const answers = { take: "Yes", edit: "Edit it", skip: "No" };
-  const answer = await askChoice(context, question, answers, leftOut ? "skip" : "take");
-  if (answer === "edit") return askAbout(context, await edited(context, proposal, takenIn(earlier)), earlier, evidence);
+  const answer = await askChoice(context, question, answers, leftOut && !wasEdited ? "skip" : "take");
+  if (answer === "edit")
+    return askAbout(context, await edited(context, proposal, takenIn(earlier)), earlier, evidence, true);
   return { ...decision, leftOut: answer === "skip" ? DECLINED : null };
 }
 

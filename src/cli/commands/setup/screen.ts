@@ -69,7 +69,7 @@ function leftAlone(machine: Machine, survey: Survey, decisions: Decision[], most
   const rules = workingRules.length > 1 ? "Your rules, which work" : "Your rule, which works";
   return [
     ...(workingRules.length > 0 ? [`${rules}: ${listed(firstOf(workingRules, most))}`] : []),
-    ...(faultyRules > 0 ? [`${plural(faultyRules, "rule")} of yours with a fault; the fix is shown at the end`] : []),
+    ...(faultyRules > 0 ? [`${plural(faultyRules, "rule")} with a fault; the fix is shown at the end`] : []),
     ...firstOf(doubts, most),
     ...(toolClones.length > 0 ? [describeToolClones(machine, toolClones)] : []),
   ];

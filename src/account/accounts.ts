@@ -16,7 +16,8 @@ export interface Account {
 
 export function requireHost(typed: string): string {
   const host = typed.toLowerCase().replace(/^https:\/\/|\/$/g, "");
-  if (/^[a-z0-9][a-z0-9.-]*(:\d+)?$/.test(host)) return host;
+  const hostWithPort = /^[a-z0-9][a-z0-9.-]*(:\d+)?$/;
+  if (hostWithPort.test(host)) return host;
   throw new Failure("usage", `"${typed}" is not a host. Give one like github.com, with no path.`);
 }
 
@@ -54,9 +55,8 @@ export function isAccountEntry({ key, value }: Pick<Entry, "key" | "value">, hos
 }
 
 export function accountsIn(entries: Entry[]): Account[] {
-  const logins = new Map(
-    entries.map(({ key, value }) => [/^credential\.https:\/\/([^/@*]+)\.username$/.exec(key)?.[1], value]),
-  );
+  const usernameKey = /^credential\.https:\/\/([^/@*]+)\.username$/;
+  const logins = new Map(entries.map(({ key, value }) => [usernameKey.exec(key)?.[1], value]));
   return [...logins].flatMap(([host, login]) =>
     host && login
       ? [

@@ -34,13 +34,17 @@ const withoutLastSlash = (path: string): string => percentDecoded(path).replace(
 
 /** Git compares what is no whole URL, such as "example.com" or "https://", part by part and to the letter. */
 function partsMatch(pattern: string, url: RemoteUrl): boolean {
-  const [, scheme, user, host, path = ""] = /^(?:([^:/]*):\/\/)?(?:([^/@]*)@)?([^/]*)\/*(.*)$/s.exec(pattern) ?? [];
+  const urlParts = /^(?:([^:/]*):\/\/)?(?:([^/@]*)@)?([^/]*)\/*(.*)$/s;
+  const [, scheme, user, host, path = ""] = urlParts.exec(pattern) ?? [];
   const wanted = [scheme, user && percentDecoded(user), host, withoutLastSlash(path)];
   const actual = [url.scheme, url.user, hostWithPort(url), withoutLastSlash(url.path)];
   return wanted.every((part, i) => !part || part === actual[i]);
 }
 
-export const hostWithPort = ({ host, port }: RemoteUrl): string => `${host}${port ? `:${port}` : ""}`;
+export const hostWithPort = ({ host, port }: RemoteUrl): string => {
+  const portSuffix = port ? `:${port}` : "";
+  return `${host}${portSuffix}`;
+};
 
 /** Whether the URL of a [credential "…"] or [http "…"] section covers this one. */
 function sectionCovers(section: string, pattern: string | null, url: RemoteUrl): boolean {
@@ -82,9 +86,10 @@ function netrcLogin(host: Host, url: RemoteUrl): Override[] {
     const found = findInNetrc(readText(host.fs, file) ?? "", url);
     if (!found) return [];
     const { machine, login, line } = found;
+    const kind = machine ? "" : "default ";
     return [
       {
-        what: `the ${machine ? "" : "default "}entry in ${name}`,
+        what: `the ${kind}entry in ${name}`,
         login: mayBeToken(login) ? null : login,
         at: { file, line },
       },
@@ -139,12 +144,14 @@ export function loginOf({ overrides, usernames }: HttpsChoice): string | null {
 /** A helper that is a script may hold a token, so only its kind is told. */
 export function describeHelper({ value }: Entry): string {
   if (isGhTokenHelper(value)) return "gh auth token";
-  if (/\bgh(\.exe)?['"]? auth git-credential/.test(value ?? "")) return GH_HELPER;
+  const ghHelper = /\bgh(\.exe)?['"]? auth git-credential/;
+  if (ghHelper.test(value ?? "")) return GH_HELPER;
   return value?.startsWith("!") ? "a shell command" : (value?.split(" ")[0] ?? "");
 }
 
 /** The command line that Git makes of a helper's value. */
 export function helperCommand(value: string): string {
   if (value.startsWith("!")) return value.slice(1);
-  return /^(\/|[a-z]:[/\\])/i.test(value) ? value : `git credential-${value}`;
+  const absolutePath = /^(\/|[a-z]:[/\\])/i;
+  return absolutePath.test(value) ? value : `git credential-${value}`;
 }

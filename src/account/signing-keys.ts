@@ -28,17 +28,20 @@ export function isLiteralSshKey(key: string): boolean {
 }
 
 export function looksLikeSshKey(key: string): boolean {
-  return isLiteralSshKey(key) || /^(ecdsa|sk)-\S+ |^[~/.]|^[a-z]:[/\\]|\.pub$/i.test(key);
+  const keyTextOrPath = /^(ecdsa|sk)-\S+ |^[~/.]|^[a-z]:[/\\]|\.pub$/i;
+  return isLiteralSshKey(key) || keyTextOrPath.test(key);
 }
 
-export const looksLikeGpgId = (key: string): boolean =>
-  /^(0x)?[0-9a-f]{8,64}!?$|^[^/\\]+@[^/\\]+$/i.test(key) && !looksLikeSshKey(key);
+const KEY_ID_OR_EMAIL = /^(0x)?[0-9a-f]{8,64}!?$|^[^/\\]+@[^/\\]+$/i;
+
+export const looksLikeGpgId = (key: string): boolean => KEY_ID_OR_EMAIL.test(key) && !looksLikeSshKey(key);
 
 export const signingKeyFile = (machine: Machine, key: string): string =>
   absolute(machine, expandPath(machine, key) ?? key);
 
 export function signingPublicKey(machine: Machine, key: string): PublicKey | null {
-  return isLiteralSshKey(key) ? parsePublicKey(key) : key ? publicKeyAt(machine, signingKeyFile(machine, key)) : null;
+  if (isLiteralSshKey(key)) return parsePublicKey(key);
+  return key ? publicKeyAt(machine, signingKeyFile(machine, key)) : null;
 }
 
 /** ssh-keygen signs with the file itself, the private half beside a .pub, or the agent. */
@@ -74,8 +77,8 @@ export function findGpgKey(machine: Machine, program: string, id: string): GpgKe
     const emails = rows
       .filter(([kind, state]) => kind === "uid" && state !== "r")
       .map((row) => /<(.*)>/.exec(row[9] ?? "")?.[1] ?? row[9] ?? "");
-    const fault =
-      validity === "e" ? "it has expired" : validity === "r" ? "it is revoked" : "it has no part that can still sign";
+    const faults: Record<string, string> = { e: "it has expired", r: "it is revoked" };
+    const fault = faults[validity ?? ""] ?? "it has no part that can still sign";
     return { fault: more[9]?.includes("S") ? null : fault, emails };
   });
   return found.find(({ fault }) => fault === null) ?? found[0] ?? missing;

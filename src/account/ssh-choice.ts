@@ -42,7 +42,8 @@ export function sshCommandInEffect(config: Pick<Resolution, "machine" | "entries
 function agentSocket(host: Host, settings: SshSettings): string | undefined {
   const [named = "SSH_AUTH_SOCK"] = settings.all("identityagent");
   if (named === "none") return undefined;
-  return /^(SSH_AUTH_SOCK|\$\w+)$/.test(named) ? host.env[named.replace("$", "")] : settings.expand(named);
+  const variableName = /^(SSH_AUTH_SOCK|\$\w+)$/;
+  return variableName.test(named) ? host.env[named.replace("$", "")] : settings.expand(named);
 }
 
 /** Certificates, then listed keys that the agent holds in the agent's order, then its others if allowed, then files. */
@@ -87,11 +88,12 @@ export function chooseSshKey(config: Pick<Resolution, "machine" | "entries">, ur
       [arg, arg.replace(/^-i|^(-o)?\w+[= ]/, "")].some((path) => settings.expand(path) === file),
     );
     const at = isGiven ? null : settings.lineOf(name, value);
+    const ifNotGiven = at ? "config" : "default";
     return {
       file,
       key,
       at,
-      from: isGiven ? "command" : at ? "config" : "default",
+      from: isGiven ? "command" : ifNotGiven,
       inAgent: agent.some(({ blob }) => blob === key?.blob),
     };
   };

@@ -3,7 +3,9 @@ import { basename } from "../base/paths.ts";
 import { sshScriptFile } from "./ssh-script.ts";
 
 const WORD = String.raw`(?:'[^']*'|"[^"$${"`"}\\]*"|\\.|[^\s'"\\$${"`"};&|<>()*?#{}])+`;
-const unquote = (word: string): string => word.replace(/'([^']*)'|"([^"]*)"|\\(.)/g, "$1$2$3");
+const QUOTED_OR_ESCAPED = /'([^']*)'|"([^"]*)"|\\(.)/g;
+
+const unquote = (word: string): string => word.replace(QUOTED_OR_ESCAPED, "$1$2$3");
 
 /** The key file that an ssh command names with -i; null when there is none, or only a shell could tell. */
 export function sshKeyOf(command: string): string | null {
@@ -23,7 +25,8 @@ export interface SshCommand {
 
 /** Null unless it is plainly a call of ssh, with nothing in it for a shell to run or expand but "~/" and $HOME. */
 export function parseSshCommand(host: Host, command: string): SshCommand | null {
-  const text = command.trim().replace(/(?<=\s)"?\$\{?HOME\}?\/([\w./-]*)"?(?=\s|$)/g, "~/$1");
+  const pathUnderHomeVariable = /(?<=\s)"?\$\{?HOME\}?\/([\w./-]*)"?(?=\s|$)/g;
+  const text = command.trim().replace(pathUnderHomeVariable, "~/$1");
   const raw = text.match(new RegExp(WORD, "g")) ?? [];
   if (/\n|\S/.test(text.replace(new RegExp(`${WORD}| |\t`, "g"), ""))) return null;
   const [program = "", ...words] = raw.map((word) =>

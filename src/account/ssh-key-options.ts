@@ -55,8 +55,9 @@ export function withoutKeys(host: Host, command: string): string | null {
 export function withKey(base: string, key: string): string {
   const program = firstWord(base);
   const keyOption = `-i ${shellPath(key)}`;
+  const puttyProgram = /^((tortoise(git)?)?plink|putty)$/;
   // PuTTY's programs know no -o.
-  if (/^((tortoise(git)?)?plink|putty)$/.test(programName(program))) return `${base} ${keyOption}`;
+  if (puttyProgram.test(programName(program))) return `${base} ${keyOption}`;
   // A wrapper gets ours where Git puts its own: at the end.
   if (programName(program) !== "ssh") return `${base} ${keyOption} ${ONLY_THAT_KEY}`;
   // The first value of an option wins.

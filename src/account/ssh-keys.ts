@@ -11,7 +11,8 @@ export interface PublicKey {
 }
 
 export function parsePublicKey(text: string): PublicKey | null {
-  const [, type, blob, comment = ""] = /^(?:key::)?((?:ssh|ecdsa|sk)-\S+) ([\w+/=]+) ?(.*)/.exec(text.trim()) ?? [];
+  const publicKeyLine = /^(?:key::)?((?:ssh|ecdsa|sk)-\S+) ([\w+/=]+) ?(.*)/;
+  const [, type, blob, comment = ""] = publicKeyLine.exec(text.trim()) ?? [];
   return type && blob ? { type, blob, comment } : null;
 }
 
@@ -35,7 +36,8 @@ function publicHalf(text: string): PublicKey | null {
 
 /** The public key of either half's file. */
 export function publicKeyAt(host: Host, file: string): PublicKey | null {
-  const [text, beside] = [readText(host.fs, file, 1 << 16) ?? "", readText(host.fs, `${file}.pub`, 1 << 16) ?? ""];
+  const text = readText(host.fs, file, 1 << 16) ?? "";
+  const beside = readText(host.fs, `${file}.pub`, 1 << 16) ?? "";
   return parsePublicKey(text) ?? parsePublicKey(beside) ?? publicHalf(text);
 }
 

@@ -41,7 +41,8 @@ function findLine(host: Host, log: string, name: string, value: string | undefin
   for (const [, file = ""] of log.matchAll(/Reading configuration data (.*?)\r?$/gm)) {
     let applies = true;
     for (const [i, text] of (readText(host.fs, file) ?? "").split("\n").entries()) {
-      const [, key = "", given = ""] = /^\s*(\w+)[\s=]+"?(.*?)"?\s*$/.exec(text) ?? [];
+      const keyAndValue = /^\s*(\w+)[\s=]+"?(.*?)"?\s*$/;
+      const [, key = "", given = ""] = keyAndValue.exec(text) ?? [];
       if (/^(host|match)$/i.test(key))
         applies = /^match$/i.test(key) || log.includes(`${file} line ${i + 1}: Applying`);
       else if (applies && key.toLowerCase() === name && (value === undefined || given === value))
@@ -75,11 +76,12 @@ export function askSsh(host: Host, args: string[], url: RemoteUrl): SshSettings 
     r: all("user")[0],
     p: all("port")[0],
   };
+  const tildeTokenOrVariable = /^~(?=\/)|%(.)|\$\{(\w+)\}/g;
   const expand = (path: string): string =>
     absolute(
       host,
       path.replace(
-        /^~(?=\/)|%(.)|\$\{(\w+)\}/g,
+        tildeTokenOrVariable,
         (match, token, variable) => (token ? tokens[token] : variable ? host.env[variable] : homedir) ?? match,
       ),
     );
@@ -89,7 +91,6 @@ export function askSsh(host: Host, args: string[], url: RemoteUrl): SshSettings 
 /** The host that an alias in the user's ssh config stands for. */
 export function realHostName(host: Host, url: RemoteUrl): string | null {
   const settings = askSsh(host, [], url);
-  return typeof settings === "string"
-    ? null
-    : (settings.all("hostname")[0]?.replace(/^(alt)?ssh\.(?=git(hub|lab)\.com$)/, "") ?? null);
+  const forgeSshPrefix = /^(alt)?ssh\.(?=git(hub|lab)\.com$)/;
+  return typeof settings === "string" ? null : (settings.all("hostname")[0]?.replace(forgeSshPrefix, "") ?? null);
 }

@@ -19,8 +19,9 @@ function narrowRefspecs(remote: Remote): BlindSpot[] {
   const { name } = remote;
   const hides = (branch: string): boolean => trackingRef(remote, HEADS + branch)?.startsWith(HEADS) ?? true;
   const refspecs = refspecsIn(remote.fetch);
+  const ownBranchesOrEverything = /^refs\/(heads\/|\*)/;
   // A plain fetch in such a clone would overwrite the very commits in question.
-  if (refspecs.some(({ target }) => /^refs\/(heads\/|\*)/.test(target ?? "")))
+  if (refspecs.some(({ target }) => ownBranchesOrEverything.test(target ?? "")))
     return [
       { why: `this clone fetches ${name}'s branches over its own, and keeps no record of them`, hides, settle: [] },
     ];
@@ -32,9 +33,8 @@ function narrowRefspecs(remote: Remote): BlindSpot[] {
     ["git", "config", "--add", `remote.${name}.fetch`, `+${HEADS}*:${REMOTES}${name}/*`],
     ["git", "fetch", ...operands(name)],
   ];
-  return [
-    { why: `this clone tracks ${refspecs.length > 0 ? "only some" : "none"} of ${name}'s branches`, hides, settle },
-  ];
+  const share = refspecs.length > 0 ? "only some" : "none";
+  return [{ why: `this clone tracks ${share} of ${name}'s branches`, hides, settle }];
 }
 
 /** `contact` says that commits have travelled to or from this repository before. */

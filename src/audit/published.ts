@@ -59,10 +59,11 @@ function tipsFromElsewhere(
   const logged = reflog.filter(
     (entry) => entry.ref.startsWith(REMOTES) || (ARRIVED.test(entry.subject) && !fromItself(entry)),
   );
+  const usualNamespace = /^refs\/(\*|heads\/|remotes\/|tags\/\*)/;
   // Refspecs may fetch into other places, such as refs/pull/.
   const places = [...readRemotes(config).values()]
     .flatMap(({ fetch }) => refspecsIn(fetch))
-    .flatMap(({ target }) => (target && !/^refs\/(\*|heads\/|remotes\/|tags\/\*)/.test(target) ? [target] : []));
+    .flatMap(({ target }) => (target && !usualNamespace.test(target) ? [target] : []));
   const fetchedInto = places.flatMap((place) =>
     place.includes("*") ? refs.list(place.replace(/[^/]*\*.*/, "")) : [place],
   );
@@ -88,7 +89,8 @@ function tipsOfBranches(refs: RefStore, reflog: ReflogEntry[], isAffected: (bran
   for (const { ref, hash, subject } of reflog) {
     const branch = withoutPrefix(ref, HEADS) ?? justLeft.get(ref);
     if (branch && isAffected(branch)) tips.push(hash);
-    justLeft.set(ref, /^checkout: moving from (?![0-9a-f]{40})([^ ]+)/.exec(subject)?.[1]);
+    const branchLeftByCheckout = /^checkout: moving from (?![0-9a-f]{40})([^ ]+)/;
+    justLeft.set(ref, branchLeftByCheckout.exec(subject)?.[1]);
   }
   return tips;
 }
@@ -136,8 +138,9 @@ export function provenanceOf(
   };
   const unrecorded = { why: "no reflog records them being made here", settle: [] };
   const unknown = commits.filter((hash) => standing(hash) === "unknown");
-  const reasons = [...spots, ...(unknown.some(wasPerhapsPruned) ? [MAYBE_PRUNED] : [])];
-  const doubts = unknown.length === 0 ? [] : reasons.length > 0 ? reasons : [unrecorded];
+  const reasons: Provenance["doubts"] = [...spots, ...(unknown.some(wasPerhapsPruned) ? [MAYBE_PRUNED] : [])];
+  if (reasons.length === 0) reasons.push(unrecorded);
+  const doubts = unknown.length === 0 ? [] : reasons;
   return { standing, madeHere: (hash) => made.has(hash), doubts };
 }
 

@@ -138,7 +138,8 @@ export function listIfPossible(fs: FileSystem, path: string): ReturnType<FileSys
 }
 
 export function isSameFile(fs: FileSystem, a: string, b: string): boolean {
-  const [first, second] = [fs.stat(a), fs.stat(b)];
+  const first = fs.stat(a);
+  const second = fs.stat(b);
   return first.ino !== 0 && first.ino === second.ino && first.dev === second.dev;
 }
 
@@ -150,7 +151,8 @@ const SMALL_FILE_BYTES = 4096;
  * With thousands of repositories, those calls are most of the time.
  */
 export function remembering(fs: FileSystem): FileSystem {
-  const [stats, realPaths] = [new Map<string, FileInfo>(), new Map<string, string | null>()];
+  const stats = new Map<string, FileInfo>();
+  const realPaths = new Map<string, string | null>();
   const stat = (path: string): FileInfo => {
     const info =
       stats.get(path) ?? (stats.get(path.slice(0, path.lastIndexOf("/"))) === MISSING ? MISSING : fs.stat(path));

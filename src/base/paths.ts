@@ -24,8 +24,10 @@ export function child(folder: string, name: string): string {
 /** An absolute, tidy path to the same file. `..` is left to the file system, because it may follow a symlink. */
 export function absolute(host: Host, path: string, base: string = host.cwd): string {
   const joined = forwardSlashes(host, isAbsolute(host, path) ? path : child(base, path));
-  if (!/\/\/|\/\.\.?(\/|$)/.test(joined)) return joined;
-  const climb = /^(.*\/\.\.)(\/.*)?$/.exec(joined);
+  const doubleSlashOrDots = /\/\/|\/\.\.?(\/|$)/;
+  if (!doubleSlashOrDots.test(joined)) return joined;
+  const upToLastDotDot = /^(.*\/\.\.)(\/.*)?$/;
+  const climb = upToLastDotDot.exec(joined);
   const reached = climb?.[1] ? host.fs.realPath(climb[1]) : null;
   if (climb && reached === null) return joined;
   const plain = reached === null ? joined : child(reached, (climb?.[2] ?? "").slice(1));
@@ -45,7 +47,8 @@ export function physical(host: Host, path: string, linksLeft = 40): string {
   if (linksLeft > 0 && host.fs.lstat(path).kind === "link") {
     return physical(host, absolute(host, host.fs.readLink(path), parent), linksLeft - 1);
   }
-  const [folder, name] = [physical(host, parent, linksLeft), basename(path)];
+  const folder = physical(host, parent, linksLeft);
+  const name = basename(path);
   return name === ".." ? dirname(folder) : child(folder, name);
 }
 

@@ -24,8 +24,9 @@ function hideUserInfo(info: string, scheme: string): string {
 
 /** Hides the secrets that can be known by their shape, wherever they stand. */
 export function hideSecrets(text: string): string {
+  const signOfSecret = /:\S*@|\S=|:\/\/| -|_|key: |token: |tion: |pat-|xox|sk-/i;
   // Most text has none of these marks, and building the patterns above is a good part of whoami's time.
-  if (!/:\S*@|\S=|:\/\/| -|_|key: |token: |tion: |pat-|xox|sk-/i.test(text)) return text;
+  if (!signOfSecret.test(text)) return text;
   return text
     .replace(USER_INFO, hideUserInfo)
     .replace(PASSWORD_WITH_SLASH, `$1${HIDDEN}`)
@@ -43,21 +44,24 @@ export function hideSecretValue(key: string, value: string): string {
   const name = key.slice(key.lastIndexOf(".") + 1);
   if (/^(true|false|)$/i.test(value)) return value;
   if (name.toLowerCase() === "extraheader") return (/^[\w-]+: */.exec(value)?.[0] ?? "") + HIDDEN;
-  if (/proxy$/i.test(name)) return value.replace(/^((?:\w+:\/\/)?[^:@/]*:)(?!\/\/).+(?=@)/s, `$1${HIDDEN}`);
+  const proxyPassword = /^((?:\w+:\/\/)?[^:@/]*:)(?!\/\/).+(?=@)/s;
+  if (/proxy$/i.test(name)) return value.replace(proxyPassword, `$1${HIDDEN}`);
   return SECRET_NAME.test(name) ? HIDDEN : value;
 }
 
 /** A comment has no key to go by, so hide what follows a telling word, and any long run of letters and digits. */
 function hideInComment(comment: string): string {
-  return comment
-    .replace(/((?:pass(?:word|wd|phrase)?|token|secret|\bkey|\bpat)\b[^:=\n]{0,40}[:=]\s*)\S.*/i, `$1${HIDDEN}`)
-    .replace(/(?<![\w+/-])(?=[\w+/-]{0,200}\d)[\w+/-]{16,}=*/g, HIDDEN);
+  const labelledSecret = /((?:pass(?:word|wd|phrase)?|token|secret|\bkey|\bpat)\b[^:=\n]{0,40}[:=]\s*)\S.*/i;
+  const longRunWithDigit = /(?<![\w+/-])(?=[\w+/-]{0,200}\d)[\w+/-]{16,}=*/g;
+  return comment.replace(labelledSecret, `$1${HIDDEN}`).replace(longRunWithDigit, HIDDEN);
 }
 
 /** The same for a line of a config file, or of its diff. */
 export function hideSecretLine(line: string): string {
-  const [, code = "", comment = ""] = /^(.{0,2000}?)((?<=^|^[+-]|\s)[#;].*)?$/s.exec(line) ?? ["", line];
-  const [, start, name, value] = /^([^=]{0,500}?([a-z][a-z0-9-]{0,99})[ \t]*=[ \t]*)(.*)$/is.exec(code) ?? [];
+  const codeAndComment = /^(.{0,2000}?)((?<=^|^[+-]|\s)[#;].*)?$/s;
+  const [, code = "", comment = ""] = codeAndComment.exec(line) ?? ["", line];
+  const nameAndValue = /^([^=]{0,500}?([a-z][a-z0-9-]{0,99})[ \t]*=[ \t]*)(.*)$/is;
+  const [, start, name, value] = nameAndValue.exec(code) ?? [];
   if (!start || !name) return code + hideInComment(comment);
   // A secret value may itself hold a comment mark.
   const whole = hideSecretValue(name, value + comment);
@@ -66,8 +70,7 @@ export function hideSecretLine(line: string): string {
 
 /** A URL that still works through a credential helper, and is safe to print or store. */
 export function withoutCredentials(url: string): string {
-  return url
-    .replace(PASSWORD_WITH_SLASH, "$1")
-    .replace(/^(https?:\/\/)[^/]*@/i, "$1")
-    .replace(/^([a-z+]+:\/\/[^/:]*):[^/]*@/i, "$1@");
+  const httpCredentials = /^(https?:\/\/)[^/]*@/i;
+  const otherPassword = /^([a-z+]+:\/\/[^/:]*):[^/]*@/i;
+  return url.replace(PASSWORD_WITH_SLASH, "$1").replace(httpCredentials, "$1").replace(otherPassword, "$1@");
 }

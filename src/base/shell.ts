@@ -112,9 +112,12 @@ const DIALECTS = {
 /** Git Bash exports SHELL, and cmd exports PROMPT. PowerShell exports neither. */
 function dialectOf(env: Env, platform: NodeJS.Platform | undefined): Dialect {
   const shell = env.GITGUARD_SHELL || env.SHELL;
-  if (!shell) return platform !== "win32" ? DIALECTS.sh : env.PROMPT ? DIALECTS.cmd : DIALECTS.powershell;
-  const name = /(?:^|[/\\])(fish|pwsh|powershell|cmd)(?:\.exe)?$/i.exec(shell)?.[1]?.toLowerCase();
-  return name === "fish" || name === "cmd" ? DIALECTS[name] : name ? DIALECTS.powershell : DIALECTS.sh;
+  if (!shell && platform !== "win32") return DIALECTS.sh;
+  if (!shell) return env.PROMPT ? DIALECTS.cmd : DIALECTS.powershell;
+  const shellName = /(?:^|[/\\])(fish|pwsh|powershell|cmd)(?:\.exe)?$/i;
+  const name = shellName.exec(shell)?.[1]?.toLowerCase();
+  if (name === "fish" || name === "cmd") return DIALECTS[name];
+  return name ? DIALECTS.powershell : DIALECTS.sh;
 }
 
 const isOperand = (word: Word): word is { operand: string } => typeof word === "object" && "operand" in word;

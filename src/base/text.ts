@@ -36,7 +36,8 @@ export function listed(names: string[]): string {
 }
 
 export function plural(count: number, one: string, many = `${one}s`): string {
-  return `${count} ${count === 1 ? one : many}`;
+  const noun = count === 1 ? one : many;
+  return `${count} ${noun}`;
 }
 
 export function lines(text: string): string[] {

@@ -120,7 +120,8 @@ function write(
 function writeFailure(machine: Machine, error: unknown, path: string | undefined, restored: boolean): unknown {
   if (errorCode(error) === undefined) return error;
   const what = path === undefined ? "the undo journal" : tilde(machine, path);
-  const headline = `could not write ${what}: ${errorReason(error)}. ${restored ? "Nothing was changed." : "The change is only partly made."}`;
+  const outcome = restored ? "Nothing was changed." : "The change is only partly made.";
+  const headline = `could not write ${what}: ${errorReason(error)}. ${outcome}`;
   const remedies = restored ? [] : [remedy("Take it back", "gitguard undo")];
   return new Failure("write-failed", headline, { file: path, remedies });
 }

@@ -78,7 +78,8 @@ function deserialize({ command, time, refs, renames = [], folders, files, blobs 
 export function record(host: Host, entry: JournalEntry): string {
   const folder = journalFolder(host);
   const number = Number.parseInt(basename(journalFiles(host).at(-1) ?? "0"), 10) + 1;
-  const [draft, file] = [child(folder, "draft"), child(folder, `${String(number).padStart(10, "0")}.json`)];
+  const draft = child(folder, "draft");
+  const file = child(folder, `${String(number).padStart(10, "0")}.json`);
   makePrivateFolder(host, folder);
   fs.writeFileSync(draft, JSON.stringify(serialize(entry)), { mode: 0o600, flush: true });
   giveToFolderOwner(host, draft);

@@ -32,15 +32,21 @@ function instructions(change: FileChange): string[] {
   const lineCount = change.before.kind === "file" ? change.before.data.toString().trimEnd().split("\n").length : 0;
   let sign = "";
   let line = 0;
+  const headingFor = (mark: string): string => {
+    if (mark === "-") return `Remove, from line ${line}:`;
+    if (sign === "-") return "Put in their place:";
+    return line > lineCount ? "Add at the end:" : `Add above line ${line}:`;
+  };
   return diffLines(change, 0).flatMap((text) => {
-    const [mark = "", rest] = [text[0], hideSecretLine(text.slice(1))];
-    if (mark === "@") [line, sign] = [Number(/\d+/.exec(text)?.[0]), ""];
+    const mark = text.charAt(0);
+    if (mark === "@") {
+      line = Number(/\d+/.exec(text)?.[0]);
+      sign = "";
+    }
     if (mark !== "+" && mark !== "-") return [];
-    const adding =
-      sign === "-" ? "Put in their place:" : line > lineCount ? "Add at the end:" : `Add above line ${line}:`;
-    const heading = mark === sign ? [] : [mark === "+" ? adding : `Remove, from line ${line}:`];
+    const heading = mark === sign ? [] : [headingFor(mark)];
     sign = mark;
-    return [...heading, `  ${rest}`];
+    return [...heading, `  ${hideSecretLine(text.slice(1))}`];
   });
 }
 

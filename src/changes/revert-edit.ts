@@ -44,8 +44,11 @@ function meansTheRevert(texts: ByteString[]): boolean {
 
 /** Takes the step from `before` to `after` out of a config file that has changed since. Null when the edits collide. */
 export function revertEdit(before: ByteString, after: ByteString, now: ByteString): ByteString | null {
-  const [oldLines, ourLines, lines] = [splitLines(before), splitLines(after), splitLines(now)];
-  const [toOld, toNow] = [trace(ourLines, oldLines), trace(ourLines, lines)];
+  const oldLines = splitLines(before);
+  const ourLines = splitLines(after);
+  const lines = splitLines(now);
+  const toOld = trace(ourLines, oldLines);
+  const toNow = trace(ourLines, lines);
   const dropped = new Set(toNow.filter((_, i) => toOld[i] === -1));
 
   // A header that we added stays if later lines have come to depend on it.
@@ -53,7 +56,8 @@ export function revertEdit(before: ByteString, after: ByteString, now: ByteStrin
     if (section && !dropped.has(line - 1)) dropped.delete(section.line - 1);
 
   const restored = new Map<number, ByteString>();
-  let [nextOld, position] = [0, 0];
+  let nextOld = 0;
+  let position = 0;
   const restoreUpTo = (end: number): void => {
     const text = oldLines.slice(nextOld, end).join("");
     // A whole section goes back below any keys that were added to the one before it.

@@ -122,7 +122,8 @@ export class StagedFile {
   }
 
   private tryLock(): boolean {
-    const [staged, lock] = [stagedPath(this.path), lockPath(this.path)];
+    const staged = stagedPath(this.path);
+    const lock = lockPath(this.path);
     try {
       try {
         fs.linkSync(staged, lock);

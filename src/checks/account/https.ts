@@ -59,7 +59,10 @@ function overridden(
     entry && isRepositoryScope(entry.scope) ? "Remove it" : "Move that section above your includeIf rules";
   const findings = choice.overrides
     .filter(({ login, variable }) => login !== pinned.value && !variable)
-    .map(({ what, login, at }) => beaten(at, `${what}${login ? `, for ${login},` : ""} comes first. Remove it`));
+    .map(({ what, login, at }) => {
+      const forWhom = login ? `, for ${login},` : "";
+      return beaten(at, `${what}${forWhom} comes first. Remove it`);
+    });
   if (last && last.value !== pinned.value)
     findings.push(beaten(last, `the last matching username wins, and that is ${last.value}. ${advice(last)}`));
   const [first] = choice.helpers;

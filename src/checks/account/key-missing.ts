@@ -22,7 +22,8 @@ export function keyMissing({ config }: { config: Pick<Resolution, "machine" | "e
       ),
     ];
   };
-  const [ssh, signing] = [winner(config, "core.sshCommand"), winner(config, "user.signingKey")];
+  const ssh = winner(config, "core.sshCommand");
+  const signing = winner(config, "user.signingKey");
   const signsWithFile =
     valueFor(config, "gpg.format") === "ssh" &&
     !isLiteralSshKey(signing?.value ?? "") &&

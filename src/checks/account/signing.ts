@@ -53,12 +53,8 @@ interface Signer {
 
 function unusable({ config, at }: Signer, why: string): Finding {
   const isAlways = booleanFor(config, "commit.gpgSign", false);
-  return finding(
-    "signing-unusable",
-    isAlways ? "error" : "warning",
-    at,
-    `${isAlways ? "Every commit" : "Signing"} here will fail: ${why}.`,
-  );
+  const whatFails = isAlways ? "Every commit" : "Signing";
+  return finding("signing-unusable", isAlways ? "error" : "warning", at, `${whatFails} here will fail: ${why}.`);
 }
 
 export function stopSigning(config: Resolution, key = "commit.gpgSign"): Remedy | null {
@@ -130,7 +126,8 @@ function ownerOfSshKey({ config, entry, email }: Signer, comment: string): strin
   )
     return comment;
   const emails = entriesFor(config, "user.email");
-  const [last, rule] = [emails.at(-1), ruleBehind(entry)];
+  const last = emails.at(-1);
+  const rule = ruleBehind(entry);
   if (
     !entry ||
     !last ||
@@ -246,5 +243,6 @@ export function signingFindings(config: Resolution): Finding[] {
   const entry = winner(config, "user.signingKey");
   const signer = { config, email, entry, key: entry?.value ?? "", at: entry ?? winner(config, switches[0]) };
   const format = signingFormat(config);
-  return format === "ssh" ? sshSigning(signer) : format === "openpgp" ? gpgSigning(signer) : [];
+  if (format === "ssh") return sshSigning(signer);
+  return format === "openpgp" ? gpgSigning(signer) : [];
 }

@@ -21,7 +21,8 @@ function onlyKeyRepair(machine: Machine, entry: Entry, key: string, needsScript:
   const { file } = entry;
   const text = entry.value ?? "";
   const base = withoutKeys(machine, text);
-  const hasSecondKey = (text.match(/\s-i|IdentityFile[= ](?!none)/gi)?.length ?? 0) > 1;
+  const keyOption = /\s-i|IdentityFile[= ](?!none)/gi;
+  const hasSecondKey = (text.match(keyOption)?.length ?? 0) > 1;
   if (!file || base === null || hasSecondKey) return undefined;
   const command = needsScript ? withKeyAlone(machine, base, key) : withKey(base, key);
   if (command === null) return undefined;
@@ -41,7 +42,8 @@ function onlyKeyRepair(machine: Machine, entry: Entry, key: string, needsScript:
 function whyAnotherKey(machine: Machine, { rivals, offered, identitiesOnly }: SshChoice): string | null {
   const [rival] = rivals.filter(({ from }) => from !== "agent");
   if (!rival) return identitiesOnly ? null : "without IdentitiesOnly, it offers the agent's other keys first";
-  const listed = `${tilde(machine, rival.file ?? "")}${rival.at ? ` (${location(machine, rival.at)})` : ""}`;
+  const rivalPlace = rival.at ? ` (${location(machine, rival.at)})` : "";
+  const listed = `${tilde(machine, rival.file ?? "")}${rivalPlace}`;
   return offered[0] === rival
     ? `it offers ${listed} first`
     : `it offers ${listed} first once the agent holds that, and next if this key is refused`;
@@ -97,7 +99,8 @@ export function sshFindings(config: Resolution, urls: RemoteUrl[]): Finding[] {
   const findings = known.flatMap(({ url, choice }) => {
     const why = choice.wanted && whyAnotherKey(machine, choice);
     const { sharing } = choice;
-    const shared = `ssh shares its connections to ${url.host}${sharing?.at ? ` (${location(machine, sharing.at)})` : ""}, so one that another account has opened is used whatever the key.`;
+    const sharingPlace = sharing?.at ? ` (${location(machine, sharing.at)})` : "";
+    const shared = `ssh shares its connections to ${url.host}${sharingPlace}, so one that another account has opened is used whatever the key.`;
     return [
       ...(why
         ? [finding("ssh-wrong-key", "warning", entry, `ssh may not connect to ${url.host} with ${key}: ${why}.`)]

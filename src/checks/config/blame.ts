@@ -5,9 +5,11 @@ import type { Entry, Resolution } from "../../config/model.ts";
 import { homeOf } from "../../git/repository.ts";
 import { parseUrl } from "../../git/url.ts";
 
+const SPECIAL_IN_REGEX = /[.*+?^${}()|[\]\\]/g;
+
 /** Finds the setting that a message of Git's is about, by what the message quotes. No message is known by its wording. */
 
-const escaped = (text: string): string => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
+const escaped = (text: string): string => text.replace(SPECIAL_IN_REGEX, "\\$&");
 
 /** As a whole: "main" is not in "domain", nor "core.eol" in "core.eolx". */
 function quotes(message: string, text: string, flags = ""): boolean {

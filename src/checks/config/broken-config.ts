@@ -10,16 +10,24 @@ import { type ParseError, parseConfig } from "../../config/parse.ts";
 import type { Machine } from "../../git/installation.ts";
 import { type Check, correctedLine, type Finding, finding, type Subject } from "../finding.ts";
 
+const SPACED_HEADER = /^\[\s*([\w-]+)\s*\]/;
+
+const MISQUOTED_SUBSECTION = /^\[\s*([\w-]+)[\s:]*["“”']?(.*?)["“”']?\s*\]?$/;
+
+const INVISIBLE_SPACE = /[\u00a0\u200b\ufeff]/g;
+
+const KEY_WITHOUT_EQUALS = /^([\w-]+)(:\s*|\s+)/;
+
 const GUESSES: Record<ParseError["kind"], (line: string) => string[]> = {
   escape: (line) => [line.replace(/\\+/g, /path|dir|file|key/i.test(line) ? "/" : "\\\\")],
   quote: (line) => [`${line}"`],
   header: (line) => [
     `${line}]`,
     line.replace(/\]?$/, '"]'),
-    line.replace(/^\[\s*([\w-]+)\s*\]/, "[$1]"),
-    line.replace(/^\[\s*([\w-]+)[\s:]*["“”']?(.*?)["“”']?\s*\]?$/, '[$1 "$2"]'),
+    line.replace(SPACED_HEADER, "[$1]"),
+    line.replace(MISQUOTED_SUBSECTION, '[$1 "$2"]'),
   ],
-  key: (line) => [line.replace(/[\u00a0\u200b\ufeff]/g, " ").trim(), line.replace(/^([\w-]+)(:\s*|\s+)/, "$1 = ")],
+  key: (line) => [line.replace(INVISIBLE_SPACE, " ").trim(), line.replace(KEY_WITHOUT_EQUALS, "$1 = ")],
 };
 
 /** The first small change that makes the line parse. */

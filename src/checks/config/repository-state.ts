@@ -25,7 +25,8 @@ function damagedBranch({ machine, repository }: Resolution): Finding[] {
   const branch = currentBranch(machine, repository);
   const file = child(repository.commonDir, HEADS + branch);
   const text = branch === null ? null : readText(machine.fs, file, 4096);
-  if (text === null || /^(ref:|[0-9a-f]{40})/i.test(text)) return [];
+  const refOrHash = /^(ref:|[0-9a-f]{40})/i;
+  if (text === null || refOrHash.test(text)) return [];
   const log = tilde(machine, child(repository.commonDir, `logs/${HEADS}${branch}`));
   const message = `Git cannot commit: ${tilde(machine, file)} holds no commit's hash. The branch's last one is the second word of the last line of ${log}.`;
   return [finding("repository-broken", "error", { file }, message)];
@@ -129,7 +130,8 @@ function gitsRefusal(config: Resolution, repository: Repository): Obstacle[] {
     return [{ output, finding: finding("config-value", "error", entry, message, removeSetting(config, entry)) }];
   }
   const file = damagedFile(config, repository, output);
-  const message = `Git cannot work here, ${file ? `because of ${tilde(machine, file)}` : "and the cause is not known"}. ${said}`;
+  const culprit = file ? `because of ${tilde(machine, file)}` : "and the cause is not known";
+  const message = `Git cannot work here, ${culprit}. ${said}`;
   return [{ output, finding: finding("repository-broken", "error", { file }, message) }];
 }
 

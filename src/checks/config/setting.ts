@@ -11,7 +11,8 @@ const isHelperScript = ({ key, value }: Entry): boolean => key.endsWith(".helper
 export function describeSetting(entry: Entry): string {
   const { key, value } = entry;
   if (value === null) return `${key} has no value`;
-  return `${key} is ${isHelperScript(entry) ? "a shell command" : hideSecretValue(key, value) || '""'}`;
+  const shown = isHelperScript(entry) ? "a shell command" : hideSecretValue(key, value) || '""';
+  return `${key} is ${shown}`;
 }
 
 /** Without these, a push would go elsewhere or nowhere, and a file that is meant to be encrypted would be added as it is. */

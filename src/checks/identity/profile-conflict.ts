@@ -23,7 +23,8 @@ export function profileConflict({ config }: Pick<Subject, "config">): Finding[] 
     return profile && url.length > 0 ? [{ profile, why: claimant ? `the remote ${name}` : "its folder" }] : [];
   });
   const profiles = [...new Set(owners.map(({ profile }) => profile))];
-  const [first, ...others] = [...profiles.filter((profile) => profile !== active), active];
+  const activeLast = [...profiles.filter((profile) => profile !== active), active];
+  const [first, ...others] = activeLast;
   if (profiles.length < 2 || !first) return [];
   const claims = profiles.map((profile) => `${profile} (by ${owners.find((owner) => owner.profile === profile)?.why})`);
   const message = `This repository belongs to the profiles ${listed(claims)}. Commits get the email of ${active}.`;

@@ -31,7 +31,8 @@ export const identityEnv: Check = ({ config, identity }) =>
   );
 
 export const sshEnv: Check = ({ config }) => {
-  const [entry, variable] = [winner(config, "core.sshCommand"), config.machine.env.GIT_SSH_COMMAND];
+  const entry = winner(config, "core.sshCommand");
+  const variable = config.machine.env.GIT_SSH_COMMAND;
   if (!entry || variable === undefined || variable === entry.value) return [];
   const message = "GIT_SSH_COMMAND is set, so Git ignores this core.sshCommand, and may connect with another key.";
   return [finding("ssh-env", "warning", entry, message, remedy("Clear it", "unset GIT_SSH_COMMAND"))];

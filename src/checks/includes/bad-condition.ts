@@ -7,12 +7,15 @@ import { headerOf, rewordCondition } from "./near-miss.ts";
 
 const ID = "include-bad-condition";
 
+const SPACED_KEYWORD = /^([\w/]+|hasconfig:[^:]+?)\s*:\s*/;
+
+const HOME_VARIABLE = /^([\w/]+:)(\$HOME\b|\$\{HOME\}|%(USERPROFILE|HOME)%)/;
+
+const FOLDER_WITH_BACKSLASHES = /^(gitdir|worktree)[^:]*:([A-Za-z]:|~|\.)?[^\\]*\\+\w/;
+
 /** Each takes the text between the quotes, as it was typed. */
 const SLIPS: [why: string, fix: (text: string) => string][] = [
-  [
-    "spaces around the pattern count as part of it",
-    (text) => text.trim().replace(/^([\w/]+|hasconfig:[^:]+?)\s*:\s*/, "$1:"),
-  ],
+  ["spaces around the pattern count as part of it", (text) => text.trim().replace(SPACED_KEYWORD, "$1:")],
   [
     "Git knows the keyword only in lower case",
     (text) => {
@@ -20,19 +23,18 @@ const SLIPS: [why: string, fix: (text: string) => string][] = [
       return known ? known.keyword + text.slice(known.keyword.length) : text;
     },
   ],
-  [
-    "Git expands ~, but not variables",
-    (text) => text.replace(/^([\w/]+:)(\$HOME\b|\$\{HOME\}|%(USERPROFILE|HOME)%)/, "$1~"),
-  ],
+  ["Git expands ~, but not variables", (text) => text.replace(HOME_VARIABLE, "$1~")],
   [
     "Git drops backslashes here, so folders need forward slashes",
-    (text) => (/^(gitdir|worktree)[^:]*:([A-Za-z]:|~|\.)?[^\\]*\\+\w/.test(text) ? text.replace(/\\+/g, "/") : text),
+    (text) => (FOLDER_WITH_BACKSLASHES.test(text) ? text.replace(/\\+/g, "/") : text),
   ],
 ];
 
+const DRIVE_AS_FOLDER = /^([\w/]+:)\/([a-z])\//i;
+
 const GIT_BASH_DRIVE: (typeof SLIPS)[number] = [
   "Git for Windows knows a drive by its letter, not as Git Bash shows it",
-  (text) => text.replace(/^([\w/]+:)\/([a-z])\//i, (_, keyword, drive) => `${keyword}${drive.toUpperCase()}:/`),
+  (text) => text.replace(DRIVE_AS_FOLDER, (_, keyword, drive) => `${keyword}${drive.toUpperCase()}:/`),
 ];
 
 function diagnose(config: Resolution, include: Include, text: string): Finding | null {
@@ -53,9 +55,8 @@ function diagnose(config: Resolution, include: Include, text: string): Finding |
     return report(`a condition has to start with one of ${KEYWORDS.map(({ keyword }) => keyword).join(" ")}`);
   if (condition.needs && !config.machine.git.has(condition.needs))
     return report(`it ${needsNewerGit(config.machine, condition.needs)}. Upgrade Git, or use gitdir:`);
-  return /^(\$\{?[A-Z_]+\}?|%[A-Z_]+%)\//.test(condition.pattern)
-    ? report("Git does not expand variables. Write the folder out")
-    : null;
+  const leadingVariable = /^(\$\{?[A-Z_]+\}?|%[A-Z_]+%)\//;
+  return leadingVariable.test(condition.pattern) ? report("Git does not expand variables. Write the folder out") : null;
 }
 
 export const includeBadCondition: Check = ({ config }) => {
@@ -66,7 +67,8 @@ export const includeBadCondition: Check = ({ config }) => {
     if (found) settled.add(include.path);
     return found ?? [];
   });
-  const misnamed = config.entries.filter(({ key }) => /^include\..*:.*\.path$/s.test(key));
+  const includeWithCondition = /^include\..*:.*\.path$/s;
+  const misnamed = config.entries.filter(({ key }) => includeWithCondition.test(key));
   return findings.concat(
     misnamed.map(({ key, file, section }) => {
       const header = sectionHeader("includeIf", key.slice("include.".length, -".path".length));

@@ -18,7 +18,8 @@ export function profileNotHere(name: string, include: Include): Finding {
 
 function diagnose(machine: Machine, include: Include): Finding {
   const { file, value } = include.entry;
-  const meant = value?.replace(/^(\$HOME\b|\$\{HOME\}|%USERPROFILE%)/, "~");
+  const homeVariable = /^(\$HOME\b|\$\{HOME\}|%USERPROFILE%)/;
+  const meant = value?.replace(homeVariable, "~");
   if (file && meant && meant !== value) {
     const fix = correctedLine(`path = ${quoteValue(meant)}`);
     return {

@@ -11,7 +11,8 @@ import { failedIncludes, headerOf, respell, rewordCondition } from "./near-miss.
 
 /** The folder that a glob names before its first wildcard, and the rest of the glob. */
 function literalStart(glob: string): [folder: string, rest: string] {
-  const start = /^(?:[^*?[\\]|\\.)*(?=\/)/s.exec(glob)?.[0] ?? "";
+  const literalFolders = /^(?:[^*?[\\]|\\.)*(?=\/)/s;
+  const start = literalFolders.exec(glob)?.[0] ?? "";
   return [start.replace(/\\(.)/gs, "$1"), glob.slice(start.length)];
 }
 
@@ -26,8 +27,9 @@ function nearMiss(config: Resolution, repository: Repository, include: Include, 
   const report = (id: Finding["id"], why: string, pattern: string, keyword = condition.keyword): Finding =>
     rewordCondition(config, include, id, `${describeInclude(include)} ${why}.`, keyword + pattern);
 
+  const completeEnding = /(\/|\/\*\*|\.git)$|^$/;
   // A pattern that ends in ".git" means one repository, and not its submodules and worktrees.
-  const complete = /(\/|\/\*\*|\.git)$|^$/.test(condition.pattern);
+  const complete = completeEnding.test(condition.pattern);
   const pattern = complete ? condition.pattern : `${condition.pattern.replace(/\/\*$/, "")}/`;
   if (!complete && hits(pattern))
     return report(

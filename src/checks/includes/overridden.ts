@@ -53,7 +53,8 @@ export function widerRuleWins(config: Resolution): { narrow: Include; wide: Incl
     .filter(({ value }) => value !== won.value)
     .flatMap(({ via }) => via.find(({ condition }) => condition !== null) ?? []);
   const narrow = rules.findLast((rule) => {
-    const [a, b] = [ruleOf(config, rule), ruleOf(config, wide)];
+    const a = ruleOf(config, rule);
+    const b = ruleOf(config, wide);
     return a?.kind === b?.kind && outranks(a, b);
   });
   return narrow ? { narrow, wide, won } : null;
@@ -106,7 +107,8 @@ export const includeOverridden: Check = ({ config }) => {
   const { machine } = config;
   const losses = KEYS.flatMap((key) => {
     const entries = entriesFor(config, key).filter(({ scope }) => scope === "global");
-    const [won, lost] = [entries.at(-1), entries.findLast(isConditional)];
+    const won = entries.at(-1);
+    const lost = entries.findLast(isConditional);
     const include = lost?.via.find(({ condition }) => condition !== null);
     return won && include && won.value !== lost?.value ? [{ won, include }] : [];
   });

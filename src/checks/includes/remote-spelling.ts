@@ -31,7 +31,8 @@ function ruleToAdd(config: Resolution, include: Include, url: string, why: strin
   const parsed = parseUrl(url);
   const pattern = parseCondition(include.condition ?? "")?.pattern ?? "";
   const message = `${describeInclude(include)} does not match the remote ${url}, which is the same place ${why}.`;
-  const [profile, place] = [profileAt(machine, include.path), remoteOfPattern(pattern)];
+  const profile = profileAt(machine, include.path);
+  const place = remoteOfPattern(pattern);
   if (profile && place) {
     const remote = place.replace(/^[^/]*/, () => parsed.host ?? "");
     return finding(
@@ -43,7 +44,8 @@ function ruleToAdd(config: Resolution, include: Include, url: string, why: strin
     );
   }
   const start = url.slice(0, url.length - parsed.path.length).replace(/\/\/[^/]*@/, "//*@");
-  const tail = /^(?:[^/]*:\/\/[^/]*\/|[^/]*?:)(.*)$/.exec(pattern)?.[1] ?? "";
+  const pathAfterHost = /^(?:[^/]*:\/\/[^/]*\/|[^/]*?:)(.*)$/;
+  const tail = pathAfterHost.exec(pattern)?.[1] ?? "";
   const condition =
     REMOTE_KEYWORD + [start + tail, start + escapeGlob(parsed.path)].find((candidate) => wildmatch(candidate, url));
   const header = sectionHeader("includeIf", condition);

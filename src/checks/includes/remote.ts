@@ -33,7 +33,8 @@ export const includeRemote: Check = ({ config }) => {
       for (const [meant, why] of profile ? [[pattern, ""] as const] : intentions(pattern)) {
         const spelt = wildmatch(meant, url, true) ? respell(meant, url) : null;
         if (spelt === null || !wildmatch(spelt, url)) continue;
-        const message = `${start(url)}: ${spelt === meant ? why : "their letter case differs"}.`;
+        const cause = spelt === meant ? why : "their letter case differs";
+        const message = `${start(url)}: ${cause}.`;
         if (!profile)
           return [rewordCondition(config, include, "include-remote-pattern", message, REMOTE_KEYWORD + spelt, false)];
         const command = ["gitguard", "profile", "edit", profile, "--remote", remoteOfPattern(spelt) ?? remote];

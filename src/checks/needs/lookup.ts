@@ -36,8 +36,8 @@ function isRunnableAt({ machine, files }: Resolution, file: string): boolean {
 
 /** The kernel, and not the shell, reads the "#!" line: it takes no quotes, and a CR is part of the name. */
 function interpreterFault(config: Resolution, file: string): Fault {
-  const [, interpreter, argument = ""] =
-    /^#![ \t]*([^ \t\n]+)[ \t]*([^\n]*)/.exec(readText(config.machine.fs, file, 256) ?? "") ?? [];
+  const shebang = /^#![ \t]*([^ \t\n]+)[ \t]*([^\n]*)/;
+  const [, interpreter, argument = ""] = shebang.exec(readText(config.machine.fs, file, 256) ?? "") ?? [];
   if (!interpreter) return null;
   const shown = tilde(config.machine, file);
   const wanted =
@@ -56,8 +56,8 @@ export function fileFault(config: Resolution, file: string): Fault {
   const shown = tilde(machine, file);
   // Windows has other endings, no run bit, and a folder of tools that only Git's own shell sees.
   if (machine.platform === "win32") return null;
-  if (kind === "missing")
-    return `${shown} ${machine.fs.lstat(file).kind === "link" ? "is a link to nothing" : "does not exist"}`;
+  if (kind === "missing" && machine.fs.lstat(file).kind === "link") return `${shown} is a link to nothing`;
+  if (kind === "missing") return `${shown} does not exist`;
   if (kind === "directory") return `${shown} is a folder`;
   return isRunnable(machine, file) ? interpreterFault(config, file) : `${shown} is not executable`;
 }
@@ -84,8 +84,10 @@ export function commandFault(config: Resolution, line: string): Fault {
   const word = FIRST_WORD.exec(rest)?.[0] ?? "";
   const home = HOME_PREFIX.exec(word)?.[0];
   const unexpanded = home ? word.replace(HOME_PREFIX, home.startsWith('"') ? '"' : "") : word;
-  const hasSyntax = SHELL_SYNTAX.test(rest.replace(/'[^']*'|"[^"$`]*"|\\.|\$\{HOME\}/g, ""));
+  const harmlessQuoting = /'[^']*'|"[^"$`]*"|\\.|\$\{HOME\}/g;
+  const hasSyntax = SHELL_SYNTAX.test(rest.replace(harmlessQuoting, ""));
   if (word === "" || changesPath || hasSyntax || SHELL_WORD.test(word) || /^~|[$*?=]/.test(unexpanded)) return null;
-  const program = unexpanded.replace(/'([^']*)'|"([^"]*)"|\\(.)/g, "$1$2$3");
+  const quotedOrEscaped = /'([^']*)'|"([^"]*)"|\\(.)/g;
+  const program = unexpanded.replace(quotedOrEscaped, "$1$2$3");
   return programFault(config, (home ? (config.machine.home ?? "") : "") + program);
 }

@@ -20,13 +20,14 @@ export const trackingRisky = ({ config }: Pick<Subject, "config">): Finding[] =>
   const message =
     'New branches track the branch they start from, and push.default is "upstream", so a plain "git push" updates that branch.';
   const file = repository ? localConfigFile(repository) : globalFileToWrite(machine);
+  const scopeFlag = repository ? "" : " --global";
   const result: Finding = {
     ...finding(
       "tracking-risky",
       "warning",
       setting,
       message,
-      remedy("Stop that", `gitguard tracking ${mode}${repository ? "" : " --global"}`),
+      remedy("Stop that", `gitguard tracking ${mode}${scopeFlag}`),
     ),
     repair: {
       title: `Set tracking to "${mode}" in ${tilde(machine, file)}`,

@@ -40,11 +40,12 @@ function explainSsh(config: Resolution, url: RemoteUrl): Explained {
   if (!first)
     return { rows: [{ label: "SSH key", value: "none", why: "ssh finds no key to offer", at: entry }, ...shared] };
   const key = first.file ?? (first.key && fingerprintOf(machine, first.key));
+  const comment = first.key?.comment ? ` (${first.key.comment})` : "";
   const [why, at] = {
     command: [entry ? sourceOf(config, entry) : `the variable ${variable}`, entry] as const,
     config: ["your ssh config", first.at] as const,
     default: ["one of ssh's default keys", null] as const,
-    agent: [`the agent's first key${first.key?.comment ? ` (${first.key.comment})` : ""}`, null] as const,
+    agent: [`the agent's first key${comment}`, null] as const,
   }[first.from];
   const byAgent =
     first.inAgent && first.from !== "agent" && offered.length > 1
@@ -55,7 +56,9 @@ function explainSsh(config: Resolution, url: RemoteUrl): Explained {
 
 function explainHttps(config: Resolution, url: RemoteUrl, line: Entry | null): Explained {
   const choice = chooseHttpsAccount(config, url, line);
-  const [[override], setting, username] = [choice.overrides, choice.usernames.at(-1), loginOf(choice)];
+  const [override] = choice.overrides;
+  const setting = choice.usernames.at(-1);
+  const username = loginOf(choice);
   const source = override
     ? { why: override.what, at: override.at }
     : { why: setting ? sourceOf(config, setting) : "no username is set, so the helper chooses", at: setting ?? null };

@@ -13,7 +13,8 @@ import { type Style, styled, whole } from "./spans.ts";
 const DIFF_STYLES: Record<string, Style> = { "+": "green", "-": "red", "@": "cyan" };
 
 function action({ before, after }: FileChange): string {
-  return before.kind === "absent" ? "create" : after.kind === "absent" ? "delete" : "modify";
+  if (before.kind === "absent") return "create";
+  return after.kind === "absent" ? "delete" : "modify";
 }
 
 function visibleDiff({ out }: Context, change: FileChange): string[] {
@@ -33,8 +34,10 @@ export function printPlan(context: Context, plan: Plan, brief: boolean, files = 
     else if (brief && isProgram && (action(change) !== "modify" || OWN_PROGRAM.test(path)))
       out.line(styled("bold", `${action(change)} ${name}`));
     else {
-      out.line(styled("bold", `--- ${before.kind === "absent" ? "/dev/null" : name}`));
-      out.line(styled("bold", `+++ ${after.kind === "absent" ? "/dev/null" : name}`));
+      const oldName = before.kind === "absent" ? "/dev/null" : name;
+      out.line(styled("bold", `--- ${oldName}`));
+      const newName = after.kind === "absent" ? "/dev/null" : name;
+      out.line(styled("bold", `+++ ${newName}`));
       for (const line of visibleDiff(context, change)) {
         const style = DIFF_STYLES[line.charAt(0)];
         out.line(whole(line, style));

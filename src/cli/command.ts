@@ -50,7 +50,9 @@ export function flagName(key: string): string {
 
 /** "-y, --yes", "--email <email>" */
 export function flagUsage(key: string, { short, value }: Flag): string {
-  return `${short ? `-${short}, ` : ""}${flagName(key)}${value ? ` <${value}>` : ""}`;
+  const shortForm = short ? `-${short}, ` : "";
+  const placeholder = value ? ` <${value}>` : "";
+  return `${shortForm}${flagName(key)}${placeholder}`;
 }
 
 export const GLOBAL_FLAGS = {

@@ -80,12 +80,8 @@ export function printIncludes(
   for (const { include, name } of withRemoteRulesAsOne(config, includes)) {
     const indent = "  ".repeat(include.entry.via.length + 1);
     const mark = include.matched ? styled("green", "matched    ") : styled("dim", "not matched");
-    out.line(
-      indent,
-      mark,
-      `  ${name} -> ${tilde(machine, include.path)}${include.missing ? " (missing)" : ""}`,
-      where(context, include),
-    );
+    const ifMissing = include.missing ? " (missing)" : "";
+    out.line(indent, mark, `  ${name} -> ${tilde(machine, include.path)}${ifMissing}`, where(context, include));
     out.line(`${indent}             ${include.reason}`);
   }
 }

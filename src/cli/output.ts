@@ -88,7 +88,10 @@ export class Output {
       separator = ",\n";
       if (!Array.isArray(value) || value.length === 0) this.stdout.write(this.stringify(value));
       else {
-        for (const [i, item] of value.entries()) this.stdout.write(`${i ? "," : "["}\n    ${this.stringify(item)}`);
+        for (const [i, item] of value.entries()) {
+          const opening = i ? "," : "[";
+          this.stdout.write(`${opening}\n    ${this.stringify(item)}`);
+        }
         this.stdout.write("\n  ]");
       }
     }

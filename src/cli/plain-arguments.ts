@@ -13,7 +13,8 @@ export function parsePlainly(argv: string[], command: string, flags: Flags): Par
     else if (!key || !flag) return null;
     else if (!flag.value) options[key] = true;
     else {
-      const [value, earlier] = [words.shift(), options[key]];
+      const value = words.shift();
+      const earlier = options[key];
       if (value === undefined) return null;
       options[key] = flag.repeatable ? [...(Array.isArray(earlier) ? earlier : []), value] : value;
     }

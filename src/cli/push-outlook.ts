@@ -91,6 +91,13 @@ export interface OutlookLine {
   isTrouble: boolean;
 }
 
+function describeUpdate({ ref, newHash, oldHash, forced }: RefUpdate): string {
+  if (newHash === null) return "deletes it";
+  if (newHash === oldHash) return "up to date";
+  if (oldHash === null && ref.startsWith(HEADS)) return "a new branch";
+  return forced ? "forced" : "";
+}
+
 /** One line for each ref, or one for why there is none. */
 export function describeOutlook({ branch, prediction, behind, guard, isGuarded }: Outlook): OutlookLine[] {
   const { remote, urls, updates, refusal } = prediction;
@@ -101,30 +108,18 @@ export function describeOutlook({ branch, prediction, behind, guard, isGuarded }
     ];
   if (updates.length === 0)
     return [{ route: `nothing -> ${name}`, url: urls[0]?.url ?? "", remark: "no branch matches", isTrouble: false }];
-  return updates.map(({ source, local, ref, newHash, oldHash, forced }, i) => {
-    const isBlocked = guard.blockedRefs.includes(ref);
-    const trouble = isBlocked
-      ? isGuarded
-        ? "blocked by the guard"
-        : "not guarded"
-      : behind.has(ref)
-        ? "Git rejects it: the remote is ahead"
-        : null;
-    const state =
-      newHash === null
-        ? "deletes it"
-        : newHash === oldHash
-          ? "up to date"
-          : oldHash === null && ref.startsWith(HEADS)
-            ? "a new branch"
-            : forced
-              ? "forced"
-              : "";
+  const troubleWith = (ref: string): string | null => {
+    if (guard.blockedRefs.includes(ref)) return isGuarded ? "blocked by the guard" : "not guarded";
+    return behind.has(ref) ? "Git rejects it: the remote is ahead" : null;
+  };
+  return updates.map((update, i) => {
+    const { source, local, ref } = update;
+    const trouble = troubleWith(ref);
     const route = `${local ?? shortName(source)} -> ${targetName(name, ref)}`;
     return {
       route,
       url: i === 0 && name !== "." ? (urls[0]?.url ?? "") : "",
-      remark: trouble ?? state,
+      remark: trouble ?? describeUpdate(update),
       isTrouble: trouble !== null,
     };
   });

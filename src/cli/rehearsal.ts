@@ -41,7 +41,10 @@ export function printSteps(context: Context, steps: Step[]): void {
       `  ${name.padEnd(6)}   ${summary}`,
       at?.file ? where(context, at) : "",
     );
-    for (const [i, line] of said.entries()) out.line(`${indent}${i === 0 ? "Git said: " : "          "}${line}`);
+    for (const [i, line] of said.entries()) {
+      const lead = i === 0 ? "Git said: " : "          ";
+      out.line(`${indent}${lead}${line}`);
+    }
     for (const line of advice) out.line(indent + line);
     out.remedies(remedies, (...spans) => out.line(indent.slice(2), ...spans));
   }

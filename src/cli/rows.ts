@@ -17,7 +17,8 @@ const WIDEST_ALIGNED = 20;
 export function printRows(context: Context, rows: Row[]): void {
   const width = (texts: string[]): number =>
     Math.max(0, ...texts.map(({ length }) => length).filter((length) => length <= WIDEST_ALIGNED));
-  const [labels, values] = [width(rows.map(({ label }) => label)), width(rows.map(({ value }) => value))];
+  const labels = width(rows.map(({ label }) => label));
+  const values = width(rows.map(({ value }) => value));
   for (const { label, value, why, at } of rows)
     context.out.line(
       `  ${label.padEnd(labels)}  `,

@@ -23,7 +23,8 @@ function list(context: Context, config: Resolution): ExitCode {
 }
 
 function pairFrom([local = "", target = ""]: string[]): [string, string] {
-  if (!/^[^: \t\n]+$/.test(local) || !/^[^\n]+\/[^ \t\n]+$/.test(target)) {
+  const remoteAndBranch = /^[^\n]+\/[^ \t\n]+$/;
+  if (!/^[^: \t\n]+$/.test(local) || !remoteAndBranch.test(target)) {
     throw new Failure("usage", "name a local branch, then <remote>/<branch>, as in: gitguard allow main heroku/master");
   }
   return [local, withoutCredentials(target)];

@@ -18,7 +18,8 @@ function preview(
   { expected }: Standard,
 ): void {
   const corrected = [...wrong].filter((hash) => commits.has(hash)).length;
-  const [later, signed] = [commits.size - corrected, [...commits.values()].filter(isSigned).length];
+  const later = commits.size - corrected;
+  const signed = [...commits.values()].filter(isSigned).length;
   const what = [corrected > 0 && plural(corrected, "unpushed commit"), tags.size > 0 && plural(tags.size, "tag")];
   out.line();
   out.message({
@@ -62,8 +63,10 @@ export async function fixCommits(
   return closeChange(context, outcome, {
     unchanged: "Nothing was changed.",
     done() {
+      const backups = new Set(targets.map(({ hash }) => backupRef(hash)));
+      const andTags = tags.size > 0 ? ` and ${plural(tags.size, "tag")}` : "";
       out.message({
-        headline: `Rewrote ${plural(commits.size, "commit")}${tags.size > 0 ? ` and ${plural(tags.size, "tag")}` : ""}. The old tip is kept as ${listed([...new Set(targets.map(({ hash }) => backupRef(hash)))])}.`,
+        headline: `Rewrote ${plural(commits.size, "commit")}${andTags}. The old tip is kept as ${listed([...backups])}.`,
         remedies: [
           ...(holders.length > 0 && holders.length <= MOST_OFFERED ? [remedy("Fix the other refs too", theRest)] : []),
           remedy("Bring it back", "gitguard undo"),

@@ -127,7 +127,10 @@ function mailmapLines(config: Resolution, { byEmail }: Survey, { expected }: Sta
   const chosen = expected.by ? [] : identityChoices(config);
   return [...byEmail]
     .filter(([email, { published }]) => published > 0 && !chosen.some((choice) => sameEmail(choice.email, email)))
-    .map(([email]) => `${name ? `${name} ` : ""}<${expected.email}> <${email}>`);
+    .map(([email]) => {
+      const leadingName = name ? `${name} ` : "";
+      return `${leadingName}<${expected.email}> <${email}>`;
+    });
 }
 
 function doubtMessage(context: AuditContext, doubts: Provenance["doubts"]): Message {

@@ -102,16 +102,13 @@ function fish(all: Level[]): string {
     const words =
       definition.commands?.map(({ name, about }) => `${start} -f -a ${name} -d ${quote(about)}`) ??
       fixedWords(definition).map((word) => `${start} -f -a ${word}`);
-    const names =
-      definition.completes === "profiles"
-        ? [`${start} ${definition.args?.includes("dir") ? "" : "-f "}-a '(${PROFILE_NAMES})'`]
-        : [];
-    const options = flags.map(
-      (flag) =>
-        `${start} ${flag.name
-          .replace(/^--/, "-l ")
-          .replace(/^-(\w)$/, "-s $1")}${takesValue(flag) ? " -r -F" : ""} -d ${quote(flag.about)}`,
-    );
+    const noFiles = definition.args?.includes("dir") ? "" : "-f ";
+    const names = definition.completes === "profiles" ? [`${start} ${noFiles}-a '(${PROFILE_NAMES})'`] : [];
+    const options = flags.map((flag) => {
+      const needsValue = takesValue(flag) ? " -r -F" : "";
+      const name = flag.name.startsWith("--") ? `-l ${flag.name.slice(2)}` : `-s ${flag.name.slice(1)}`;
+      return `${start} ${name}${needsValue} -d ${quote(flag.about)}`;
+    });
     return [...words, ...names, ...options];
   });
   return `function __gitguard_at

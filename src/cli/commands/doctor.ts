@@ -83,11 +83,12 @@ async function diagnose(
   const problems = findings.filter((item, i) => isProblem(item) && !(i < failures.length && isRepeat(item, i)));
   const fixable = problems.filter(({ repair }) => repair).length;
   out.line();
+  const left = options.fix ? " left" : "";
   if (problems.length === 0) printAllClear(context, config.repository !== null, steps);
-  else if (fixable === 0 || options.fix)
-    out.line(`${plural(problems.length, "problem")}${options.fix ? " left" : ""}.`);
+  else if (fixable === 0 || options.fix) out.line(`${plural(problems.length, "problem")}${left}.`);
   else {
-    const which = fixable < problems.length ? `${fixable} of them` : fixable > 1 ? "them" : "it";
+    const all = fixable > 1 ? "them" : "it";
+    const which = fixable < problems.length ? `${fixable} of them` : all;
     out.suggest(remedy(`${plural(problems.length, "problem")}. To fix ${which}`, "gitguard doctor --fix"));
   }
   return exitFor(findings);

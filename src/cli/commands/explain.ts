@@ -51,6 +51,11 @@ function printEverything(context: Context, config: Resolution): void {
   printIncludes(context, config);
 }
 
+function describeDefault(key: string): string {
+  const whose = key.startsWith("gitguard.") ? "The" : "Git's";
+  return DEFAULTS[key] ? ` ${whose} default is ${DEFAULTS[key]}.` : "";
+}
+
 function printKey(context: Context, config: Resolution, key: string): void {
   const { out } = context;
   const earlier = entriesFor(config, key);
@@ -59,10 +64,7 @@ function printKey(context: Context, config: Resolution, key: string): void {
     printValue(context, key, valueText(out, last), last, earlier, {
       lostAs: LISTS.test(key) ? "adds to" : "overrides",
     });
-  else
-    out.line(
-      `${key} is not set here.${DEFAULTS[key] ? ` ${key.startsWith("gitguard.") ? "The" : "Git's"} default is ${DEFAULTS[key]}.` : ""}`,
-    );
+  else out.line(`${key} is not set here.${describeDefault(key)}`);
   const wouldSet = includesLeftOut(config).filter(
     ({ matched, path }) => !matched && winner(resolveFile(config, path), key),
   );

@@ -77,8 +77,9 @@ export const uninstallHook = defineCommand({
         return keepLfsUploads(plan);
       },
     });
+    const whereInstalled = options.global ? "are installed globally" : "of this repository's own are installed";
     const code = closeChange(context, outcome, {
-      unchanged: `No guards ${options.global ? "are installed globally" : "of this repository's own are installed"}. Nothing was changed.`,
+      unchanged: `No guards ${whereInstalled}. Nothing was changed.`,
       done: () =>
         out.line(
           options.global

@@ -42,7 +42,8 @@ function requirePattern(config: Resolution, typed: string, against: Protection):
       details: [`For a branch that really has that name, write refs/heads/${typed}.`],
     });
   }
-  if (/^[^\s\p{Cc}~^:\\]+$/u.test(typed)) return typed.replace(/^refs\/heads\//, "");
+  const branchPattern = /^[^\s\p{Cc}~^:\\]+$/u;
+  if (branchPattern.test(typed)) return typed.replace(/^refs\/heads\//, "");
   throw new Failure("usage", `"${typed}" can match no branch. Give a name or a pattern, like main or 'release/*'.`);
 }
 
@@ -58,10 +59,13 @@ function show(context: Context, config: Resolution, kinds: Protection[]): ExitCo
   for (const kind of kinds) {
     const own = rules.filter(({ against }) => against === kind);
     const defaults = kind === "rewrite" ? builtIn : [];
-    out.line(`Protected against ${MEANINGS[kind]}:${own.length + defaults.length === 0 ? " nothing" : ""}`);
+    const ifEmpty = own.length + defaults.length === 0 ? " nothing" : "";
+    out.line(`Protected against ${MEANINGS[kind]}:${ifEmpty}`);
     if (defaults.length > 0) out.line(`  ${listed(defaults)}   built in`);
-    for (const { entry } of own)
-      out.line(`  ${isException(entry) ? "not " : ""}${patternOf(entry)}`, where(context, entry));
+    for (const { entry } of own) {
+      const negation = isException(entry) ? "not " : "";
+      out.line(`  ${negation}${patternOf(entry)}`, where(context, entry));
+    }
   }
   report(context, [], {
     builtIn,
@@ -99,10 +103,13 @@ export const protect = defineCommand({
     const outcome = await makeChange(context, {
       build: (plan) => change(plan, { read: () => read(plan.machine), file, pattern, against }),
     });
-    const state = `protected against ${MEANINGS[against]}${options.global ? ", in every guarded repository" : " here"}`;
+    const scope = options.global ? ", in every guarded repository" : " here";
+    const state = `protected against ${MEANINGS[against]}${scope}`;
+    const asItWas = options.remove ? "not" : "already";
+    const asItIs = options.remove ? "no longer" : "now";
     return closeChange(context, outcome, {
-      unchanged: `${pattern} is ${options.remove ? "not" : "already"} ${state}.`,
-      done: () => out.line(`${pattern} is ${options.remove ? "no longer" : "now"} ${state}.`),
+      unchanged: `${pattern} is ${asItWas} ${state}.`,
+      done: () => out.line(`${pattern} is ${asItIs} ${state}.`),
     });
   },
 });

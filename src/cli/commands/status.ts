@@ -9,7 +9,7 @@ import { type LastMessage, lastBlock } from "../../hooks/last-message.ts";
 import { activeProfile } from "../../profiles/expected.ts";
 import { profileNames } from "../../profiles/store.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
-import { describeOutlook, foreseePush } from "../push-outlook.ts";
+import { describeOutlook, foreseePush, type OutlookLine } from "../push-outlook.ts";
 import { report, reportUnreadable } from "../report.ts";
 import { printHeadline } from "./whoami.ts";
 
@@ -23,8 +23,16 @@ function printBlock({ out }: Context, { time, lines }: LastMessage): void {
   const minutes = Math.floor((Date.now() - time) / 60_000);
   const age = minutes < 60 ? plural(minutes, "minute") : plural(Math.floor(minutes / 60), "hour");
   out.line();
-  out.line(`The last block here, ${minutes < 1 ? "just now" : `${age} ago`}:`);
+  const when = minutes < 1 ? "just now" : `${age} ago`;
+  out.line(`The last block here, ${when}:`);
   for (const line of lines) out.line(line && `  ${line}`);
+}
+
+function inOneLine([first, ...others]: OutlookLine[]): string | null {
+  if (!first) return null;
+  const more = others.length > 0 ? ` and ${others.length} more` : "";
+  const remark = first.remark && ` (${first.remark})`;
+  return first.route + more + remark;
 }
 
 /** What bare `gitguard` shows: where things stand, and one next step. */
@@ -32,7 +40,8 @@ export async function status(context: Context): Promise<ExitCode> {
   const { out, machine } = context;
   const { config, identity, findings, hooks } = inspectWithGit(resolveVerified(machine));
   if (config.problems.length > 0) return reportUnreadable(context, findings);
-  const [profile, guard] = [activeProfile(config), guardState(hooks)];
+  const profile = activeProfile(config);
+  const guard = guardState(hooks);
   const problems = findings.filter(
     (finding) => isProblem(finding) && !(finding.id === "hook-missing" && guard === "off"),
   ).length;
@@ -45,10 +54,7 @@ export async function status(context: Context): Promise<ExitCode> {
   ].filter((step) => typeof step === "object" && step !== null);
   const [next = remedy("See why it is this email", "gitguard whoami"), ...later] = steps;
   printHeadline(context, identity, profile);
-  const [first, ...others] = config.repository ? describeOutlook(await foreseePush(config, config.repository)) : [];
-  const push =
-    first &&
-    `${first.route}${others.length > 0 ? ` and ${others.length} more` : ""}${first.remark && ` (${first.remark})`}`;
+  const push = config.repository ? inOneLine(describeOutlook(await foreseePush(config, config.repository))) : null;
   if (push) out.line(`git push: ${push}`);
   out.line(config.repository ? GUARD_STATES[guard] : "This folder is not in a repository that Git uses.");
   const block = config.repository && lastBlock(machine, config.repository);
@@ -60,7 +66,7 @@ export async function status(context: Context): Promise<ExitCode> {
       profile,
       email: identity.author.email.value,
       guard,
-      push: push ?? null,
+      push,
       next: out.spell(next),
       lastBlock: block ? { time: new Date(block.time).toISOString(), text: block.lines.join("\n") } : null,
     });

@@ -42,7 +42,8 @@ async function setMode(context: ContextOf<typeof SCOPE_FLAG>, mode: SafeMode): P
   const where = tilde(machine, file);
   const after = resolve(outcome.plan.machine);
   const beater = autoSetupMode(after) === value ? null : winner(after, AUTO_SETUP_KEY);
-  const better = `gitguard tracking simple${options.global ? " --global" : ""}`;
+  const scopeFlag = options.global ? " --global" : "";
+  const better = `gitguard tracking simple${scopeFlag}`;
   const code = closeChange(context, outcome, {
     unchanged: `${AUTO_SETUP_KEY} is already ${value} in ${where}.`,
     done: () =>
@@ -86,8 +87,9 @@ async function chooseFixes(context: Context, fixes: UpstreamFix[]): Promise<Upst
 }
 
 function printLeftAlone({ out }: Context, { upstream, doubt }: UpstreamFix): void {
+  const reason = doubt ? `: ${doubt}` : "";
   out.message({
-    headline: `${upstream.local} still tracks ${upstreamName(upstream)}${doubt ? `: ${doubt}` : ""}.`,
+    headline: `${upstream.local} still tracks ${upstreamName(upstream)}${reason}.`,
     remedies: trackingRemedies(upstream),
   });
 }

@@ -39,17 +39,19 @@ interface Setting {
 }
 
 function settingsOf(config: Resolution): Setting[] {
-  const [auto, push] = [autoSetupMode(config), pushMode(config)];
+  const auto = autoSetupMode(config);
+  const push = pushMode(config);
   const key = "push.autoSetupRemote";
   const setsUpstream = booleanFor(config, key, false);
   const works = setsUpstream && config.machine.git.has("autoSetupRemote");
+  const firstPush = works ? "sets the upstream by itself" : "sets an upstream only with -u";
   return [
     { key: AUTO_SETUP_KEY, value: auto, meaning: NEW_BRANCHES[auto] ?? "Git does not know this value." },
     { key: "push.default", value: push, meaning: PLAIN_PUSH[push] ?? "Git does not know this value." },
     {
       key,
       value: String(setsUpstream),
-      meaning: `A first push ${works ? "sets the upstream by itself" : "sets an upstream only with -u"}.`,
+      meaning: `A first push ${firstPush}.`,
     },
   ];
 }
@@ -65,7 +67,8 @@ interface Mismatch {
 function mismatches(config: Resolution): Mismatch[] {
   if (!config.repository) return [];
   const refs = openRefs(config.machine, config.repository);
-  const [predict, settings] = [pushPredictor(config, refs), readSettings(config)];
+  const predict = pushPredictor(config, refs);
+  const settings = readSettings(config);
   return [...readUpstreams(config).values()]
     .filter(({ local, branch }) => local !== branch && refs.hash(HEADS + local))
     .map((upstream) => ({
@@ -94,7 +97,8 @@ export const tracking = defineCommand({
   run(context) {
     const { out, machine } = context;
     const config = requireReadable(resolve(machine));
-    const [settings, branches] = [settingsOf(config), mismatches(config)];
+    const settings = settingsOf(config);
+    const branches = mismatches(config);
     const findings = [...trackingRisky({ config }), ...trackingMismatch({ config })];
     printSettings(context, config, settings);
     if (branches.length > 0) {
@@ -110,12 +114,13 @@ export const tracking = defineCommand({
         ...rows,
       ]);
     }
+    const scopeFlag = config.repository ? "" : " --global";
     const advice = [
       branches.some(({ deliberate }) => !deliberate) && remedy("Fix these branches", "gitguard tracking fix"),
       tracksOtherNames(config) &&
         remedy(
           isRisky(config) ? "These settings are risky. Make them safe" : "Recommended",
-          `gitguard tracking ${recommendedMode(machine)}${config.repository ? "" : " --global"}`,
+          `gitguard tracking ${recommendedMode(machine)}${scopeFlag}`,
         ),
     ].filter((item) => item !== false);
     if (advice.length > 0) out.line();

@@ -53,8 +53,9 @@ export const undo = defineCommand({
       confirm: (undone) => (undone?.concerns.length ? `${undone.concerns.join(" ")} Undo it?` : null),
     });
     const name = result?.entry ? `"${result.entry.command}"` : "the last change";
+    const verb = options.discard ? "forget" : "undo";
     if (!result) out.line("There is nothing to undo.");
-    else if (options.dryRun) out.line(`Dry run: this would ${options.discard ? "forget" : "undo"} ${name}.`);
+    else if (options.dryRun) out.line(`Dry run: this would ${verb} ${name}.`);
     else if (options.discard) out.line("Forgot the last change, and left its files as they are.");
     else if (plan.isEmpty) out.line(`Nothing of ${name} was left to undo.`);
     else out.message({ headline: `Undid ${name}:`, details: placesOf(context, plan) });

@@ -83,10 +83,8 @@ export const whoami = defineCommand({
     const { identity, findings } = inspectIdentity(config);
     const profile = activeProfile(config);
     const notes = options.explain ? whereOtherToolsDiffer(config) : [];
-    const [signingKey, sshCommand] = [
-      extraField(context, config, EXTRAS.signingKey),
-      extraField(context, config, EXTRAS.sshCommand),
-    ];
+    const signingKey = extraField(context, config, EXTRAS.signingKey);
+    const sshCommand = extraField(context, config, EXTRAS.sshCommand);
     const personJson = ({ name, email }: Person): object => ({
       name: fieldJson(out, name),
       email: fieldJson(out, email),

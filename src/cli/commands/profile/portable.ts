@@ -56,9 +56,9 @@ function readSource({ machine }: Context, typed: string): { file: string; bytes:
   const refuse = (why: string): Failure => new Failure("usage", `cannot import ${tilde(machine, file)}: ${why}.`);
   let bytes: Buffer;
   try {
+    const pipePath = /^\/(dev\/(fd\/|stdin)|proc\/)/;
     // A pipe, as from <(...), has to be waited for.
-    const isPipe =
-      typed === "-" || (machine.fs.stat(file).kind === "other" && /^\/(dev\/(fd\/|stdin)|proc\/)/.test(file));
+    const isPipe = typed === "-" || (machine.fs.stat(file).kind === "other" && pipePath.test(file));
     bytes = isPipe ? readPipe(typed === "-" ? 0 : file, MAX_IMPORT_BYTES) : machine.fs.read(file, MAX_IMPORT_BYTES);
   } catch (error) {
     throw refuse(errorReason(error));

@@ -43,10 +43,10 @@ export function printProfile({ out, machine }: Context, profile: Profile): void 
     ...profile.rules.map((rule) => [rule.kind, describeRule(machine, rule)]),
     ...profile.otherConditions.map((condition) => ["when", condition]),
     ["SSH key", sshKey],
-    ...accountsIn(profile.entries).map(({ login, host, gh }) => [
-      "account",
-      `${login}@${host}${gh ? ", with its token from gh" : ""}`,
-    ]),
+    ...accountsIn(profile.entries).map(({ login, host, gh }) => {
+      const tokenSource = gh ? ", with its token from gh" : "";
+      return ["account", `${login}@${host}${tokenSource}`];
+    }),
     ["signs with", signingKey],
     ...(keptFiles(machine, profile.entries).length > 0
       ? [["except", "where a narrower rule applies: there the earlier name and keys stay"]]
@@ -106,12 +106,16 @@ export const list = defineCommand({
       return EXIT.done;
     }
     const config = requireReadable(resolve(machine));
-    const [profiles, active] = [listProfiles(config), activeProfile(config)];
-    const rows = profiles.map((profile) => [
-      `${profile.name === active ? "*" : " "} ${profile.name}`,
-      fieldsOf(profile).email ?? "-",
-      [...profile.rules.map((rule) => describeRule(machine, rule)), ...profile.otherConditions].join(", ") || "-",
-    ]);
+    const profiles = listProfiles(config);
+    const active = activeProfile(config);
+    const rows = profiles.map((profile) => {
+      const mark = profile.name === active ? "*" : " ";
+      return [
+        `${mark} ${profile.name}`,
+        fieldsOf(profile).email ?? "-",
+        [...profile.rules.map((rule) => describeRule(machine, rule)), ...profile.otherConditions].join(", ") || "-",
+      ];
+    });
     if (rows.length > 0) printTable(out, [["  PROFILE", "EMAIL", "APPLIES TO"], ...rows]);
     else out.line('There are no profiles yet. Make one with "gitguard profile add <name> <folder>".');
     report(context, [], { active, profiles: profiles.map((profile) => profileJson(context, profile)) });

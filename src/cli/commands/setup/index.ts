@@ -162,8 +162,8 @@ function printEnding({ out, options }: SetupContext, { plan, result, written }: 
     out.message({ headline: unwritten, ...byHand.more });
     out.line();
   }
-  if (written)
-    out.suggest(remedy(`${byHand ? "Done, but for those lines" : "Done"}. Take it all back`, "gitguard undo"));
+  const done = byHand ? "Done, but for those lines" : "Done";
+  if (written) out.suggest(remedy(`${done}. Take it all back`, "gitguard undo"));
   else if (!plan.isEmpty) out.line("Dry run: nothing was written.");
   else out.line(byHand ? "Only those lines are missing. Nothing was changed." : "Nothing to do. Nothing was changed.");
 }

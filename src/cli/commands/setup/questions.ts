@@ -85,10 +85,8 @@ export async function askUsualIdentity(
   }
   const wantsNoDefault = identityChoices(config).length > 0 || booleanFor(config, "user.useConfigOnly", false);
   const seen = repositories.find(({ used }) => used)?.used;
-  let [name, email] = [
-    options.name && requirePersonName(machine, options.name),
-    options.email && requireEmail(options.email),
-  ];
+  let name = options.name && requirePersonName(machine, options.name);
+  let email = options.email && requireEmail(options.email);
   if (canAsk(context)) {
     if (!has("name"))
       name ||= await askText(

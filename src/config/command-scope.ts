@@ -16,9 +16,11 @@ function* countedPairs({ env, git }: Machine): Iterable<Pair | string> {
   if (!count || !git.has("configCount")) return;
   if (!/^\s*(\+?\d+|-0+)$/.test(count)) return yield `GIT_CONFIG_COUNT is "${count}", which is not a count`;
   for (let i = 0; i < Number(count); i++) {
-    const [key, value] = [env[`GIT_CONFIG_KEY_${i}`], env[`GIT_CONFIG_VALUE_${i}`]];
+    const key = env[`GIT_CONFIG_KEY_${i}`];
+    const value = env[`GIT_CONFIG_VALUE_${i}`];
     if (key === undefined || value === undefined) {
-      return yield `GIT_CONFIG_COUNT is ${count}, but GIT_CONFIG_${key === undefined ? "KEY" : "VALUE"}_${i} is not set`;
+      const absent = key === undefined ? "KEY" : "VALUE";
+      return yield `GIT_CONFIG_COUNT is ${count}, but GIT_CONFIG_${absent}_${i} is not set`;
     }
     yield { key, value };
   }

@@ -102,5 +102,6 @@ export function testCondition(
   const branch = currentBranch(machine, repository);
   if (branch === null) return { matched: false, reason: "HEAD is not on a branch" };
   const matched = wildmatch(withContents(condition.pattern), branch);
-  return { matched, reason: `the branch ${branch} ${matched ? "matches" : "does not match"}` };
+  const outcome = matched ? "matches" : "does not match";
+  return { matched, reason: `the branch ${branch} ${outcome}` };
 }

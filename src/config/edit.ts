@@ -51,7 +51,8 @@ function lineEnd(text: ByteString, at: number): number {
 
 /** Takes the whole line when nothing else stands on it. */
 function cut(text: ByteString, { start, end }: { start: number; end: number }): Splice {
-  const [from, to] = [lineStart(text, start), lineEnd(text, end)];
+  const from = lineStart(text, start);
+  const to = lineEnd(text, end);
   const alone = /^[ \t\r\n]*$/.test(text.slice(from, start) + text.slice(end, to));
   return alone ? { start: from, end: to, text: "" } : { start, end, text: "" };
 }

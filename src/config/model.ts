@@ -91,7 +91,8 @@ export function isRepositoryScope(scope: Scope): boolean {
 
 function describeProblem(machine: Machine, problem: ConfigProblem): string {
   if (problem.file === null) return problem.cause;
-  return `${location(machine, problem)}${problem.syntax ? `:${problem.syntax.column}` : ""}: ${problem.cause}`;
+  const column = problem.syntax ? `:${problem.syntax.column}` : "";
+  return `${location(machine, problem)}${column}: ${problem.cause}`;
 }
 
 export function requireReadable(config: Resolution): Resolution {
@@ -112,8 +113,9 @@ export function requireRepository(config: Resolution, otherwise = ""): Repositor
       remedies: [remedy("See how to fix it", "gitguard doctor")],
     });
   }
+  const alternative = otherwise && `, or ${otherwise}`;
   throw new Failure("usage", `${tilde(machine, machine.cwd)} is not in a Git repository`, {
-    details: [`Run this inside one, or name one with -C <dir>${otherwise && `, or ${otherwise}`}.`],
+    details: [`Run this inside one, or name one with -C <dir>${alternative}.`],
   });
 }
 

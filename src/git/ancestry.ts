@@ -47,7 +47,8 @@ export function countCommits(host: Host, revisions: string[], ...options: string
 export function grewByCommits(host: Host, { commonDir }: Repository, ref: string, [from, to]: Pair): boolean {
   let tip = to;
   for (const line of readLastLines(host.fs, child(commonDir, `logs/${ref}`), 1 << 16).reverse()) {
-    const [, before, after] = /^(\w+) (\w+) [^\t]*\tcommit: /.exec(line) ?? [];
+    const commitInReflog = /^(\w+) (\w+) [^\t]*\tcommit: /;
+    const [, before, after] = commitInReflog.exec(line) ?? [];
     if (!before || after !== tip) return false;
     if (before === from) return true;
     tip = before;

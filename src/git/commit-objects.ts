@@ -33,7 +33,8 @@ export function headerValues(commit: RawCommit, wanted: string): ByteString[] {
 }
 
 export function parseIdent(value: ByteString): Ident {
-  const [, name = "", email = "", date = ""] = /^(.*?) ?<([^>]*)>(.*)$/s.exec(value) ?? [];
+  const nameEmailAndDate = /^(.*?) ?<([^>]*)>(.*)$/s;
+  const [, name = "", email = "", date = ""] = nameEmailAndDate.exec(value) ?? [];
   return { name, email, date };
 }
 

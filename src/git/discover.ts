@@ -27,7 +27,8 @@ function hasValidHead(host: Host, gitDir: string): boolean {
   const head = child(gitDir, "HEAD");
   const { kind } = host.fs.lstat(head);
   if (kind === "link") return host.fs.readLink(head).startsWith("refs/");
-  return kind === "file" && /^(ref:\s*refs\/|[0-9a-f]{40})/i.test(readText(host.fs, head, 256) ?? "");
+  const refOrHash = /^(ref:\s*refs\/|[0-9a-f]{40})/i;
+  return kind === "file" && refOrHash.test(readText(host.fs, head, 256) ?? "");
 }
 
 function openGitDir(host: Host, path: string): Pick<Found, "gitDir" | "commonDir"> | null {

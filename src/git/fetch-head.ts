@@ -14,8 +14,8 @@ export interface Fetched {
 /** What the last fetch in this worktree brought from another repository. */
 export function lastFetch(host: Host, gitDir: string): Fetched[] {
   return lines(readText(host.fs, child(gitDir, "FETCH_HEAD"), 1 << 26) ?? "").flatMap((line) => {
-    const [, hash, mark, branch = null, source = ""] =
-      /^(\w+)\t(.*?)\t(?:branch '(.*)' of |.*' of )?(.*)$/.exec(line) ?? [];
+    const fetchHeadLine = /^(\w+)\t(.*?)\t(?:branch '(.*)' of |.*' of )?(.*)$/;
+    const [, hash, mark, branch = null, source = ""] = fetchHeadLine.exec(line) ?? [];
     return hash && source !== "." ? [{ hash, branch, incidental: mark === "not-for-merge", source }] : [];
   });
 }

@@ -32,8 +32,8 @@ function findSystemFile(host: Host): string | null {
   // `git var GIT_CONFIG_SYSTEM` is too new. The listing names the file, and so does the complaint about a broken one.
   const args = ["config", "--system", "--no-includes", "--list", "--show-origin", "-z"];
   const { stdout, stderr } = runGit(host, args, { env: isolated() });
-  const file =
-    /^file:([^\0]+)/.exec(decode(stdout)) ?? /(?:line \d+ in file |read config file ')(.+?)(?:': .*)?$/m.exec(stderr);
+  const fileInError = /(?:line \d+ in file |read config file ')(.+?)(?:': .*)?$/m;
+  const file = /^file:([^\0]+)/.exec(decode(stdout)) ?? fileInError.exec(stderr);
   return file?.[1] ? absolute(host, file[1]) : null;
 }
 

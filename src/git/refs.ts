@@ -49,7 +49,8 @@ export interface ReflogEntry {
 export function readReflogs(host: Host, ...selection: string[]): ReflogEntry[] {
   const args = ["log", "-g", "--date=unix", "--format=%H %gD %gs", ...selection, "--"];
   return lines(askGit(host, args) ?? "").flatMap((line) => {
-    const [, hash, ref, time, subject = ""] = /^(\w+) ([^ ]+)@\{(\d+)\} ?(.*)$/s.exec(line) ?? [];
+    const reflogLine = /^(\w+) ([^ ]+)@\{(\d+)\} ?(.*)$/s;
+    const [, hash, ref, time, subject = ""] = reflogLine.exec(line) ?? [];
     return hash && ref ? [{ hash, ref, time: Number(time), subject }] : [];
   });
 }

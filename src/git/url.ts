@@ -31,9 +31,9 @@ export function parseUrl(url: string): RemoteUrl {
     const transport = /ssh/.test(scheme) ? "ssh" : /^https?$/.test(scheme) ? "https" : "other";
     return { transport, scheme, user: user ? percentDecoded(user) : null, host, port: port || null, path };
   }
+  const scpStyleUrl = /^(?![a-z]:[/\\])(?:([^/]*)@)?(\[[^\]]*\]|[^/:]+):\/?(.*)$/is;
   // A colon before any slash makes it ssh, unless it follows a drive letter.
-  const [, user = null, host, path = ""] =
-    /^(?![a-z]:[/\\])(?:([^/]*)@)?(\[[^\]]*\]|[^/:]+):\/?(.*)$/is.exec(url) ?? [];
+  const [, user = null, host, path = ""] = scpStyleUrl.exec(url) ?? [];
   return host ? { transport: "ssh", scheme: null, user, host, port: null, path } : { ...none, transport: "local" };
 }
 

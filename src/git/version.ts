@@ -36,8 +36,9 @@ const SAFE_DIRECTORY_BACKPORTS: Record<number, number> = { 30: 3, 31: 2, 32: 1, 
 
 function numbers(version: string): [number, number, number] {
   const [, major, minor, patch] = /(\d+)\.(\d+)(?:\.(\d+))?/.exec(version) ?? [];
+  const developmentBuild = /^\d+\.\d+\.(GIT|0\.\d+\.g[0-9a-f]+)/;
   // A build from between two releases ("2.55.GIT", "2.55.0.40.g1a3e64c") is taken for the coming one.
-  if (/^\d+\.\d+\.(GIT|0\.\d+\.g[0-9a-f]+)/.test(version)) return [Number(major), Number(minor) + 1, 0];
+  if (developmentBuild.test(version)) return [Number(major), Number(minor) + 1, 0];
   return [Number(major), Number(minor), Number(patch ?? 0)];
 }
 

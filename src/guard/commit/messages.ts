@@ -36,12 +36,16 @@ function explain(host: Host, facts: CommitFacts, { role }: CommitObjection): { c
 export function commitBlockMessage(host: Host, facts: CommitFacts, objections: CommitObjection[]): Message {
   const { identity, expected } = facts;
   const emails = objections.map(({ role }) => identity[role].email.value ?? "");
-  const [email = "", fault] = [emails[0], objections[0]?.fault];
+  const [email = ""] = emails;
+  const fault = objections[0]?.fault;
+  const cause = fault
+    ? `"${email}" is not an email address: ${fault}`
+    : `it would be by ${email}, but ${expected?.by} expects ${expected?.email}`;
   const explained = objections.map((objection) => explain(host, facts, objection));
   const ways = new Map(explained.flatMap(({ way }) => (way ? [[JSON.stringify(way.commands), way] as const] : [])));
   const isOnlyEmail = !fault && emails.length === ROLES.length && emails.every((other) => other === email);
   return {
-    headline: `commit blocked: ${fault ? `"${email}" is not an email address: ${fault}` : `it would be by ${email}, but ${expected?.by} expects ${expected?.email}`}`,
+    headline: `commit blocked: ${cause}`,
     details: [...new Set(explained.map(({ cause }) => cause)), howToSkip("commit")],
     remedies: [...ways.values(), ...(isOnlyEmail ? [exceptionRemedy(email)] : [STOP_CHECKING])],
   };

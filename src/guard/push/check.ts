@@ -35,7 +35,8 @@ async function checkEmails(
   const { trespassing, blocked, remarked } = judgeEmails(facts);
   const blocks = trespassing.length > 0 ? [trespassMessage(facts, push.remote, trespassing)] : [];
   if (blocked.length + facts.tags.length > 0) {
-    const [hashes, tags] = [blocked.map(({ hash }) => hash), facts.tags.map(({ ref }) => ref)];
+    const hashes = blocked.map(({ hash }) => hash);
+    const tags = facts.tags.map(({ ref }) => ref);
     const holders = waysToFix(config, repository, push, request.refs.filter(carriesCommits), hashes, tags);
     blocks.push(wrongEmailMessage(facts, blocked, holders, configuredIdentity(config).author.email.value ?? ""));
   }

@@ -40,7 +40,8 @@ function remoteOf(config: Resolution, remotes: Map<string, Remote>, { remote, ur
 /** The ref behind `br-x`, `HEAD~1`, `@`, `br-x^` or `@{-1}`. Null for a hash or a detached HEAD. */
 export function refBehind(machine: Machine, source: string, head: string | null, refs: RefStore): string | null {
   const base = source.replace(/[~^].*/s, "");
-  if (/@\{(-\d+|u|upstream|push)\}/i.test(base)) return fullRefName(machine, base);
+  const indirectBranch = /@\{(-\d+|u|upstream|push)\}/i;
+  if (indirectBranch.test(base)) return fullRefName(machine, base);
   const name = base.replace(/@\{.*/s, "");
   if (name === "HEAD" || name === "@" || name === "") return head === null ? null : HEADS + head;
   return name.startsWith(HEADS) ? name : (spellingsOf(name).find((ref) => refs.hash(ref)) ?? null);
@@ -82,11 +83,9 @@ export function gatherPush(config: Resolution, repository: Repository, request: 
   const remotes = readRemotes(config);
   const remote = remoteOf(config, remotes, request);
   const name = withoutCredentials(remote.name);
-  const [settings, head, refs] = [
-    readSettings(config),
-    currentBranch(machine, repository),
-    openRefs(machine, repository),
-  ];
+  const settings = readSettings(config);
+  const head = currentBranch(machine, repository);
+  const refs = openRefs(machine, repository);
   const upstreams = readUpstreams(config);
   for (const upstream of upstreams.values()) {
     // Spelt the same way on both sides, and with no password to print or store.

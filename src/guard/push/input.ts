@@ -21,8 +21,9 @@ export interface PushRequest {
 export function parsePushInput(input: string): PushedRef[] {
   const hash = (text: string): string | null => (/^0+$/.test(text) ? null : text);
   return lines(input).map((line, i) => {
+    const pushedRefLine = /^(.+) ([0-9a-f]{40,64}) ([^ ]+) ([0-9a-f]{40,64})\r?$/s;
     // The source is the text as typed, and may hold spaces.
-    const [, source, newHash, ref, oldHash] = /^(.+) ([0-9a-f]{40,64}) ([^ ]+) ([0-9a-f]{40,64})\r?$/s.exec(line) ?? [];
+    const [, source, newHash, ref, oldHash] = pushedRefLine.exec(line) ?? [];
     if (source && newHash && ref && oldHash) return { source, ref, newHash: hash(newHash), oldHash: hash(oldHash) };
     throw new Failure(
       "usage",

@@ -33,7 +33,8 @@ interface Explanation {
 }
 
 export function blockHeadline({ remote, mayBeForced }: PushFacts, update: BranchUpdate, objection: Objection): string {
-  const source = update.local ?? update.source.replace(/^([0-9a-f]{12})[0-9a-f]{28,}$/, "$1");
+  const fullHash = /^([0-9a-f]{12})[0-9a-f]{28,}$/;
+  const source = update.local ?? update.source.replace(fullHash, "$1");
   const target = `${remote}/${update.target}`;
   if (update.newHash === null) return `push blocked: this would delete ${target}`;
   const replaces = objection === "rewrite" || objection === "overwrite";
@@ -41,12 +42,14 @@ export function blockHeadline({ remote, mayBeForced }: PushFacts, update: Branch
   if (replaces && mayBeForced === null && update.unseen === "unfetched")
     return `push blocked: ${target} has commits that ${source} lacks`;
   if (objection === "overwrite") return `push blocked: ${source} would overwrite ${target}`;
-  const verb = objection === "rewrite" ? "rewrite the history of" : update.oldHash === null ? "create" : "update";
+  if (objection === "rewrite") return `push blocked: ${source} would rewrite the history of ${target}`;
+  const verb = update.oldHash === null ? "create" : "update";
   return `push blocked: ${source} would ${verb} ${target}`;
 }
 
 function size({ added, dropped }: Background): string {
-  return added === null ? "" : ` (${plural(added, "commit")}${dropped ? `, dropping ${dropped}` : ""})`;
+  const dropping = dropped ? `, dropping ${dropped}` : "";
+  return added === null ? "" : ` (${plural(added, "commit")}${dropping})`;
 }
 
 function underOwnName({ machine, facts, update, mayPush }: Blocked, label?: string): Remedy[] {
@@ -148,13 +151,15 @@ function explain(blocked: Blocked, objection: Objection): Explanation {
       };
     case "renamed": {
       const to = update.recreates?.was === "renamed" ? update.recreates.to : null;
-      const cause = `${remote} no longer has ${target}. ${to ? `Its default branch is now ${to}` : "It has probably been renamed"}.`;
+      const successor = to ? `Its default branch is now ${to}` : "It has probably been renamed";
+      const cause = `${remote} no longer has ${target}. ${successor}.`;
       return { details: [cause], remedies: [followTheRename(blocked, to)] };
     }
     case "direct": {
       const rule = noDirectPushRule(facts.settings, target);
+      const place = rule && location(machine, rule);
       return {
-        details: [`${target} takes no direct push: gitguard.noDirectPush (${rule && location(machine, rule)}).`],
+        details: [`${target} takes no direct push: gitguard.noDirectPush (${place}).`],
         remedies: moveToNewBranch(blocked),
       };
     }

@@ -31,7 +31,8 @@ const READ_INPUT = [
 
 export function scriptWord(name: HookName, scripts: BlockOptions["scripts"]): string {
   if (typeof scripts === "object") return shellPath(`${scripts.folder}/${name}.sh`);
-  return `"${scripts === "beside" ? BESIDE : COMMON_DIR}/gitguard/${name}.sh"`;
+  const gitFolder = scripts === "beside" ? BESIDE : COMMON_DIR;
+  return `"${gitFolder}/gitguard/${name}.sh"`;
 }
 
 /** The lines that run a command of this hook's, with the hook's input if it has any. */
@@ -140,22 +141,25 @@ export function isBlockCurrent(text: string, name: HookName): boolean {
 
 export function blockScripts(text: string): "beside" | "repository" | "global" {
   const word = /^gitguard_script=(.*)/m.exec(text)?.[1] ?? "";
-  return word.includes(BESIDE) ? "beside" : word.includes(COMMON_DIR) ? "repository" : "global";
+  if (word.includes(BESIDE)) return "beside";
+  return word.includes(COMMON_DIR) ? "repository" : "global";
 }
 
 /** Some hooks start in sh only to hand their own file to node, perl or python, which would choke on our lines. */
 function rereadsItself(text: ByteString): boolean {
-  const uses = text.replace(/^\s*#.*|(dirname|basename|readlink|realpath)( +-\S*)* +"?\$\{?(0|BASH_SOURCE)/gm, "");
-  return /\b(exec|node|deno|bun|perl|python[\d.]*|ruby|php|tclsh|lua|awk|sed|tail)\b.*\$(0|\{0\}|\{?BASH_SOURCE)/.test(
-    uses,
-  );
+  const commentOrOwnFolder = /^\s*#.*|(dirname|basename|readlink|realpath)( +-\S*)* +"?\$\{?(0|BASH_SOURCE)/gm;
+  const uses = text.replace(commentOrOwnFolder, "");
+  const handsOwnFileOver =
+    /\b(exec|node|deno|bun|perl|python[\d.]*|ruby|php|tclsh|lua|awk|sed|tail)\b.*\$(0|\{0\}|\{?BASH_SOURCE)/;
+  return handsOwnFileOver.test(uses);
 }
 
 /** Git hands a file with no "#!" line to sh. */
 export function isShellScript(text: ByteString): boolean {
   if (rereadsItself(text)) return false;
   if (!text.startsWith("#!")) return !text.includes("\0");
-  return /^#! *\S*\/(env +(-S +)?|busybox +)?(ba|da|a|k|mk|z)?sh( [^\r\n]*)?\n/.test(text);
+  const shellShebang = /^#! *\S*\/(env +(-S +)?|busybox +)?(ba|da|a|k|mk|z)?sh( [^\r\n]*)?\n/;
+  return shellShebang.test(text);
 }
 
 export function withBlock(text: ByteString, block: string[]): ByteString {

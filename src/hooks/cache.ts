@@ -11,7 +11,8 @@ function originOf({ workTree, gitDir }: Repository, { file }: Entry): string {
   if (file === null) return "command line:";
   // Hooks run at the top of the work tree, from where Git spells its own folder as ".git".
   const isBelowTop = gitDir === `${workTree}/.git` && file.startsWith(`${gitDir}/`);
-  return `file:${isBelowTop ? `.git${file.slice(gitDir.length)}` : file}`;
+  const spelt = isBelowTop ? `.git${file.slice(gitDir.length)}` : file;
+  return `file:${spelt}`;
 }
 
 /** What the script's `git config` will print, unless Git spells a path otherwise. */
@@ -26,7 +27,9 @@ function listSettings({ entries }: Resolution, repository: Repository): string {
   return rows.join("");
 }
 
-const withoutOrigins = (listing: string): string => listing.replace(/^(\w+)\t[^\t]*\t/gm, "$1\t");
+const SCOPE_AND_ORIGIN = /^(\w+)\t[^\t]*\t/gm;
+
+const withoutOrigins = (listing: string): string => listing.replace(SCOPE_AND_ORIGIN, "$1\t");
 
 /**
  * Leaves the conclusions for the hook scripts of this worktree. `printed` is what a script has just got from Git.

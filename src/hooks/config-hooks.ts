@@ -36,7 +36,8 @@ export function configHook(config: Resolution, name: HookName): Entry | null {
 /** The setting that turns our config hook off, if any. A hook file runs whatever these say. */
 export function switchedOffBy(config: Resolution, name: HookName): Entry | null {
   const isOff = (key: string): boolean => !booleanFor(config, key, true);
-  const [event, own] = [`hook.${name}.enabled`, `${section(name)}.enabled`];
+  const event = `hook.${name}.enabled`;
+  const own = `${section(name)}.enabled`;
   if (isOff(event) && config.machine.git.has("hookEventSwitch")) return winner(config, event);
   return isOff(own) && configHook(config, name) ? winner(config, own) : null;
 }

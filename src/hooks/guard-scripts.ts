@@ -36,10 +36,8 @@ export const scriptFile = (folder: string, name: HookName): string => child(fold
 
 /** A shell pattern for this path with any version in place of its own. */
 function inAnyVersion(path: string): string {
-  return path
-    .split(/(?<=[/@]v?)\d+\.\d+[^/]*/)
-    .map(shellWord)
-    .join("*");
+  const versionInPath = /(?<=[/@]v?)\d+\.\d+[^/]*/;
+  return path.split(versionInPath).map(shellWord).join("*");
 }
 
 const rendered = new Map<string, ByteString>();
@@ -51,8 +49,9 @@ function renderScript(name: HookName, launcher: Launcher): ByteString {
   if (known) return known;
   const library = (_: string, file: string): string => LIBRARIES[file]?.replace(/^# shellcheck.*\n/, "\n") ?? "";
   const paths = { NODE: launcher.node, ENTRY: launcher.entry };
+  const sourcedLibrary = /^# shellcheck source=.*\n\. \.\/(\w+)\.sh\n/gm;
   const text = SCRIPTS[name]
-    .replace(/^# shellcheck source=.*\n\. \.\/(\w+)\.sh\n/gm, library)
+    .replace(sourcedLibrary, library)
     .replace(/@(ANY_)?(NODE|ENTRY)@/g, (_, any, which: keyof typeof paths) =>
       (any ? inAnyVersion : shellWord)(paths[which]),
     )

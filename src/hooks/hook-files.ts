@@ -51,7 +51,8 @@ export function refreshTwin(plan: Plan, folder: string): void {
 
 /** Symlinks, programs in other languages and switched-off hooks cannot take a block, so they move to the twin folder. */
 function wrap(plan: Plan, file: string, state: FileState, block: string[]): void {
-  const [folder, name] = [dirname(file), basename(file)];
+  const folder = dirname(file);
+  const name = basename(file);
   const kept = child(twinOf(plan, folder), name);
   if (plan.state(kept).kind === "file") {
     throw new Failure(
@@ -103,7 +104,8 @@ export function attach(
   newMode = 0o755,
 ): void {
   const state = plan.state(file);
-  const [text, mode] = [bytesOf(state), modeOf(state) ?? 0];
+  const text = bytesOf(state);
+  const mode = modeOf(state) ?? 0;
   const runnable = mayRun(plan.real, mode);
   const plainBlock = (): string[] => blockLines(name, { scripts: options.scripts });
   if (state.kind === "absent")
@@ -137,7 +139,8 @@ export function detachAll(plan: Plan, folder: string): void {
   const twin = twinOf(plan, folder);
   for (const file of filesWithBlocks(plan, folder)) {
     const text = bytesOf(plan.state(file));
-    const [rest, kept] = [withoutBlock(text), keptName(text)];
+    const rest = withoutBlock(text);
+    const kept = keptName(text);
     if (kept && rest !== null) {
       const headline = `${tilde(plan.real, file)} has lines of your own, and the hook that it replaced is ${tilde(plan.real, child(twin, kept))}.`;
       throw new Failure("refused", headline, { details: ["Move your lines into that hook, then try again."], file });
@@ -153,7 +156,8 @@ export function detachAll(plan: Plan, folder: string): void {
     const link = child(twin, name);
     if (kind !== "link") continue;
     // A link that leads back here, or has its double here, is one of ours. Any other is a hook that we moved.
-    const [target, sibling] = [plan.real.fs.readLink(link), child(physical(plan.real, folder), name)];
+    const target = plan.real.fs.readLink(link);
+    const sibling = child(physical(plan.real, folder), name);
     const doubled = plan.real.fs.lstat(sibling).kind === "link" && plan.real.fs.readLink(sibling) === target;
     if (doubled || absolute(plan.real, target, twin) === sibling) plan.remove(link);
   }

@@ -180,5 +180,7 @@ export function installCommand(config: Resolution): string {
   const folder = hooksFolder(config);
   // Asking for Git's version costs a process.
   const kind = folder?.setting && config.machine.git.has("configHooks") ? "own" : folder?.kind;
-  return `gitguard install-hook${kind === "outside" ? " --global" : kind === "husky" || kind === "work-tree" ? " --shared" : ""}`;
+  if (kind === "outside") return "gitguard install-hook --global";
+  const isShared = kind === "husky" || kind === "work-tree";
+  return isShared ? "gitguard install-hook --shared" : "gitguard install-hook";
 }

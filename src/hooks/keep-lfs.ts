@@ -29,8 +29,10 @@ export function keepLfsUploads(plan: Plan): string[] {
   const machine = plan.real;
   return plan.files.flatMap(({ path, before, after }) => {
     if (!/\/pre-push(\.legacy)?$/.test(path) || after.kind === "link") return [];
-    const [old, rest] = [bytesOf(before), bytesOf(after)];
-    if (!standsInForLfs(old) || standsInForLfs(rest) || /^[^#\n]*git[ -]lfs pre-push/m.test(rest)) return [];
+    const old = bytesOf(before);
+    const rest = bytesOf(after);
+    const callsLfs = /^[^#\n]*git[ -]lfs pre-push/m;
+    if (!standsInForLfs(old) || standsInForLfs(rest) || callsLfs.test(rest)) return [];
     // A common hooks folder serves repositories that we cannot list, so there the lines go on deciding for each.
     const isCommon = blockScripts(old) === "global";
     const isInUse = isCommon

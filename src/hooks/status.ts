@@ -64,7 +64,8 @@ function statusOf(config: Resolution, repository: Repository, folder: HooksFolde
     at,
     scripts: null,
   });
-  const [command, off] = [configHook(config, name), switchedOffBy(config, name)];
+  const command = configHook(config, name);
+  const off = switchedOffBy(config, name);
   if (command && !off) return scriptStatus(machine, name, scriptsOfConfigHook(machine, repository, command));
 
   const slot = slotFor(machine, folder, name);

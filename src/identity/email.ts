@@ -31,18 +31,17 @@ const MAIL_PROVIDERS =
 
 /** Anyone can have an email there, so sharing it says nothing about who people work for. */
 export function isSharedDomain(domain: string): boolean {
-  return MAIL_PROVIDERS.test(domain) || /(^|\.)no-?reply\.|^localhost|^[^.]*$|\.local(domain)?$/.test(domain);
+  const noOrganisation = /(^|\.)no-?reply\.|^localhost|^[^.]*$|\.local(domain)?$/;
+  return MAIL_PROVIDERS.test(domain) || noOrganisation.test(domain);
 }
 
 /** What test suites, and Git's own hint, leave behind. A reserved domain alone is not enough: people use those on purpose. */
 export function isPlaceholder(email: string): boolean {
   const [user = "", domain = ""] = email.toLowerCase().split("@");
-  const unreal =
-    /^(example|test|email|domain|foo|bar)\.(com|org|net)$|(^|\.)(example|test|invalid|local|localhost)$/.test(domain);
-  return (
-    unreal &&
-    /^(t|test(er|ing|user)?\d*|you|your[._-]?(e?mail|name)?|user|foo|nobody|dummy|fake|example|(john|jane)\.?doe)$/.test(
-      user,
-    )
-  );
+  const exampleDomain =
+    /^(example|test|email|domain|foo|bar)\.(com|org|net)$|(^|\.)(example|test|invalid|local|localhost)$/;
+  const unreal = exampleDomain.test(domain);
+  const exampleUser =
+    /^(t|test(er|ing|user)?\d*|you|your[._-]?(e?mail|name)?|user|foo|nobody|dummy|fake|example|(john|jane)\.?doe)$/;
+  return unreal && exampleUser.test(user);
 }

@@ -27,7 +27,8 @@ export const IDENTITY_KEY = /^(user|author|committer)\.(name|email)$/;
 export function asCommitted(machine: Machine, text: string): string {
   const isTrimmed = (character: string): boolean =>
     character <= " " || ",:;<>\"\\'".includes(character) || (character === "." && !machine.git.has("identKeepsDots"));
-  let [start, end] = [0, text.length];
+  let start = 0;
+  let end = text.length;
   while (start < end && isTrimmed(text.charAt(start))) start++;
   while (start < end && isTrimmed(text.charAt(end - 1))) end--;
   return text.slice(start, end).replace(/[\n<>]/g, "");

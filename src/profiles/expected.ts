@@ -30,7 +30,8 @@ export interface Expected {
 /** A hand-written includeIf that is read later is as deliberate as a profile, unless it is plainly the wider rule. */
 function isSuperseded(config: Resolution, marker: Entry): boolean {
   const last = lastRuledEmail(config);
-  const [theirs, ours] = [ruleBehind(last), ruleBehind(marker)];
+  const theirs = ruleBehind(last);
+  const ours = ruleBehind(marker);
   if (!last || !theirs || theirs === ours) return false;
   if (config.entries.indexOf(last) < config.entries.indexOf(marker)) return false;
   const ourRule = ours && ruleOf(config, ours);

@@ -70,7 +70,8 @@ function signingSettings(machine: Machine, typed: string): Setting[] {
   if (typed.includes("PRIVATE KEY"))
     throw new Failure("usage", "the signing key must be a key's file or id, not the private key itself.");
   requireOneLine("the signing key", typed);
-  const literal = /^(key::|(ssh|ecdsa|sk)-\S+ )/.test(typed);
+  const keyAsText = /^(key::|(ssh|ecdsa|sk)-\S+ )/;
+  const literal = keyAsText.test(typed);
   const isFile = /[/\\]|\.pub$/.test(typed) || machine.fs.stat(typedPath(machine, typed)).kind === "file";
   // The format is always spelt out, because the global config may have chosen the other one.
   if (!literal && !isFile) return settings(typed, "openpgp");

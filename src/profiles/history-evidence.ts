@@ -90,8 +90,9 @@ export function historyEvidence(config: Resolution): Evidence | null {
   const local = localCommits(machine, repository);
   const beganHere = local.at(-1)?.isRoot && local.every(({ email }) => sameEmail(email, current));
   if (beganHere) return null;
+  const subject = branch === null ? repository.gitDir : tip;
   // Clones of one project often stand at the same commit, and `scan` need not read that history twice.
-  const history = config.files.remember(`history ${branch === null ? repository.gitDir : tip}`, () =>
+  const history = config.files.remember(`history ${subject}`, () =>
     recentCommits(machine, repository.gitDir, tip, MOST_COMMITS),
   );
   return weighHistory(history, new Set(local.map(({ hash }) => hash)), current, choices);

@@ -19,7 +19,8 @@ export interface Neighbours {
 
 /** A hand-written rule is the weaker only if it covers all that ours does. Any other that may overlap keeps winning. */
 function rankAgainst(config: Resolution, include: Include, name: string, rule: Rule): "weaker" | "stronger" | null {
-  const [owner, theirs] = [profileAt(config.machine, include.path), ruleOf(config, include)];
+  const owner = profileAt(config.machine, include.path);
+  const theirs = ruleOf(config, include);
   if (owner !== null && theirs) {
     if (outranks(theirs, rule)) return "stronger";
     return outranks(rule, theirs) || (sameRule(theirs, rule) && owner !== name) ? "weaker" : null;
@@ -29,11 +30,10 @@ function rankAgainst(config: Resolution, include: Include, name: string, rule: R
   const isFolder = condition.subject === "gitdir" || condition.subject === "worktree";
   if ((isFolder && rule.kind === "remote") || covers(config, include, placesUnder(rule))) return "weaker";
   if (!isFolder) return "stronger";
-  const [start, ours] = [
-    folderGlob(config, condition.pattern, include.file)?.replace(/[*?[\\].*/s, "") ?? "",
-    child(rule.place, ""),
-  ];
-  const [a, b] = [start.toLowerCase(), ours.toLowerCase()];
+  const start = folderGlob(config, condition.pattern, include.file)?.replace(/[*?[\\].*/s, "") ?? "";
+  const ours = child(rule.place, "");
+  const a = start.toLowerCase();
+  const b = ours.toLowerCase();
   return a.startsWith(b) || b.startsWith(a) ? "stronger" : null;
 }
 

@@ -29,8 +29,10 @@ const FIELDS = Object.keys(FIELD_NAMES) as (keyof Fields)[];
 
 export function exportProfiles(machine: Machine, profiles: Profile[]): string {
   // ini reads a backslash as an escape, but escapes it only inside quotes.
-  const line = (key: string, value: string): string =>
-    `${key} = ${value.includes("\\") ? JSON.stringify(value) : ini.safe(value)}`;
+  const line = (key: string, value: string): string => {
+    const quoted = value.includes("\\") ? JSON.stringify(value) : ini.safe(value);
+    return `${key} = ${quoted}`;
+  };
   const sections = profiles.flatMap((profile) => {
     const fields = fieldsOf(profile);
     return [
@@ -94,7 +96,8 @@ export function parseProfiles(machine: Machine, bytes: Buffer, file: string): Im
     if (hasInvalidUtf8(text))
       throw new Failure("usage", "this line is not UTF-8. Save the file as UTF-8 and try again.");
     if (text.startsWith("[")) {
-      const header = /^\[([^\]]*)\]\s*([;#].*)?$/.exec(text)?.[1]?.trim();
+      const sectionLine = /^\[([^\]]*)\]\s*([;#].*)?$/;
+      const header = sectionLine.exec(text)?.[1]?.trim();
       if (header === undefined) throw new Failure("usage", 'expected a header like "[profile work]".');
       const name = /^profile[\s.]+(.+)$/i.exec(header)?.[1];
       current = name ? { name: requireProfileName(String(ini.unsafe(name))), fields: {}, add: [] } : null;
@@ -105,7 +108,8 @@ export function parseProfiles(machine: Machine, bytes: Buffer, file: string): Im
     }
     const [, rawKey, rawValue] = /^([^=]+)=(.*)$/.exec(text) ?? [];
     if (rawKey === undefined || rawValue === undefined) throw new Failure("usage", 'expected "key = value".');
-    const [key, value] = [rawKey.toLowerCase().replace(/[\s_[\]-]/g, ""), String(ini.unsafe(rawValue)).trim()];
+    const key = rawKey.toLowerCase().replace(/[\s_[\]-]/g, "");
+    const value = String(ini.unsafe(rawValue)).trim();
     if (key === "version" && !current) {
       if (Number(value) !== VERSION)
         throw new Failure("usage", `this gitguard reads version ${VERSION}, not "${value}". Upgrade it.`);

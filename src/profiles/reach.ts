@@ -75,7 +75,8 @@ function placesToTry(plan: Plan, config: Resolution, { rules }: Intent): Place[]
 /** Whether `include` is meant to win where both apply: it is the narrower one, or a remote rule against a folder. */
 function mayBeat(config: Resolution, include: Include, other: Include): boolean {
   const isRemote = ({ condition }: Include): boolean => condition?.startsWith(REMOTE_KEYWORD) === true;
-  const [rule, theirs] = [ruleOf(config, include), ruleOf(config, other)];
+  const rule = ruleOf(config, include);
+  const theirs = ruleOf(config, other);
   if (isRemote(include) && /^(gitdir|worktree)/.test(other.condition ?? "")) return true;
   if (rule && theirs && profileAt(config.machine, other.path)) return !outranks(theirs, rule);
   return covers(config, other, rule ? placesUnder(rule) : [placeMatching(config, include, ANYWHERE) ?? ANYWHERE]);
@@ -103,7 +104,8 @@ export function watchReach(plan: Plan, intent: Intent): () => Spill[] {
   return () => {
     const config = resolveGlobal(machine);
     return observe().flatMap((now, i) => {
-      const [place = ANYWHERE, then = now] = [places[i], earlier[i]];
+      const place = places[i] ?? ANYWHERE;
+      const then = earlier[i] ?? now;
       const email =
         [now, then]
           .map((seen) => seen.get("user.email") ?? null)
@@ -111,7 +113,8 @@ export function watchReach(plan: Plan, intent: Intent): () => Spill[] {
       const include = outerRule(email);
       const owner = include ? { include, email: email?.value ?? "" } : null;
       return [...new Set([...then.keys(), ...now.keys()])].flatMap((key): Spill[] => {
-        const [before, after] = [then.get(key) ?? null, now.get(key) ?? null];
+        const before = then.get(key) ?? null;
+        const after = now.get(key) ?? null;
         if (before?.value === after?.value || isAsked(before)) return [];
         const bringer = outerRule(after);
         // A profile, or a rule that a repair moves, may at last beat the plain setting that it was written to beat.

@@ -5,16 +5,17 @@ import { isPublicForge, parseUrl } from "../git/url.ts";
 /** `github.com/acme`, from that or from any URL that leads there. */
 export function normalizeRemote(typed: string): string {
   const text = typed.trim();
-  const authority = /^[a-z+]+:\/\//i.test(text)
-    ? /^.*?:\/\/(?:[^/]*@)?([^/:]*)(?::\d*)?(.*)$/s
-    : /^(?:[^/]*@)?([^/:]*)(?::\d+(?=\/))?(.*)$/s;
+  const hostAndPathOfUrl = /^.*?:\/\/(?:[^/]*@)?([^/:]*)(?::\d*)?(.*)$/s;
+  const hostAndPathScpStyle = /^(?:[^/]*@)?([^/:]*)(?::\d+(?=\/))?(.*)$/s;
+  const authority = /^[a-z+]+:\/\//i.test(text) ? hostAndPathOfUrl : hostAndPathScpStyle;
   const [, host = "", rest = ""] = authority.exec(text) ?? [];
   const path = rest
     .replace(/^:/, "")
     .replace(/(\.git)?\/*$/, "")
     .split("/")
     .filter(Boolean);
-  if (!/^[\p{L}\p{N}_][\p{L}\p{N}._-]*$/u.test(host) || path.some((part) => /[\s\p{C}*?[\]\\]/u.test(part))) {
+  const hostName = /^[\p{L}\p{N}_][\p{L}\p{N}._-]*$/u;
+  if (!hostName.test(host) || path.some((part) => /[\s\p{C}*?[\]\\]/u.test(part))) {
     throw new Failure(
       "usage",
       `"${typed}" is not a remote. Give a host and a path without wildcards, like github.com/acme.`,
@@ -72,7 +73,8 @@ export function remoteOfPattern(pattern: string): string | null {
     .replace(/^(\*:\/\/)?(\*@)?/, "")
     .replace(ANY_PORT, "")
     .replace(":", "/");
-  const remote = unescapeGlob(bare.replace(/(\/\*)?\/\*\*$|\/\*$|\.git$/, ""));
+  const patternEnding = /(\/\*)?\/\*\*$|\/\*$|\.git$/;
+  const remote = unescapeGlob(bare.replace(patternEnding, ""));
   const candidates = remote ? [remote, `${remote}.git`] : [];
   return candidates.find((candidate) => remotePatterns(candidate).includes(pattern)) ?? null;
 }

@@ -25,7 +25,8 @@ export function conditionsFor(machine: Machine, rule: Rule): string[] {
   if (rule.kind === "remote") return remotePatterns(rule.place).map((pattern) => REMOTE_KEYWORD + pattern);
   // Git puts the home folder in place of "~" unescaped, so one with glob characters in its name must be spelt out.
   const portable = unescapeGlob(machine.realHome ?? "") === machine.realHome ? tilde(machine, rule.place) : rule.place;
-  return [`${foldsCase(machine) ? "gitdir/i" : "gitdir"}:${escapeGlob(child(portable, ""))}`];
+  const keyword = foldsCase(machine) ? "gitdir/i" : "gitdir";
+  return [`${keyword}:${escapeGlob(child(portable, ""))}`];
 }
 
 /** Reads a rule back from an include, ours or hand-written. Null for a condition that is no plain folder or remote. */

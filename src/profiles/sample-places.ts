@@ -21,12 +21,10 @@ export const ANYWHERE: Place = { folder: "/anywhere/<any>" };
 
 /** A text that the glob matches. */
 function instanceOf(glob: string): string {
+  const globSyntax = /\\(.)|\[!?(.)[^\]]*\]|\*+|\?/gs;
   return glob
     .replace(/^\*+:\/\//, "https://")
-    .replace(
-      /\\(.)|\[!?(.)[^\]]*\]|\*+|\?/gs,
-      (match, escaped, member) => escaped ?? member ?? (match === "?" ? "x" : "<any>"),
-    );
+    .replace(globSyntax, (match, escaped, member) => escaped ?? member ?? (match === "?" ? "x" : "<any>"));
 }
 
 /** `base`, changed just enough for the include's condition to hold. */

@@ -13,8 +13,9 @@ export const PROFILE_KEY = "gitguard.profile";
 const LETTER = String.raw`\p{L}\p{N}`;
 
 export function isProfileName(name: string): boolean {
+  const asciiName = /^[a-z0-9][\w.-]{0,63}$/i;
   // The Unicode classes take V8 milliseconds to build, and most names do not need them.
-  return /^[a-z0-9][\w.-]{0,63}$/i.test(name) || new RegExp(`^[${LETTER}][${LETTER}\\p{M}._-]{0,63}$`, "u").test(name);
+  return asciiName.test(name) || new RegExp(`^[${LETTER}][${LETTER}\\p{M}._-]{0,63}$`, "u").test(name);
 }
 
 /** A profile is its file, and the includes in the global config that point at it. Nothing else is stored. */

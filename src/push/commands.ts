@@ -7,7 +7,8 @@ import type { Upstream } from "./upstreams.ts";
 
 /** In a refspec, a leading "+" would force, and a tag of the same name would be taken instead. */
 export function inRefspec(branch: string, refs?: RefStore): string {
-  return /^[+-]|^(refs|heads|tags|remotes)\/|^@$/.test(branch) || refs?.hash(TAGS + branch) ? HEADS + branch : branch;
+  const ambiguousInRefspec = /^[+-]|^(refs|heads|tags|remotes)\/|^@$/;
+  return ambiguousInRefspec.test(branch) || refs?.hash(TAGS + branch) ? HEADS + branch : branch;
 }
 
 export function unsetUpstreamCommand(local: string): Command {

@@ -39,7 +39,8 @@ const LETTERS: Record<string, string> = {
 
 /** Git takes any start of a name. One that fits several stops Git before it runs a hook. */
 function longFlag(word: string, nextWord: () => string | undefined): PushFlag {
-  const [, negation, typed = "", value] = /^--(no-)?([^=]*)(?:=(.*))?$/s.exec(word) ?? [];
+  const longOption = /^--(no-)?([^=]*)(?:=(.*))?$/s;
+  const [, negation, typed = "", value] = longOption.exec(word) ?? [];
   const name = NAMES.includes(typed) ? typed : (NAMES.find((known) => known.startsWith(typed)) ?? typed);
   const isOn = negation === undefined;
   return { name, isOn, value: value ?? (isOn && WITH_VALUE.includes(name) ? nextWord() : undefined) };

@@ -59,9 +59,8 @@ function byPushDefault(
 ): Choice {
   const setting = get("push.default").at(-1) ?? null;
   const mode = setting?.value === "tracking" ? "upstream" : (setting?.value ?? "simple");
-  const reasons: Reason[] = [
-    { text: `push.default is "${setting?.value ?? mode}"${setting ? "" : ", Git's default"}`, entry: setting },
-  ];
+  const ifDefault = setting ? "" : ", Git's default";
+  const reasons: Reason[] = [{ text: `push.default is "${setting?.value ?? mode}"${ifDefault}`, entry: setting }];
   const send = (refspec: string): Choice => ({ reasons, refspecs: [parseRefspec(refspec)] });
   const refuse = (why: string): Choice => ({ reasons, refusal: { why } });
   const wantRefspec = (why: string): Choice => ({ reasons, refusal: { why, needsRefspec: true } });
@@ -80,7 +79,8 @@ function byPushDefault(
     const auto = get("push.autoSetupRemote").at(-1);
     if (!auto || !config.machine.git.has("autoSetupRemote")) return wantRefspec(`${branch} has no upstream`);
     const isOn = parseBoolean(auto.value) === true;
-    reasons.push({ text: `push.autoSetupRemote is ${isOn ? "on" : "off"}`, entry: auto });
+    const state = isOn ? "on" : "off";
+    reasons.push({ text: `push.autoSetupRemote is ${state}`, entry: auto });
     return isOn ? send(`${own}:${own}`) : wantRefspec(`${branch} has no upstream`);
   }
   reasons.unshift(...[merge, ...more].map((entry) => ({ text: "its upstream", entry })));

@@ -122,7 +122,8 @@ export function fetchUrl(config: Pick<Resolution, "entries">, remote: Remote): s
 }
 
 export function sameUrl(a: string, b: string): boolean {
-  const bare = (url: string): string => withoutCredentials(url).replace(/^[^/:]*@|(\/?\.git)?\/*$/g, "");
+  const userOrGitSuffix = /^[^/:]*@|(\/?\.git)?\/*$/g;
+  const bare = (url: string): string => withoutCredentials(url).replace(userOrGitSuffix, "");
   return bare(a) === bare(b);
 }
 

@@ -46,8 +46,9 @@ export function readSettings(config: Resolution): GuardSettings {
 /** "!", "#" and parentheses are legal in branch names, so they mean nothing here, and a name always matches itself. */
 function matches(name: string, pattern: string): boolean {
   if (name === pattern || !/[*?[{]/.test(pattern)) return name === pattern;
+  const doubleStarInName = /(?<=[^/*])\*{2,}|\*{2,}(?=[^/*])/g;
   // To minimatch, "**" crosses slashes only when it stands alone between them.
-  const crossing = pattern.replace(/(?<=[^/*])\*{2,}|\*{2,}(?=[^/*])/g, "{*,*/**/*}");
+  const crossing = pattern.replace(doubleStarInName, "{*,*/**/*}");
   return minimatch(name, crossing, { dot: true, nonegate: true, nocomment: true, noext: true });
 }
 

@@ -39,7 +39,8 @@ export function setTracking(plan: Plan, file: string, mode: SafeMode): void {
 }
 
 export function branchesTrackingOtherNames(config: Resolution, repository: Repository): Upstream[] {
-  const [settings, refs] = [readSettings(config), openRefs(config.machine, repository)];
+  const settings = readSettings(config);
+  const refs = openRefs(config.machine, repository);
   const renamed = new Set(renamedBranches(config, repository).map(({ upstream }) => upstream.local));
   return [...readUpstreams(config).values()].filter(
     (upstream) =>
@@ -56,7 +57,8 @@ export interface RenamedBranch {
 
 /** The local branches that still have the name which the remote has given up. */
 export function renamedBranches(config: Resolution, repository: Repository): RenamedBranch[] {
-  const [refs, settings] = [openRefs(config.machine, repository), readSettings(config)];
+  const refs = openRefs(config.machine, repository);
+  const settings = readSettings(config);
   const remotes = readRemotes(config);
   return [...readUpstreams(config).values()].flatMap((upstream) => {
     const remote = remotes.get(upstream.remote);

@@ -31,7 +31,8 @@ export async function rehearseCommit(stage: Stage, scratch: Scratch): Promise<Ou
     return causeInScratch(stage, attempt, (another, env) => another.addAndCommit(env));
   const [part, { entry }] = unset;
 
-  return failed(`user.${part} is ${entry ? "empty" : "not set"}`, {
+  const state = entry ? "empty" : "not set";
+  return failed(`user.${part} is ${state}`, {
     at: entry,
     said: lastWords,
   });

@@ -92,7 +92,8 @@ function byCredentials(config: Resolution, url: RemoteUrl, push: FailedPush): Ou
 
 /** ssh names a key, a config file or a list of hosts that it cannot use. */
 function fileInMessage({ machine }: Resolution, output: string): string | undefined {
-  const paths = output.match(/(?<=^|[\s'"])\/[^\s'":]*[^\s'":.]/g) ?? [];
+  const absolutePath = /(?<=^|[\s'"])\/[^\s'":]*[^\s'":.]/g;
+  const paths = output.match(absolutePath) ?? [];
   return paths.find((path) => machine.fs.stat(path).kind === "file");
 }
 
@@ -100,7 +101,8 @@ export const isKeyRefused = (output: string): boolean => output.includes("Permis
 
 /** "does not support push options" is about push.pushOption, and "Proxy CONNECT aborted" about http.proxy. */
 function settingByItsName({ entries }: Resolution, output: string): Entry | undefined {
-  const letters = output.toLowerCase().replace(/^hint: .*|[^a-z\n]/gm, "");
+  const hintOrNonLetter = /^hint: .*|[^a-z\n]/gm;
+  const letters = output.toLowerCase().replace(hintOrNonLetter, "");
   return entries.findLast(({ key, value }) => {
     const { section, name } = splitKey(key);
     const port = /:(\d+)\/?$/.exec(value ?? "")?.[1];

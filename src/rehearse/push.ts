@@ -52,16 +52,16 @@ function withOneUrl({ entries }: Resolution, remote: Remote, { decidedBy: [line]
 
 /** Git reports a ref that it would reject, such as one that is behind, only once the server has let the user in. */
 function gotIn({ ok, stdout, stderr }: Attempt): boolean {
-  return ok || /^!\t.*\t\[rejected\]/m.test(stdout) || stderr.includes("No refs in common");
+  const rejectedRef = /^!\t.*\t\[rejected\]/m;
+  return ok || rejectedRef.test(stdout) || stderr.includes("No refs in common");
 }
 
 function httpsAccount(config: Resolution, { url, decidedBy }: PushUrl, username: string | null): string | null {
   const choice = chooseHttpsAccount(config, parseUrl(url), decidedBy.at(-1) ?? null);
   const login = username ?? (choice.overrides.length > 0 ? loginOf(choice) : null);
+  const standInForToken = /^(x-access-token|oauth2|x-token-auth|PersonalAccessToken)$/;
   // Forges take any name beside a token, and these are the ones that tools give.
-  return login === null || mayBeToken(login) || /^(x-access-token|oauth2|x-token-auth|PersonalAccessToken)$/.test(login)
-    ? null
-    : login;
+  return login === null || mayBeToken(login) || standInForToken.test(login) ? null : login;
 }
 
 /** What every call to a remote needs, so that it asks nothing unattended and stores nothing. */
@@ -83,7 +83,8 @@ export async function carefully(
 
 /** Being behind, or having no upstream yet, is no fault of the set-up. But it must not pass unsaid. */
 function whyNotToday({ stdout }: Attempt, { refusal }: Prediction): string {
-  const rejection = /^!\t.*\t\[rejected\] \((.*)\)/m.exec(stdout)?.[1];
+  const reasonForRejection = /^!\t.*\t\[rejected\] \((.*)\)/m;
+  const rejection = reasonForRejection.exec(stdout)?.[1];
   if (rejection) return `; but Git would reject today's push (${rejection})`;
   return refusal ? `; but a plain push is refused: ${refusal.why}` : "";
 }

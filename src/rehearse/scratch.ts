@@ -22,7 +22,8 @@ const RECEIVER =
 function asConfigText(entries: Entry[]): string {
   const lines = entries.map(({ key, value }) => {
     const { section, subsection, name } = splitKey(key);
-    return `${sectionHeader(section, subsection)} ${name}${value === null ? "" : ` = ${quoteValue(value)}`}\n`;
+    const assignment = value === null ? "" : ` = ${quoteValue(value)}`;
+    return `${sectionHeader(section, subsection)} ${name}${assignment}\n`;
   });
   return lines.join("");
 }

@@ -61,7 +61,8 @@ export class OwnRules {
     const names = sound.flatMap((include) => {
       const email = emailOf(resolveFile(config, include.path));
       const rule = ruleOf(config, include);
-      return email ? `${rule ? describeRule(config.machine, rule) : include.condition} (${email})` : [];
+      const place = rule ? describeRule(config.machine, rule) : include.condition;
+      return email ? `${place} (${email})` : [];
     });
     return [...new Set(names)];
   }

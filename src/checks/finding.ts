@@ -108,12 +108,13 @@ export interface Finding {
   repair?: Repair;
 }
 
+/** For a check that needs only the settings. `subject.ts` has the subjects that give more. */
 export interface Subject {
   config: Resolution;
   identity: Identity;
 }
 
-export type Check = (subject: Subject) => Finding[];
+export type Check<Needs = Subject> = (subject: Needs) => Finding[];
 
 type Place = Pick<Finding, "file" | "line">;
 

@@ -29,6 +29,7 @@ export function namesOwnTemplate(machine: Machine, { key, value }: Entry): boole
 /** The settings for the guards that earlier releases wrote into the global config itself, which may travel. */
 export function straySettings({ machine, entries }: Resolution): Entry[] {
   const direct = entries.filter(({ scope, via }) => scope === "global" && via.length === 0);
+  if (!machine.home) return [];
   return direct.filter((entry) => isConfigHookKey(entry.key) || namesOwnTemplate(machine, entry));
 }
 

@@ -1,7 +1,7 @@
 import { Failure } from "../base/failure.ts";
 import type { Plan } from "../changes/plan.ts";
-import { inspectAll } from "../checks/all-checks.ts";
 import type { Finding, Repair } from "../checks/finding.ts";
+import { inspectAll } from "../checks/inspect.ts";
 import type { Resolution } from "../config/model.ts";
 import { resolve, resolveFile } from "../config/resolve.ts";
 import { openRefs } from "../git/ref-store.ts";

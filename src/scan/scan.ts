@@ -12,8 +12,8 @@ import {
   withoutTrailingSlash,
 } from "../base/paths.ts";
 import { errorReason } from "../base/system-errors.ts";
-import { guardState, inspectRepository } from "../checks/all-checks.ts";
 import { type Finding, finding } from "../checks/finding.ts";
+import { guardState, inspectRepository } from "../checks/inspect.ts";
 import { ConfigFiles } from "../config/files.ts";
 import type { Resolution } from "../config/model.ts";
 import { resolve, resolveGlobal } from "../config/resolve.ts";

@@ -5,10 +5,12 @@ import { parseUrl, type RemoteUrl } from "../../git/url.ts";
 import { activeProfile } from "../../profiles/expected.ts";
 import { realRepositories } from "../../profiles/reach.ts";
 import { placesUnder, resolveAt } from "../../profiles/sample-places.ts";
-import type { Profile } from "../../profiles/store.ts";
+import { listProfiles, type Profile } from "../../profiles/store.ts";
 import { pushUrls, readRemotes } from "../../push/remotes.ts";
 import type { Finding } from "../finding.ts";
+import type { MachineSubject } from "../subject.ts";
 import { httpsFindings } from "./https.ts";
+import { profileKeyMissing } from "./key-missing.ts";
 import { signingFindings } from "./signing.ts";
 import { sshFindings } from "./ssh.ts";
 
@@ -39,7 +41,7 @@ export function connectionFindings(config: Resolution, destinations: Destination
   ];
 }
 
-export function accountFindings(config: Resolution): Finding[] {
+export function accountFindings({ config }: MachineSubject): Finding[] {
   return [...connectionFindings(config, destinationsOf(config)), ...signingFindings(config)];
 }
 
@@ -66,6 +68,15 @@ export function profileAccountFindings(outside: Resolution, profile: Profile): F
   if (!destinations.some(({ url }) => url.transport === "ssh"))
     destinations.push({ url: parseUrl(LIKELY_HOST), line: null });
   return [...connectionFindings(config, destinations), ...signingFindings(config)];
+}
+
+/** Outside a repository no profile applies, so this looks at them all. */
+export function everyProfilesAccount({ config }: MachineSubject): Finding[] {
+  const profiles = config.repository || config.refusal ? [] : listProfiles(config);
+  return profiles.flatMap((profile) => [
+    ...profileKeyMissing(config.machine, profile),
+    ...profileAccountFindings(config, profile),
+  ]);
 }
 
 /** The remotes of the repositories in the profile's folders. */

@@ -14,7 +14,8 @@ import type { RemoteUrl } from "../../git/url.ts";
 import { isRepositorySetting } from "../../identity/source.ts";
 import { profileAt } from "../../profiles/store.ts";
 import { removeSetting } from "../config/setting.ts";
-import { type Finding, finding, type Repair } from "../finding.ts";
+import { type Finding, finding, type Repair, type Subject } from "../finding.ts";
+import type { MachineSubject } from "../subject.ts";
 
 /** Keeps the user's program and options. Undefined where that cannot be done, or would drop a second key of theirs. */
 function onlyKeyRepair(machine: Machine, entry: Entry, key: string, needsScript: boolean): Repair | undefined {
@@ -54,7 +55,7 @@ const canUse = (machine: Machine, { inAgent, file }: OfferedKey): boolean =>
   inAgent || parsePublicKey(readText(machine.fs, file ?? "", 1 << 16) ?? "") === null;
 
 /** A repository's own command beats every rule. One from before the profile still names its old key, or none. */
-export function profileKeyBeaten(config: Resolution): Finding[] {
+export function profileKeyBeaten({ config }: Pick<Subject, "config">): Finding[] {
   const commands = entriesFor(config, "core.sshCommand");
   const local = commands.at(-1);
   const ruled = commands.findLast((entry) => isConditional(entry) && !isRepositoryScope(entry.scope));
@@ -71,7 +72,7 @@ export function sshFindings(config: Resolution, urls: RemoteUrl[]): Finding[] {
   const key = sshKeyOf(text);
   if (!entry || !key || !parseSshCommand(machine, text)) return [];
   // To pin the key of a leftover command would only make the wrong one win more surely.
-  if (profileKeyBeaten(config).length > 0) return [];
+  if (profileKeyBeaten({ config }).length > 0) return [];
   const withCure = (base: Finding, needsScript: boolean, rival?: OfferedKey): Finding => {
     const repair = onlyKeyRepair(machine, entry, key, needsScript);
     if (repair) return { ...base, fix: remedy("Use only that key", "gitguard doctor --fix"), repair };
@@ -120,7 +121,7 @@ export function sshFindings(config: Resolution, urls: RemoteUrl[]): Finding[] {
   return findings.map((item) => withCure(item, rivalInConfig !== undefined, rivalInConfig));
 }
 
-export function sshScriptOutdated(machine: Machine): Finding[] {
+export function sshScriptOutdated({ config: { machine } }: MachineSubject): Finding[] {
   if (sshScriptState(machine) !== "outdated") return [];
   const file = sshScriptFile(machine);
   const message = "Another release of gitguard wrote this script. It may lose settings of your ssh config.";

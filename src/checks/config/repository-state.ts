@@ -6,6 +6,7 @@ import type { Resolution } from "../../config/model.ts";
 import { currentBranch, HEADS, type Repository } from "../../git/repository.ts";
 import { runGit } from "../../git/run.ts";
 import { type Finding, finding } from "../finding.ts";
+import type { RepositorySubject } from "../subject.ts";
 import { gitsWords, namedSetting, quotedValue } from "./blame.ts";
 import { describeSetting, removeSetting } from "./setting.ts";
 
@@ -33,7 +34,10 @@ function damagedBranch({ machine, repository }: Resolution): Finding[] {
 }
 
 /** These start no process, so `scan` can afford them. */
-export const plainDamage = (config: Resolution): Finding[] => [...heldLocks(config), ...damagedBranch(config)];
+export const plainDamage = ({ config }: Pick<RepositorySubject, "config">): Finding[] => [
+  ...heldLocks(config),
+  ...damagedBranch(config),
+];
 
 /** A Git that was killed leaves its lock behind. */
 function heldLocks(config: Resolution): Finding[] {
@@ -139,6 +143,6 @@ function gitsRefusal(config: Resolution, repository: Repository): Obstacle[] {
 export function obstacles(config: Resolution): Obstacle[] {
   const { repository, problems } = config;
   if (!repository || problems.length > 0) return [];
-  const seen = [...plainDamage(config), ...(repository.workTree ? closedFolders(config, repository) : [])];
+  const seen = [...plainDamage({ config }), ...(repository.workTree ? closedFolders(config, repository) : [])];
   return [...gitsRefusal(config, repository), ...seen.map((item) => ({ finding: item, output: null }))];
 }

@@ -4,8 +4,8 @@ import type { Resolution } from "../../config/model.ts";
 import { resolve } from "../../config/resolve.ts";
 import { installCommand, installHooks } from "../../hooks/install.ts";
 import { installGlobally, outdatedTemplateScript } from "../../hooks/install-global.ts";
-import type { HookStatus } from "../../hooks/status.ts";
 import { type Finding, finding, type Repair } from "../finding.ts";
+import type { MachineSubject, RepositorySubject } from "../subject.ts";
 
 /** A repair is offered only where it needs no flag that the user has to give themselves. */
 function withInstallation(config: Resolution, base: Finding, title: string, onlyScripts: boolean): Finding {
@@ -19,7 +19,9 @@ function withInstallation(config: Resolution, base: Finding, title: string, only
 }
 
 /** One finding for each cause, naming the hooks that it stops. */
-export function hookFaults(config: Resolution, statuses: HookStatus[]): Finding[] {
+export function hookFaults({ config, hooks }: Pick<RepositorySubject, "config" | "hooks">): Finding[] {
+  // Nobody commits or checks out in a bare repository, so it is not expected to have guards.
+  const statuses = hooks.filter(({ fault }) => fault !== "missing" || config.repository?.workTree);
   const causes = new Map(statuses.toReversed().map((status) => [`${status.fault} ${status.cause}`, status]));
   return [...causes.values()].reverse().flatMap(({ fault, cause, at, scripts }): Finding[] => {
     if (fault === null) return [];
@@ -40,15 +42,15 @@ export function hookFaults(config: Resolution, statuses: HookStatus[]): Finding[
   });
 }
 
-export function hookOutdated(config: Resolution, statuses: HookStatus[]): Finding[] {
-  const file = statuses.find(({ fault, outdated }) => fault === null && outdated)?.outdated;
+export function hookOutdated({ config, hooks }: RepositorySubject): Finding[] {
+  const file = hooks.find(({ fault, outdated }) => fault === null && outdated)?.outdated;
   const message = "The guards were installed by another release of gitguard. They run, but without its fixes.";
   return file
     ? [withInstallation(config, finding("hook-outdated", "warning", { file }, message), "Refresh the guards", true)]
     : [];
 }
 
-export function templateOutdated(config: Resolution): Finding[] {
+export function templateOutdated({ config }: MachineSubject): Finding[] {
   const file = outdatedTemplateScript(config);
   if (!file) return [];
   const message = "New clones get the guards of another release of gitguard, without its fixes.";

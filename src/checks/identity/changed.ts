@@ -6,9 +6,10 @@ import { formatPerson } from "../../identity/identity.ts";
 import { gitConfigAt } from "../../identity/source.ts";
 import { OwnEmails } from "../../profiles/own-emails.ts";
 import { type Check, finding } from "../finding.ts";
+import type { MachineSubject } from "../subject.ts";
 
 /** Editors, agents and test suites run `git config --global`. The reflog still shows who committed here before. */
-export const identityChanged: Check = ({ config, identity: { committer } }) => {
+export const identityChanged: Check<MachineSubject> = ({ config, identity: { committer } }) => {
   const { machine, repository } = config;
   const { entry, value } = committer.email;
   if (!repository || !value || entry?.scope !== "global" || isConditional(entry)) return [];

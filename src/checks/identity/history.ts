@@ -1,10 +1,13 @@
 import { useForOwner, useHere } from "../../profiles/choices.ts";
 import { exceptionRemedy } from "../../profiles/expected.ts";
 import { historyEvidence } from "../../profiles/history-evidence.ts";
-import { type Finding, finding, type Subject } from "../finding.ts";
+import { type Finding, finding, isProblem } from "../finding.ts";
+import type { RepositorySubject } from "../subject.ts";
 
-export function identityHistory({ config }: Pick<Subject, "config">): Finding[] {
-  const evidence = historyEvidence(config);
+export function identityHistory({ config, found }: Pick<RepositorySubject, "config" | "found">): Finding[] {
+  // A rule that nearly matches explains the wrong email better than the history can.
+  const isExplained = found.some((item) => isProblem(item) && /^include-|misplaced/.test(item.id));
+  const evidence = isExplained ? null : historyEvidence(config);
   if (!evidence) return [];
   const { current, likely, why } = evidence;
   const message = `No rule covers this repository, so commits are by ${current}. It looks like one for ${likely.by}: ${why}.`;

@@ -73,7 +73,11 @@ function repositoriesThatDiffer(machine: Machine, folder: string): Finding[] {
     if (config.problems.length > 0) continue;
     const subject = { config, identity: resolveIdentity(config) };
     const shown = tilde(machine, path);
-    for (const found of [...identityLocalOverride(subject), ...includeFolder(subject), ...profileKeyBeaten(config)]) {
+    for (const found of [
+      ...identityLocalOverride(subject),
+      ...includeFolder(subject),
+      ...profileKeyBeaten({ config }),
+    ]) {
       findings.push({ ...seenFromOutside(found, path), message: `In ${shown}: ${found.message}` });
     }
   }

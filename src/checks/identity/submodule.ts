@@ -1,10 +1,10 @@
 import { tilde } from "../../base/paths.ts";
-import type { Resolution } from "../../config/model.ts";
 import { exceptionRemedy } from "../../profiles/expected.ts";
 import { followSuperproject, missedChoice, submodulesOf } from "../../profiles/submodules.ts";
-import { type Finding, finding, seenFromOutside } from "../finding.ts";
+import { type Finding, finding, type Subject, seenFromOutside } from "../finding.ts";
+import type { MachineSubject } from "../subject.ts";
 
-export function identitySubmodule(config: Resolution): Finding[] {
+export function identitySubmodule({ config }: Pick<Subject, "config">): Finding[] {
   const missed = missedChoice(config);
   if (!missed) return [];
   const place = tilde(config.machine, config.repository?.workTree ?? "");
@@ -14,10 +14,12 @@ export function identitySubmodule(config: Resolution): Finding[] {
   return [{ ...base, alternatives: [exceptionRemedy(missed.current)] }];
 }
 
-export function submoduleIdentities(config: Resolution): Finding[] {
+export function submoduleIdentities({ config }: MachineSubject): Finding[] {
   const checkedOut = submodulesOf(config).flatMap((inner) => {
     const place = inner.repository?.workTree;
     return place && config.machine.fs.stat(`${place}/.git`).kind === "file" ? [{ inner, place }] : [];
   });
-  return checkedOut.flatMap(({ inner, place }) => identitySubmodule(inner).map((item) => seenFromOutside(item, place)));
+  return checkedOut.flatMap(({ inner, place }) =>
+    identitySubmodule({ config: inner }).map((item) => seenFromOutside(item, place)),
+  );
 }

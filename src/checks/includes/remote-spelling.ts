@@ -14,10 +14,8 @@ import { remoteOfPattern } from "../../profiles/remotes.ts";
 import { emailOf, profileAt } from "../../profiles/store.ts";
 import { fetchUrl, readRemotes } from "../../push/remotes.ts";
 import { type Finding, finding, type Repair } from "../finding.ts";
+import type { RepositorySubject } from "../subject.ts";
 import { failedIncludes, headerOf } from "./near-miss.ts";
-
-/** The host that a name in a URL really stands for. */
-export type HostResolver = (url: RemoteUrl) => string | null;
 
 /** The same repository, as the usual kinds of URL would spell it. */
 function otherSpellings({ path }: RemoteUrl, host: string): string[] {
@@ -85,7 +83,12 @@ function shorthands(config: Resolution): Finding[] {
 }
 
 /** A remote rule matches text, so it misses the same repository over another protocol, or by an ssh alias. */
-export function includeRemoteSpelling(config: Resolution, realHost: HostResolver = () => null): Finding[] {
+export function includeRemoteSpelling({
+  config,
+  realHost,
+  found,
+}: Pick<RepositorySubject, "config" | "realHost" | "found">): Finding[] {
+  if (found.some(({ id }) => id === "include-remote-pattern")) return [];
   const failed = failedIncludes(config, "remote");
   // Where a remote rule applies already, the user has told these spellings apart on purpose.
   if (

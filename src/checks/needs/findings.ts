@@ -3,6 +3,7 @@ import { type Remedy, remedy } from "../../base/remedy.ts";
 import { booleanFor, type Resolution } from "../../config/model.ts";
 import { describeSetting, removeSetting } from "../config/setting.ts";
 import { type Finding, finding } from "../finding.ts";
+import type { RepositorySubject } from "../subject.ts";
 import { type Unmet, unmetNeeds } from "./needs.ts";
 import { brokenHooks } from "./project-hooks.ts";
 
@@ -37,10 +38,11 @@ function unmetFinding(config: Resolution, unmet: Unmet): Finding {
   return finding(id, severityOf(config, unmet), at, message, fix);
 }
 
-/** Every program, file and folder that a commit or a push needs. `reported` are the faults of the guards' own hooks. */
-export function needFindings(config: Resolution, reported: Finding[]): Finding[] {
+/** Every program, file and folder that a commit or a push needs. */
+export function needFindings({ config, hooks: guards }: RepositorySubject): Finding[] {
+  // The guards' own faults have findings of their own.
   const isReported = ({ file, line }: Finding): boolean =>
-    reported.some((other) => other.file === file && other.line === line);
+    guards.some(({ fault, at }) => fault !== null && at.file === file && at.line === line);
   const hooks = brokenHooks(config).map((hook) => hook.finding);
   return [
     ...unmetNeeds(config).map((unmet) => unmetFinding(config, unmet)),

@@ -7,12 +7,13 @@ import { defaultBranch, readRemotes } from "../../push/remotes.ts";
 import { goneBranches } from "../../push/renamed-branch.ts";
 import { renamedBranches } from "../../push/tracking-changes.ts";
 import { readUpstreams } from "../../push/upstreams.ts";
-import { type Finding, finding, type Subject } from "../finding.ts";
+import { type Finding, finding } from "../finding.ts";
+import type { RepositorySubject } from "../subject.ts";
 
 const MOST_NAMED = 10;
 
 /** Only a note: most people keep merged branches around. */
-export function branchDeleted({ config }: Pick<Subject, "config">): Finding[] {
+export function branchDeleted({ config }: Pick<RepositorySubject, "config">): Finding[] {
   const { machine, repository } = config;
   const upstreams = [...readUpstreams(config).values()].filter(({ local, branch }) => local === branch);
   if (!repository || upstreams.length === 0) return [];

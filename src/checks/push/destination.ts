@@ -15,12 +15,10 @@ import { knownBranches, readRemotes } from "../../push/remotes.ts";
 import { isProtected, readSettings } from "../../push/settings.ts";
 import { followRename, isProvenRename, renamedBranches } from "../../push/tracking-changes.ts";
 import { readUpstreams, upstreamName } from "../../push/upstreams.ts";
-import { type Finding, finding, type Repair, type Subject } from "../finding.ts";
-import { branchDeleted } from "./deleted.ts";
-import { upstreamNotFetched } from "./not-fetched.ts";
-import { trackingMismatch, trackingRisky } from "./tracking.ts";
+import { type Check, finding, type Repair } from "../finding.ts";
+import type { RepositorySubject } from "../subject.ts";
 
-type PushCheck = (subject: Pick<Subject, "config">) => Finding[];
+type PushCheck = Check<Pick<RepositorySubject, "config">>;
 
 export const pushMatching: PushCheck = ({ config }) => {
   const entry = winner(config, "push.default");
@@ -109,7 +107,7 @@ export const branchRenamed: PushCheck = ({ config }) => {
 };
 
 /** Only a clone records the remote's default branch, and the guard protects it by that record. */
-const remoteHeadUnknown: PushCheck = ({ config }) => {
+export const remoteHeadUnknown: PushCheck = ({ config }) => {
   const { machine, repository } = config;
   const settings = readSettings(config);
   if (!repository?.workTree || !settings.protectDefaults) return [];
@@ -131,14 +129,3 @@ const remoteHeadUnknown: PushCheck = ({ config }) => {
     ];
   });
 };
-
-export const PUSH_CHECKS: PushCheck[] = [
-  trackingRisky,
-  trackingMismatch,
-  pushMatching,
-  pushNotFork,
-  branchRenamed,
-  branchDeleted,
-  remoteHeadUnknown,
-  upstreamNotFetched,
-];

@@ -4,10 +4,11 @@ import { openRefs } from "../../git/ref-store.ts";
 import { currentBranch, HEADS } from "../../git/repository.ts";
 import { readRemotes, trackingRef } from "../../push/remotes.ts";
 import { readUpstreams } from "../../push/upstreams.ts";
-import { type Finding, finding, type Subject } from "../finding.ts";
+import { type Finding, finding } from "../finding.ts";
+import type { RepositorySubject } from "../subject.ts";
 
 /** A shallow or single-branch clone fetches one branch. Any other has no upstream to Git, even after `push -u`. */
-export function upstreamNotFetched({ config }: Pick<Subject, "config">): Finding[] {
+export function upstreamNotFetched({ config }: Pick<RepositorySubject, "config">): Finding[] {
   const { machine, repository } = config;
   const local = repository?.workTree ? currentBranch(machine, repository) : null;
   if (!repository || local === null) return [];

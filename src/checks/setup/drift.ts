@@ -18,6 +18,7 @@ import {
   sourceUnder,
 } from "../../profiles/store.ts";
 import { type Finding, finding } from "../finding.ts";
+import type { MachineSubject } from "../subject.ts";
 
 const ID = "profile-drift";
 
@@ -89,7 +90,7 @@ function strandedRules(config: Resolution, { name, file, entries }: Profile): Fi
   });
 }
 
-export function profileDrift(config: Resolution): Finding[] {
+export function profileDrift({ config }: MachineSubject): Finding[] {
   return readableProfiles(config).flatMap((profile) => {
     const fields = copiedFields(config, profile).filter(hasDrifted);
     const kept = keptCopies(config, profile).filter(hasDrifted);

@@ -3,7 +3,6 @@ import { listed } from "../../base/text.ts";
 import { editMachineFile } from "../../changes/machine-file.ts";
 import type { Plan } from "../../changes/plan.ts";
 import { setValue } from "../../config/edit.ts";
-import type { Resolution } from "../../config/model.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { straySettings, TEMPLATE_KEY } from "../../hooks/install-global.ts";
 import { removeSettings } from "../../hooks/uninstall.ts";
@@ -11,6 +10,7 @@ import { migrateProfiles, oldFormsOfProfiles } from "../../profiles/migrate.ts";
 import { withCheckedReach } from "../../profiles/reach.ts";
 import { listProfiles } from "../../profiles/store.ts";
 import { type Finding, finding } from "../finding.ts";
+import type { MachineSubject } from "../subject.ts";
 
 function moveGuardSettings(plan: Plan): void {
   const stray = straySettings(resolveGlobal(plan.machine));
@@ -30,7 +30,7 @@ function migrate(plan: Plan): void {
 }
 
 /** It is no problem today, so it does not change `doctor`'s exit code. */
-export function setupOutdated(config: Resolution): Finding[] {
+export function setupOutdated({ config }: MachineSubject): Finding[] {
   const hasStraySettings = straySettings(config).length > 0;
   const forms = [
     ...oldFormsOfProfiles(config),

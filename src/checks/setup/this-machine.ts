@@ -3,17 +3,18 @@ import { remedy } from "../../base/remedy.ts";
 import { includeMachineFile, isMachineFile, machineFile, machineInclude } from "../../changes/machine-file.ts";
 import { mayEdit } from "../../changes/read-only.ts";
 import { globalFileToWrite } from "../../config/layers.ts";
-import type { Resolution } from "../../config/model.ts";
 import { guardsNewClones, installGlobally, overriddenTemplate, TEMPLATE_KEY } from "../../hooks/install-global.ts";
 import { profileAt } from "../../profiles/store.ts";
 import { type Finding, finding, type Repair } from "../finding.ts";
 import { profileNotHere } from "../includes/file-missing.ts";
+import type { MachineSubject } from "../subject.ts";
 
 const guardNewClones: Repair["apply"] = (plan, launcher) => void installGlobally(plan, launcher);
 
 /** The global config came from another machine, or has lost its include of this one's file. */
-export function machineSettings(config: Resolution): Finding[] {
+export function machineSettings({ config }: MachineSubject): Finding[] {
   const { machine } = config;
+  if (!machine.home) return [];
   const file = machineFile(machine);
   const isHere = machine.fs.stat(file).kind === "file";
   if (isHere && !machineInclude(config)) {
@@ -34,13 +35,13 @@ export function machineSettings(config: Resolution): Finding[] {
 }
 
 /** In a repository, a missing file is reported where its rule applies. Outside one, no rule does. */
-export function profilesNotHere({ machine, includes, repository }: Resolution): Finding[] {
+export function profilesNotHere({ config: { machine, includes, repository } }: MachineSubject): Finding[] {
   const absent = repository ? [] : includes.filter(({ path }) => machine.fs.stat(path).kind === "missing");
   const firstOfEach = new Map(absent.toReversed().map((include) => [profileAt(machine, include.path), include]));
   return [...firstOfEach].reverse().flatMap(([name, include]) => (name ? profileNotHere(name, include) : []));
 }
 
-export function templateOverridden(config: Resolution): Finding[] {
+export function templateOverridden({ config }: MachineSubject): Finding[] {
   const entry = overriddenTemplate(config);
   if (!entry) return [];
   const message = `This ${TEMPLATE_KEY} has no effect, because gitguard's own template is set later.`;

@@ -198,7 +198,7 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
     tags: tags.map(({ ref, tagger }) => ({ ref, tagger: tagger.email })),
     mailmap,
   };
-  const findings = identityHistory({ config });
+  const findings = identityHistory({ config, found: [] });
   const rewrite = options.fix ? planRewrite(config, repository, targets, found.rewritable, standard) : null;
   if (rewrite) {
     if (findings.length > 0 && !out.json) report(context, findings);

@@ -1,8 +1,8 @@
 import { Failure } from "../../base/failure.ts";
 import { remedy } from "../../base/remedy.ts";
 import { plural } from "../../base/text.ts";
-import { type FullInspection, inspectWithGit } from "../../checks/all-checks.ts";
 import { type Finding, isProblem, worstFirst } from "../../checks/finding.ts";
+import { type FullInspection, inspectWithGit } from "../../checks/inspect.ts";
 import { resolveVerified } from "../../config/verify.ts";
 import { activeProfile } from "../../profiles/expected.ts";
 import { failedBy, notTried, type Step } from "../../rehearse/step.ts";

@@ -1,7 +1,7 @@
 import { Failure } from "../../base/failure.ts";
 import { location } from "../../base/paths.ts";
-import { inspectIdentity } from "../../checks/identity-checks.ts";
 import { includesLeftOut } from "../../checks/includes/near-miss.ts";
+import { inspectIdentity } from "../../checks/inspect.ts";
 import { canonicalKey } from "../../config/keys.ts";
 import { describeInclude, type Entry, entriesFor, type Resolution, winner } from "../../config/model.ts";
 import { resolveFile } from "../../config/resolve.ts";

@@ -1,7 +1,7 @@
 import { remedy } from "../../base/remedy.ts";
 import { plural } from "../../base/text.ts";
-import { guardState, inspectWithGit } from "../../checks/all-checks.ts";
 import { isProblem } from "../../checks/finding.ts";
+import { guardState, inspectWithGit } from "../../checks/inspect.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { resolveVerified } from "../../config/verify.ts";
 import { guardsNewClones } from "../../hooks/install-global.ts";

@@ -6,7 +6,7 @@ import { profileKeyBeaten } from "../../checks/account/ssh.ts";
 import { type Finding, worstFirst } from "../../checks/finding.ts";
 import { hookFaults } from "../../checks/hooks/hook-faults.ts";
 import { profileConflict } from "../../checks/identity/profile-conflict.ts";
-import { inspectIdentity } from "../../checks/identity-checks.ts";
+import { inspectIdentity } from "../../checks/inspect.ts";
 import { branchRenamed, pushMatching, pushNotFork } from "../../checks/push/destination.ts";
 import { type Resolution, requireRepository } from "../../config/model.ts";
 import { resolveVerified } from "../../config/verify.ts";
@@ -111,9 +111,9 @@ async function answerFor(
   const findings = worstFirst([
     ...(out.json ? steps.filter(({ result }) => result === "failed").map(stepFinding) : []),
     ...[pushMatching, pushNotFork, branchRenamed, profileConflict].flatMap((check) => check({ config })),
-    ...profileKeyBeaten(config),
+    ...profileKeyBeaten({ config }),
     ...connectionFindings(config, destinations),
-    ...(guard.blocked && !isGuarded ? hookFaults(config, hookStatuses(config)) : []),
+    ...(guard.blocked && !isGuarded ? hookFaults({ config, hooks: hookStatuses(config) }) : []),
   ]);
   const decidedBy = [
     ...[whyRemote, ...whyBranches].flatMap(({ entry }) => entry ?? []),

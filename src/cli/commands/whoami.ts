@@ -1,5 +1,5 @@
 import { tilde } from "../../base/paths.ts";
-import { inspectIdentity } from "../../checks/identity-checks.ts";
+import { inspectIdentity } from "../../checks/inspect.ts";
 import { REMOTE_KEYWORD } from "../../config/conditions.ts";
 import { globalFiles } from "../../config/layers.ts";
 import { entriesFor, type Resolution, type Step } from "../../config/model.ts";

@@ -1,5 +1,5 @@
 import { Failure } from "../../../base/failure.ts";
-import { inspectIdentity } from "../../../checks/identity-checks.ts";
+import { inspectIdentity } from "../../../checks/inspect.ts";
 import { resolveVerified } from "../../../config/verify.ts";
 import { formatPerson } from "../../../identity/identity.ts";
 import { pinProfile } from "../../../profiles/pin.ts";

@@ -19,10 +19,10 @@ rmSync("dist", { recursive: true, force: true });
 const { metafile } = await build({
   ...options,
   entryPoints: {
-    start: "src/cli/start.ts",
-    whoami: "src/cli/bundles/whoami.ts",
-    whereto: "src/cli/bundles/whereto.ts",
-    program: "src/cli/program.ts",
+    start: "src/cli/start/start.ts",
+    whoami: "src/cli/start/bundles/whoami.ts",
+    whereto: "src/cli/start/bundles/whereto.ts",
+    program: "src/cli/start/program.ts",
   },
   outdir: "dist",
   outExtension: { ".js": ".cjs" },
@@ -35,7 +35,7 @@ const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padSta
 for (const file of Object.keys(metafile.outputs))
   writeFileSync(file, readFileSync(file, "utf8").replace(/[\u0080-\uffff]/g, escaped));
 
-await build({ ...options, entryPoints: ["src/cli/manual-page.ts"], outfile: "dist/manual-page.cjs" });
+await build({ ...options, entryPoints: ["src/cli/start/manual-page.ts"], outfile: "dist/manual-page.cjs" });
 const { manualPage } = (await import("./dist/manual-page.cjs")).default;
 const page = await manualPage(JSON.parse(readFileSync("package.json", "utf8")).version);
 rmSync("dist/manual-page.cjs");

@@ -14,7 +14,7 @@ import { fileSystemOver } from "../base/file-system.ts";
 import { createHost } from "../base/host.ts";
 import { tilde, typedPath } from "../base/paths.ts";
 import { type Machine, withInstalledGit } from "../git/installation.ts";
-import type { Output } from "./output.ts";
+import type { Output } from "./terminal/output.ts";
 
 export const EXIT = { done: 0, problems: 1, failed: 2 } as const;
 export type ExitCode = number;

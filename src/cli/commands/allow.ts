@@ -6,12 +6,12 @@ import { resolve, resolveGlobal } from "../../config/resolve.ts";
 import { allowPair, disallowPair } from "../../push/allow-list.ts";
 import { ALLOW_KEY } from "../../push/settings.ts";
 import { isUrl } from "../../push/upstreams.ts";
-import { closeChange, makeChange } from "../change.ts";
 import { defineCommand, SCOPE_FLAG, WRITE_FLAGS } from "../command.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
-import { entryJson, where } from "../entries.ts";
-import { report } from "../report.ts";
-import { settingsFile } from "../settings-file.ts";
+import { closeChange, makeChange } from "../shared/change.ts";
+import { entryJson, where } from "../shared/entries.ts";
+import { report } from "../shared/report.ts";
+import { settingsFile } from "../shared/settings-file.ts";
 
 function list(context: Context, config: Resolution): ExitCode {
   const { out } = context;

@@ -7,10 +7,10 @@ import { type Resolution, requireRepository } from "../../config/model.ts";
 import { isSigned } from "../../git/commit-objects.ts";
 import type { Standard } from "../../profiles/own-emails.ts";
 import { shortName } from "../../push/match-refs.ts";
-import { closeChange, makeChange } from "../change.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
-import { requireConsent } from "../prompts.ts";
-import { messageJson, report } from "../report.ts";
+import { closeChange, makeChange } from "../shared/change.ts";
+import { requireConsent } from "../shared/prompts.ts";
+import { messageJson, report } from "../shared/report.ts";
 
 function preview(
   { out }: Context,

@@ -17,7 +17,7 @@ import { isWrong, type Standard, wrongEmails } from "../../profiles/own-emails.t
 import { shortName } from "../../push/match-refs.ts";
 import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../command.ts";
 import { EXIT, type ExitCode } from "../context.ts";
-import { report } from "../report.ts";
+import { report } from "../shared/report.ts";
 import { fixCommits } from "./audit-fix.ts";
 
 const FLAGS = {

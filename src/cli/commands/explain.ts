@@ -9,9 +9,9 @@ import { resolveVerified } from "../../config/verify.ts";
 import { IDENTITY_KEY } from "../../identity/identity.ts";
 import { defineCommand } from "../command.ts";
 import { type Context, EXIT } from "../context.ts";
-import { entryJson, includeJson, printIncludes, printValue, valueText } from "../entries.ts";
-import { report, reportUnreadable } from "../report.ts";
-import { styled, whole } from "../spans.ts";
+import { entryJson, includeJson, printIncludes, printValue, valueText } from "../shared/entries.ts";
+import { report, reportUnreadable } from "../shared/report.ts";
+import { styled, whole } from "../terminal/spans.ts";
 
 /** Git does not mark the keys whose values add up; these are the common ones. */
 const LISTS =

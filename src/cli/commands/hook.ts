@@ -23,8 +23,8 @@ import { parsePushArguments } from "../../push/flags.ts";
 import type { PushedRef } from "../../push/match-refs.ts";
 import { defineCommand } from "../command.ts";
 import { type Context, EXIT } from "../context.ts";
-import { readPipe } from "../input.ts";
-import { messageJson, report, reportFailure } from "../report.ts";
+import { messageJson, report, reportFailure } from "../shared/report.ts";
+import { readPipe } from "../terminal/input.ts";
 
 /** A million refs would fit. */
 const MAX_INPUT_BYTES = 256 * 1024 * 1024;

@@ -7,10 +7,10 @@ import { installGlobally } from "../../hooks/install-global.ts";
 import { keepLfsUploads } from "../../hooks/keep-lfs.ts";
 import { hookStatuses } from "../../hooks/status.ts";
 import { uninstallGlobally, uninstallHooks } from "../../hooks/uninstall.ts";
-import { closeChange, makeChange } from "../change.ts";
 import { defineCommand, SCOPE_FLAG, WRITE_FLAGS } from "../command.ts";
 import type { Context, ExitCode } from "../context.ts";
-import { launcher } from "../launcher.ts";
+import { closeChange, makeChange } from "../shared/change.ts";
+import { launcher } from "../shared/launcher.ts";
 
 async function installEverywhere(context: Context<{ shared?: boolean }>): Promise<ExitCode> {
   const outcome = await makeChange(context, {

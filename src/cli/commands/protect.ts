@@ -12,12 +12,12 @@ import {
   patternOf,
   readSettings,
 } from "../../push/settings.ts";
-import { closeChange, makeChange } from "../change.ts";
 import { defineCommand, SCOPE_FLAG, WRITE_FLAGS } from "../command.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
-import { entryJson, where } from "../entries.ts";
-import { report } from "../report.ts";
-import { settingsFile } from "../settings-file.ts";
+import { closeChange, makeChange } from "../shared/change.ts";
+import { entryJson, where } from "../shared/entries.ts";
+import { report } from "../shared/report.ts";
+import { settingsFile } from "../shared/settings-file.ts";
 
 const MEANINGS: Record<Protection, string> = {
   rewrite: "rewriting and deleting",

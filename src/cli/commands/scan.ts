@@ -6,13 +6,13 @@ import { type Finding, isProblem, seenFromOutside } from "../../checks/finding.t
 import { resolveGlobal } from "../../config/resolve.ts";
 import { guardAll } from "../../scan/guard-all.ts";
 import { asGuarded, type Scanned, Scanner, withoutHookFindings } from "../../scan/scan.ts";
-import { changeJson, makeChange } from "../change.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import type { Context } from "../context.ts";
-import { launcher } from "../launcher.ts";
-import { exitFor, findingJson, report, reportUnreadable } from "../report.ts";
-import { describeToolClones, EXCLUDE_FLAG, searchFolders } from "../search-folders.ts";
-import { printTable } from "../table.ts";
+import { changeJson, makeChange } from "../shared/change.ts";
+import { launcher } from "../shared/launcher.ts";
+import { exitFor, findingJson, report, reportUnreadable } from "../shared/report.ts";
+import { describeToolClones, EXCLUDE_FLAG, searchFolders } from "../shared/search-folders.ts";
+import { printTable } from "../terminal/table.ts";
 
 async function installEverywhere(
   context: Context,

@@ -9,8 +9,8 @@ import { type LastMessage, lastBlock } from "../../hooks/last-message.ts";
 import { activeProfile } from "../../profiles/expected.ts";
 import { profileNames } from "../../profiles/store.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
-import { describeOutlook, foreseePush, type OutlookLine } from "../push-outlook.ts";
-import { report, reportUnreadable } from "../report.ts";
+import { describeOutlook, foreseePush, type OutlookLine } from "../shared/push-outlook.ts";
+import { report, reportUnreadable } from "../shared/report.ts";
 import { printHeadline } from "./whoami.ts";
 
 const GUARD_STATES = {

@@ -12,11 +12,11 @@ import {
 } from "../../push/tracking-changes.ts";
 import { chooseUpstreamFixes, describeUpstreamFix, fixUpstreams, type UpstreamFix } from "../../push/upstream-fixes.ts";
 import { upstreamName } from "../../push/upstreams.ts";
-import { closeChange, makeChange } from "../change.ts";
 import { type ContextOf, defineCommand, SCOPE_FLAG, WRITE_FLAGS } from "../command.ts";
 import type { Context, ExitCode } from "../context.ts";
-import { askWhich, canAsk } from "../prompts.ts";
-import { settingsFile } from "../settings-file.ts";
+import { closeChange, makeChange } from "../shared/change.ts";
+import { askWhich, canAsk } from "../shared/prompts.ts";
+import { settingsFile } from "../shared/settings-file.ts";
 
 const EFFECTS: Record<SafeMode, { value: string; effect: string; costs: string[] }> = {
   off: {

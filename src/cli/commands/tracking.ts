@@ -11,9 +11,9 @@ import { recommendedMode } from "../../push/tracking-changes.ts";
 import { readUpstreams, upstreamName, whyDeliberate } from "../../push/upstreams.ts";
 import { defineCommand } from "../command.ts";
 import type { Context } from "../context.ts";
-import { entryJson, printValue } from "../entries.ts";
-import { exitFor, report } from "../report.ts";
-import { printTable } from "../table.ts";
+import { entryJson, printValue } from "../shared/entries.ts";
+import { exitFor, report } from "../shared/report.ts";
+import { printTable } from "../terminal/table.ts";
 import { trackingFix, trackingOff, trackingSimple } from "./tracking-change.ts";
 
 const NEW_BRANCHES: Record<string, string> = {

@@ -6,10 +6,10 @@ import { undoChange } from "../../changes/undo.ts";
 import { keepLfsUploads } from "../../hooks/keep-lfs.ts";
 import { discardLeftoversOfRemoved } from "../../hooks/leftovers.ts";
 import { isTemplateScript } from "../../hooks/uninstall.ts";
-import { changeJson, makeChange } from "../change.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import { type Context, EXIT } from "../context.ts";
-import { report } from "../report.ts";
+import { changeJson, makeChange } from "../shared/change.ts";
+import { report } from "../shared/report.ts";
 
 const MOST_NAMED = 8;
 

@@ -8,11 +8,11 @@ import { resolve, resolveGlobal } from "../../config/resolve.ts";
 import { homeOf } from "../../git/repository.ts";
 import { profileNames } from "../../profiles/store.ts";
 import { folderOf, guardedEarlier, isStillGuarded, type Unguarded, unguardAll } from "../../scan/unguard-all.ts";
-import { changeJson, makeChange, printPlan } from "../change.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import type { Context } from "../context.ts";
-import { exitFor, report } from "../report.ts";
-import { EXCLUDE_FLAG, searchFolders } from "../search-folders.ts";
+import { changeJson, makeChange, printPlan } from "../shared/change.ts";
+import { exitFor, report } from "../shared/report.ts";
+import { EXCLUDE_FLAG, searchFolders } from "../shared/search-folders.ts";
 
 const MOST_NAMED = 20;
 

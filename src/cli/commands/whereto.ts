@@ -17,15 +17,15 @@ import { shortName } from "../../push/match-refs.ts";
 import type { Prediction, Reason } from "../../push/predict.ts";
 import { membersOfGroup } from "../../push/remotes.ts";
 import type { Step } from "../../rehearse/step.ts";
-import { explainAccount } from "../account-rows.ts";
 import { defineCommand } from "../command.ts";
 import { type Context, EXIT } from "../context.ts";
-import { entryJson } from "../entries.ts";
-import { describeOutlook, foreseePush, type Outlook, waysPastRefusal } from "../push-outlook.ts";
-import { printSteps, rehearsing, stepFinding, stepJson } from "../rehearsal.ts";
-import { messageJson, report, reportUnreadable } from "../report.ts";
-import { printRows, type Row } from "../rows.ts";
-import { styled } from "../spans.ts";
+import { explainAccount } from "../shared/account-rows.ts";
+import { entryJson } from "../shared/entries.ts";
+import { describeOutlook, foreseePush, type Outlook, waysPastRefusal } from "../shared/push-outlook.ts";
+import { printSteps, rehearsing, stepFinding, stepJson } from "../shared/rehearsal.ts";
+import { messageJson, report, reportUnreadable } from "../shared/report.ts";
+import { printRows, type Row } from "../shared/rows.ts";
+import { styled } from "../terminal/spans.ts";
 
 function reasonRows(label: string, value: string, reasons: Reason[]): Row[] {
   return reasons.map(({ text, entry }, i) => ({ label: i ? "" : label, value: i ? "" : value, why: text, at: entry }));

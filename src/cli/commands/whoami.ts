@@ -8,10 +8,10 @@ import { type Field, formatPerson, type Identity, PARTS, type Person } from "../
 import { activeProfile } from "../../profiles/expected.ts";
 import { defineCommand } from "../command.ts";
 import { type Context, EXIT } from "../context.ts";
-import { entryJson, includeJson, printIncludes, printValue, valueText } from "../entries.ts";
-import type { Output } from "../output.ts";
-import { report, reportUnreadable } from "../report.ts";
-import { styled } from "../spans.ts";
+import { entryJson, includeJson, printIncludes, printValue, valueText } from "../shared/entries.ts";
+import { report, reportUnreadable } from "../shared/report.ts";
+import type { Output } from "../terminal/output.ts";
+import { styled } from "../terminal/spans.ts";
 
 const EXTRAS = { signingKey: "user.signingKey", sshCommand: "core.sshCommand" };
 

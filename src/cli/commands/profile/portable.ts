@@ -11,12 +11,12 @@ import { findFollowable, startingFields, withoutRepeats } from "../../../profile
 import { exportProfiles, parseProfiles, unexportedKeys } from "../../../profiles/portable.ts";
 import { type ProfileRequest, saveProfile } from "../../../profiles/save.ts";
 import { emailOf, listProfiles, type Profile, profileNames, readProfile } from "../../../profiles/store.ts";
-import { closeChange, makeChange } from "../../change.ts";
 import { defineCommand, WRITE_FLAGS } from "../../command.ts";
 import { type Context, EXIT } from "../../context.ts";
-import { readPipe } from "../../input.ts";
-import { printFindings, report } from "../../report.ts";
-import { exact } from "../../spans.ts";
+import { closeChange, makeChange } from "../../shared/change.ts";
+import { printFindings, report } from "../../shared/report.ts";
+import { readPipe } from "../../terminal/input.ts";
+import { exact } from "../../terminal/spans.ts";
 import { printProfile } from "./show.ts";
 
 const MAX_IMPORT_BYTES = 1 << 20;

@@ -1,7 +1,7 @@
 import { remedy } from "../../../base/remedy.ts";
 import { removeProfile } from "../../../profiles/save.ts";
-import { closeChange, makeChange } from "../../change.ts";
 import { defineCommand, WRITE_FLAGS } from "../../command.ts";
+import { closeChange, makeChange } from "../../shared/change.ts";
 
 export const remove = defineCommand({
   name: "remove",

@@ -26,10 +26,10 @@ import { describeRule, folderRule, type Rule } from "../../../profiles/rules.ts"
 import { type Place, resolveAt } from "../../../profiles/sample-places.ts";
 import { type ProfileRequest, saveProfile } from "../../../profiles/save.ts";
 import { findProfile, type Profile, profileNames, requireProfile } from "../../../profiles/store.ts";
-import { closeChange, makeChange } from "../../change.ts";
 import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../../command.ts";
 import type { Context, ExitCode } from "../../context.ts";
-import { askText, askYesNo, canAsk } from "../../prompts.ts";
+import { closeChange, makeChange } from "../../shared/change.ts";
+import { askText, askYesNo, canAsk } from "../../shared/prompts.ts";
 import { printProfile, profileJson } from "./show.ts";
 
 const FIELD_FLAGS = {

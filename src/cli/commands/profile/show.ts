@@ -11,10 +11,10 @@ import { describeRule, type Rule } from "../../../profiles/rules.ts";
 import { listProfiles, type Profile, profileNames, requireProfile } from "../../../profiles/store.ts";
 import { defineCommand } from "../../command.ts";
 import { type Context, EXIT } from "../../context.ts";
-import { entryJson, valueText, where } from "../../entries.ts";
-import { report } from "../../report.ts";
-import { styled, whole } from "../../spans.ts";
-import { printTable } from "../../table.ts";
+import { entryJson, valueText, where } from "../../shared/entries.ts";
+import { report } from "../../shared/report.ts";
+import { styled, whole } from "../../terminal/spans.ts";
+import { printTable } from "../../terminal/table.ts";
 
 export function profileJson({ out }: Context, profile: Profile): object {
   const { name = null, email = null, sshKey = null, signingKey = null } = fieldsOf(profile);

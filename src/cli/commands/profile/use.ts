@@ -3,8 +3,8 @@ import { inspectIdentity } from "../../../checks/inspect.ts";
 import { resolveVerified } from "../../../config/verify.ts";
 import { formatPerson } from "../../../identity/identity.ts";
 import { pinProfile } from "../../../profiles/pin.ts";
-import { closeChange, makeChange } from "../../change.ts";
 import { defineCommand, WRITE_FLAGS } from "../../command.ts";
+import { closeChange, makeChange } from "../../shared/change.ts";
 
 export const use = defineCommand({
   name: "use",

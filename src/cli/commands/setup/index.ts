@@ -14,13 +14,13 @@ import { propose } from "../../../scan/proposals.ts";
 import { planSetup, type SetupChoices, type SetupResult } from "../../../scan/setup-plan.ts";
 import { Surveyor } from "../../../scan/survey.ts";
 import { stillUnguarded, unguardedFinding } from "../../../scan/unguarded.ts";
-import { applyPlanned, changeJson, type Outcome } from "../../change.ts";
 import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../../command.ts";
 import { EXIT, type ExitCode } from "../../context.ts";
-import { launcher } from "../../launcher.ts";
-import { askChoice, askYesNo, canAsk, requireConsent } from "../../prompts.ts";
-import { messageJson, report, reportUnreadable } from "../../report.ts";
-import { EXCLUDE_FLAG, searchFolders } from "../../search-folders.ts";
+import { applyPlanned, changeJson, type Outcome } from "../../shared/change.ts";
+import { launcher } from "../../shared/launcher.ts";
+import { askChoice, askYesNo, canAsk, requireConsent } from "../../shared/prompts.ts";
+import { messageJson, report, reportUnreadable } from "../../shared/report.ts";
+import { EXCLUDE_FLAG, searchFolders } from "../../shared/search-folders.ts";
 import { askAboutEach, askUsualIdentity, DECLINED } from "./questions.ts";
 import {
   identitiesIn,

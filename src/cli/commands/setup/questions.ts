@@ -14,7 +14,7 @@ import type { Proposal } from "../../../scan/proposals.ts";
 import { describeProposal } from "../../../scan/setup-plan.ts";
 import type { Surveyed } from "../../../scan/survey.ts";
 import type { Context } from "../../context.ts";
-import { askChoice, askText, canAsk } from "../../prompts.ts";
+import { askChoice, askText, canAsk } from "../../shared/prompts.ts";
 
 export const DECLINED = "you said no";
 

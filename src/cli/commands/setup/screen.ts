@@ -9,9 +9,9 @@ import { oddOnesOut, type Proposal } from "../../../scan/proposals.ts";
 import type { SetupResult } from "../../../scan/setup-plan.ts";
 import type { Surveyed } from "../../../scan/survey.ts";
 import type { Unguarded } from "../../../scan/unguarded.ts";
-import { printPlan } from "../../change.ts";
 import type { Context } from "../../context.ts";
-import { describeToolClones } from "../../search-folders.ts";
+import { printPlan } from "../../shared/change.ts";
+import { describeToolClones } from "../../shared/search-folders.ts";
 
 /** What `setup` found on the machine. */
 export interface Survey {

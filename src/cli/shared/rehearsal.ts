@@ -1,11 +1,11 @@
 import { isatty } from "node:tty";
-import { Failure } from "../base/failure.ts";
-import { type Finding, finding } from "../checks/finding.ts";
-import type { Audience } from "../rehearse/stage.ts";
-import type { Step } from "../rehearse/step.ts";
-import type { Context } from "./context.ts";
+import { Failure } from "../../base/failure.ts";
+import { type Finding, finding } from "../../checks/finding.ts";
+import type { Audience } from "../../rehearse/stage.ts";
+import type { Step } from "../../rehearse/step.ts";
+import type { Context } from "../context.ts";
+import { type Style, styled } from "../terminal/spans.ts";
 import { where } from "./entries.ts";
-import { type Style, styled } from "./spans.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const RESULT_STYLES: Record<Step["result"], Style> = { ok: "green", failed: "red", "not-tried": "yellow" };
@@ -13,7 +13,7 @@ const RESULT_STYLES: Record<Step["result"], Style> = { ok: "green", failed: "red
 /** Loads the rehearsal, and with it simple-git. An interruption stops the step, and lets it clear up. */
 export async function rehearsing<T>(
   { out }: Context,
-  work: (rehearsal: typeof import("../rehearse/rehearse.ts"), audience: Audience) => Promise<T>,
+  work: (rehearsal: typeof import("../../rehearse/rehearse.ts"), audience: Audience) => Promise<T>,
 ): Promise<T> {
   const interruption = new AbortController();
   const interrupt = (): void => interruption.abort(new Failure("usage", "cancelled. Nothing was changed."));
@@ -25,7 +25,7 @@ export async function rehearsing<T>(
   };
   for (const signal of SIGNALS) process.on(signal, interrupt);
   try {
-    return await work(await import("../rehearse/rehearse.ts"), audience);
+    return await work(await import("../../rehearse/rehearse.ts"), audience);
   } finally {
     for (const signal of SIGNALS) process.off(signal, interrupt);
   }

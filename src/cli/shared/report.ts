@@ -1,12 +1,12 @@
-import type { Failure, Message } from "../base/failure.ts";
-import { location } from "../base/paths.ts";
-import { type Remedy, safestFirst } from "../base/remedy.ts";
-import { hideSecretLine } from "../base/secrets.ts";
-import { isPrintable } from "../base/text.ts";
-import { type Correction, type Finding, isProblem } from "../checks/finding.ts";
-import { type Context, EXIT, type ExitCode } from "./context.ts";
-import type { Output } from "./output.ts";
-import { type Span, type Style, styled } from "./spans.ts";
+import type { Failure, Message } from "../../base/failure.ts";
+import { location } from "../../base/paths.ts";
+import { type Remedy, safestFirst } from "../../base/remedy.ts";
+import { hideSecretLine } from "../../base/secrets.ts";
+import { isPrintable } from "../../base/text.ts";
+import { type Correction, type Finding, isProblem } from "../../checks/finding.ts";
+import { type Context, EXIT, type ExitCode } from "../context.ts";
+import type { Output } from "../terminal/output.ts";
+import { type Span, type Style, styled } from "../terminal/spans.ts";
 
 const SCHEMA_VERSION = 1;
 const SEVERITY_STYLES: Record<Finding["severity"], Style> = { error: "red", warning: "yellow", info: "dim" };

@@ -1,8 +1,8 @@
-import { Failure } from "../base/failure.ts";
-import { errorReason } from "../base/system-errors.ts";
-import { EXIT, type ExitCode } from "./context.ts";
-import { Output } from "./output.ts";
-import { reportFailure } from "./report.ts";
+import { Failure } from "../../base/failure.ts";
+import { errorReason } from "../../base/system-errors.ts";
+import { EXIT, type ExitCode } from "../context.ts";
+import { reportFailure } from "../shared/report.ts";
+import { Output } from "../terminal/output.ts";
 
 function unexpected(error: unknown): Failure {
   return new Failure("internal", `unexpected error: ${errorReason(error)}`, {

@@ -1,5 +1,5 @@
-import { type Definition, type Flags, flagUsage } from "./command.ts";
-import { loadCommands } from "./commands/index.ts";
+import { type Definition, type Flags, flagUsage } from "../command.ts";
+import { loadCommands } from "../commands/index.ts";
 
 /** roff takes a backslash for an escape, a hyphen for a dash, and a leading dot or quote for a request. */
 const text = (plain: string): string =>

@@ -1,8 +1,8 @@
 import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
-import { Failure } from "../base/failure.ts";
-import { sleep } from "../base/sleep.ts";
-import { errorCode, errorReason } from "../base/system-errors.ts";
+import { Failure } from "../../base/failure.ts";
+import { sleep } from "../../base/sleep.ts";
+import { errorCode, errorReason } from "../../base/system-errors.ts";
 
 /** Some terminals report no width at all. */
 const FEWEST_COLUMNS = 20;

@@ -1,7 +1,7 @@
-import { forwardSlashes } from "../base/paths.ts";
-import type { Machine } from "../git/installation.ts";
-import type { Launcher } from "../hooks/guard-scripts.ts";
-import { stableLauncher } from "../hooks/stable-paths.ts";
+import { forwardSlashes } from "../../base/paths.ts";
+import type { Machine } from "../../git/installation.ts";
+import type { Launcher } from "../../hooks/guard-scripts.ts";
+import { stableLauncher } from "../../hooks/stable-paths.ts";
 
 /** How a hook can start this very gitguard again. */
 export function launcher(machine: Machine): Launcher {

@@ -1,7 +1,7 @@
-import { globalFileToWrite } from "../config/layers.ts";
-import { type Resolution, requireReadable, requireRepository } from "../config/model.ts";
-import { localConfigFile } from "../git/repository.ts";
-import type { ContextOf, SCOPE_FLAG } from "./command.ts";
+import { globalFileToWrite } from "../../config/layers.ts";
+import { type Resolution, requireReadable, requireRepository } from "../../config/model.ts";
+import { localConfigFile } from "../../git/repository.ts";
+import type { ContextOf, SCOPE_FLAG } from "../command.ts";
 
 /** The file that a command with a --global flag writes to. */
 export function settingsFile({ options }: ContextOf<typeof SCOPE_FLAG>, config: Resolution): string {

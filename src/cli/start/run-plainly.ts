@@ -1,4 +1,4 @@
-import { type Definition, GLOBAL_FLAGS } from "./command.ts";
+import { type Definition, GLOBAL_FLAGS } from "../command.ts";
 import { parsePlainly } from "./plain-arguments.ts";
 import { runToExit } from "./run-to-exit.ts";
 import { startCommand } from "./start-command.ts";

@@ -1,11 +1,11 @@
-import { Failure } from "../base/failure.ts";
-import { tilde, typedPath } from "../base/paths.ts";
-import type { Finding } from "../checks/finding.ts";
-import { isPackageFolder } from "../git/find-repositories.ts";
-import type { Machine } from "../git/installation.ts";
-import { findRepositories } from "../scan/scan.ts";
-import { ToolFolders } from "../scan/tool-folders.ts";
-import type { ContextOf, Flags } from "./command.ts";
+import { Failure } from "../../base/failure.ts";
+import { tilde, typedPath } from "../../base/paths.ts";
+import type { Finding } from "../../checks/finding.ts";
+import { isPackageFolder } from "../../git/find-repositories.ts";
+import type { Machine } from "../../git/installation.ts";
+import { findRepositories } from "../../scan/scan.ts";
+import { ToolFolders } from "../../scan/tool-folders.ts";
+import type { ContextOf, Flags } from "../command.ts";
 
 export const EXCLUDE_FLAG = {
   exclude: { value: "pattern", about: "skip folders whose name or path matches (repeatable)", repeatable: true },

@@ -1,7 +1,7 @@
 import { isatty } from "node:tty";
-import { Failure } from "../base/failure.ts";
-import { isPrintable } from "../base/text.ts";
-import type { Context } from "./context.ts";
+import { Failure } from "../../base/failure.ts";
+import { isPrintable } from "../../base/text.ts";
+import type { Context } from "../context.ts";
 
 type Prompts = typeof import("@inquirer/prompts");
 

@@ -1,11 +1,11 @@
 import { Command, CommanderError, Option } from "commander";
-import { version } from "../../package.json";
-import { Failure } from "../base/failure.ts";
-import { remedy } from "../base/remedy.ts";
-import { type Definition, flagUsage } from "./command.ts";
-import { loadCommands } from "./commands/index.ts";
-import { EXIT, type ExitCode } from "./context.ts";
-import type { Output } from "./output.ts";
+import { version } from "../../../package.json";
+import { Failure } from "../../base/failure.ts";
+import { remedy } from "../../base/remedy.ts";
+import { type Definition, flagUsage } from "../command.ts";
+import { loadCommands } from "../commands/index.ts";
+import { EXIT, type ExitCode } from "../context.ts";
+import type { Output } from "../terminal/output.ts";
 import { runToExit } from "./run-to-exit.ts";
 import { startCommand } from "./start-command.ts";
 

@@ -1,7 +1,7 @@
-import { withoutCredentials } from "../base/secrets.ts";
-import { type ContextOf, type Definition, type Flags, flagName, type GlobalOptions } from "./command.ts";
-import { EXIT, type ExitCode, openMachine } from "./context.ts";
-import type { Output } from "./output.ts";
+import { withoutCredentials } from "../../base/secrets.ts";
+import { type ContextOf, type Definition, type Flags, flagName, type GlobalOptions } from "../command.ts";
+import { EXIT, type ExitCode, openMachine } from "../context.ts";
+import type { Output } from "../terminal/output.ts";
 import type { ParsedOptions } from "./plain-arguments.ts";
 
 export interface CommandLine {

@@ -1,19 +1,19 @@
-import type { Remedy } from "../base/remedy.ts";
-import { withoutCredentials } from "../base/secrets.ts";
-import type { Resolution } from "../config/model.ts";
-import { areAncestors, grewByCommits, type Pair } from "../git/ancestry.ts";
-import { openRefs } from "../git/ref-store.ts";
-import { currentBranch, HEADS, type Repository } from "../git/repository.ts";
-import { PASS } from "../guard/outcome.ts";
-import { checkPush, type PushOutcome } from "../guard/push/check.ts";
-import { gatherPush } from "../guard/push/gather.ts";
-import { pushUnderOwnName } from "../guard/push/remedies.ts";
-import { isSkipped } from "../guard/skip.ts";
-import { hookStatuses } from "../hooks/status.ts";
-import { PLAIN_PUSH } from "../push/flags.ts";
-import { type RefUpdate, shortName } from "../push/match-refs.ts";
-import { type Prediction, pushPredictor } from "../push/predict.ts";
-import { targetName } from "../push/tracking.ts";
+import type { Remedy } from "../../base/remedy.ts";
+import { withoutCredentials } from "../../base/secrets.ts";
+import type { Resolution } from "../../config/model.ts";
+import { areAncestors, grewByCommits, type Pair } from "../../git/ancestry.ts";
+import { openRefs } from "../../git/ref-store.ts";
+import { currentBranch, HEADS, type Repository } from "../../git/repository.ts";
+import { PASS } from "../../guard/outcome.ts";
+import { checkPush, type PushOutcome } from "../../guard/push/check.ts";
+import { gatherPush } from "../../guard/push/gather.ts";
+import { pushUnderOwnName } from "../../guard/push/remedies.ts";
+import { isSkipped } from "../../guard/skip.ts";
+import { hookStatuses } from "../../hooks/status.ts";
+import { PLAIN_PUSH } from "../../push/flags.ts";
+import { type RefUpdate, shortName } from "../../push/match-refs.ts";
+import { type Prediction, pushPredictor } from "../../push/predict.ts";
+import { targetName } from "../../push/tracking.ts";
 
 /** What Git, and then the guard, would make of a plain `git push`. */
 export interface Outlook {

@@ -1,12 +1,12 @@
-import { location, tilde } from "../base/paths.ts";
-import { hideSecretValue } from "../base/secrets.ts";
-import type { Entry, Include, Step } from "../config/model.ts";
-import { describeInclude, type Resolution } from "../config/model.ts";
-import { ruleOf } from "../profiles/rules.ts";
-import { profileAt } from "../profiles/store.ts";
-import type { Context } from "./context.ts";
-import type { Output } from "./output.ts";
-import { type Span, styled, whole } from "./spans.ts";
+import { location, tilde } from "../../base/paths.ts";
+import { hideSecretValue } from "../../base/secrets.ts";
+import type { Entry, Include, Step } from "../../config/model.ts";
+import { describeInclude, type Resolution } from "../../config/model.ts";
+import { ruleOf } from "../../profiles/rules.ts";
+import { profileAt } from "../../profiles/store.ts";
+import type { Context } from "../context.ts";
+import type { Output } from "../terminal/output.ts";
+import { type Span, styled, whole } from "../terminal/spans.ts";
 
 function visibleValue(out: Output, { key, value }: Entry): string | null {
   return value === null || out.reveal ? value : hideSecretValue(key, value);

@@ -1,4 +1,4 @@
-import { type Flags, flagName } from "./command.ts";
+import { type Flags, flagName } from "../command.ts";
 
 export type ParsedOptions = Record<string, boolean | string | string[] | undefined>;
 

@@ -1,14 +1,14 @@
-import { tilde } from "../base/paths.ts";
-import { hideSecretLine } from "../base/secrets.ts";
-import { applyChange, type Change, type Planned, planChange } from "../changes/apply.ts";
-import type { Plan } from "../changes/plan.ts";
-import { diffLines } from "../changes/preview.ts";
-import { type FileChange, modeOf, sameContent } from "../changes/state.ts";
-import type { Finding } from "../checks/finding.ts";
-import { type Context, EXIT, type ExitCode } from "./context.ts";
+import { tilde } from "../../base/paths.ts";
+import { hideSecretLine } from "../../base/secrets.ts";
+import { applyChange, type Change, type Planned, planChange } from "../../changes/apply.ts";
+import type { Plan } from "../../changes/plan.ts";
+import { diffLines } from "../../changes/preview.ts";
+import { type FileChange, modeOf, sameContent } from "../../changes/state.ts";
+import type { Finding } from "../../checks/finding.ts";
+import { type Context, EXIT, type ExitCode } from "../context.ts";
+import { type Style, styled, whole } from "../terminal/spans.ts";
 import { requireConsent } from "./prompts.ts";
 import { report } from "./report.ts";
-import { type Style, styled, whole } from "./spans.ts";
 
 const DIFF_STYLES: Record<string, Style> = { "+": "green", "-": "red", "@": "cyan" };
 

@@ -1,7 +1,7 @@
-import type { Entry } from "../config/model.ts";
-import type { Context } from "./context.ts";
+import type { Entry } from "../../config/model.ts";
+import type { Context } from "../context.ts";
+import { styled } from "../terminal/spans.ts";
 import { where } from "./entries.ts";
-import { styled } from "./spans.ts";
 
 /** One part of an answer, one reason for it, and the place of that reason. */
 export interface Row {

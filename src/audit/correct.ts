@@ -3,7 +3,7 @@ import { valueFor } from "../config/model.ts";
 import { headerValues, type Ident, parseIdent, type RawCommit } from "../git/commit-objects.ts";
 import type { Machine } from "../git/installation.ts";
 import { asCommitted } from "../identity/identity.ts";
-import { isWrong, type Standard } from "../profiles/own-emails.ts";
+import { isWrong, type Standard } from "../profiles/emails/own-emails.ts";
 
 const isLatin1 = (encoding: string): boolean => /^(iso-?8859-1|latin-?1)$/i.test(encoding);
 

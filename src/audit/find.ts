@@ -5,8 +5,8 @@ import { type Commit, resolveRange, streamHistory } from "../git/log.ts";
 import type { Repository } from "../git/repository.ts";
 import { emailFault, sameEmail } from "../identity/email.ts";
 import { configuredIdentity } from "../identity/identity.ts";
-import { expectedIdentity } from "../profiles/expected.ts";
-import { OwnEmails, type Standard, wrongEmails } from "../profiles/own-emails.ts";
+import { expectedIdentity } from "../profiles/emails/expected.ts";
+import { OwnEmails, type Standard, wrongEmails } from "../profiles/emails/own-emails.ts";
 import { type Provenance, provenanceOf, type Standing } from "./published.ts";
 
 /** Without a rule, the email in effect is taken to be the right one. */

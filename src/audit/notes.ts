@@ -6,7 +6,7 @@ import type { RefChange } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
 import { gitText } from "../git/run.ts";
 import { valueWrittenTo } from "../git/tags.ts";
-import type { Expected } from "../profiles/expected.ts";
+import type { Expected } from "../profiles/emails/expected.ts";
 
 const SCRATCH = "refs/notes/gitguard-scratch";
 

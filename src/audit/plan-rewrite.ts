@@ -18,7 +18,7 @@ import { branchesAndTagsContaining } from "../git/refs.ts";
 import { currentBranch, HEADS, type Repository } from "../git/repository.ts";
 import { isSignedTag } from "../git/tags.ts";
 import { sameEmail } from "../identity/email.ts";
-import type { Standard } from "../profiles/own-emails.ts";
+import type { Standard } from "../profiles/emails/own-emails.ts";
 import { corrected } from "./correct.ts";
 
 /** A branch or tag to fix, and the object that it points at. */

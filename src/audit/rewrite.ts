@@ -13,7 +13,7 @@ import { NOT_ON_REMOTES, revList } from "../git/log.ts";
 import { type RefChange, readRef } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
 import { isSignedTag, TAG_SIGNATURE, writeSignedTag } from "../git/tags.ts";
-import type { Standard } from "../profiles/own-emails.ts";
+import type { Standard } from "../profiles/emails/own-emails.ts";
 import { corrected } from "./correct.ts";
 import { carryNotes } from "./notes.ts";
 import { BY_HAND, notRewritten, type Rewrite } from "./plan-rewrite.ts";

@@ -6,7 +6,7 @@ import type { Resolution } from "../config/model.ts";
 import { resolve, resolveFile } from "../config/resolve.ts";
 import { openRefs } from "../git/ref-store.ts";
 import type { Launcher } from "../hooks/guard-scripts.ts";
-import { withCheckedReach } from "../profiles/reach.ts";
+import { withCheckedReach } from "../profiles/rules/reach.ts";
 import { newDestinations } from "../push/reach.ts";
 import { targetName } from "../push/tracking.ts";
 

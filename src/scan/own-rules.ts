@@ -9,8 +9,8 @@ import { includeUnused } from "../checks/includes/unused.ts";
 import type { Include, Resolution } from "../config/model.ts";
 import { resolveFile } from "../config/resolve.ts";
 import { configuredIdentity } from "../identity/identity.ts";
-import { describeRule, ruleOf } from "../profiles/rules.ts";
-import { emailOf, profileAt } from "../profiles/store.ts";
+import { describeRule, ruleOf } from "../profiles/rules/rules.ts";
+import { emailOf, profileAt } from "../profiles/stored/store.ts";
 
 const CHECKS: Check[] = [includeFolder, includeRemote, includeFileMissing, includeOverridden, includeOverriddenByWider];
 

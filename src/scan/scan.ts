@@ -19,7 +19,7 @@ import type { Resolution } from "../config/model.ts";
 import { resolve, resolveGlobal } from "../config/resolve.ts";
 import { isPackageFolder, standingIn, walkFolders } from "../git/find-repositories.ts";
 import type { Machine } from "../git/installation.ts";
-import { activeProfile } from "../profiles/expected.ts";
+import { activeProfile } from "../profiles/emails/expected.ts";
 
 export interface Scanned {
   path: string;

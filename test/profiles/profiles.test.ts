@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { conditionsFor, folderRule } from "../../src/profiles/rules.ts";
+import { conditionsFor, folderRule } from "../../src/profiles/rules/rules.ts";
 import { memoryMachine } from "../support/memory.ts";
 import { git, HOME_CONFIG, needsGit, needsTool, offered, Sandbox } from "../support/sandbox.ts";
 

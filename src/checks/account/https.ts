@@ -15,7 +15,7 @@ import { type Entry, isConditional, isRepositoryScope, type Resolution } from ".
 import { resolveGlobal } from "../../config/resolve.ts";
 import type { Machine } from "../../git/installation.ts";
 import type { RemoteUrl } from "../../git/url.ts";
-import { profileAt } from "../../profiles/store.ts";
+import { profileAt } from "../../profiles/stored/store.ts";
 import { type Finding, finding } from "../finding.ts";
 
 const OLDEST_GH = [2, 40] as const;

@@ -33,11 +33,11 @@ import { localConfigFile } from "../../git/repository.ts";
 import { sameEmail } from "../../identity/email.ts";
 import { configuredIdentity, formatPerson } from "../../identity/identity.ts";
 import { FORMER_EMAIL_KEY, gitConfigAt, isRepositorySetting } from "../../identity/source.ts";
-import { signersFileOf } from "../../profiles/allowed-signers.ts";
-import { activeProfile } from "../../profiles/expected.ts";
-import { ruleBehind } from "../../profiles/inherited.ts";
-import { OwnEmails } from "../../profiles/own-emails.ts";
-import { profileAt } from "../../profiles/store.ts";
+import { activeProfile } from "../../profiles/emails/expected.ts";
+import { OwnEmails } from "../../profiles/emails/own-emails.ts";
+import { ruleBehind } from "../../profiles/rules/inherited.ts";
+import { signersFileOf } from "../../profiles/stored/allowed-signers.ts";
+import { profileAt } from "../../profiles/stored/store.ts";
 import { type Finding, finding, type Repair } from "../finding.ts";
 
 /** How commits here are signed. */

@@ -12,7 +12,7 @@ import { type Entry, entriesFor, isConditional, isRepositoryScope, type Resoluti
 import type { Machine } from "../../git/installation.ts";
 import type { RemoteUrl } from "../../git/url.ts";
 import { isRepositorySetting } from "../../identity/source.ts";
-import { profileAt } from "../../profiles/store.ts";
+import { profileAt } from "../../profiles/stored/store.ts";
 import { removeSetting } from "../config/setting.ts";
 import { type Finding, finding, type Repair, type Subject } from "../finding.ts";
 import type { MachineSubject } from "../subject.ts";

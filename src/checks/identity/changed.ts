@@ -4,7 +4,7 @@ import { lastLocalCommitters } from "../../git/local-commits.ts";
 import { sameEmail } from "../../identity/email.ts";
 import { formatPerson } from "../../identity/identity.ts";
 import { gitConfigAt } from "../../identity/source.ts";
-import { OwnEmails } from "../../profiles/own-emails.ts";
+import { OwnEmails } from "../../profiles/emails/own-emails.ts";
 import { type Check, finding } from "../finding.ts";
 import type { MachineSubject } from "../subject.ts";
 

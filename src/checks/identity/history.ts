@@ -1,6 +1,6 @@
-import { useForOwner, useHere } from "../../profiles/choices.ts";
-import { exceptionRemedy } from "../../profiles/expected.ts";
-import { historyEvidence } from "../../profiles/history-evidence.ts";
+import { useForOwner, useHere } from "../../profiles/emails/choices.ts";
+import { exceptionRemedy } from "../../profiles/emails/expected.ts";
+import { historyEvidence } from "../../profiles/emails/history-evidence.ts";
 import { type Finding, finding, isProblem } from "../finding.ts";
 import type { RepositorySubject } from "../subject.ts";
 

@@ -6,8 +6,8 @@ import type { Machine } from "../../git/installation.ts";
 import { sameEmail } from "../../identity/email.ts";
 import { configuredIdentity, type Person, ROLES, signatureOf } from "../../identity/identity.ts";
 import { FORMER_EMAIL_KEY, overrideRemedy, settingsToRemove } from "../../identity/source.ts";
-import { exceptionRemedy, expectedIdentity } from "../../profiles/expected.ts";
-import { OwnEmails } from "../../profiles/own-emails.ts";
+import { exceptionRemedy, expectedIdentity } from "../../profiles/emails/expected.ts";
+import { OwnEmails } from "../../profiles/emails/own-emails.ts";
 import { type Check, type Finding, finding, type Repair } from "../finding.ts";
 import { widerRuleWins } from "../includes/overridden.ts";
 

@@ -2,8 +2,8 @@ import { lastLocalCommitters } from "../../git/local-commits.ts";
 import { isPlaceholder, sameEmail } from "../../identity/email.ts";
 import { formatPerson } from "../../identity/identity.ts";
 import { isRepositorySetting, removalRemedy, settingsToRemove } from "../../identity/source.ts";
-import { exceptionRemedy, expectedIdentity } from "../../profiles/expected.ts";
-import { OwnEmails } from "../../profiles/own-emails.ts";
+import { exceptionRemedy, expectedIdentity } from "../../profiles/emails/expected.ts";
+import { OwnEmails } from "../../profiles/emails/own-emails.ts";
 import { type Check, correctedLine, finding } from "../finding.ts";
 import { removalRepair } from "./local-override.ts";
 

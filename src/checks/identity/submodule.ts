@@ -1,6 +1,6 @@
 import { tilde } from "../../base/paths.ts";
-import { exceptionRemedy } from "../../profiles/expected.ts";
-import { followSuperproject, missedChoice, submodulesOf } from "../../profiles/submodules.ts";
+import { exceptionRemedy } from "../../profiles/emails/expected.ts";
+import { followSuperproject, missedChoice, submodulesOf } from "../../profiles/emails/submodules.ts";
 import { type Finding, finding, type Subject, seenFromOutside } from "../finding.ts";
 import type { MachineSubject } from "../subject.ts";
 

@@ -4,8 +4,8 @@ import { booleanFor, type Resolution } from "../../config/model.ts";
 import { emailFault } from "../../identity/email.ts";
 import { type Field, PARTS, type Part, ROLES } from "../../identity/identity.ts";
 import { describeSource, malformedRemedy } from "../../identity/source.ts";
-import { type Choice, identityChoices, useHere } from "../../profiles/choices.ts";
-import { expectedIdentity } from "../../profiles/expected.ts";
+import { type Choice, identityChoices, useHere } from "../../profiles/emails/choices.ts";
+import { expectedIdentity } from "../../profiles/emails/expected.ts";
 import { type Check, type Finding, finding, type Subject } from "../finding.ts";
 
 /** `git config --global` would add its [user] below the rules, where it beats every one of them. */

@@ -4,7 +4,7 @@ import { quoteValue, replaceValues } from "../../config/edit.ts";
 import { includedPath } from "../../config/expand.ts";
 import type { Include } from "../../config/model.ts";
 import type { Machine } from "../../git/installation.ts";
-import { isOwnSettingsFile, profileAt } from "../../profiles/store.ts";
+import { isOwnSettingsFile, profileAt } from "../../profiles/stored/store.ts";
 import { type Check, correctedLine, type Finding, finding } from "../finding.ts";
 
 const ID = "include-file-missing";

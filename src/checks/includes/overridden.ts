@@ -10,8 +10,8 @@ import {
   type Resolution,
 } from "../../config/model.ts";
 import { resolveFile, resolveGlobal } from "../../config/resolve.ts";
-import { moveIncludes, outermost } from "../../profiles/move-includes.ts";
-import { outranks, ruleOf } from "../../profiles/rules.ts";
+import { moveIncludes, outermost } from "../../profiles/rules/move-includes.ts";
+import { outranks, ruleOf } from "../../profiles/rules/rules.ts";
 import { type Check, type Finding, finding, type Repair } from "../finding.ts";
 import { headerOf } from "./near-miss.ts";
 

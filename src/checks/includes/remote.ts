@@ -3,8 +3,8 @@ import { REMOTE_KEYWORD } from "../../config/conditions.ts";
 import { describeInclude } from "../../config/model.ts";
 import { remoteUrlsIn } from "../../config/walk.ts";
 import { wildmatch } from "../../config/wildmatch.ts";
-import { remoteOfPattern } from "../../profiles/remotes.ts";
-import { profileAt } from "../../profiles/store.ts";
+import { remoteOfPattern } from "../../profiles/rules/remotes.ts";
+import { profileAt } from "../../profiles/stored/store.ts";
 import { type Check, finding } from "../finding.ts";
 import { failedIncludes, headerOf, respell, rewordCondition } from "./near-miss.ts";
 

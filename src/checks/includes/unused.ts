@@ -4,7 +4,7 @@ import { parseCondition } from "../../config/conditions.ts";
 import { describeInclude, type Include, type Resolution } from "../../config/model.ts";
 import { escapeGlob } from "../../config/wildmatch.ts";
 import type { Machine } from "../../git/installation.ts";
-import { ruleOf } from "../../profiles/rules.ts";
+import { ruleOf } from "../../profiles/rules/rules.ts";
 import { type Finding, finding } from "../finding.ts";
 import { headerOf, rewordCondition } from "./near-miss.ts";
 

@@ -6,9 +6,9 @@ import { addValue, removeKey, setValue } from "../../config/edit.ts";
 import { type Resolution, winner } from "../../config/model.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { FORMER_EMAIL_KEY } from "../../identity/source.ts";
-import { type Copy, copiedFields, hasDrifted, keptCopies, wasNameCopied } from "../../profiles/copies.ts";
-import { followSource, GIVEN_KEY } from "../../profiles/following.ts";
-import { describeRule } from "../../profiles/rules.ts";
+import { describeRule } from "../../profiles/rules/rules.ts";
+import { type Copy, copiedFields, hasDrifted, keptCopies, wasNameCopied } from "../../profiles/stored/copies.ts";
+import { followSource, GIVEN_KEY } from "../../profiles/stored/following.ts";
 import {
   followingRules,
   includedSource,
@@ -16,7 +16,7 @@ import {
   readableProfiles,
   readProfile,
   sourceUnder,
-} from "../../profiles/store.ts";
+} from "../../profiles/stored/store.ts";
 import { type Finding, finding } from "../finding.ts";
 import type { MachineSubject } from "../subject.ts";
 

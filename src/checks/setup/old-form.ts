@@ -6,9 +6,9 @@ import { setValue } from "../../config/edit.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { straySettings, TEMPLATE_KEY } from "../../hooks/install-global.ts";
 import { removeSettings } from "../../hooks/uninstall.ts";
-import { migrateProfiles, oldFormsOfProfiles } from "../../profiles/migrate.ts";
-import { withCheckedReach } from "../../profiles/reach.ts";
-import { listProfiles } from "../../profiles/store.ts";
+import { withCheckedReach } from "../../profiles/rules/reach.ts";
+import { migrateProfiles, oldFormsOfProfiles } from "../../profiles/stored/migrate.ts";
+import { listProfiles } from "../../profiles/stored/store.ts";
 import { type Finding, finding } from "../finding.ts";
 import type { MachineSubject } from "../subject.ts";
 

@@ -4,7 +4,7 @@ import { includeMachineFile, isMachineFile, machineFile, machineInclude } from "
 import { mayEdit } from "../../changes/read-only.ts";
 import { globalFileToWrite } from "../../config/layers.ts";
 import { guardsNewClones, installGlobally, overriddenTemplate, TEMPLATE_KEY } from "../../hooks/install-global.ts";
-import { profileAt } from "../../profiles/store.ts";
+import { profileAt } from "../../profiles/stored/store.ts";
 import { type Finding, finding, type Repair } from "../finding.ts";
 import { profileNotHere } from "../includes/file-missing.ts";
 import type { MachineSubject } from "../subject.ts";

@@ -5,7 +5,7 @@ import { remedy } from "../../base/remedy.ts";
 import { listed, plural } from "../../base/text.ts";
 import { type Resolution, requireRepository } from "../../config/model.ts";
 import { isSigned } from "../../git/commit-objects.ts";
-import type { Standard } from "../../profiles/own-emails.ts";
+import type { Standard } from "../../profiles/emails/own-emails.ts";
 import { shortName } from "../../push/match-refs.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { closeChange, makeChange } from "../shared/change.ts";

@@ -4,7 +4,7 @@ import { plural } from "../../base/text.ts";
 import { type Finding, isProblem, worstFirst } from "../../checks/finding.ts";
 import { type FullInspection, inspectWithGit } from "../../checks/inspect.ts";
 import { resolveVerified } from "../../config/verify.ts";
-import { activeProfile } from "../../profiles/expected.ts";
+import { activeProfile } from "../../profiles/emails/expected.ts";
 import { failedBy, notTried, type Step } from "../../rehearse/step.ts";
 import { planRepairs, repairsIn } from "../../repair/plan-repairs.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";

@@ -6,7 +6,7 @@ import { type Finding, finding } from "../../checks/finding.ts";
 import { requireReadable } from "../../config/model.ts";
 import { resolve, resolveGlobal } from "../../config/resolve.ts";
 import { homeOf } from "../../git/repository.ts";
-import { profileNames } from "../../profiles/store.ts";
+import { profileNames } from "../../profiles/stored/store.ts";
 import { folderOf, guardedEarlier, isStillGuarded, type Unguarded, unguardAll } from "../../scan/unguard-all.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import type { Context } from "../context.ts";

@@ -5,7 +5,7 @@ import { globalFiles } from "../../config/layers.ts";
 import { entriesFor, type Resolution, type Step } from "../../config/model.ts";
 import { resolveVerified } from "../../config/verify.ts";
 import { type Field, formatPerson, type Identity, PARTS, type Person } from "../../identity/identity.ts";
-import { activeProfile } from "../../profiles/expected.ts";
+import { activeProfile } from "../../profiles/emails/expected.ts";
 import { defineCommand } from "../command.ts";
 import { type Context, EXIT } from "../context.ts";
 import { entryJson, includeJson, printIncludes, printValue, valueText } from "../shared/entries.ts";

@@ -4,7 +4,7 @@ import { fingerprintOf } from "../../account/ssh-keys.ts";
 import { tilde } from "../../base/paths.ts";
 import type { Entry, Resolution } from "../../config/model.ts";
 import { parseUrl, type RemoteUrl } from "../../git/url.ts";
-import { profileAt } from "../../profiles/store.ts";
+import { profileAt } from "../../profiles/stored/store.ts";
 import type { PushUrl } from "../../push/remotes.ts";
 import type { PushOutcome } from "../../rehearse/push.ts";
 import type { Row } from "./rows.ts";

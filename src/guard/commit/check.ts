@@ -1,10 +1,10 @@
 import { type Resolution, valueFor } from "../../config/model.ts";
 
 import type { Field } from "../../identity/identity.ts";
-import { identityChoices } from "../../profiles/choices.ts";
-import { checksIdentity } from "../../profiles/expected.ts";
-import { historyEvidence } from "../../profiles/history-evidence.ts";
-import { missedChoice } from "../../profiles/submodules.ts";
+import { identityChoices } from "../../profiles/emails/choices.ts";
+import { checksIdentity } from "../../profiles/emails/expected.ts";
+import { historyEvidence } from "../../profiles/emails/history-evidence.ts";
+import { missedChoice } from "../../profiles/emails/submodules.ts";
 import { type GuardOutcome, PASS } from "../outcome.ts";
 import { directCommitBlock } from "./direct.ts";
 import { gatherCommit } from "./facts.ts";

@@ -1,8 +1,8 @@
 import type { Resolution } from "../../config/model.ts";
 import { headAuthorship } from "../../git/log.ts";
 import { type Identity, resolveIdentity } from "../../identity/identity.ts";
-import { type Expected, expectedIdentity } from "../../profiles/expected.ts";
-import { OwnEmails } from "../../profiles/own-emails.ts";
+import { type Expected, expectedIdentity } from "../../profiles/emails/expected.ts";
+import { OwnEmails } from "../../profiles/emails/own-emails.ts";
 
 export interface CommitFacts {
   identity: Identity;

@@ -5,10 +5,10 @@ import { type Commit, excluding, mostlyFewCommits, NOT_ON_REMOTES, revList } fro
 import { REMOTES, TAGS } from "../../git/ref-store.ts";
 import type { Repository } from "../../git/repository.ts";
 import { type AnnotatedTag, annotatedTags } from "../../git/tags.ts";
-import { claimantOf, profileByFolder } from "../../profiles/claims.ts";
-import { checksIdentity, EXPECTED_EMAIL_KEY, expectedIdentity, isPinned } from "../../profiles/expected.ts";
-import { isWrong, OwnEmails, type Standard, wrongEmails } from "../../profiles/own-emails.ts";
-import { emailOf, everyProfile } from "../../profiles/store.ts";
+import { claimantOf, profileByFolder } from "../../profiles/emails/claims.ts";
+import { checksIdentity, EXPECTED_EMAIL_KEY, expectedIdentity, isPinned } from "../../profiles/emails/expected.ts";
+import { isWrong, OwnEmails, type Standard, wrongEmails } from "../../profiles/emails/own-emails.ts";
+import { emailOf, everyProfile } from "../../profiles/stored/store.ts";
 import type { PushedRef } from "../../push/match-refs.ts";
 import type { PushFacts } from "./facts.ts";
 import type { PushRequest } from "./input.ts";

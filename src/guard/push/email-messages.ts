@@ -1,9 +1,9 @@
 import type { Message } from "../../base/failure.ts";
 import { listed, plural } from "../../base/text.ts";
 import { sameEmail } from "../../identity/email.ts";
-import { pinRemedy } from "../../profiles/claims.ts";
-import { exceptionRemedy, STOP_CHECKING } from "../../profiles/expected.ts";
-import { isWrong, type Standard, wrongEmails } from "../../profiles/own-emails.ts";
+import { pinRemedy } from "../../profiles/emails/claims.ts";
+import { exceptionRemedy, STOP_CHECKING } from "../../profiles/emails/expected.ts";
+import { isWrong, type Standard, wrongEmails } from "../../profiles/emails/own-emails.ts";
 import { shortName } from "../../push/match-refs.ts";
 import { howToSkip } from "../skip.ts";
 import { type EmailFacts, otherProfileOf, type Suspect } from "./email-facts.ts";

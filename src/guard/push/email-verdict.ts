@@ -1,4 +1,4 @@
-import { wrongEmails } from "../../profiles/own-emails.ts";
+import { wrongEmails } from "../../profiles/emails/own-emails.ts";
 import { type EmailFacts, otherProfileOf, type Suspect } from "./email-facts.ts";
 
 export interface EmailVerdict {

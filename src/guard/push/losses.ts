@@ -6,7 +6,7 @@ import { readReflogs } from "../../git/refs.ts";
 import { HEADS } from "../../git/repository.ts";
 import { sameEmail } from "../../identity/email.ts";
 import { configuredIdentity } from "../../identity/identity.ts";
-import { OwnEmails } from "../../profiles/own-emails.ts";
+import { OwnEmails } from "../../profiles/emails/own-emails.ts";
 import { hasFlag } from "../../push/flags.ts";
 import { isMirror, trackingRef } from "../../push/remotes.ts";
 import { ruleFor, USUAL_DEFAULTS } from "../../push/settings.ts";

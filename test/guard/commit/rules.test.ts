@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { weighHistory } from "../../../src/profiles/history-evidence.ts";
+import { weighHistory } from "../../../src/profiles/emails/history-evidence.ts";
 import { tryRemedies } from "../../support/remedies.ts";
 import { needsGit, Sandbox } from "../../support/sandbox.ts";
 import { COMMIT, include, underRule, underWork, WORK, WRONG } from "../../support/scenes.ts";

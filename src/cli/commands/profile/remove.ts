@@ -1,5 +1,5 @@
 import { remedy } from "../../../base/remedy.ts";
-import { removeProfile } from "../../../profiles/save.ts";
+import { removeProfile } from "../../../profiles/stored/save.ts";
 import { defineCommand, WRITE_FLAGS } from "../../command.ts";
 import { closeChange, makeChange } from "../../shared/change.ts";
 

@@ -10,6 +10,10 @@ import { resolve, resolveGlobal, resolveNewClone } from "../../../config/resolve
 import { guardsNewClones } from "../../../hooks/install-global.ts";
 import { hookStatuses } from "../../../hooks/status.ts";
 import { configuredIdentity } from "../../../identity/identity.ts";
+import { realRepositories } from "../../../profiles/rules/reach.ts";
+import { remotesMeantBy } from "../../../profiles/rules/remotes.ts";
+import { describeRule, folderRule, type Rule } from "../../../profiles/rules/rules.ts";
+import { type Place, resolveAt } from "../../../profiles/rules/sample-places.ts";
 import {
   type Fields,
   fieldsOf,
@@ -18,14 +22,10 @@ import {
   requirePersonName,
   requireProfileName,
   settingsFor,
-} from "../../../profiles/fields.ts";
-import { type Followable, findFollowable, startingFields, withoutRepeats } from "../../../profiles/following.ts";
-import { realRepositories } from "../../../profiles/reach.ts";
-import { remotesMeantBy } from "../../../profiles/remotes.ts";
-import { describeRule, folderRule, type Rule } from "../../../profiles/rules.ts";
-import { type Place, resolveAt } from "../../../profiles/sample-places.ts";
-import { type ProfileRequest, saveProfile } from "../../../profiles/save.ts";
-import { findProfile, type Profile, profileNames, requireProfile } from "../../../profiles/store.ts";
+} from "../../../profiles/stored/fields.ts";
+import { type Followable, findFollowable, startingFields, withoutRepeats } from "../../../profiles/stored/following.ts";
+import { type ProfileRequest, saveProfile } from "../../../profiles/stored/save.ts";
+import { findProfile, type Profile, profileNames, requireProfile } from "../../../profiles/stored/store.ts";
 import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../../command.ts";
 import type { Context, ExitCode } from "../../context.ts";
 import { closeChange, makeChange } from "../../shared/change.ts";

@@ -2,7 +2,7 @@ import { Failure } from "../../../base/failure.ts";
 import { inspectIdentity } from "../../../checks/inspect.ts";
 import { resolveVerified } from "../../../config/verify.ts";
 import { formatPerson } from "../../../identity/identity.ts";
-import { pinProfile } from "../../../profiles/pin.ts";
+import { pinProfile } from "../../../profiles/stored/pin.ts";
 import { defineCommand, WRITE_FLAGS } from "../../command.ts";
 import { closeChange, makeChange } from "../../shared/change.ts";
 

@@ -6,7 +6,7 @@ import { oldMacLineEnds } from "../../../checks/config/broken-config.ts";
 import { type Finding, finding, isProblem } from "../../../checks/finding.ts";
 import { type Resolution, requireReadable, valueFor } from "../../../config/model.ts";
 import { resolveGlobal } from "../../../config/resolve.ts";
-import { identityChoices } from "../../../profiles/choices.ts";
+import { identityChoices } from "../../../profiles/emails/choices.ts";
 import { isRisky } from "../../../push/tracking.ts";
 import { type Decision, decideEach, type Evidence, takenIn } from "../../../scan/decisions.ts";
 import { OwnRules } from "../../../scan/own-rules.ts";

@@ -4,11 +4,11 @@ import { booleanFor, type Resolution, valueFor, winner } from "../../../config/m
 import { resolveGlobal } from "../../../config/resolve.ts";
 import type { Signature } from "../../../git/log.ts";
 import { PARTS, type Part } from "../../../identity/identity.ts";
-import { identityChoices } from "../../../profiles/choices.ts";
-import { fieldsOf, requireEmail, requireNewProfileName, requirePersonName } from "../../../profiles/fields.ts";
-import { inheritedName } from "../../../profiles/following.ts";
-import { describeRule } from "../../../profiles/rules.ts";
-import { findProfile } from "../../../profiles/store.ts";
+import { identityChoices } from "../../../profiles/emails/choices.ts";
+import { describeRule } from "../../../profiles/rules/rules.ts";
+import { fieldsOf, requireEmail, requireNewProfileName, requirePersonName } from "../../../profiles/stored/fields.ts";
+import { inheritedName } from "../../../profiles/stored/following.ts";
+import { findProfile } from "../../../profiles/stored/store.ts";
 import { type Decision, decide, type Evidence, namePaths, takenIn } from "../../../scan/decisions.ts";
 import type { Proposal } from "../../../scan/proposals.ts";
 import { describeProposal } from "../../../scan/setup-plan.ts";

@@ -3,7 +3,7 @@ import { type Remedy, remedy } from "../../../base/remedy.ts";
 import { listed, plural } from "../../../base/text.ts";
 import type { Planned } from "../../../changes/apply.ts";
 import type { Machine } from "../../../git/installation.ts";
-import { describeRule } from "../../../profiles/rules.ts";
+import { describeRule } from "../../../profiles/rules/rules.ts";
 import type { Decision } from "../../../scan/decisions.ts";
 import { oddOnesOut, type Proposal } from "../../../scan/proposals.ts";
 import type { SetupResult } from "../../../scan/setup-plan.ts";

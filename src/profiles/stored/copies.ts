@@ -1,15 +1,15 @@
-import { physical } from "../base/paths.ts";
-import { readableEntries } from "../changes/journal.ts";
-import { bytesOf, type FileState } from "../changes/state.ts";
-import { type Entry, entriesFor, type Resolution, valueFor, winner } from "../config/model.ts";
-import { parseConfig } from "../config/parse.ts";
-import { resolveFile } from "../config/resolve.ts";
-import { FORMER_EMAIL_KEY } from "../identity/source.ts";
+import { physical } from "../../base/paths.ts";
+import { readableEntries } from "../../changes/journal.ts";
+import { bytesOf, type FileState } from "../../changes/state.ts";
+import { type Entry, entriesFor, type Resolution, valueFor, winner } from "../../config/model.ts";
+import { parseConfig } from "../../config/parse.ts";
+import { resolveFile } from "../../config/resolve.ts";
+import { FORMER_EMAIL_KEY } from "../../identity/source.ts";
+import { placeUnder, settingsBeneath } from "../rules/inherited.ts";
+import { placeMatching, resolveAt } from "../rules/sample-places.ts";
 import { adoptedSource } from "./adoption.ts";
 import { inherited, isGiven } from "./following.ts";
-import { placeUnder, settingsBeneath } from "./inherited.ts";
 import { isKeptInclude, UNSET } from "./kept-settings.ts";
-import { placeMatching, resolveAt } from "./sample-places.ts";
 import { type Profile, profileAt } from "./store.ts";
 
 /** A value in one of a profile's files that stands in for one of the user's own. */

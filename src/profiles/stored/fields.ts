@@ -1,13 +1,13 @@
-import { isLiteralSshKey } from "../account/signing-keys.ts";
-import { sshKeyOf } from "../account/ssh-command.ts";
-import { hasInvalidUtf8 } from "../base/bytes.ts";
-import { Failure } from "../base/failure.ts";
-import { tilde, typedPath } from "../base/paths.ts";
-import { isPrintable } from "../base/text.ts";
-import { valueFor } from "../config/model.ts";
-import { type Machine, needsNewerGit } from "../git/installation.ts";
-import { emailFault } from "../identity/email.ts";
-import { asCommitted } from "../identity/identity.ts";
+import { isLiteralSshKey } from "../../account/signing-keys.ts";
+import { sshKeyOf } from "../../account/ssh-command.ts";
+import { hasInvalidUtf8 } from "../../base/bytes.ts";
+import { Failure } from "../../base/failure.ts";
+import { tilde, typedPath } from "../../base/paths.ts";
+import { isPrintable } from "../../base/text.ts";
+import { valueFor } from "../../config/model.ts";
+import { type Machine, needsNewerGit } from "../../git/installation.ts";
+import { emailFault } from "../../identity/email.ts";
+import { asCommitted } from "../../identity/identity.ts";
 import { emailOf, isProfileName, type Profile } from "./store.ts";
 
 /** What a user sets on a profile. An empty key removes that setting. */

@@ -1,14 +1,14 @@
-import { sshCommandInEffect } from "../account/ssh-choice.ts";
-import { runsSshScript, withKey, withKeyAlone, withoutKeys } from "../account/ssh-key-options.ts";
-import { writeSshScript } from "../account/ssh-script.ts";
-import { Failure } from "../base/failure.ts";
-import { location } from "../base/paths.ts";
-import type { Plan } from "../changes/plan.ts";
-import { type Resolution, winner } from "../config/model.ts";
-import { resolveFile } from "../config/resolve.ts";
+import { sshCommandInEffect } from "../../account/ssh-choice.ts";
+import { runsSshScript, withKey, withKeyAlone, withoutKeys } from "../../account/ssh-key-options.ts";
+import { writeSshScript } from "../../account/ssh-script.ts";
+import { Failure } from "../../base/failure.ts";
+import { location } from "../../base/paths.ts";
+import type { Plan } from "../../changes/plan.ts";
+import { type Resolution, winner } from "../../config/model.ts";
+import { resolveFile } from "../../config/resolve.ts";
+import type { Rule } from "../rules/rules.ts";
+import { placesUnder, resolveAt } from "../rules/sample-places.ts";
 import { keyPath, type Setting } from "./fields.ts";
-import type { Rule } from "./rules.ts";
-import { placesUnder, resolveAt } from "./sample-places.ts";
 
 const KEY = "core.sshCommand";
 

@@ -1,20 +1,20 @@
-import type { ByteString } from "../base/bytes.ts";
-import { tilde } from "../base/paths.ts";
-import { editMachineFile, includeMachineFile, isMachineFile, machineInclude } from "../changes/machine-file.ts";
-import type { Plan } from "../changes/plan.ts";
-import { mayEdit } from "../changes/read-only.ts";
-import { beforeSection, includeLines, insertLines, sectionHeader } from "../config/edit.ts";
-import { globalFileToWrite } from "../config/layers.ts";
-import type { Entry, Include, Resolution } from "../config/model.ts";
-import { parseConfig, type Section } from "../config/parse.ts";
-import { resolveGlobal } from "../config/resolve.ts";
-import type { Machine } from "../git/installation.ts";
-import { retarget } from "./adoption.ts";
-import { comesThroughProfile, fileForRule, inherited } from "./following.ts";
+import type { ByteString } from "../../base/bytes.ts";
+import { tilde } from "../../base/paths.ts";
+import { editMachineFile, includeMachineFile, isMachineFile, machineInclude } from "../../changes/machine-file.ts";
+import type { Plan } from "../../changes/plan.ts";
+import { mayEdit } from "../../changes/read-only.ts";
+import { beforeSection, includeLines, insertLines, sectionHeader } from "../../config/edit.ts";
+import { globalFileToWrite } from "../../config/layers.ts";
+import type { Entry, Include, Resolution } from "../../config/model.ts";
+import { parseConfig, type Section } from "../../config/parse.ts";
+import { resolveGlobal } from "../../config/resolve.ts";
+import type { Machine } from "../../git/installation.ts";
+import { retarget } from "../stored/adoption.ts";
+import { comesThroughProfile, fileForRule, inherited } from "../stored/following.ts";
+import { includesOf, isOwnSettingsFile, profileAt, profileFile } from "../stored/store.ts";
 import { moveIncludes, outermost, removeIncludes } from "./move-includes.ts";
 import { neighbours } from "./neighbours.ts";
 import { conditionsFor, type Rule, ruleOf, sameRule } from "./rules.ts";
-import { includesOf, isOwnSettingsFile, profileAt, profileFile } from "./store.ts";
 
 /** One rule of one profile, and the one of its files that the rule points at. */
 interface Placing {

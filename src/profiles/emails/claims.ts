@@ -1,9 +1,9 @@
-import { type Remedy, remedy } from "../base/remedy.ts";
-import { operands } from "../base/shell.ts";
-import { parseCondition } from "../config/conditions.ts";
-import type { Resolution } from "../config/model.ts";
-import { wildmatch } from "../config/wildmatch.ts";
-import { profileAt } from "./store.ts";
+import { type Remedy, remedy } from "../../base/remedy.ts";
+import { operands } from "../../base/shell.ts";
+import { parseCondition } from "../../config/conditions.ts";
+import type { Resolution } from "../../config/model.ts";
+import { wildmatch } from "../../config/wildmatch.ts";
+import { profileAt } from "../stored/store.ts";
 
 /** The profile whose remote rule covers one of these URLs. Rank is order, so the last one wins. */
 export function claimantOf(config: Resolution, urls: string[]): string | null {

@@ -1,11 +1,11 @@
-import { child, dirname, tilde } from "../base/paths.ts";
-import { folderGlob, parseCondition } from "../config/conditions.ts";
-import type { ConfigFiles } from "../config/files.ts";
-import type { Include, Resolution } from "../config/model.ts";
-import { imagined, resolve, resolveIn } from "../config/resolve.ts";
-import { standingIn } from "../git/find-repositories.ts";
-import type { Machine } from "../git/installation.ts";
-import { HEADS } from "../git/repository.ts";
+import { child, dirname, tilde } from "../../base/paths.ts";
+import { folderGlob, parseCondition } from "../../config/conditions.ts";
+import type { ConfigFiles } from "../../config/files.ts";
+import type { Include, Resolution } from "../../config/model.ts";
+import { imagined, resolve, resolveIn } from "../../config/resolve.ts";
+import { standingIn } from "../../git/find-repositories.ts";
+import type { Machine } from "../../git/installation.ts";
+import { HEADS } from "../../git/repository.ts";
 import type { Rule } from "./rules.ts";
 
 /** A repository in which to try the config: a real one, or one made up to match a rule. */

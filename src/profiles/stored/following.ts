@@ -1,12 +1,12 @@
-import { basename, physical, tilde } from "../base/paths.ts";
-import type { Plan } from "../changes/plan.ts";
-import { bytesOf } from "../changes/state.ts";
-import { addValue, includeLines, insertLines, replaceValues } from "../config/edit.ts";
-import { type Entry, entriesFor, type Include, type Resolution, winner } from "../config/model.ts";
-import { resolveFile } from "../config/resolve.ts";
+import { basename, physical, tilde } from "../../base/paths.ts";
+import type { Plan } from "../../changes/plan.ts";
+import { bytesOf } from "../../changes/state.ts";
+import { addValue, includeLines, insertLines, replaceValues } from "../../config/edit.ts";
+import { type Entry, entriesFor, type Include, type Resolution, winner } from "../../config/model.ts";
+import { resolveFile } from "../../config/resolve.ts";
+import { lastRuledEmail, placeUnder, ruleBehind, settingsBeneath } from "../rules/inherited.ts";
+import { type Rule, ruleOf, sameRule } from "../rules/rules.ts";
 import { type Fields, fieldsOf } from "./fields.ts";
-import { lastRuledEmail, placeUnder, ruleBehind, settingsBeneath } from "./inherited.ts";
-import { type Rule, ruleOf, sameRule } from "./rules.ts";
 import { emailOf, includedSource, ownSettingsFile, profileAt, profileFile } from "./store.ts";
 
 /** A hand-written includeIf that already gives a folder its email. */

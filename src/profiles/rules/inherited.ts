@@ -5,7 +5,7 @@ import {
   isConditional,
   isRepositoryScope,
   type Resolution,
-} from "../config/model.ts";
+} from "../../config/model.ts";
 import type { Rule } from "./rules.ts";
 import { ANYWHERE, type Place, placesUnder, resolveAt } from "./sample-places.ts";
 

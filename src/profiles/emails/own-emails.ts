@@ -1,11 +1,11 @@
-import { isRemoteUrlKey } from "../config/keys.ts";
-import { type Entry, type Include, isRepositoryScope, type Resolution } from "../config/model.ts";
-import { resolveFile } from "../config/resolve.ts";
-import type { Commit, Signature } from "../git/log.ts";
-import { sameEmail } from "../identity/email.ts";
-import { asCommitted } from "../identity/identity.ts";
+import { isRemoteUrlKey } from "../../config/keys.ts";
+import { type Entry, type Include, isRepositoryScope, type Resolution } from "../../config/model.ts";
+import { resolveFile } from "../../config/resolve.ts";
+import type { Commit, Signature } from "../../git/log.ts";
+import { sameEmail } from "../../identity/email.ts";
+import { asCommitted } from "../../identity/identity.ts";
+import { everyProfile } from "../stored/store.ts";
 import type { Expected } from "./expected.ts";
-import { everyProfile } from "./store.ts";
 
 const foldName = (name: string): string => name.normalize("NFC").toLowerCase().trim();
 

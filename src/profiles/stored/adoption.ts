@@ -1,9 +1,9 @@
-import { tilde } from "../base/paths.ts";
-import type { Plan } from "../changes/plan.ts";
-import { replaceValues } from "../config/edit.ts";
-import { includedPath } from "../config/expand.ts";
-import { type Entry, entriesFor, type Include, type Resolution } from "../config/model.ts";
-import { describeRule, ruleOf } from "./rules.ts";
+import { tilde } from "../../base/paths.ts";
+import type { Plan } from "../../changes/plan.ts";
+import { replaceValues } from "../../config/edit.ts";
+import { includedPath } from "../../config/expand.ts";
+import { type Entry, entriesFor, type Include, type Resolution } from "../../config/model.ts";
+import { describeRule, ruleOf } from "../rules/rules.ts";
 import type { Profile } from "./store.ts";
 
 /** Earlier releases pointed a hand-written rule at the profile, which included the rule's file. This names that folder. */

@@ -1,12 +1,12 @@
-import { location } from "../base/paths.ts";
-import { type Remedy, remedy } from "../base/remedy.ts";
-import { REMOTE_KEYWORD } from "../config/conditions.ts";
-import { type Resolution, valueFor } from "../config/model.ts";
-import { wildmatch } from "../config/wildmatch.ts";
+import { location } from "../../base/paths.ts";
+import { type Remedy, remedy } from "../../base/remedy.ts";
+import { REMOTE_KEYWORD } from "../../config/conditions.ts";
+import { type Resolution, valueFor } from "../../config/model.ts";
+import { wildmatch } from "../../config/wildmatch.ts";
+import { ownerOf, remotePatterns } from "../rules/remotes.ts";
+import { everyProfile, profileAt } from "../stored/store.ts";
 import { pinRemedy } from "./claims.ts";
 import { ruleFiles, urlBarringRemoteRules } from "./own-emails.ts";
-import { ownerOf, remotePatterns } from "./remotes.ts";
-import { everyProfile, profileAt } from "./store.ts";
 
 /** An identity that the user has set up, and could use in any repository. */
 export interface Choice {

@@ -1,13 +1,13 @@
-import { tilde } from "../base/paths.ts";
-import type { Plan } from "../changes/plan.ts";
-import { includeLines, insertLines } from "../config/edit.ts";
-import { type Include, type Resolution, requireRepository, winner } from "../config/model.ts";
-import { resolve } from "../config/resolve.ts";
-import { localConfigFile } from "../git/repository.ts";
-import { activeProfile, isPinned } from "./expected.ts";
-import { removeIncludes } from "./move-includes.ts";
+import { tilde } from "../../base/paths.ts";
+import type { Plan } from "../../changes/plan.ts";
+import { includeLines, insertLines } from "../../config/edit.ts";
+import { type Include, type Resolution, requireRepository, winner } from "../../config/model.ts";
+import { resolve } from "../../config/resolve.ts";
+import { localConfigFile } from "../../git/repository.ts";
+import { activeProfile, isPinned } from "../emails/expected.ts";
+import { hasOwnChoice, submodulesOf } from "../emails/submodules.ts";
+import { removeIncludes } from "../rules/move-includes.ts";
 import { profileAt, profileFile, profileIncludedBy, requireProfile } from "./store.ts";
-import { hasOwnChoice, submodulesOf } from "./submodules.ts";
 
 function pins(config: Resolution): Include[] {
   const local = config.includes.filter(({ entry }) => entry.scope === "local");

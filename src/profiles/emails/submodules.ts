@@ -1,10 +1,10 @@
-import { dirname, isInside } from "../base/paths.ts";
-import { type Remedy, remedy } from "../base/remedy.ts";
-import { type Entry, isRepositoryScope, type Resolution, winner } from "../config/model.ts";
-import { resolve } from "../config/resolve.ts";
-import { standingIn } from "../git/find-repositories.ts";
-import { submoduleFolders } from "../git/submodules.ts";
-import { sameEmail } from "../identity/email.ts";
+import { dirname, isInside } from "../../base/paths.ts";
+import { type Remedy, remedy } from "../../base/remedy.ts";
+import { type Entry, isRepositoryScope, type Resolution, winner } from "../../config/model.ts";
+import { resolve } from "../../config/resolve.ts";
+import { standingIn } from "../../git/find-repositories.ts";
+import { submoduleFolders } from "../../git/submodules.ts";
+import { sameEmail } from "../../identity/email.ts";
 import { claimantOf, pinRemedy } from "./claims.ts";
 import { activeProfile, checksIdentity, EXPECTED_EMAIL_KEY, expectedIdentity, isPinned } from "./expected.ts";
 

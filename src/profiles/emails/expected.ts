@@ -1,5 +1,5 @@
-import { basename, location } from "../base/paths.ts";
-import { type Remedy, remedy } from "../base/remedy.ts";
+import { basename, location } from "../../base/paths.ts";
+import { type Remedy, remedy } from "../../base/remedy.ts";
 import {
   booleanFor,
   type Entry,
@@ -8,12 +8,12 @@ import {
   type Resolution,
   valueFor,
   winner,
-} from "../config/model.ts";
-import { resolveFile } from "../config/resolve.ts";
-import { asCommitted } from "../identity/identity.ts";
-import { lastRuledEmail, ruleBehind } from "./inherited.ts";
-import { outranks, ruleOf } from "./rules.ts";
-import { isOwnSettingsFile, isProfileName, PROFILE_KEY, profileFile } from "./store.ts";
+} from "../../config/model.ts";
+import { resolveFile } from "../../config/resolve.ts";
+import { asCommitted } from "../../identity/identity.ts";
+import { lastRuledEmail, ruleBehind } from "../rules/inherited.ts";
+import { outranks, ruleOf } from "../rules/rules.ts";
+import { isOwnSettingsFile, isProfileName, PROFILE_KEY, profileFile } from "../stored/store.ts";
 
 export const EXPECTED_EMAIL_KEY = "gitguard.expectedEmail";
 

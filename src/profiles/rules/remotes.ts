@@ -1,6 +1,6 @@
-import { Failure } from "../base/failure.ts";
-import { escapeGlob, unescapeGlob } from "../config/wildmatch.ts";
-import { isPublicForge, parseUrl } from "../git/url.ts";
+import { Failure } from "../../base/failure.ts";
+import { escapeGlob, unescapeGlob } from "../../config/wildmatch.ts";
+import { isPublicForge, parseUrl } from "../../git/url.ts";
 
 /** `github.com/acme`, from that or from any URL that leads there. */
 export function normalizeRemote(typed: string): string {

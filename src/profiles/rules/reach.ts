@@ -1,15 +1,15 @@
-import { Failure } from "../base/failure.ts";
-import { location } from "../base/paths.ts";
-import type { Plan } from "../changes/plan.ts";
-import { REMOTE_KEYWORD } from "../config/conditions.ts";
-import { ConfigFiles } from "../config/files.ts";
-import { describeInclude, type Entry, type Include, isConditional, type Resolution } from "../config/model.ts";
-import { resolveGlobal } from "../config/resolve.ts";
-import { walkFolders } from "../git/find-repositories.ts";
-import type { Machine } from "../git/installation.ts";
+import { Failure } from "../../base/failure.ts";
+import { location } from "../../base/paths.ts";
+import type { Plan } from "../../changes/plan.ts";
+import { REMOTE_KEYWORD } from "../../config/conditions.ts";
+import { ConfigFiles } from "../../config/files.ts";
+import { describeInclude, type Entry, type Include, isConditional, type Resolution } from "../../config/model.ts";
+import { resolveGlobal } from "../../config/resolve.ts";
+import { walkFolders } from "../../git/find-repositories.ts";
+import type { Machine } from "../../git/installation.ts";
+import { profileAt } from "../stored/store.ts";
 import { outranks, type Rule, ruleOf } from "./rules.ts";
 import { ANYWHERE, covers, describePlace, type Place, placeMatching, placesUnder, resolveAt } from "./sample-places.ts";
-import { profileAt } from "./store.ts";
 
 /** What the user asked for: that the settings in these files change, or come to apply under these rules. */
 export interface Intent {

@@ -1,9 +1,9 @@
-import { foldsCase } from "../base/host.ts";
-import { child, isAbsolute, isInside, physical, tilde, typedPath, withoutTrailingSlash } from "../base/paths.ts";
-import { folderGlob, parseCondition, REMOTE_KEYWORD } from "../config/conditions.ts";
-import type { Include, Resolution } from "../config/model.ts";
-import { escapeGlob, unescapeGlob } from "../config/wildmatch.ts";
-import type { Machine } from "../git/installation.ts";
+import { foldsCase } from "../../base/host.ts";
+import { child, isAbsolute, isInside, physical, tilde, typedPath, withoutTrailingSlash } from "../../base/paths.ts";
+import { folderGlob, parseCondition, REMOTE_KEYWORD } from "../../config/conditions.ts";
+import type { Include, Resolution } from "../../config/model.ts";
+import { escapeGlob, unescapeGlob } from "../../config/wildmatch.ts";
+import type { Machine } from "../../git/installation.ts";
 import { remoteOfPattern, remotePatterns } from "./remotes.ts";
 
 /** Where a profile applies: an absolute folder, or a remote such as `github.com/acme`. */

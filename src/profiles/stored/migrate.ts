@@ -1,14 +1,14 @@
-import { tilde } from "../base/paths.ts";
-import type { Plan } from "../changes/plan.ts";
-import { addValue, beforeSection, includeLines, insertLines, removeEntries, removeKey } from "../config/edit.ts";
-import type { Include, Resolution } from "../config/model.ts";
-import { parseConfig } from "../config/parse.ts";
-import { resolveGlobal } from "../config/resolve.ts";
+import { tilde } from "../../base/paths.ts";
+import type { Plan } from "../../changes/plan.ts";
+import { addValue, beforeSection, includeLines, insertLines, removeEntries, removeKey } from "../../config/edit.ts";
+import type { Include, Resolution } from "../../config/model.ts";
+import { parseConfig } from "../../config/parse.ts";
+import { resolveGlobal } from "../../config/resolve.ts";
+import { replaceRule, spelledApart, strayRules } from "../rules/placement.ts";
+import { watchReach } from "../rules/reach.ts";
 import { ADOPTED_KEY, adoptedSource, retarget, wasAdopted } from "./adoption.ts";
 import { copiedFields, hasDrifted } from "./copies.ts";
 import { followSource, GIVEN_KEY } from "./following.ts";
-import { replaceRule, spelledApart, strayRules } from "./placement.ts";
-import { watchReach } from "./reach.ts";
 import { includesOf, ownSettingsFile, profileNames, readableProfiles, readProfile } from "./store.ts";
 
 /** The profile's rule gets the very condition of the user's, right below it, so it applies exactly where it did. */

@@ -1,11 +1,11 @@
-import { Failure } from "../base/failure.ts";
-import { listIfPossible } from "../base/file-system.ts";
-import { basename, child, dirname, ownFolder, physical } from "../base/paths.ts";
-import { type Entry, type Include, type Resolution, requireReadable, valueFor, winner } from "../config/model.ts";
-import { resolveFile } from "../config/resolve.ts";
-import type { Machine } from "../git/installation.ts";
-import { lastRuledEmail, placeUnder, ruleBehind, settingsBeneath } from "./inherited.ts";
-import { type Rule, ruleOf, sameRule } from "./rules.ts";
+import { Failure } from "../../base/failure.ts";
+import { listIfPossible } from "../../base/file-system.ts";
+import { basename, child, dirname, ownFolder, physical } from "../../base/paths.ts";
+import { type Entry, type Include, type Resolution, requireReadable, valueFor, winner } from "../../config/model.ts";
+import { resolveFile } from "../../config/resolve.ts";
+import type { Machine } from "../../git/installation.ts";
+import { lastRuledEmail, placeUnder, ruleBehind, settingsBeneath } from "../rules/inherited.ts";
+import { type Rule, ruleOf, sameRule } from "../rules/rules.ts";
 
 const SUFFIX = ".gitconfig";
 const OWN_SUFFIX = ".own";

@@ -1,11 +1,11 @@
-import { addSigner, mayAddSigner, SIGNERS_KEY } from "../account/allowed-signers.ts";
-import { signingPublicKey } from "../account/signing-keys.ts";
-import { isAbsolute, tilde } from "../base/paths.ts";
-import type { Plan } from "../changes/plan.ts";
-import { setValue } from "../config/edit.ts";
-import { expandPath } from "../config/expand.ts";
-import { valueFor } from "../config/model.ts";
-import { resolveGlobal } from "../config/resolve.ts";
+import { addSigner, mayAddSigner, SIGNERS_KEY } from "../../account/allowed-signers.ts";
+import { signingPublicKey } from "../../account/signing-keys.ts";
+import { isAbsolute, tilde } from "../../base/paths.ts";
+import type { Plan } from "../../changes/plan.ts";
+import { setValue } from "../../config/edit.ts";
+import { expandPath } from "../../config/expand.ts";
+import { valueFor } from "../../config/model.ts";
+import { resolveGlobal } from "../../config/resolve.ts";
 import { besideProfile, emailOf, type Profile } from "./store.ts";
 
 export const signersFileOf = (profileFile: string): string => besideProfile(profileFile, ".allowed_signers");

@@ -1,11 +1,11 @@
-import { dirname, isAbsolute, tilde } from "../base/paths.ts";
-import type { Plan } from "../changes/plan.ts";
-import { beforeSection, includeLines, insertLines, removeEntries } from "../config/edit.ts";
-import type { Entry, Include, Resolution } from "../config/model.ts";
-import { parseConfig } from "../config/parse.ts";
-import { resolveGlobal } from "../config/resolve.ts";
-import { escapeGlob } from "../config/wildmatch.ts";
-import type { Machine } from "../git/installation.ts";
+import { dirname, isAbsolute, tilde } from "../../base/paths.ts";
+import type { Plan } from "../../changes/plan.ts";
+import { beforeSection, includeLines, insertLines, removeEntries } from "../../config/edit.ts";
+import type { Entry, Include, Resolution } from "../../config/model.ts";
+import { parseConfig } from "../../config/parse.ts";
+import { resolveGlobal } from "../../config/resolve.ts";
+import { escapeGlob } from "../../config/wildmatch.ts";
+import type { Machine } from "../../git/installation.ts";
 
 /** The line of the top-level file through which an entry is read. */
 export const outermost = (entry: Entry): Entry => entry.via[0]?.entry ?? entry;

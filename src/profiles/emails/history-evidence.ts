@@ -1,14 +1,14 @@
-import { plural } from "../base/text.ts";
-import { type Resolution, valueFor } from "../config/model.ts";
-import { localCommits } from "../git/local-commits.ts";
-import { type Commit, recentCommits, type Signature } from "../git/log.ts";
-import { openRefs } from "../git/ref-store.ts";
-import { currentBranch, HEADS } from "../git/repository.ts";
-import { domainOf, isSharedDomain, sameEmail } from "../identity/email.ts";
-import { configuredIdentity } from "../identity/identity.ts";
+import { plural } from "../../base/text.ts";
+import { type Resolution, valueFor } from "../../config/model.ts";
+import { localCommits } from "../../git/local-commits.ts";
+import { type Commit, recentCommits, type Signature } from "../../git/log.ts";
+import { openRefs } from "../../git/ref-store.ts";
+import { currentBranch, HEADS } from "../../git/repository.ts";
+import { domainOf, isSharedDomain, sameEmail } from "../../identity/email.ts";
+import { configuredIdentity } from "../../identity/identity.ts";
+import { PROFILE_KEY } from "../stored/store.ts";
 import { type Choice, identityChoices } from "./choices.ts";
 import { checksIdentity, expectedIdentity } from "./expected.ts";
-import { PROFILE_KEY } from "./store.ts";
 
 /** The pre-commit script reads as many. */
 export const MOST_COMMITS = 200;

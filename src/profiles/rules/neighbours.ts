@@ -1,10 +1,10 @@
-import { child } from "../base/paths.ts";
-import { folderGlob, parseCondition } from "../config/conditions.ts";
-import { type Entry, type Include, isConditional, type Resolution } from "../config/model.ts";
-import { resolveFile } from "../config/resolve.ts";
+import { child } from "../../base/paths.ts";
+import { folderGlob, parseCondition } from "../../config/conditions.ts";
+import { type Entry, type Include, isConditional, type Resolution } from "../../config/model.ts";
+import { resolveFile } from "../../config/resolve.ts";
+import { profileAt } from "../stored/store.ts";
 import { outranks, type Rule, ruleOf, sameRule } from "./rules.ts";
 import { covers, placesUnder } from "./sample-places.ts";
-import { profileAt } from "./store.ts";
 
 export interface Neighbours {
   /** The index of the last entry that the rule has to come after. */

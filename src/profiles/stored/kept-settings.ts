@@ -1,14 +1,14 @@
-import { tilde } from "../base/paths.ts";
-import type { Plan } from "../changes/plan.ts";
-import { includeLines, insertLines, removeEntries, setValue } from "../config/edit.ts";
-import { includedPath } from "../config/expand.ts";
-import { splitKey } from "../config/keys.ts";
-import type { Entry } from "../config/model.ts";
-import { resolveFile, resolveGlobal } from "../config/resolve.ts";
-import type { Machine } from "../git/installation.ts";
-import { portableCondition } from "./move-includes.ts";
-import type { Spill } from "./reach.ts";
-import { ruleOf, sameRule } from "./rules.ts";
+import { tilde } from "../../base/paths.ts";
+import type { Plan } from "../../changes/plan.ts";
+import { includeLines, insertLines, removeEntries, setValue } from "../../config/edit.ts";
+import { includedPath } from "../../config/expand.ts";
+import { splitKey } from "../../config/keys.ts";
+import type { Entry } from "../../config/model.ts";
+import { resolveFile, resolveGlobal } from "../../config/resolve.ts";
+import type { Machine } from "../../git/installation.ts";
+import { portableCondition } from "../rules/move-includes.ts";
+import type { Spill } from "../rules/reach.ts";
+import { ruleOf, sameRule } from "../rules/rules.ts";
 import { besideProfile } from "./store.ts";
 
 /** What Git does when a key is not set. It looks a GPG key up by the committer's email. */

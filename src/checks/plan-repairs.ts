@@ -1,7 +1,5 @@
 import { Failure } from "../base/failure.ts";
 import type { Plan } from "../changes/plan.ts";
-import type { Finding, Repair } from "../checks/finding.ts";
-import { inspectAll } from "../checks/inspect.ts";
 import type { Resolution } from "../config/model.ts";
 import { resolve, resolveFile } from "../config/resolve.ts";
 import { openRefs } from "../git/ref-store.ts";
@@ -9,6 +7,8 @@ import type { Launcher } from "../hooks/guard-scripts.ts";
 import { withCheckedReach } from "../profiles/rules/reach.ts";
 import { newDestinations } from "../push/reach.ts";
 import { targetName } from "../push/tracking.ts";
+import type { Finding, Repair } from "./finding.ts";
+import { inspectAll } from "./inspect.ts";
 
 export interface Repaired {
   done: string[];

@@ -8,12 +8,12 @@ import { type Resolution, requireReadable, valueFor } from "../../../config/mode
 import { resolveGlobal } from "../../../config/resolve.ts";
 import { identityChoices } from "../../../profiles/emails/choices.ts";
 import { isRisky } from "../../../push/tracking.ts";
-import { type Decision, decideEach, type Evidence, takenIn } from "../../../scan/decisions.ts";
-import { OwnRules } from "../../../scan/own-rules.ts";
-import { propose } from "../../../scan/proposals.ts";
-import { planSetup, type SetupChoices, type SetupResult } from "../../../scan/setup-plan.ts";
-import { Surveyor } from "../../../scan/survey.ts";
-import { stillUnguarded, unguardedFinding } from "../../../scan/unguarded.ts";
+import { type Decision, decideEach, type Evidence, takenIn } from "../../../scan/setup/decisions.ts";
+import { OwnRules } from "../../../scan/setup/own-rules.ts";
+import { planSetup, type SetupChoices, type SetupResult } from "../../../scan/setup/plan.ts";
+import { propose } from "../../../scan/setup/proposals.ts";
+import { Surveyor } from "../../../scan/setup/survey.ts";
+import { stillUnguarded, unguardedFinding } from "../../../scan/setup/unguarded.ts";
 import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../../command.ts";
 import { EXIT, type ExitCode } from "../../context.ts";
 import { applyPlanned, changeJson, type Outcome } from "../../shared/change.ts";

@@ -1,22 +1,22 @@
-import { child } from "../base/paths.ts";
-import type { Resolution } from "../config/model.ts";
-import { isRepositoryScope } from "../config/model.ts";
-import type { Machine } from "../git/installation.ts";
-import { lastLocalCommitters } from "../git/local-commits.ts";
-import { type DatedSignature, recentAuthors, type Signature } from "../git/log.ts";
-import { openRefs } from "../git/ref-store.ts";
-import { currentBranch, HEADS, type Repository } from "../git/repository.ts";
-import { emailFault, isPlaceholder, sameEmail } from "../identity/email.ts";
-import { configuredIdentity, type Field, signatureOf } from "../identity/identity.ts";
-import { expectedIdentity } from "../profiles/emails/expected.ts";
-import { MOST_COMMITS } from "../profiles/emails/history-evidence.ts";
-import { OwnEmails } from "../profiles/emails/own-emails.ts";
-import { ownerOf } from "../profiles/rules/remotes.ts";
-import { readRemotes } from "../push/remotes.ts";
-import { isRisky, pushMode } from "../push/tracking.ts";
-import { branchesTrackingOtherNames } from "../push/tracking-changes.ts";
+import { child } from "../../base/paths.ts";
+import type { Resolution } from "../../config/model.ts";
+import { isRepositoryScope } from "../../config/model.ts";
+import type { Machine } from "../../git/installation.ts";
+import { lastLocalCommitters } from "../../git/local-commits.ts";
+import { type DatedSignature, recentAuthors, type Signature } from "../../git/log.ts";
+import { openRefs } from "../../git/ref-store.ts";
+import { currentBranch, HEADS, type Repository } from "../../git/repository.ts";
+import { emailFault, isPlaceholder, sameEmail } from "../../identity/email.ts";
+import { configuredIdentity, type Field, signatureOf } from "../../identity/identity.ts";
+import { expectedIdentity } from "../../profiles/emails/expected.ts";
+import { MOST_COMMITS } from "../../profiles/emails/history-evidence.ts";
+import { OwnEmails } from "../../profiles/emails/own-emails.ts";
+import { ownerOf } from "../../profiles/rules/remotes.ts";
+import { readRemotes } from "../../push/remotes.ts";
+import { isRisky, pushMode } from "../../push/tracking.ts";
+import { branchesTrackingOtherNames } from "../../push/tracking-changes.ts";
+import { Scanner } from "../scan.ts";
 import type { OwnRules } from "./own-rules.ts";
-import { Scanner } from "./scan.ts";
 
 /** What `setup` knows of one repository. */
 export interface Surveyed {

@@ -1,9 +1,9 @@
-import { Failure } from "../base/failure.ts";
-import { tilde } from "../base/paths.ts";
-import { listed } from "../base/text.ts";
-import type { Machine } from "../git/installation.ts";
+import { Failure } from "../../base/failure.ts";
+import { tilde } from "../../base/paths.ts";
+import { listed } from "../../base/text.ts";
+import type { Machine } from "../../git/installation.ts";
+import { tryProposal } from "./plan.ts";
 import type { Proposal } from "./proposals.ts";
-import { tryProposal } from "./setup-plan.ts";
 import type { Surveyed } from "./survey.ts";
 
 const MOST_NAMED = 3;

@@ -100,7 +100,7 @@ function netrcLogin(host: Host, url: RemoteUrl): Override[] {
 const GITHUB_HOST = /^(github\.com|github\.localhost|.+\.ghe\.com)$/i;
 
 /** The variable whose token gh hands out, whoever is logged in. It has one pair for GitHub's own hosts, and one for the rest. */
-export function ghTokenVariable({ env }: Host, url: RemoteUrl): string | null {
+function ghTokenVariable({ env }: Host, url: RemoteUrl): string | null {
   const names = GITHUB_HOST.test(url.host ?? "")
     ? ["GH_TOKEN", "GITHUB_TOKEN"]
     : ["GH_ENTERPRISE_TOKEN", "GITHUB_ENTERPRISE_TOKEN"];

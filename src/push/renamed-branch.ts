@@ -66,7 +66,7 @@ export function wasDefault(known: KnownRemote, branch: string, now: string | nul
 }
 
 /** The remote's default branch, if that is known and has another name than this. */
-export function successorOf({ machine, refs, remote }: KnownRemote, branch: string): string | null {
+function successorOf({ machine, refs, remote }: KnownRemote, branch: string): string | null {
   const prefix = `${REMOTES}${remote.name}/`;
   const named = defaultBranch(remote.name, refs);
   if (named !== null && named !== branch && refs.hash(prefix + named)) return named;

@@ -65,7 +65,7 @@ function httpsAccount(config: Resolution, { url, decidedBy }: PushUrl, username:
 }
 
 /** What every call to a remote needs, so that it asks nothing unattended and stores nothing. */
-export async function carefully(
+async function carefully(
   stage: Stage,
   { url }: PushUrl,
 ): Promise<{ env: Env; settings: Setting[]; greet(): Promise<string | null> }> {

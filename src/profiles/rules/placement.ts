@@ -40,7 +40,7 @@ function withLinesAbove(text: ByteString, section: Section | null | undefined, l
 export const spelledApart = (condition: string): string => condition.replace(/\/$/, "/**");
 
 /** Whether the rule names a folder, or a profile, by a path that holds on this machine only. */
-export function namesAbsolutePath(machine: Machine, rule: Rule, file: string): boolean {
+function namesAbsolutePath(machine: Machine, rule: Rule, file: string): boolean {
   const paths = rule.kind === "folder" ? [file, rule.place] : [file];
   return paths.some((path) => !tilde(machine, path).startsWith("~"));
 }

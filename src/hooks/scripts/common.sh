@@ -38,8 +38,10 @@ say_guards_are_off() {
   echo "  Each repository says this once. Install gitguard again to restore them,"
   echo "  or to remove them everywhere with \"gitguard uninstall\"."
   folder=$(CDPATH='' cd "${script%[/\\]*}" && pwd -P)
+  unsafe_to_paste='*[!A-Za-z0-9/._+@ -]*'
+  # shellcheck disable=SC2254 # a pattern
   case $folder in
-    *[!A-Za-z0-9/._+@\ -]*) ;;
+    $unsafe_to_paste) ;;
     */gitguard | */gitguard/hooks) echo "  Remove them without it:  rm -r '$folder'" ;;
   esac
 }
@@ -49,6 +51,7 @@ read_head() {
   head=''
   [ -n "${GIT_DIR-}" ] || [ ! -f .git/HEAD ] || read -r head <.git/HEAD
   head=${head#ref: }
+  # With reftable, the file names "refs/heads/.invalid". A branch may itself be a symbolic ref.
   case $head in
     refs/heads/[!.]*) [ ! -f ".git/$head" ] || { read -r tip <".git/$head" && [ "$tip" = "${tip#ref:}" ]; } || head='' ;;
     *) head='' ;;

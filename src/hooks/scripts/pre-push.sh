@@ -1,4 +1,5 @@
 #!/bin/sh
+# shellcheck disable=SC2254 # variables hold patterns
 # shellcheck source=/dev/null
 . ./common.sh
 # shellcheck source=/dev/null
@@ -9,6 +10,10 @@
 # Past these sizes, one Node is cheaper than this script.
 MOST_REFS=5
 MOST_COMMITS=500
+# Shell patterns.
+NOT_ALL_ZEROS='*[!0]*'
+SPECIAL_IN_REGEX='*[+(){}|$]*'
+FULL_HASH='????????????????????????????????????????*'
 
 # From the right, because the source is the text as typed, and may hold spaces.
 split_line() {
@@ -17,7 +22,7 @@ split_line() {
   new=${source##* } source=${source% *}
   branch=${target#refs/heads/}
   [ "$source" = HEAD ] && read_head && source=$head
-  case $old in *[!0]*) ;; *) old='' ;; esac
+  case $old in $NOT_ALL_ZEROS) ;; *) old='' ;; esac
 }
 
 has_line() {
@@ -37,9 +42,9 @@ emails_are_known() {
     case $line in
       "commit "*) count=$((count + 1)) ;;
       -*) ;;
-      ?:*@*@*) return 1 ;;
-      ?:*@*) line=${line##*<} && is_known "push ${line%>}" || return 1 ;;
-      ?:*) ;;
+      ?:*@*@*) return 1 ;; # trailers with several emails
+      ?:*@*) line=${line##*<} && is_known "push ${line%>}" || return 1 ;; # with one
+      ?:*) ;; # with none
       *) is_known "push ${line#?}" || return 1 ;;
     esac
   done
@@ -80,8 +85,8 @@ all_is_well() {
   for ref in $refs; do
     split_line "$ref"
     [ $((count += 1)) -le $MOST_REFS ] || break
-    # These would mean something else in the pattern of keys.
-    case $branch in *[+\(\){}\|\$]*) count=$((MOST_REFS + 1)) ;; *) names=$names\|$branch ;; esac
+    # The names go into the pattern of keys.
+    case $branch in $SPECIAL_IN_REGEX) count=$((MOST_REFS + 1)) ;; *) names=$names\|$branch ;; esac
   done
   recall "|^branch[.](/$names)[.](merge|remote)\$"
   is_skipped && return 0
@@ -101,7 +106,7 @@ check_names_only() {
     name=${source%%[~^]*}
     case $name in
       HEAD | @ | HEAD@\{*) read_head; name=$head ;;
-      refs/* | "(delete)" | ????????????????????????????????????????*) ;;
+      refs/* | "(delete)" | $FULL_HASH) ;;
       *) git show-ref -q --verify "refs/heads/$name" && name=refs/heads/$name ;;
     esac
     case $name in "$target") continue ;; refs/heads/*) name=${name#refs/heads/} ;; *) continue ;; esac

@@ -1,14 +1,7 @@
 import { expect, test } from "vitest";
 import { said } from "../support/remedies.ts";
 import { HOME_CONFIG, needsTool, Sandbox, toolPath } from "../support/sandbox.ts";
-import { startHttpsForge } from "../support/servers.ts";
-
-/** Stands in for gh 2.40 or later, logged in as whoever ~/logins lists. */
-const GH = `#!/bin/sh
-[ "$1" != --version ] || exec echo gh version 2.60.0
-printf '%s\\n' "$@" > ~/gh-args
-grep -qxF -- "$6" ~/logins && printf 'token-of-%s\\n' "$6"
-`;
+import { GH, startHttpsForge } from "../support/servers.ts";
 
 async function forge(context, flags = "") {
   const box = new Sandbox(`${HOME_CONFIG}[credential]\n\thelper = store\n`)

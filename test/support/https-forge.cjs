@@ -5,7 +5,7 @@ const { readFileSync, writeFileSync } = require("node:fs");
 const [root, port] = process.argv.slice(2);
 const tls = { key: readFileSync(`${root}/tls.key`), cert: readFileSync(`${root}/tls.crt`) };
 
-function answer(request, response) {
+async function answer(request, response) {
   const [login, token] = atob(request.headers.authorization?.split(" ")[1] ?? "").split(":");
   if (token !== `token-of-${login}`) return response.writeHead(401, { "WWW-Authenticate": "Basic" }).end();
   writeFileSync(`${root}/seen`, login);
@@ -14,12 +14,13 @@ function answer(request, response) {
     PATH: process.env.PATH,
     GIT_PROJECT_ROOT: `${root}/home`,
     GIT_HTTP_EXPORT_ALL: "1",
-    REQUEST_METHOD: "GET",
+    REQUEST_METHOD: request.method,
+    CONTENT_TYPE: request.headers["content-type"],
     REMOTE_USER: login,
     PATH_INFO,
     QUERY_STRING,
   };
-  const output = execFileSync("git", ["http-backend"], { env });
+  const output = execFileSync("git", ["http-backend"], { env, input: Buffer.concat(await request.toArray()) });
   const type = /Content-Type: (.*)\r/.exec(output)[1];
   response.writeHead(200, { "Content-Type": type }).end(output.subarray(output.indexOf("\r\n\r\n") + 4));
 }

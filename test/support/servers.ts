@@ -9,6 +9,13 @@ const NSS_WRAPPER = readdirSync("/usr/lib")
   .map((folder) => `/usr/lib/${folder}/libnss_wrapper.so`)
   .find(existsSync);
 
+/** Stands in for gh 2.40 or later, logged in as whoever ~/logins lists. */
+export const GH = `#!/bin/sh
+[ "$1" != --version ] || exec echo gh version 2.60.0
+printf '%s\\n' "$@" > ~/gh-args
+grep -qxF -- "$6" ~/logins && printf 'token-of-%s\\n' "$6"
+`;
+
 function freePort() {
   return new Promise((resolve) => {
     const probe = createServer().listen(0, "127.0.0.1", () => {

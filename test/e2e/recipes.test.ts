@@ -1,0 +1,87 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { CHECKOUT, Sandbox } from "../support/sandbox.ts";
+import { GH, startHttpsForge, startSshForge } from "../support/servers.ts";
+
+const page = (name) => readFileSync(`${CHECKOUT}/docs/${name}.md`, "utf8");
+const [OVER_SSH, OVER_HTTPS] = [...page("two-accounts").matchAll(/```sh\n(.*?)```/gs)].map(([, commands]) => commands);
+
+/** The email of a commit and the account that the server sees, in the recipe's clone and in one outside ~/work. */
+function identities(box, url, connectsAs) {
+  box.sh(`git clone -q ${url} ~/play/app`);
+  return ["work/app", "play/app"].map((folder) => [box.cd(folder).committedAs(), connectsAs()]);
+}
+
+test("two accounts over SSH", async (context) => {
+  const box = new Sandbox().clone().cd(".");
+  const { connectsAs } = await startSshForge(context, box);
+  const url = "git@forge:origin.git";
+  // A profile with no repository yet is checked against github.com. That only reads the ssh config.
+  expect(box.sh(OVER_SSH.replace("git@github.com:acme/app.git", url))).toMatch(/verified +work /);
+  expect(identities(box, url, connectsAs)).toEqual([
+    ["ada@corp.example", "work"],
+    ["ada@example.org", "personal"],
+  ]);
+});
+
+test("two accounts over HTTPS, with gh", async (context) => {
+  const box = new Sandbox().clone().cd(".").write("../bin/gh", GH, 0o755).write("logins", "ada\nada-corp\n");
+  const { host, connectsAs } = await startHttpsForge(context, box);
+  box.env.PATH = `${box.path("../bin")}:${box.env.PATH}`;
+  const commands = OVER_HTTPS.replaceAll("github.com", host).replace("acme/app.git", "origin.git");
+  expect(box.sh(commands)).toMatch(/verified +ada-corp /);
+  expect(identities(box, `https://${host}/origin.git`, connectsAs)).toEqual([
+    ["ada@corp.example", "ada-corp"],
+    ["ada@example.org", "ada"],
+  ]);
+});
+
+const COMMIT = "git commit --allow-empty -m x";
+/** For each row of "What Git says": how to get there, the Git command that says it, and what gitguard then names. */
+const SYMPTOMS = {
+  "Please tell me who you are": [
+    "printf '[user]\\nname = A\\nuseConfigOnly\\n[includeIf \"gitdir:~/work\"]\\npath = w\\n' > ~/.gitconfig",
+    COMMIT,
+    "include-missing-slash",
+  ],
+  "bad config line": ["echo '[user' >> ~/.gitconfig", COMMIT, "config-syntax"],
+  "exceeded maximum include depth": ["git config --global include.path .gitconfig", COMMIT, "in a cycle"],
+  "has no upstream branch": ["git checkout -qb x", "git push", "git push -u origin"],
+  "The upstream branch of your current branch does not match": [
+    "git checkout -qb x origin/dev",
+    "git push",
+    "the upstream of x is dev",
+  ],
+  "gpg failed to sign the data": [
+    "git config commit.gpgSign true; git config gpg.program false",
+    COMMIT,
+    "gpg.program",
+  ],
+  "does not appear to be a git repository": [
+    "git remote set-url origin ~/gone",
+    "git push",
+    "remote.origin.url is $HOME/gone",
+  ],
+  "hook was ignored because it's not set as executable": [
+    "gitguard install-hook; chmod -x .git/hooks/pre-commit",
+    COMMIT,
+    "run bit",
+  ],
+  "templates not found": [
+    "git config --global init.templateDir '~/.local/share/gitguard/template'",
+    "git init ~/new",
+    "to the new form",
+  ],
+  "gitguard: push blocked": ["gitguard install-hook", `${COMMIT}; git push origin main:dev`, "would update origin/dev"],
+};
+const TABLE = /\| Git says .*?\n\n/s.exec(page("troubleshooting"))[0];
+const ROWS = [...TABLE.matchAll(/^\| `(.*?)`.*\| `(gitguard.*?)`/gm)].map(([, words, command]) => [words, command]);
+
+test.for(ROWS)("Git says %j, and %s names the cause", ([words, command]) => {
+  const [script, failing, cause] = SYMPTOMS[words];
+  const box = new Sandbox().clone();
+  box.sh(script);
+  expect(box.run(failing).stderr).toContain(words);
+  const { stdout, stderr } = box.run(command.replace("--fix", "--fix --yes"));
+  expect(stdout + stderr).toContain(cause);
+});

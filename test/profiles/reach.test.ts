@@ -131,4 +131,7 @@ test("a Latin-1 name stays where it is, byte for byte", () => {
   const box = new Sandbox(Buffer.from("[user]\nname = Zo\xeb\n", "latin1"));
   box.sh("gitguard profile add me ~/code --email me@x");
   expect(box.repo("code/r").sh("git config user.name | od -An -tx1")).toBe("5a 6f eb 0a");
+  const { stdout, stderr } = box.run("gitguard profile export");
+  expect(stdout).not.toContain("Zo");
+  expect(stderr).toContain("its name, which is not UTF-8");
 });

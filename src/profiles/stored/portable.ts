@@ -27,6 +27,9 @@ const FIELD_NAMES: Record<keyof Fields, string> = {
 };
 const FIELDS = Object.keys(FIELD_NAMES) as (keyof Fields)[];
 
+/** Printed with its invalid bytes escaped, a value would be another one once imported. */
+const isExportable = (value: string | undefined): value is string => !!value && !hasInvalidUtf8(value);
+
 export function exportProfiles(machine: Machine, profiles: Profile[]): string {
   // ini reads a backslash as an escape, but escapes it only inside quotes.
   const line = (key: string, value: string): string => {
@@ -38,7 +41,7 @@ export function exportProfiles(machine: Machine, profiles: Profile[]): string {
     return [
       "",
       `[profile ${profile.name}]`,
-      ...FIELDS.flatMap((field) => (fields[field] ? [line(FIELD_NAMES[field], fields[field])] : [])),
+      ...FIELDS.flatMap((field) => (isExportable(fields[field]) ? [line(FIELD_NAMES[field], fields[field])] : [])),
       ...profile.rules.map((rule) => line(rule.kind === "folder" ? "dir[]" : "remote[]", describeRule(machine, rule))),
       ...accountsIn(profile.entries).map(({ login, host, gh }) =>
         line(gh ? "gh-account[]" : "account[]", `${login}@${host}`),
@@ -135,7 +138,9 @@ export function parseProfiles(machine: Machine, bytes: Buffer, file: string): Im
 
 /** What a profile holds that its export does not. */
 export function unexportedKeys(machine: Machine, profile: Profile): string[] {
-  const { sshKey = "", signingKey } = fieldsOf(profile);
+  const fields = fieldsOf(profile);
+  const { sshKey = "", signingKey } = fields;
+  const garbled = FIELDS.filter((field) => hasInvalidUtf8(fields[field] ?? ""));
   // An import works these two out from the key alone.
   const implied = signingKey
     ? { "gpg.format": looksLikeSshKey(signingKey) ? "ssh" : "openpgp", "commit.gpgsign": "true" }
@@ -160,6 +165,7 @@ export function unexportedKeys(machine: Machine, profile: Profile): string[] {
   const keys = profile.entries.filter((entry) => !isCarried(entry)).map(({ key }) => key);
   return [
     ...new Set(keys),
+    ...garbled.map((field) => `its ${FIELD_NAMES[field]}, which is not UTF-8`),
     ...changed.map(([key, value]) => `${key} = ${value}`),
     ...profile.otherConditions.map((condition) => `includeIf "${condition}"`),
   ];

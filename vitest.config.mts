@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     globalSetup: "test/support/install-package.ts",
+    reporters: ["default", "./test/support/missing-tools.ts"],
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: "100%",

@@ -7,6 +7,7 @@ import { fileSystemOver } from "../../src/base/file-system.ts";
 import { createHost } from "../../src/base/host.ts";
 import { withInstalledGit } from "../../src/git/installation.ts";
 import { firstVersionWith } from "../../src/git/version.ts";
+import { NEEDS_TOOLS } from "./missing-tools.ts";
 
 export const CHECKOUT = resolve(import.meta.dirname, "../..");
 export const PACKAGE = join(inject("prefix"), "lib/node_modules/@gitguard/cli");
@@ -32,7 +33,7 @@ export function toolPath(name) {
 
 /** A missing tool skips the test on a developer's machine, and fails it in CI. */
 export function needsTool({ skip }, name) {
-  skip(!process.env.CI && !toolPath(name), `needs ${name} on PATH`);
+  skip(!process.env.CI && !toolPath(name), NEEDS_TOOLS + name);
 }
 
 /** A temporary HOME with a cleared environment. Paths are relative to that HOME. */

@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { existsSync, readdirSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { expect, onTestFinished } from "vitest";
+import { NEEDS_TOOLS } from "./missing-tools.ts";
 import { CHECKOUT, needsTool } from "./sandbox.ts";
 
 const SSHD = "/usr/sbin/sshd";
@@ -59,7 +60,8 @@ export async function startAgent(box) {
  * and ~/.ssh/personal, and greets whoever asks for a shell. It writes the account that it saw to ~/../seen.
  */
 export async function startSshForge(context, box) {
-  context.skip(!process.env.CI && !(NSS_WRAPPER && existsSync(SSHD)), "needs sshd and libnss-wrapper");
+  const missing = [...(existsSync(SSHD) ? [] : [SSHD]), ...(NSS_WRAPPER ? [] : ["libnss-wrapper"])];
+  context.skip(!process.env.CI && missing.length > 0, NEEDS_TOOLS + missing.join(" "));
   const { root, home } = box;
   const [uid, gid] = [process.getuid(), process.getgid()];
   // ssh finds ~/.ssh through the password file.

@@ -39,7 +39,8 @@ export function loadBundle<Exports>(file: string, cacheName: string): Exports {
   // npm gives every file the same time of modification, but cannot choose the time of change.
   const { size, ino, ctimeMs, uid } = statSync(file);
   const stamp = Buffer.from(`${size} ${ino} ${ctimeMs}`.padEnd(64));
-  const source = readFileSync(file, "utf8");
+  // The build leaves only ASCII in it. Node reads UTF-8 in small pieces, which takes several times as long.
+  const source = readFileSync(file, "latin1");
   const cacheFile = `${cacheName}-${process.versions.v8}-${process.arch}`;
   const cachedData = readCache(cacheFile, stamp);
   const script = new Script(`(function(module,require,importPackage){${source}\n})`, {

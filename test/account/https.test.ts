@@ -29,7 +29,7 @@ test("the account is pinned, and the leak to other repositories is reported unti
       branch   main     its upstream   ~/work/r/.git/config:11
                         push.default is "simple", Git's default
       remote   origin   branch.main.remote   ~/work/r/.git/config:10
-      account  work     profile work   ~/.config/gitguard/profiles/work.gitconfig:7
+      account  work     profile work   ~/.config/gitguard/profiles/work.gitconfig:6
       helper   store    credential.helper   ~/.gitconfig:5
 
     warning  account-unpinned  ~/.gitconfig:5
@@ -84,7 +84,7 @@ test("with --gh, the token is gh's and is not stored; logged out, nothing falls 
     "Ada Park <work@x>  (profile work)
 
     warning  account-overridden  ~/work/r/.git/config:13
-      Git will not connect to 127.0.0.1 as work (~/.config/gitguard/profiles/work.gitconfig:7): this later "helper =" clears the profile's helper. Remove it.
+      Git will not connect to 127.0.0.1 as work (~/.config/gitguard/profiles/work.gitconfig:6): this later "helper =" clears the profile's helper. Remove it.
 
     1 problem."
   `);

@@ -10,7 +10,7 @@ const RULE = include("gitdir:~/work/");
 
 function withConfig(config, included = `[user]\n\temail = ${WORK}\n`, script = ":") {
   const box = new Sandbox().repo("work/r").write("w.inc", included);
-  box.sh(`gitguard install-hook; ${script}`);
+  box.prepare("gitguard install-hook").sh(script);
   return box.write(".gitconfig", config);
 }
 
@@ -325,7 +325,7 @@ describe("the email", () => {
 
       The guards are off for new clones. Turn them on:  gitguard install-hook --global
 
-      info  profile-inherits  ~/.config/gitguard/profiles/out.gitconfig:5
+      info  profile-inherits  ~/.config/gitguard/profiles/out.gitconfig:4
         in sets no core.sshCommand, so it gets the one of the profile out around it.
 
       info  profile-remote-limits
@@ -486,13 +486,14 @@ describe("config", () => {
       +[gitguard]
       +	profile = a
 
-      Profile a: (no name) <a@x>
+      Profile a: Ada Park <a@x>
         file        ~/.config/gitguard/profiles/a.gitconfig
         It has no folder or remote. Inside a repository, apply it with:  gitguard profile use a
       ; gitguard profiles. Apply them with "gitguard profile import <this file>".
       version = 1
 
       [profile a]
+      name = Ada Park
       email = a@x
       info  export-incomplete  ~/.config/gitguard/profiles/a.gitconfig
         Only profile fields are exported, so a goes without: pull.rebase."

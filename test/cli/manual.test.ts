@@ -41,7 +41,9 @@ test("the manual has every setting that the source reads", () => {
 });
 
 test("troubleshooting lists exactly the finding ids", () => {
-  const listed = all(read("docs/troubleshooting.md"), /^\| (`[^|]*)\|/gm).flatMap((cell) => all(cell, /`(.*?)`/g));
+  const listed = all(read("docs/troubleshooting.md").split("\n## Findings")[1], /^\| (`[^|]*)\|/gm).flatMap((cell) =>
+    all(cell, /`(.*?)`/g),
+  );
   expect(new Set(listed)).toEqual(new Set([...FINDING_IDS, ...FAILURE_IDS]));
 });
 

@@ -81,7 +81,7 @@ describe("a push over SSH", () => {
       "Ada Park <work@example.com>  (profile work)
 
       warning  ssh-wrong-key  ~/work/r/.git/config:6
-        This repository's own core.sshCommand beats the key ~/.ssh/work (~/.config/gitguard/profiles/work.gitconfig:7).
+        This repository's own core.sshCommand beats the key ~/.ssh/work (~/.config/gitguard/profiles/work.gitconfig:6).
         Remove that setting:  git config --local --unset core.sshcommand
 
       1 problem."

@@ -28,10 +28,13 @@ function accepted(box, keys, spy) {
       const { code, stderr } = box.write("../probed", text(some)).run(`git -c include.path=$HOME/../probed ${probe}`);
       return code === 0 ? null : stderr.toLowerCase();
     };
+    const halving = (some) => {
+      const half = some.slice(0, some.length >> 1);
+      return some.length === 1 ? some[0] : halving(complaintAbout(half) === null ? some.slice(half.length) : half);
+    };
     for (let complaint = complaintAbout(left); complaint !== null; complaint = complaintAbout(left)) {
-      const culprit =
-        left.find((key) => complaint.includes(`'${key.toLowerCase()}'`)) ?? left.find((key) => complaintAbout([key]));
-      expect(culprit, complaint).toBeDefined();
+      const culprit = left.find((key) => complaint.includes(`'${key.toLowerCase()}'`)) ?? halving(left);
+      expect(complaintAbout([culprit]), complaint).not.toBeNull();
       left = left.filter((key) => key !== culprit);
     }
   }

@@ -7,7 +7,6 @@ export default defineConfig({
     ...full.test,
     globalSetup: "test/support/link-package.ts",
     env: { FUZZ_QUICK: "1" },
-    isolate: false,
     include: [
       "test/{base,config,identity}/*.test.ts",
       "test/push/predict.test.ts",

@@ -7,10 +7,9 @@ const PERSONAL = "Host *\n  IdentityFile ~/.ssh/personal\n";
 const ADD = "gitguard profile add work ~/work --email work@x --ssh-key ~/.ssh/work";
 
 async function forge(context) {
-  const box = new Sandbox().clone();
+  const box = new Sandbox().clone().prepare("git remote set-url origin git@forge:origin.git; gitguard install-hook");
   const server = await startSshForge(context, box);
   await startAgent(box);
-  box.sh("git remote set-url origin git@forge:origin.git; gitguard install-hook");
   const hold = (keys) => box.sh(`cd ~/.ssh; ssh-add -qD; for key in ${keys}; do ssh-add -q $key; done`);
   const predicted = () => {
     const { key } = box.json("whereto").account;
@@ -56,7 +55,7 @@ test("a key that could come first is reported, and the cure keeps the alias, por
       SSH key  ~/.ssh/personal   your ssh config   ~/.ssh/config:6
                                  it comes first because the agent holds it
 
-    warning  ssh-wrong-key  ~/.config/gitguard/profiles/work.gitconfig:5
+    warning  ssh-wrong-key  ~/.config/gitguard/profiles/work.gitconfig:4
       ssh may not connect to forge with ~/.ssh/work: it offers ~/.ssh/personal (~/.ssh/config:6) first.
       Use only that key:  gitguard doctor --fix"
   `);
@@ -124,6 +123,10 @@ test("the released script keeps connecting, until doctor --fix replaces it", asy
       Another release of gitguard wrote this script. It may lose settings of your ssh config.
       Replace it:  gitguard doctor --fix
 
+    info  setup-outdated
+      An earlier release left copies of your name or email in profiles. That works here, but may fail on another machine, or ignore your later edits.
+      Move to the new form, changing no email or key:  gitguard doctor --fix
+
     1 problem. To fix it:  gitguard doctor --fix"
   `);
   box.sh("gitguard doctor --fix --yes");
@@ -183,7 +186,8 @@ test("a shared connection beats a profile of the first release, until it is upgr
   const { box, configure, connectsAs } = await forge(context);
   box.sh(`${ADD}; cp ~/.ssh/work ~/key; cp ${CHECKOUT}/fixtures/stored/profile-v1.gitconfig ~/.config/gitguard/profiles/corp.gitconfig
     gitguard profile remove work; gitguard profile edit corp ~/work`);
-  expect(box.json("doctor")).toMatchObject({ code: 0, findings: [{ id: "ssh-shared-connection", severity: "info" }] });
+  const findings = ["profile-drift", "ssh-shared-connection"].map((id) => ({ id, severity: "info" }));
+  expect(box.json("doctor")).toMatchObject({ code: 0, findings });
   configure(`  ControlMaster auto\n  ControlPath ${box.root}/master\n  ControlPersist 60\n`);
   context.onTestFinished(() => void box.run("ssh -O exit git@forge"));
   box.run("ssh -T -i ~/.ssh/personal git@forge </dev/null >/dev/null 2>&1");
@@ -212,7 +216,7 @@ test("a missing key does not fall back to a default one", async (context) => {
   expect(said(box, "gitguard doctor")).toMatchInlineSnapshot(`
     "Ada Park <work@x>  (profile work)
 
-    warning  key-missing  ~/.config/gitguard/profiles/work.gitconfig:5
+    warning  key-missing  ~/.config/gitguard/profiles/work.gitconfig:4
       The SSH key ~/.ssh/work does not exist. Put the key there, or correct this line.
 
     1 problem."
@@ -229,7 +233,7 @@ test("only --verify connects, and it accepts no unknown host key", async (contex
       branch    main          its upstream   ~/work/r/.git/config:11
                               push.default is "simple", Git's default
       remote    origin        branch.main.remote   ~/work/r/.git/config:10
-      SSH key   ~/.ssh/work   profile work   ~/.config/gitguard/profiles/work.gitconfig:5
+      SSH key   ~/.ssh/work   profile work   ~/.config/gitguard/profiles/work.gitconfig:4
       verified  work          the server's greeting"
   `);
   configure("  StrictHostKeyChecking no\n");
@@ -268,7 +272,7 @@ test("scan starts no ssh, and a missing ssh is named", () => {
   expect(said(box, "PATH=~/bare gitguard doctor")).toMatchInlineSnapshot(`
     "Ada Park <work@x>  (profile work)
 
-    warning  tool-missing  ~/.config/gitguard/profiles/work.gitconfig:5
+    warning  tool-missing  ~/.config/gitguard/profiles/work.gitconfig:4
       core.sshcommand is ssh -i ~/.ssh/work -o IdentitiesOnly=yes -o ControlPath=none -o IdentityFile=none, but ssh is not on PATH. Git needs that for a push over SSH. Install it, or put it on PATH.
 
     1 problem."

@@ -8,7 +8,7 @@ const FIX = "gitguard audit --fix --yes";
 /** Its first commit is pushed, under the home email. */
 function underProfile(flags) {
   const box = new Sandbox().clone(flags);
-  box.sh("gitguard profile add corp ~/work --email corp@x");
+  box.prepare("gitguard profile add corp ~/work --email corp@x");
   return box;
 }
 

@@ -8,7 +8,7 @@ const blocksIn = ({ stderr }) => stderr.match(/push blocked/g)?.length ?? 0;
 
 function afterSetup() {
   const box = new Sandbox().clone();
-  box.sh("gitguard setup --yes");
+  box.prepare("gitguard setup --yes");
   return box;
 }
 

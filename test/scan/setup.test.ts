@@ -12,7 +12,7 @@ function livedIn() {
     "w.inc",
     "[user]\n\temail = old@x\n",
   );
-  box.sh(`${MAKE}; local_ src/work/a ada@corp.example; local_ src/work/b ada@corp.example; local_ src/work/c home@example.com
+  box.prepare(`${MAKE}; local_ src/work/a ada@corp.example; local_ src/work/b ada@corp.example; local_ src/work/c home@example.com
     once src/x home@example.com; once src/y home@example.com; once client/p ada@client.example; once old/r old@x
     local_ .cargo/git/dep tool@x; local_ src/x/vendor/dep tool@x`);
   return box;

@@ -5,7 +5,7 @@ import { CHECKOUT, PACKAGE, Sandbox } from "./sandbox.ts";
 /** A clone on br-x, one commit ahead of origin/dev, with no upstream and no guard yet. */
 export function onTopic() {
   const box = new Sandbox().clone();
-  box.sh("git checkout -qb br-x; git commit -q --allow-empty -m topic");
+  box.prepare("git checkout -qb br-x; git commit -q --allow-empty -m topic");
   return box;
 }
 

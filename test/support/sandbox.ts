@@ -1,6 +1,6 @@
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import * as fs from "node:fs";
-import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { expect, inject, onTestFinished } from "vitest";
 import { fileSystemOver } from "../../src/base/file-system.ts";
@@ -36,9 +36,23 @@ export function needsTool({ skip }, name) {
   skip(!process.env.CI && !toolPath(name), NEEDS_TOOLS + name);
 }
 
+/** Goes when the run ends. */
+const SCRATCH = join(inject("prefix"), "scratch");
+
+/** Each worker uses the same few paths again, so a saved scene fits without rewriting the paths in its files. */
+function freeRoot() {
+  fs.mkdirSync(join(SCRATCH, "scenes"), { recursive: true });
+  for (let slot = 0; ; slot++) {
+    const root = join(SCRATCH, `${process.env.VITEST_POOL_ID}-${slot}`);
+    if (fs.mkdirSync(root, { recursive: true, mode: 0o700 })) return root;
+  }
+}
+
 /** A temporary HOME with a cleared environment. Paths are relative to that HOME. */
 export class Sandbox {
-  root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "gitguard-test-")));
+  root = freeRoot();
+  /** All that has made this HOME what it is. Null once a command has run that `prepare` does not know of. */
+  recipe = [];
   home = join(this.root, "home");
   cwd = this.home;
   env = {
@@ -65,12 +79,14 @@ export class Sandbox {
   mode = (name) => fs.statSync(this.path(name)).mode & 0o777;
 
   write(name, content, mode) {
+    this.recipe?.push(["write", name, content, mode]);
     fs.mkdirSync(dirname(this.path(name)), { recursive: true });
     fs.writeFileSync(this.path(name), content, { mode });
     return this;
   }
 
   append(name, content) {
+    this.recipe?.push(["append", name, content]);
     fs.appendFileSync(this.path(name), content);
     return this;
   }
@@ -82,6 +98,7 @@ export class Sandbox {
 
   /** Runs shell text. In the output, this HOME is spelt $HOME. */
   run(script, { env = {}, input } = {}) {
+    this.recipe = null;
     const result = spawnSync("/bin/sh", ["-ec", script], {
       cwd: this.cwd,
       env: { ...this.env, PWD: this.cwd, ...env },
@@ -101,6 +118,21 @@ export class Sandbox {
     return stdout.trim();
   }
 
+  /** Like `sh`, for set-up that many tests share. It runs once, and the others get a copy of the result. */
+  prepare(script) {
+    const recipe = this.recipe && [...this.recipe, [script, this.cwd, { ...this.env }]];
+    const saved = recipe && join(SCRATCH, "scenes", createHash("sha1").update(JSON.stringify(recipe)).digest("hex"));
+    if (saved && fs.existsSync(saved)) {
+      fs.rmSync(this.home, { recursive: true });
+      execFileSync("cp", ["-a", `${saved}/.`, this.root]);
+    } else {
+      this.sh(script);
+      if (saved) execFileSync("cp", ["-a", this.root, saved]);
+    }
+    this.recipe = recipe;
+    return this;
+  }
+
   json(command, options) {
     const { code, stdout } = this.run(`gitguard ${command} --json`, options);
     const object = JSON.parse(stdout);
@@ -113,17 +145,17 @@ export class Sandbox {
 
   /** Makes a repository on the branch main, and enters it. */
   repo(name, flags = "") {
+    const recipe = this.recipe && [...this.recipe, ["repo", name, flags]];
     this.sh(`git init -q -b main ${flags} '${this.path(name).replaceAll("'", "'\\''")}'`);
+    this.recipe = recipe;
     return this.cd(name);
   }
 
   /** ~/work/r on main, with the bare remote ~/origin.git, which has main and dev. */
   clone(flags = "") {
-    this.repo("origin.git", `--bare ${flags}`).repo("work/r", flags);
-    this.sh(
-      "git commit -q --allow-empty -m first; git remote add origin ~/origin.git; git push -qu origin main; git push -q origin main:dev",
-    );
-    return this;
+    this.prepare(`git init -q -b main --bare ${flags} ~/origin.git; git init -q -b main ${flags} ~/work/r; cd ~/work/r
+      git commit -q --allow-empty -m first; git remote add origin ~/origin.git; git push -qu origin main; git push -q origin main:dev`);
+    return this.cd("work/r");
   }
 
   commit(message = "change", env = {}) {

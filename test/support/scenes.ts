@@ -14,7 +14,8 @@ export const include = (condition, path = "~/w.inc") => `[includeIf "${condition
 /** ~/work/r, guarded, under the profile work. Its first commit is pushed, and is by the home email. */
 export function underWork(script = ":", flags = "") {
   const box = new Sandbox().clone(flags);
-  box.sh(`gitguard profile add work ~/work --email ${WORK}; gitguard install-hook; ${script}`);
+  box.prepare(`gitguard profile add work ~/work --email ${WORK}; gitguard install-hook`);
+  if (script !== ":") box.sh(script);
   return box;
 }
 
@@ -24,6 +25,7 @@ export function underRule(script = ":") {
     .clone()
     .write("w.inc", `[user]\n\temail = ${WORK}\n`)
     .write(".gitconfig", HOME_CONFIG + include("gitdir:~/work/"));
-  box.sh(`gitguard install-hook; ${script}`);
+  box.prepare("gitguard install-hook");
+  if (script !== ":") box.sh(script);
   return box;
 }

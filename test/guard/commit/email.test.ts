@@ -7,7 +7,7 @@ const SKIPPED = `GITGUARD_SKIP=1 ${COMMIT}`;
 
 function underProfile() {
   const box = new Sandbox().clone();
-  box.sh(
+  box.prepare(
     "gitguard profile add corp ~/work --email corp@x; gitguard profile add oss ~/oss --email oss@x; gitguard install-hook",
   );
   return box;

@@ -4,7 +4,7 @@ import { offered, Sandbox } from "../../support/sandbox.ts";
 /** On br-x, made from origin/dev, two commits ahead, and guarded. */
 function onTopic(flags = "") {
   const box = new Sandbox().clone(flags);
-  box.sh(
+  box.prepare(
     "git checkout -qb br-x origin/dev; git commit -q --allow-empty -m 'topic one'; git commit -q --allow-empty -m two; gitguard install-hook",
   );
   return box;

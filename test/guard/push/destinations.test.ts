@@ -5,7 +5,7 @@ import { COMMIT, underWork } from "../../support/scenes.ts";
 
 function guarded(script) {
   const box = new Sandbox().clone();
-  box.sh(`gitguard install-hook; ${script}`);
+  box.prepare("gitguard install-hook").sh(script);
   return box;
 }
 

@@ -9,7 +9,7 @@ const SILENT = { code: 0, stdout: "", stderr: "" };
 /** A clone of a remote whose default branch is `name`, beside dev. */
 function cloneOf(name, flags = "") {
   const box = new Sandbox().clone();
-  box.sh(`git -C ~/origin.git branch -M main ${name}; git clone -q ${flags} ~/origin.git ~/work/c`);
+  box.prepare(`git -C ~/origin.git branch -M main ${name}; git clone -q ${flags} ~/origin.git ~/work/c`);
   box.cd("work/c").sh("gitguard install-hook");
   return box;
 }

@@ -72,6 +72,12 @@ describe.for([1, 2])("a set-up of release %i", (version) => {
   });
 });
 
+test("a private profile stays private", () => {
+  const box = setUpBy(1);
+  box.run("chmod 600 .config/gitguard/profiles/work.gitconfig; gitguard doctor --fix --yes");
+  expect(box.mode(".config/gitguard/profiles/work.own")).toBe(0o600);
+});
+
 test("a drifted email is shown with both answers", () => {
   const box = setUpBy(1);
   box.sh("git config -f w.inc user.email new@x");

@@ -1,6 +1,6 @@
 import { basename, physical, tilde } from "../../base/paths.ts";
 import type { Plan } from "../../changes/plan.ts";
-import { bytesOf } from "../../changes/state.ts";
+import { bytesOf, modeOf } from "../../changes/state.ts";
 import { addValue, includeLines, insertLines, replaceValues } from "../../config/edit.ts";
 import { type Entry, entriesFor, type Include, type Resolution, winner } from "../../config/model.ts";
 import { resolveFile } from "../../config/resolve.ts";
@@ -75,7 +75,9 @@ export function followSource(plan: Plan, config: Resolution, name: string, sourc
     plan.editConfig(main, (text) => replaceValues(text, (entry) => (entry.line === line ? spelt : undefined)));
     return;
   }
-  plan.write(own, machine.fs.stat(main).kind === "file" ? bytesOf(plan.state(physical(machine, main))) : "");
+  // With its mode, since a profile may hold a token.
+  const content = plan.state(physical(machine, main));
+  plan.write(own, bytesOf(content), modeOf(content));
   const lines = [`# The profile's own settings are in ${basename(own)}.`, ...includeLines(null, spelt)];
   plan.editConfig(main, () => addValue(insertLines("", 0, lines), "include.path", basename(own)));
 }

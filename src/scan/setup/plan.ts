@@ -3,7 +3,7 @@ import { dirname, isInside, ownFolder, physical, tilde } from "../../base/paths.
 import { remedy } from "../../base/remedy.ts";
 import { plural } from "../../base/text.ts";
 import { machineFile } from "../../changes/machine-file.ts";
-import { Plan } from "../../changes/plan.ts";
+import type { Plan } from "../../changes/plan.ts";
 import { byHand, isReadOnlyConfig } from "../../changes/read-only.ts";
 import { type Finding, finding } from "../../checks/finding.ts";
 import { setValue } from "../../config/edit.ts";
@@ -17,14 +17,12 @@ import { configHook } from "../../hooks/config-hooks.ts";
 import { hooksFolder } from "../../hooks/folder.ts";
 import type { Launcher } from "../../hooks/guard-scripts.ts";
 import { installGlobally } from "../../hooks/install-global.ts";
-import { sameEmail } from "../../identity/email.ts";
-import { configuredIdentity, PARTS } from "../../identity/identity.ts";
+import { PARTS } from "../../identity/identity.ts";
 import { lowerMachineFile, reserveSection } from "../../profiles/rules/placement.ts";
-import { describeRule, outranks } from "../../profiles/rules/rules.ts";
-import { fieldsOf } from "../../profiles/stored/fields.ts";
+import { describeRule } from "../../profiles/rules/rules.ts";
 import { inheritedName, withoutRepeats } from "../../profiles/stored/following.ts";
 import { saveProfile } from "../../profiles/stored/save.ts";
-import { profileNames, readProfile } from "../../profiles/stored/store.ts";
+import { profileNames } from "../../profiles/stored/store.ts";
 import { AUTO_SETUP_KEY, isRisky } from "../../push/tracking.ts";
 import {
   branchesTrackingOtherNames,
@@ -36,7 +34,7 @@ import { chooseUpstreamFixes, describeUpstreamFix, fixUpstreams } from "../../pu
 import { guardAll } from "../guard-all.ts";
 import { Scanner } from "../scan.ts";
 import type { Proposal } from "./proposals.ts";
-import { emailIn, type Surveyed } from "./survey.ts";
+import type { Surveyed } from "./survey.ts";
 
 export interface SetupChoices {
   /** The parts of the default identity that are to be set. */
@@ -63,48 +61,11 @@ function setUsualIdentity(plan: Plan, usual: Partial<Signature>): void {
   }
 }
 
-function applyProposal(plan: Plan, { profile, identity, rule }: Proposal): void {
+export function applyProposal(plan: Plan, { profile, identity, rule }: Proposal): void {
   const isNew = !profileNames(plan.machine).includes(profile);
   const known = { name: inheritedName(resolveGlobal(plan.machine), profile, [rule]) };
   const fields = isNew ? withoutRepeats({ email: identity.email, name: identity.name || undefined }, known) : {};
   saveProfile(plan, { name: profile, fields, add: [rule] });
-}
-
-/** The repositories whose next commit would get another email, and those where only the name would differ. */
-export interface Effect {
-  changes: Surveyed[];
-  renames: Surveyed[];
-}
-
-/** What a proposal would do to existing repositories, or why it cannot be taken at all. */
-export function tryProposal(
-  machine: Machine,
-  earlier: Proposal[],
-  proposal: Proposal,
-  repositories: Surveyed[],
-): Effect | Failure {
-  const plan = new Plan(machine);
-  // Only a rule inside or around this one bears on it.
-  const related = earlier.filter(({ rule }) => outranks(rule, proposal.rule) || outranks(proposal.rule, rule));
-  const applyAll = (): void => {
-    for (const item of [...related, proposal]) applyProposal(plan, item);
-  };
-  const failure = plan.attempt(applyAll, { finishByHand: true });
-  if (failure instanceof Failure) return failure;
-  const { kind, place } = proposal.rule;
-  const isInReach = ({ path, gitDir, owners }: Surveyed): boolean =>
-    kind === "folder" ? isInside(gitDir, place) || isInside(path, place) : owners.includes(place);
-  const profileName = fieldsOf(readProfile(resolveGlobal(plan.machine), proposal.profile)).name;
-  // A repository's own email beats any rule.
-  const mayChange = ({ hasOwnEmail, name }: Surveyed): boolean => !hasOwnEmail || name !== profileName;
-  const scanner = new Scanner(plan.machine);
-  const effect: Effect = { changes: [], renames: [] };
-  for (const repository of repositories.filter(isInReach).filter(mayChange)) {
-    const config = scanner.resolve(repository.path);
-    if (!sameEmail(emailIn(config) ?? "", repository.email ?? "")) effect.changes.push(repository);
-    else if (configuredIdentity(config).committer.name.value !== repository.name) effect.renames.push(repository);
-  }
-  return effect;
 }
 
 /** The value suits this machine's Git. An older one, on another machine, would stop on it. */

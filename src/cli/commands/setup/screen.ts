@@ -10,7 +10,7 @@ import { oddOnesOut, type Proposal } from "../../../scan/setup/proposals.ts";
 import type { Surveyed } from "../../../scan/setup/survey.ts";
 import type { Unguarded } from "../../../scan/setup/unguarded.ts";
 import type { Context } from "../../context.ts";
-import { printPlan } from "../../shared/change.ts";
+import { type Outcome, printPlan } from "../../shared/change.ts";
 import { describeToolClones } from "../../shared/search-folders.ts";
 
 /** What `setup` found on the machine. */
@@ -131,4 +131,20 @@ export function printUnguarded(context: Context, unguarded: Unguarded[]): void {
     return `${tilde(context.machine, path)}: ${why}`;
   });
   printList(context, "Still unguarded:", rows);
+}
+
+export function printEnding({ out, options }: Context, { plan, result, written }: Outcome<SetupResult>): void {
+  const { byHand } = result;
+  out.line();
+  if (byHand) {
+    const unwritten = options.dryRun
+      ? byHand.message.replace("The rest is written; finish", "You would have to finish")
+      : byHand.message;
+    out.message({ headline: unwritten, ...byHand.more });
+    out.line();
+  }
+  const done = byHand ? "Done, but for those lines" : "Done";
+  if (written) out.suggest(remedy(`${done}. Take it all back`, "gitguard undo"));
+  else if (!plan.isEmpty) out.line("Dry run: nothing was written.");
+  else out.line(byHand ? "Only those lines are missing. Nothing was changed." : "Nothing to do. Nothing was changed.");
 }

@@ -1,0 +1,73 @@
+import { Failure } from "../../../base/failure.ts";
+import { type Change, type Planned, planChange } from "../../../changes/apply.ts";
+import { type Decision, type Evidence, takenIn } from "../../../scan/setup/decisions.ts";
+import { planSetup, type SetupChoices, type SetupResult } from "../../../scan/setup/plan.ts";
+import type { Context } from "../../context.ts";
+import { applyPlanned, type Outcome } from "../../shared/change.ts";
+import { launcher } from "../../shared/launcher.ts";
+import { askChoice, askYesNo, canAsk, requireConsent } from "../../shared/prompts.ts";
+import { askAboutEach } from "./questions.ts";
+import { printDetails, printSummary, type Survey } from "./screen.ts";
+
+/** Where the dialogue stands. */
+interface Answers extends Omit<SetupChoices, "proposals"> {
+  decisions: Decision[];
+}
+
+const QUESTION = "Go ahead?";
+const ANSWERS = {
+  yes: "Yes",
+  no: "No",
+  details: "Details: show every line that changes",
+  choose: "Choose: decide on each profile yourself",
+};
+
+function changeFor({ out, machine, title }: Context, survey: Survey, answers: Answers): Change<SetupResult> {
+  const choices = { ...answers, proposals: takenIn(answers.decisions) };
+  const progress = (done: number): void =>
+    out.progress(() => `Preparing ${done} of ${survey.paths.length} repositories`);
+  return { command: title, build: (plan) => planSetup(plan, choices, survey, launcher(machine), progress) };
+}
+
+async function chooseOneByOne(
+  context: Context,
+  answers: Answers,
+  evidence: Evidence,
+  isTrackingRisky: boolean,
+): Promise<Answers> {
+  const decisions = await askAboutEach(context, answers.decisions, evidence);
+  const question = "Stop branches from tracking, and being pushed to, branches of another name?";
+  const fixTracking = isTrackingRisky && (await askYesNo(context, question, answers.fixTracking));
+  return { ...answers, decisions, fixTracking };
+}
+
+/** Shows the summary, and asks until the answer is yes or no. */
+export async function agreeAndApply(
+  context: Context,
+  survey: Survey,
+  suggested: Answers,
+  evidence: Evidence,
+): Promise<Outcome<SetupResult> & Answers> {
+  const { out, machine, options } = context;
+  const hasChoices = suggested.decisions.length > 0 || suggested.fixTracking;
+  const { choose: _, ...withoutChoose } = ANSWERS;
+  const offered: Record<string, string> = hasChoices ? ANSWERS : withoutChoose;
+  let answers = suggested;
+  let planned: Planned<SetupResult> = planChange(machine, changeFor(context, survey, answers));
+  (options.dryRun ? printDetails : printSummary)(context, survey, answers.decisions, planned);
+  if (options.dryRun || planned.plan.isEmpty) return { ...planned, ...answers, written: false };
+  if (!canAsk(context)) await requireConsent(context, QUESTION);
+  while (canAsk(context)) {
+    out.line();
+    const answer = await askChoice(context, QUESTION, offered, "yes");
+    if (answer === "yes") break;
+    if (answer === "no") throw new Failure("usage", "cancelled. Nothing was changed.");
+    if (answer === "choose") {
+      answers = await chooseOneByOne(context, answers, evidence, suggested.fixTracking);
+      planned = planChange(machine, changeFor(context, survey, answers));
+    }
+    out.line();
+    (answer === "details" ? printDetails : printSummary)(context, survey, answers.decisions, planned);
+  }
+  return { ...applyPlanned(context, changeFor(context, survey, answers), planned), ...answers };
+}

@@ -1,0 +1,51 @@
+import { Failure } from "../../base/failure.ts";
+import { isInside } from "../../base/paths.ts";
+import { Plan } from "../../changes/plan.ts";
+import { resolveGlobal } from "../../config/resolve.ts";
+import type { Machine } from "../../git/installation.ts";
+import { sameEmail } from "../../identity/email.ts";
+import { configuredIdentity } from "../../identity/identity.ts";
+import { outranks } from "../../profiles/rules/rules.ts";
+import { fieldsOf } from "../../profiles/stored/fields.ts";
+import { readProfile } from "../../profiles/stored/store.ts";
+import { Scanner } from "../scan.ts";
+import { applyProposal } from "./plan.ts";
+import type { Proposal } from "./proposals.ts";
+import { emailIn, type Surveyed } from "./survey.ts";
+
+/** The repositories whose next commit would get another email, and those where only the name would differ. */
+export interface Effect {
+  changes: Surveyed[];
+  renames: Surveyed[];
+}
+
+/** What a proposal would do to existing repositories, or why it cannot be taken at all. */
+export function tryProposal(
+  machine: Machine,
+  earlier: Proposal[],
+  proposal: Proposal,
+  repositories: Surveyed[],
+): Effect | Failure {
+  const plan = new Plan(machine);
+  // Only a rule inside or around this one bears on it.
+  const related = earlier.filter(({ rule }) => outranks(rule, proposal.rule) || outranks(proposal.rule, rule));
+  const applyAll = (): void => {
+    for (const item of [...related, proposal]) applyProposal(plan, item);
+  };
+  const failure = plan.attempt(applyAll, { finishByHand: true });
+  if (failure instanceof Failure) return failure;
+  const { kind, place } = proposal.rule;
+  const isInReach = ({ path, gitDir, owners }: Surveyed): boolean =>
+    kind === "folder" ? isInside(gitDir, place) || isInside(path, place) : owners.includes(place);
+  const profileName = fieldsOf(readProfile(resolveGlobal(plan.machine), proposal.profile)).name;
+  // A repository's own email beats any rule.
+  const mayChange = ({ hasOwnEmail, name }: Surveyed): boolean => !hasOwnEmail || name !== profileName;
+  const scanner = new Scanner(plan.machine);
+  const effect: Effect = { changes: [], renames: [] };
+  for (const repository of repositories.filter(isInReach).filter(mayChange)) {
+    const config = scanner.resolve(repository.path);
+    if (!sameEmail(emailIn(config) ?? "", repository.email ?? "")) effect.changes.push(repository);
+    else if (configuredIdentity(config).committer.name.value !== repository.name) effect.renames.push(repository);
+  }
+  return effect;
+}

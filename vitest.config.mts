@@ -6,8 +6,7 @@ export default defineConfig({
     reporters: ["default", "./test/support/missing-tools.ts"],
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    // Some tests wait for a server or a terminal, and a core would then be idle.
-    maxWorkers: "150%",
+    maxWorkers: "100%",
     isolate: false,
   },
 });

@@ -186,7 +186,7 @@ test("a shared connection beats a profile of the first release, until it is upgr
   const { box, configure, connectsAs } = await forge(context);
   box.sh(`${ADD}; cp ~/.ssh/work ~/key; cp ${CHECKOUT}/fixtures/stored/profile-v1.gitconfig ~/.config/gitguard/profiles/corp.gitconfig
     gitguard profile remove work; gitguard profile edit corp ~/work`);
-  const findings = ["profile-drift", "ssh-shared-connection"].map((id) => ({ id, severity: "info" }));
+  const findings = ["setup-outdated", "ssh-shared-connection"].map((id) => ({ id, severity: "info" }));
   expect(box.json("doctor")).toMatchObject({ code: 0, findings });
   configure(`  ControlMaster auto\n  ControlPath ${box.root}/master\n  ControlPersist 60\n`);
   context.onTestFinished(() => void box.run("ssh -O exit git@forge"));

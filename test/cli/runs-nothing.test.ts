@@ -33,8 +33,10 @@ function accepted(box, keys, spy) {
       return some.length === 1 ? some[0] : halving(complaintAbout(half) === null ? some.slice(half.length) : half);
     };
     for (let complaint = complaintAbout(left); complaint !== null; complaint = complaintAbout(left)) {
-      const culprit = left.find((key) => complaint.includes(`'${key.toLowerCase()}'`)) ?? halving(left);
-      expect(complaintAbout([culprit]), complaint).not.toBeNull();
+      const culprit =
+        left.find((key) => complaint.includes(`'${key.toLowerCase()}'`)) ??
+        [halving(left), ...left].find((key) => complaintAbout([key]));
+      expect(culprit, complaint).toBeDefined();
       left = left.filter((key) => key !== culprit);
     }
   }

@@ -42,6 +42,8 @@ const SCRATCH = join(inject("prefix"), "scratch");
 /** Each worker uses the same few paths again, so a saved scene fits without rewriting the paths in its files. */
 function freeRoot() {
   fs.mkdirSync(join(SCRATCH, "scenes"), { recursive: true });
+  // One test acts as another user.
+  fs.chmodSync(dirname(SCRATCH), 0o711);
   for (let slot = 0; ; slot++) {
     const root = join(SCRATCH, `${process.env.VITEST_POOL_ID}-${slot}`);
     if (fs.mkdirSync(root, { recursive: true, mode: 0o700 })) return root;

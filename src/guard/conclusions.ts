@@ -52,7 +52,16 @@ function aboutEmails(config: Resolution): string[] {
   return [...aboutCommits(config, expected), ...pushes];
 }
 
-/** Each is one line. A script that does not find the one that it needs asks for a verdict. */
+/**
+ * Each is one line. A script that does not find the permission that it needs asks for a verdict.
+ *
+ *   any-email, any-push       no email has to be checked in a commit, or in a push
+ *   commit <email> <env…>     a commit by this author, under these variables, passes
+ *   push <email>              commits by this email may go out
+ *   any-url, url <name> <url> no other profile claims any URL, or this one
+ *   remote <name>             it is an ordinary remote, and no mirror
+ *   no-push, no-commit <glob> the only two that forbid: such a branch always needs a verdict
+ */
 export function conclusionsFrom(config: Resolution): string[] {
   const settings = readSettings(config);
   // A mirror push deletes branches without naming them to the hook.

@@ -52,17 +52,17 @@ export async function checkPush(
   const facts = gatherPush(config, repository, request);
   const { blocked, stillTracking } = judgePush(facts);
   const { blocks, notes } = await checkEmails(config, repository, facts, request);
-  const objections = blocked.map(({ update, objection }, i) => {
+  const branchBlocks = blocked.map(({ update, objection }, i) => {
     if (i >= MOST_EXPLAINED) return { headline: blockHeadline(facts, update, objection) };
     const background = gatherBackground(config, repository, facts, update);
     const mayPush = blocks.length === 0 && !background.unfetched;
     return blockMessage({ machine: config.machine, facts, update, background, mayPush }, objection);
   });
-  if (objections.length === 0 && mirrorsOverOrigin(facts)) blocks.unshift(mirrorBlock(facts));
+  if (branchBlocks.length === 0 && mirrorsOverOrigin(facts)) blocks.unshift(mirrorBlock(facts));
   const blockedRefs =
     blocks.length > 0 ? request.refs.map(({ ref }) => ref) : blocked.map(({ update }) => HEADS + update.target);
-  if (objections.length + blocks.length > 0)
-    return { blocked: true, messages: [...objections, ...blocks], blockedRefs };
+  if (branchBlocks.length + blocks.length > 0)
+    return { blocked: true, messages: [...branchBlocks, ...blocks], blockedRefs };
   const isCured = facts.intent.setsUpstream && !facts.fork;
   const markOf = (upstream: Upstream): Mark => [
     notedKey(upstream.local),

@@ -22,7 +22,7 @@ export function allowOverwrite(pattern: string): Remedy {
 function lifting(
   { remote, upstreams }: PushFacts,
   { local, target }: BranchUpdate,
-  objection: Objection,
+  objection: Exclude<Objection, "overwrite">,
 ): [label: string, Command] {
   switch (objection) {
     case "mismatch":
@@ -33,7 +33,9 @@ function lifting(
       return ["Always allow commits from no branch", allowCommand(NO_BRANCH, remote, target)];
     case "direct":
       return ["Always allow direct pushes", unprotectCommand(target, "push")];
-    default:
+    case "deletion":
+    case "rewrite":
+    case "renamed":
       return [`Stop protecting ${target}`, unprotectCommand(target)];
   }
 }

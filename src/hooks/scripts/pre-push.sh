@@ -37,10 +37,10 @@ emails_are_known() {
   outgoing=$(ask_git rev-list --missing=allow-any --ignore-missing --boundary "-$MOST_COMMITS" \
     --format='%m%ae%n%m%ce%n%m:%(trailers:only,valueonly,unfold,separator=%x2C)' \
     "$new" ${old:+"^$old"} --not "--remotes=$remote" --)$NL || return 1
-  count=0
+  commits=0
   for line in $outgoing; do
     case $line in
-      "commit "*) count=$((count + 1)) ;;
+      "commit "*) commits=$((commits + 1)) ;;
       -*) ;;
       ?:*@*@*) return 1 ;; # trailers with several emails
       ?:*@*) line=${line##*<} && is_known "push ${line%>}" || return 1 ;; # with one
@@ -48,7 +48,7 @@ emails_are_known() {
       *) is_known "push ${line#?}" || return 1 ;;
     esac
   done
-  [ $count -lt $MOST_COMMITS ]
+  [ $commits -lt $MOST_COMMITS ]
 }
 
 is_fast_forward() {

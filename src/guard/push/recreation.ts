@@ -1,7 +1,8 @@
 import { child } from "../../base/paths.ts";
 import { REMOTES } from "../../git/ref-store.ts";
 import { askRemote } from "../../git/remote-head.ts";
-import { knownBranches } from "../../push/remotes.ts";
+import { HEADS } from "../../git/repository.ts";
+import { knownBranches, trackingRef } from "../../push/remotes.ts";
 import { type KnownRemote, mayHaveBeenDefault, renameOf, wasDefault } from "../../push/renamed-branch.ts";
 import type { Upstream } from "../../push/upstreams.ts";
 import type { PushRequest } from "./input.ts";
@@ -32,7 +33,9 @@ export function recreationOf(
   { url, isUnderWay }: PushRequest,
 ): Recreation | null {
   const { machine, refs, remote } = known;
-  if (!hadIt(known, branch, upstream)) return null;
+  // A single-branch clone has no ref for it either way. Only in a real push does Git say that the remote lacks it.
+  const isNeverFetched = trackingRef(remote, HEADS + branch) === null;
+  if (!hadIt(known, branch, upstream) || (isNeverFetched && !isUnderWay)) return null;
   const renamed = renameOf(known, branch);
   if (renamed?.to) return { was: "renamed", to: renamed.to };
   // Only the remote can tell a default branch that was renamed from a new, empty server.

@@ -97,3 +97,10 @@ test("the hooks of version 2 still block a renamed master before any fetch", () 
   box.sh(`git -C ~/origin.git branch -m master main; ${COMMIT} x`);
   expect(box.run("git push").stderr).toContain("Its default branch is now main");
 });
+
+test("whereto does not take a branch that a single-branch clone never fetches for a deleted one", () => {
+  const box = new Sandbox().clone();
+  box.sh("git clone -q --single-branch ~/origin.git ~/work/c");
+  box.cd("work/c").sh("git checkout -qb n; git commit -q --allow-empty -m x; git push -qu origin n");
+  expect(box.run("gitguard whereto").stdout).not.toContain("had deleted");
+});

@@ -78,7 +78,6 @@ export const REPOSITORY_CHECKS: Check<RepositorySubject>[] = [
 
 /** Run by `doctor` alone. */
 export const MACHINE_CHECKS: Check<MachineSubject>[] = [
-  identityChanged,
   submoduleIdentities,
   templateOutdated,
   machineSettings,
@@ -86,6 +85,7 @@ export const MACHINE_CHECKS: Check<MachineSubject>[] = [
   templateOverridden,
   setupOutdated,
   profileDrift,
+  identityChanged,
   sshScriptOutdated,
   accountFindings,
   everyProfilesAccount,

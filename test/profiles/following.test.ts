@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { said, tryRemedies } from "../support/remedies.ts";
-import { HOME_CONFIG, Sandbox } from "../support/sandbox.ts";
+import { HOME_CONFIG, offered, Sandbox } from "../support/sandbox.ts";
 import { COMMIT, include } from "../support/scenes.ts";
 
 const CONFIG = HOME_CONFIG + include("gitdir:~/work/");
@@ -70,6 +70,28 @@ describe("a profile over a hand-written rule", () => {
     box.sh("gitguard profile edit corp ~/job --drop-dir ~/work");
     expect([identity(box, "pinned"), identity(box, "job/r")]).toEqual(["Ada Park work@x WORK", "Ada Park work@x WORK"]);
     expect(box.findingIds("doctor")).toEqual(["hook-missing"]);
+  });
+
+  test("leads to a working state after its folder is renamed, with the file inside", () => {
+    const box = new Sandbox(HOME_CONFIG + include("gitdir:~/work/", "~/work/inc")).write(
+      "work/inc",
+      "[user]\nemail = work@x\n",
+    );
+    box.repo("work/r").sh(`gitguard profile add corp ~/work; ${COMMIT} x; mv ~/work ~/job`);
+    expect(box.cd("job/r").findingIds("doctor")).not.toContain("identity-changed");
+    box.write(
+      ".gitconfig",
+      box.read(".gitconfig").replace(include("gitdir:~/work/", "~/work/inc"), include("gitdir:~/job/", "~/job/inc")),
+    );
+    box.sh(offered(box.run("gitguard doctor").stdout, "If it is now ~/job"));
+    expect(box.json("whoami")).toMatchObject({ profile: "corp", findings: [], author: { email: { value: "work@x" } } });
+  });
+
+  test("offers to keep its email where the rule has been deleted", () => {
+    const box = following();
+    box.write(".gitconfig", box.read(".gitconfig").replace(include("gitdir:~/work/"), ""));
+    box.sh(offered(box.run("gitguard doctor").stdout, "Keep work@x there"));
+    expect(identity(box)).toBe("Ada Park work@x WORK");
   });
 
   test("is repaired unasked when only the file has moved", () => {

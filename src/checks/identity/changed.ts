@@ -5,11 +5,13 @@ import { sameEmail } from "../../identity/email.ts";
 import { formatPerson } from "../../identity/identity.ts";
 import { gitConfigAt } from "../../identity/source.ts";
 import { OwnEmails } from "../../profiles/emails/own-emails.ts";
-import { type Check, finding } from "../finding.ts";
+import { type Check, finding, isProblem } from "../finding.ts";
 import type { MachineSubject } from "../subject.ts";
 
 /** Editors, agents and test suites run `git config --global`. The reflog still shows who committed here before. */
-export const identityChanged: Check<MachineSubject> = ({ config, identity: { committer } }) => {
+export const identityChanged: Check<MachineSubject> = ({ config, identity: { committer }, found }) => {
+  // A rule that has stopped working explains the change, and the global line is then not to blame.
+  if (found.some((item) => isProblem(item) && /^(include|profile)-/.test(item.id))) return [];
   const { machine, repository } = config;
   const { entry, value } = committer.email;
   if (!repository || !value || entry?.scope !== "global" || isConditional(entry)) return [];
@@ -18,7 +20,8 @@ export const identityChanged: Check<MachineSubject> = ({ config, identity: { com
   if (!before || new OwnEmails(config).certain.has(before.email.toLowerCase())) return [];
   const count = used.filter(({ email }) => sameEmail(email, before.email)).length;
   if (count * 2 <= used.length) return [];
-  const message = `Commits are now by ${formatPerson(committer)}, but ${count} of the last ${used.length} made here were by ${before.name} <${before.email}>.`;
+  const share = used.length === 1 ? "the last one made here was" : `${count} of the last ${used.length} made here were`;
+  const message = `Commits are now by ${formatPerson(committer)}, but ${share} by ${before.name} <${before.email}>.`;
   const restore = remedy(
     "If a tool changed that line, put it back",
     [...gitConfigAt(entry), "user.email", before.email],

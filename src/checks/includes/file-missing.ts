@@ -42,7 +42,7 @@ function diagnose(machine: Machine, include: Include): Finding {
   if (profile) return profileNotHere(profile, include);
   const reader = profileAt(machine, file ?? "");
   if (reader) {
-    const advice = `If your rule's file has moved, "gitguard doctor" says how to follow it.`;
+    const advice = `If that file has moved, correct your own includeIf first, then run "gitguard doctor --fix".`;
     return finding(ID, "warning", include, `${message} The profile ${reader} goes without its settings. ${advice}`);
   }
   // A plain include of a file that only some machines have is a common and sound habit.

@@ -1,12 +1,12 @@
-import { location, tilde } from "../../base/paths.ts";
+import { basename, location, tilde } from "../../base/paths.ts";
 import { remedy } from "../../base/remedy.ts";
 import { type Command, operands } from "../../base/shell.ts";
 import type { Plan } from "../../changes/plan.ts";
 import { addValue, removeKey, setValue } from "../../config/edit.ts";
-import { type Resolution, winner } from "../../config/model.ts";
+import { type Include, type Resolution, winner } from "../../config/model.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { FORMER_EMAIL_KEY } from "../../identity/source.ts";
-import { describeRule } from "../../profiles/rules/rules.ts";
+import { describeRule, type Rule, ruleOf, sameRule } from "../../profiles/rules/rules.ts";
 import { type Copy, copiedFields, hasDrifted, keptCopies, wasNameCopied } from "../../profiles/stored/copies.ts";
 import { followSource, GIVEN_KEY } from "../../profiles/stored/following.ts";
 import {
@@ -79,15 +79,44 @@ function sourceDrift(config: Resolution, { name, source }: Profile): Finding[] {
 }
 
 /** The user has changed or removed the rule that the profile followed. Their edit wins, and the profile's rule is left over. */
-function strandedRules(config: Resolution, { name, file, entries }: Profile): Finding[] {
-  if (winner({ entries }, "user.email")?.file === file) return [];
+function strandedRules(config: Resolution, profile: Profile): Finding[] {
+  const { machine } = config;
+  const { name, file } = profile;
+  const email = winner(profile, "user.email");
+  if (email?.file === file) return [];
   const stranded = followingRules(config, name).filter(({ rule }) => sourceUnder(config, rule) === null);
   return stranded.map(({ rule, include }) => {
-    const gone = `The profile ${name} followed your rule for ${describeRule(config.machine, rule)}, and no rule gives that folder an email now.`;
-    const advice = `If the rule has moved, give the profile its new folder with "gitguard profile edit".`;
-    const drop = ["gitguard", "profile", "edit", name, "--drop-dir", { path: rule.place }];
-    return finding(ID, "warning", include, `${gone} ${advice}`, remedy("Drop the old folder", drop));
+    const folder = describeRule(machine, rule);
+    const edit = (...added: Command): Command => [
+      "gitguard",
+      "profile",
+      "edit",
+      name,
+      ...added,
+      "--drop-dir",
+      { path: rule.place },
+    ];
+    const isGone = machine.fs.stat(rule.place).kind === "missing";
+    const state = isGone
+      ? "which no longer exists. If it has moved, correct that rule first"
+      : "and no rule gives that folder an email now";
+    const moves = foldersOfSource(config, profile).map((moved) =>
+      remedy(`If it is now ${describeRule(machine, moved)}`, edit({ path: moved.place })),
+    );
+    const keep = email && !isGone ? [remedy(`Keep ${email.value} there`, edit({ path: rule.place }))] : [];
+    const [first, ...alternatives] = [...moves, ...keep, remedy("Take the folder off the profile", edit())];
+    const message = `The profile ${name} followed your rule for ${folder}, ${state}.`;
+    return { ...finding(ID, "warning", include, message, first), alternatives };
   });
+}
+
+/** The folders of the user's rules that read a file of the source's name, and that the profile does not have. */
+function foldersOfSource(config: Resolution, { source, rules }: Profile): Rule[] {
+  const { machine } = config;
+  const isNamesake = ({ path }: Include): boolean =>
+    basename(path) === basename(source ?? "") && machine.fs.stat(path).kind === "file";
+  const folders = config.includes.filter(isNamesake).flatMap((include) => ruleOf(config, include) ?? []);
+  return folders.filter((folder) => folder.kind === "folder" && !rules.some((rule) => sameRule(rule, folder)));
 }
 
 export function profileDrift({ config }: MachineSubject): Finding[] {

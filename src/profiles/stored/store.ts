@@ -100,7 +100,11 @@ export function followingRules(config: Resolution, name: string): { rule: Rule; 
 /** The user may have pointed their rule at another file since the profile was made. */
 function currentSource(config: Resolution, name: string): string | null {
   const [followed] = followingRules(config, name).flatMap(({ rule }) => sourceUnder(config, rule) ?? []);
-  return followed ?? includedSource(config, name)?.path ?? null;
+  const included = includedSource(config, name)?.path ?? null;
+  if (followed || (included && config.machine.fs.stat(included).kind !== "missing")) return followed ?? included;
+  // That file is gone. It may have moved, along with the rule, to another of the profile's folders.
+  const rules = includesOf(config, name).flatMap((include) => ruleOf(config, include) ?? []);
+  return rules.flatMap((rule) => sourceUnder(config, rule) ?? [])[0] ?? included;
 }
 
 export function readProfile(config: Resolution, name: string): Profile {

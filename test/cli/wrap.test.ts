@@ -68,6 +68,13 @@ test("a pipe is not wrapped, even when stderr is a terminal", async (context) =>
   expect(box.read("out").replaceAll(box.home, "$HOME")).toBe(box.run("gitguard doctor").stdout);
 });
 
+test("a question is wrapped between its words", async (context) => {
+  const box = new Sandbox(HOME_CONFIG + include("gitdir:~/work/")).write("w.inc", "[user]\nemail = w@x\n");
+  const { waitFor, screen } = terminal(context, box, "gitguard profile add corp ~/work", 50);
+  await waitFor("(Y/n)");
+  expect(screen()).toContain("? Keep that rule as the source of the\n  profile's settings? (Y/n)");
+});
+
 test("doctor --fix gives its reasons before its question", async (context) => {
   const { waitFor, screen } = terminal(context, troubled(), "gitguard doctor --fix", 80);
   await waitFor("Which repairs?");

@@ -17,14 +17,17 @@ interface Question {
   choices?: { name: string }[];
 }
 
-/** Inquirer prints for itself, so every text that it is given is made safe here. */
+/** Room for Inquirer's own marks around a text, such as "? " and " (Y/n)". It would break a long line in mid-word. */
+const MARGIN = 9;
+
+/** Inquirer prints for itself, so every text that it is given is made safe, and wrapped, here. */
 async function ask<Q extends Question, T>(
   { out }: Context,
   question: Q,
   prompt: (prompts: Prompts, safe: Q) => Promise<T>,
 ): Promise<T> {
-  const choices = question.choices?.map((choice) => ({ ...choice, name: out.safe(choice.name) }));
-  const safe = { ...question, message: out.safe(question.message), choices };
+  const choices = question.choices?.map((choice) => ({ ...choice, name: out.wrapped(choice.name, MARGIN) }));
+  const safe = { ...question, message: out.wrapped(question.message, MARGIN), choices };
   out.flush();
   try {
     return await prompt(await importPackage("@inquirer/prompts"), safe);

@@ -121,6 +121,12 @@ export class Output {
     return printable(this.reveal ? text : hideSecrets(text));
   }
 
+  /** For text that a prompt prints, with this many columns of its own around it. */
+  wrapped(text: string, margin: number): string {
+    const layout = new Layout(this.stdout.columns - margin, (piece) => piece.text);
+    return layout.lines(this.safePieces([text])).join("\n");
+  }
+
   private clearProgress(): void {
     if (!this.progressShown) return;
     this.progressShown = false;

@@ -241,7 +241,7 @@ describe("a fix is complete", () => {
         Ada Park <work@example.com> <home@example.com>
 
       On main, 1 unpushed commit will get work@example.com.
-        Your own sign-offs follow it, and notes are kept. Files, dates and the rest of each message stay as they are.
+        Files, dates, notes and messages stay as they are, but for any sign-off of yours.
         1 later commit will only get a new hash.
       Rewrote 2 commits. The old tip is kept as refs/gitguard/backup/<hash>.
         Bring it back:  gitguard undo"

@@ -578,7 +578,7 @@ describe("pushes", () => {
     );
     expect(diagnosis(box, "remote-head-unknown")).toMatchInlineSnapshot(`
       "info  remote-head-unknown
-        The default branch of origin is not known here, so none of its branches is protected.
+        The default branch of origin is not known here, so it is protected only if it is called main or master.
         Ask the remote:  git remote set-head origin --auto
 
       No problems found in the settings, hooks, programs and keys.

@@ -26,12 +26,12 @@ describe("uninstall", () => {
       -[include]
       -	path = ~/.local/share/gitguard/machine.gitconfig
 
-      Remove the global guards. That holds for every folder, and for new clones.
-      Remove the guards from 2 repositories:
+      Removes the global guards, in every folder and for new clones.
+      Removes the guards from 2 repositories:
         ~/new
         ~/work/r
       Dry run: nothing was written.
-      Searched ~ for repositories with guards of their own. Name any other folder, or symlink, that has some.
+      Searched ~, but not through symlinks. For guards elsewhere: gitguard uninstall <folder>
       Profiles (work) and your other settings stay. They are plain Git config, and work without gitguard."
     `);
     expect(box.run("gitguard uninstall")).toMatchObject({ code: 2, stderr: expect.stringContaining("--yes") });
@@ -94,11 +94,11 @@ describe("uninstall", () => {
       printf '#!/bin/sh\\ngitguard hook pre-commit\\n' > ../b/.git/hooks/pre-commit`);
     const text = said(box, "gitguard uninstall ~/work --yes");
     expect(text).toMatchInlineSnapshot(`
-      "Remove the guards from 1 repository:
+      "Removes the guards from 1 repository:
         ~/work/a
 
-      The guards are removed, and other hooks go on. Bring them back:  gitguard undo
-      Searched ~/work for repositories with guards of their own. Name any other folder, or symlink, that has some.
+      The guards are removed. Bring them back:  gitguard undo
+      Searched ~/work, but not through symlinks. For guards elsewhere: gitguard uninstall <folder>
       Profiles and your other settings stay. They are plain Git config, and work without gitguard.
 
       warning  hook-not-removed  ~/work/b/.git/hooks/pre-commit

@@ -117,7 +117,7 @@ export const remoteHeadUnknown: PushCheck = ({ config }) => {
     if (refs.hash(`${REMOTES}${name}/HEAD`) || refs.hash(`${REMOTES}${name}/main`)) return [];
     const branches = knownBranches(remote, refs).map(shortName);
     if (branches.length === 0 || branches.some((branch) => isProtected(settings, branch, null))) return [];
-    const message = `The default branch of ${name} is not known here, so none of its branches is protected.`;
+    const message = `The default branch of ${name} is not known here, so it is protected only if it is called main or master.`;
     return [
       finding(
         "remote-head-unknown",

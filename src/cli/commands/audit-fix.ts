@@ -25,7 +25,7 @@ function preview(
   out.message({
     headline: `On ${listed(targets.map(({ ref }) => shortName(ref)))}, ${listed(what.filter((part) => part !== false))} will get ${expected.email}.`,
     details: [
-      "Your own sign-offs follow it, and notes are kept. Files, dates and the rest of each message stay as they are.",
+      "Files, dates, notes and messages stay as they are, but for any sign-off of yours.",
       later > 0 && `${plural(later, "later commit")} will only get a new hash.`,
       signed > 0 && `${plural(signed, "commit")} will be signed again, with ${signing?.key}.`,
       wrong.size > corrected && `Not on this branch, and left alone: ${plural(wrong.size - corrected, "commit")}.`,

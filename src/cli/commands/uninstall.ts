@@ -41,10 +41,10 @@ function notSearched(path: string): Finding {
 function printSteps({ out, machine }: Context, { global, repositories }: Unguarded): void {
   const named = repositories.slice(0, MOST_NAMED).map((path) => tilde(machine, path));
   const more = repositories.length > MOST_NAMED ? [`and ${repositories.length - MOST_NAMED} more`] : [];
-  if (global) out.line("Remove the global guards. That holds for every folder, and for new clones.");
+  if (global) out.line("Removes the global guards, in every folder and for new clones.");
   if (repositories.length > 0)
     out.message({
-      headline: `Remove the guards from ${plural(repositories.length, "repository", "repositories")}:`,
+      headline: `Removes the guards from ${plural(repositories.length, "repository", "repositories")}:`,
       details: [...named, ...more],
     });
 }
@@ -76,13 +76,11 @@ export const uninstall = defineCommand({
         printSteps(context, planned.result);
       },
     });
-    if (written) out.suggest(remedy("The guards are removed, and other hooks go on. Bring them back", "gitguard undo"));
+    if (written) out.suggest(remedy("The guards are removed. Bring them back", "gitguard undo"));
     else out.line(plan.isEmpty ? "Found no guards to remove." : "Dry run: nothing was written.");
     for (const note of result.notes) out.line(note);
     const places = listed(roots.map((root) => tilde(machine, root)));
-    out.line(
-      `Searched ${places} for repositories with guards of their own. Name any other folder, or symlink, that has some.`,
-    );
+    out.line(`Searched ${places}, but not through symlinks. For guards elsewhere: gitguard uninstall <folder>`);
     const profiles = profileNames(machine);
     const which = profiles.length > 0 ? ` (${listed(profiles)})` : "";
     out.line(`Profiles${which} and your other settings stay. They are plain Git config, and work without gitguard.`);

@@ -177,7 +177,9 @@ export function blockMessage(blocked: Blocked, objection: Objection): Message {
   const { details, remedies, isProbablyMeant } = explain(blocked, objection);
   const asTyped = skipOnce(blocked);
   const ways = [...remedies, ...lastingWays(blocked.facts, blocked.update)];
-  const headline = blockHeadline(blocked.facts, blocked.update, objection) + size(blocked.background);
+  // The details of an overwrite count other people's commits, and a second count would only confuse.
+  const counts = objection === "overwrite" ? "" : size(blocked.background);
+  const headline = blockHeadline(blocked.facts, blocked.update, objection) + counts;
   return { headline, details, remedies: isProbablyMeant ? [...asTyped, ...ways] : [...ways, ...asTyped] };
 }
 

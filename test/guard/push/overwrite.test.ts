@@ -33,7 +33,7 @@ describe("a colleague's commit that I never had", () => {
   test("is shown with its author, once it is fetched", () => {
     const box = onFeature(`${samPushesTo("f")}; ${AMEND}`);
     expect(tryRemedies(box, "git push -f", "push blocked")).toMatchInlineSnapshot(`
-      "gitguard: push blocked: f would overwrite origin/f (1 commit, dropping 1)
+      "gitguard: push blocked: f would overwrite origin/f
         It has commits that you have not fetched. A forced push would discard them, and a plain one is refused.
 
         See those commits:  git fetch $HOME/origin.git refs/heads/f && git log <hash>..FETCH_HEAD
@@ -42,7 +42,7 @@ describe("a colleague's commit that I never had", () => {
     `);
     box.sh("git fetch -q");
     expect(tryRemedies(box, "git push --force-with-lease", "push blocked")).toMatchInlineSnapshot(`
-      "gitguard: push blocked: f would overwrite origin/f (1 commit, dropping 2)
+      "gitguard: push blocked: f would overwrite origin/f
         That discards 1 commit by others that you never had on your f:
         <hash> Sam: theirs
 

@@ -54,7 +54,8 @@ export function printProfile({ out, machine }: Context, profile: Profile): void 
     ["follows", profile.source ? `your own ${tilde(machine, profile.source)}, which stays the source` : undefined],
     ["file", tilde(machine, profile.file)],
   ];
-  for (const [label = "", value] of rows) if (value) out.line(`  ${label.padEnd(10)}  ${value}`);
+  for (const [label = "", value] of rows)
+    if (value) out.line(`  ${label.padEnd(10)}  `, /^[~/]/.test(value) ? whole(value) : value);
   if (profile.rules.length + profile.otherConditions.length > 0) return;
   out.suggest(
     remedy("  It has no folder or remote. Inside a repository, apply it with", [

@@ -19,7 +19,7 @@ const ANSWERS = {
   yes: "Yes",
   no: "No",
   details: "Details: show every line that changes",
-  choose: "Choose: decide on each profile yourself",
+  choose: "Choose: decide on each profile and setting yourself",
 };
 
 function changeFor({ out, machine, title }: Context, survey: Survey, answers: Answers): Change<SetupResult> {
@@ -36,7 +36,9 @@ async function chooseOneByOne(
   isTrackingRisky: boolean,
 ): Promise<Answers> {
   const decisions = await askAboutEach(context, answers.decisions, evidence);
-  const question = "Stop branches from tracking, and being pushed to, branches of another name?";
+  if (isTrackingRisky)
+    context.out.line("With push.default=upstream, a branch made from origin/dev is pushed onto dev.");
+  const question = "Stop branches from tracking one of another name?";
   const fixTracking = isTrackingRisky && (await askYesNo(context, question, answers.fixTracking));
   return { ...answers, decisions, fixTracking };
 }

@@ -52,8 +52,8 @@ async function askAbout(
   if (isImpossible) return decision;
   const users = namePaths(machine, proposal.agreeing);
   out.line();
-  out.line(`${describeRule(machine, proposal.rule)}: you use ${proposal.agreeing[0]?.used?.email} in ${users}.`);
-  if (leftOut) out.line(`But ${leftOut}.`);
+  out.line(`You have used ${proposal.agreeing[0]?.used?.email} in ${users}.`);
+  if (leftOut) out.line(`A rule for ${describeRule(machine, proposal.rule)} is in doubt: ${leftOut}.`);
   const question = `${describeProposal(machine, proposal)}?`;
   const answers = { take: "Yes", edit: "Edit it", skip: "No" };
   const answer = await askChoice(context, question, answers, leftOut && !wasEdited ? "skip" : "take");

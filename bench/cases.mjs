@@ -6,6 +6,8 @@ const range = (count) => Array.from({ length: count }, (_, i) => i);
 const PUSHED = `git init -q --bare ~/$(basename $PWD).git; git commit -q --allow-empty -m one; git remote add origin ~/$(basename $PWD).git
   git push -qu origin main; git commit -q --allow-empty -m two`;
 
+const EMPTY_HUSKY = `node ${CHECKOUT}/node_modules/husky/bin.js; cd .husky; touch pre-push pre-commit post-checkout`;
+
 export function start(bench) {
   const cwd = "work/r";
   bench.sh(`${PROFILE}; git init -q -b main ${cwd}; echo '#!/usr/bin/env node' > empty.js; chmod +x empty.js`);
@@ -85,10 +87,9 @@ export function hooks(bench) {
   bench.write("hand.inc", "[user]\n\temail = ada@hand.example\n");
   bench.sh(`${PROFILE}; git config --global includeIf.gitdir:~/hand/.path hand.inc`);
   for (const cwd of Object.values(places)) {
-    const husky = `node ${CHECKOUT}/node_modules/husky/bin.js; cd .husky; touch pre-push pre-commit post-checkout`;
     bench.sh(`git init -q -b main ${cwd}`);
     if (cwd === "work/local") bench.sh("git config user.email ada@corp.example", cwd);
-    bench.sh(`${PUSHED}; git branch new; ${cwd === "husky" ? husky : "gitguard install-hook"}`, cwd);
+    bench.sh(`${PUSHED}; git branch new; ${cwd === "husky" ? EMPTY_HUSKY : "gitguard install-hook"}`, cwd);
   }
   const actions = [
     ["new branch", [0.7, 0.85], "push --dry-run origin new", 150],
@@ -104,6 +105,21 @@ export function hooks(bench) {
     const names = Object.keys(places).slice(1);
     return times.map((time, i) => ratio(`${action} under ${names[i]} / husky`, i === 0 ? unruled : ruled, time, husky));
   });
+}
+
+/** The least that any hook of this design can cost, to read the figures of `hooks` by. */
+export function floor(bench) {
+  const settings = "settings=$(git config --get-regexp '^gitguard|[.]email$')";
+  const emails = "emails=$(git rev-list --format=%ae new --not --remotes=origin --)";
+  const scripts = { husky: null, one: settings, two: `${settings}\n${emails}` };
+  for (const [cwd, script] of Object.entries(scripts)) {
+    bench.sh(`git init -q -b main ${cwd}; cd ${cwd}; ${PUSHED}; git branch new`);
+    if (script) bench.write(`${cwd}/.git/hooks/pre-push`, `#!/bin/sh\n${script}\n`);
+    bench.sh(script ? "chmod +x .git/hooks/pre-push" : EMPTY_HUSKY, cwd);
+  }
+  const argv = ["git", "push", "--dry-run", "origin", "new"];
+  const [husky, one, two] = bench.time(150, ...Object.keys(scripts).map((cwd) => ({ argv, cwd })));
+  return [ratio("a hook of one Git call / husky", 1, one, husky), ratio("a hook of two / husky", 1, two, husky)];
 }
 
 export function audit(bench) {

@@ -40,7 +40,8 @@ export function makePrivateFolder(host: Host, folder: string): void {
 
 export function removeEmptyFolders(folders: string[]): void {
   // One that something else lives in by now stays.
-  for (const folder of folders.toSorted((a, b) => b.length - a.length)) quietly(() => fs.rmdirSync(folder));
+  for (const folder of folders.toSorted((a, b) => b.length - a.length))
+    if (fs.existsSync(folder)) quietly(() => fs.rmdirSync(folder));
 }
 
 /** Clears away a staged file, and Git's lock if it is ours: ours is a hard link to the staged file. */

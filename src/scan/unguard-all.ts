@@ -105,7 +105,7 @@ export function unguardAll(
     });
     if (failure instanceof Failure) result.findings.push(leftBy(failure, path));
     else if (hadScripts) result.repositories.push(path);
-    result.findings.push(...ownCalls(config, repository));
+    result.findings.push(...ownCalls({ ...config, machine: plan.machine }, repository));
     for (const gitDir of submoduleFolders(plan.real, repository.commonDir).filter((inner) => !submodules.has(inner))) {
       submodules.add(gitDir);
       paths.push(gitDir);

@@ -12,6 +12,8 @@ function unexpected(error: unknown): Failure {
 
 /** Runs the work, and turns whatever it throws into a message and an exit code. */
 export async function runToExit(work: (out: Output) => ExitCode | Promise<ExitCode>): Promise<void> {
+  // No stack is ever shown, and recording one is most of the cost of each missing file.
+  Error.stackTraceLimit = 0;
   const out = new Output();
   try {
     process.exitCode = await work(out);

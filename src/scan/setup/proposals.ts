@@ -43,7 +43,7 @@ type Consensus = Pick<Proposal, "identity" | "agreeing" | "disagreeing" | "doubt
 
 function doubtAbout(agreeing: Surveyed[]): string | null {
   if (new Set(agreeing.map(({ project }) => project)).size < 2) return "only one repository shows it";
-  const isRecent = agreeing.some(({ used }) => Date.now() - (used?.time ?? 0) < A_YEAR);
+  const isRecent = agreeing.some(({ lastWork }) => Date.now() - lastWork() < A_YEAR);
   return isRecent ? null : "you have not worked there in the last year";
 }
 

@@ -30,7 +30,9 @@ export interface Surveyed {
   email: string | null;
   name: string | null;
   /** The identity that its own config, or else the user's last commits in it, point to. A name that it only inherits is empty. */
-  used: DatedSignature | null;
+  used: Signature | null;
+  /** When that was. It may cost a read, and one recent repository settles it for a whole folder. */
+  lastWork: () => number;
   /** A hand-written rule is meant for it, but does not take effect. */
   isMissedByRule: boolean;
   /** The email that a profile or a hand-written rule expects. */
@@ -85,11 +87,8 @@ export class Surveyor {
       (own.has(signature) || own.hasName(signature.name) || own.hasNoNames) &&
       !emailFault(signature.email) &&
       !isPlaceholder(signature.email);
-    const signatures = (): DatedSignature[] => {
-      if (isLocal) return [{ ...signatureOf(committer), time: this.lastWorkIn(repository) }];
-      return ruleEmail ? [] : this.recentSignatures(repository, own, isUsable);
-    };
-    const used = mostFrequent(signatures().filter(isUsable));
+    const recent = isLocal || ruleEmail ? null : mostFrequent(this.recentSignatures(repository, own, isUsable));
+    const used = isLocal ? ([signatureOf(committer)].find(isUsable) ?? null) : recent;
     const inheritsName = isLocal && !isOwn(committer.name);
     return {
       path,
@@ -100,6 +99,7 @@ export class Surveyor {
       isMissedByRule: this.rules.observe({ config, identity }, path),
       email: emailIn(config),
       used: used && inheritsName ? { ...used, name: "" } : used,
+      lastWork: this.timeOfLastWork(repository, recent),
       ruleEmail,
       owners: remotes.flatMap(({ url }) => ownerOf(url[0]?.value ?? "") ?? []),
       hasRiskyTracking:
@@ -108,9 +108,11 @@ export class Surveyor {
   }
 
   /** The last commit made here, or else the clone or the last checkout. */
-  private lastWorkIn(repository: Repository): number {
-    const [last] = lastLocalCommitters(this.machine, repository);
-    return last?.time ?? this.machine.fs.stat(child(repository.gitDir, "logs/HEAD")).modifiedAt;
+  private timeOfLastWork(repository: Repository, known: DatedSignature | null): () => number {
+    return () => {
+      const last = known ?? lastLocalCommitters(this.machine, repository)[0];
+      return last?.time ?? this.machine.fs.stat(child(repository.gitDir, "logs/HEAD")).modifiedAt;
+    };
   }
 
   private recentSignatures(

@@ -56,8 +56,12 @@ export interface Resolution {
   problems: ConfigProblem[];
 }
 
+/** The checks ask for the same few keys in each of thousands of repositories. */
+const canonicalKeys = new Map<string, string | null>();
+
 export function entriesFor(config: Pick<Resolution, "entries">, key: string): Entry[] {
-  const wanted = canonicalKey(key);
+  const wanted = canonicalKeys.get(key) ?? canonicalKey(key);
+  canonicalKeys.set(key, wanted);
   return config.entries.filter((entry) => entry.key === wanted);
 }
 

@@ -1,5 +1,4 @@
 import { type ByteString, fromBytes, toBytes } from "../base/bytes.ts";
-import { readText } from "../base/file-system.ts";
 import type { Host } from "../base/host.ts";
 import { child, ownFolder } from "../base/paths.ts";
 import { shellWord } from "../base/text.ts";
@@ -25,6 +24,7 @@ const SCRIPTS: Record<HookName, string> = {
   "post-checkout": postCheckout,
   "pre-commit": preCommit,
 };
+const MAX_SCRIPT_BYTES = 1 << 20;
 const LIBRARIES: Record<string, string> = { common, recall, repair };
 
 /** An empty file beside a template's scripts, which each clone gets too. `install-hook` removes it from a clone. */
@@ -78,7 +78,9 @@ export function readScript(
   name: HookName,
 ): { launcher: Launcher; isCurrent: boolean } | null {
   try {
-    const text = toBytes(readText(host.fs, scriptFile(folder, name)) ?? "");
+    const file = scriptFile(folder, name);
+    if (host.fs.stat(file).kind !== "file") return null;
+    const text = host.fs.read(file, MAX_SCRIPT_BYTES).toString("latin1");
     const { node, entry } = JSON.parse(fromBytes(/^# launcher (.*)/m.exec(text)?.[1] ?? ""));
     const launcher = { node: String(node), entry: String(entry) };
     return { launcher, isCurrent: text === renderScript(name, launcher) };

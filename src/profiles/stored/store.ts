@@ -141,9 +141,11 @@ export function everyProfile(config: Resolution): Pick<Profile, "name" | "file" 
 export function readableProfiles(config: Resolution): Profile[] {
   const isReadable = (name: string): boolean =>
     resolveFile(config, profileFile(config.machine, name)).problems.length === 0;
-  return profileNames(config.machine)
-    .filter(isReadable)
-    .map((name) => readProfile(config, name));
+  return config.files.remember("readable profiles", () =>
+    profileNames(config.machine)
+      .filter(isReadable)
+      .map((name) => readProfile(config, name)),
+  );
 }
 
 export function listProfiles(config: Resolution): Profile[] {

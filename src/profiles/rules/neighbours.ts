@@ -31,10 +31,10 @@ function rankAgainst(config: Resolution, include: Include, name: string, rule: R
   if ((isFolder && rule.kind === "remote") || covers(config, include, placesUnder(rule))) return "weaker";
   if (!isFolder) return "stronger";
   const start = folderGlob(config, condition.pattern, include.file)?.replace(/[*?[\\].*/s, "") ?? "";
-  const ours = child(rule.place, "");
-  const a = start.toLowerCase();
-  const b = ours.toLowerCase();
-  return a.startsWith(b) || b.startsWith(a) ? "stronger" : null;
+  const theirFolder = start.toLowerCase();
+  const ourFolder = child(rule.place, "").toLowerCase();
+  const mayOverlap = theirFolder.startsWith(ourFolder) || ourFolder.startsWith(theirFolder);
+  return mayOverlap ? "stronger" : null;
 }
 
 /** Git lets the last value win, so rank is nothing but order. */

@@ -119,3 +119,14 @@ test("a key that was kept for a narrower rule is noticed when the global one cha
   const doctor = "gitguard doctor | grep -A2 profile-drift";
   tryRemedies(box, doctor, "oss.kept-1", { after: { "If HOME2 is meant": keyIsNew } });
 });
+
+test("a drifted ssh command is not printed with its secret", () => {
+  const box = setUpBy(2).write("key", "");
+  box.write(".gitconfig", `[core]\n\tsshCommand = ssh -4\n${box.read(".gitconfig")}`);
+  box.sh("gitguard profile edit oss --ssh-key key; git config --global core.sshCommand 'env TOKEN=hunter2hunter2 ssh'");
+  for (const command of ["gitguard doctor", "gitguard doctor --json"]) {
+    const { stdout } = box.run(command);
+    expect(stdout).toContain("env TOKEN=*** ssh");
+    expect(stdout).not.toContain("hunter2");
+  }
+});

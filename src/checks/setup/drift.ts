@@ -1,5 +1,6 @@
 import { basename, location, tilde } from "../../base/paths.ts";
 import { remedy } from "../../base/remedy.ts";
+import { hideSecrets } from "../../base/secrets.ts";
 import { type Command, operands } from "../../base/shell.ts";
 import type { Plan } from "../../changes/plan.ts";
 import { addValue, removeKey, setValue } from "../../config/edit.ts";
@@ -54,7 +55,10 @@ function keptDrift(config: Resolution, profile: Profile, copy: Copy): Finding {
   const { entry, current } = copy;
   const file = entry.file ?? "";
   const message = `${describe(config, profile, copy)} It is a copy, kept for a narrower rule. To keep it, set it in that rule's file.`;
-  const fix = remedy(`If ${current} is meant`, configIn(file, ...operands(entry.key, current)));
+  // A command is printed as it is, and an ssh command may hold a secret.
+  const command =
+    hideSecrets(current) === current ? configIn(file, ...operands(entry.key, current)) : "gitguard doctor --fix";
+  const fix = remedy(`If ${current} is meant`, command);
   const apply = (plan: Plan): void => plan.editConfig(file, (text) => setValue(text, entry.key, current));
   const title = `Set ${entry.key} to ${current} in ${tilde(config.machine, file)}`;
   return { ...finding(ID, "warning", entry, message, fix), repair: { title, certain: false, apply } };

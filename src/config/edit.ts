@@ -145,6 +145,12 @@ export function insertAtTop(text: ByteString, lines: string[]): ByteString {
   return insertLines(text, lineStart(text, 0), lines);
 }
 
+/** Puts new sections right after the one that holds this line. */
+export function insertBelow(text: ByteString, line: number, lines: string[]): ByteString {
+  const next = parseConfig(text).sections.find((section) => section.line > line);
+  return insertLines(text, next ? beforeSection(text, next) : text.length, lines);
+}
+
 /** Gives each entry of this key another name in its section. */
 export function renameKey(text: ByteString, key: string, name: string): ByteString {
   const { length } = splitKey(key).name;

@@ -1,8 +1,7 @@
 import { dirname, isAbsolute, tilde } from "../../base/paths.ts";
 import type { Plan } from "../../changes/plan.ts";
-import { beforeSection, includeLines, insertLines, removeEntries } from "../../config/edit.ts";
+import { includeLines, insertBelow, insertLines, removeEntries } from "../../config/edit.ts";
 import type { Entry, Include, Resolution } from "../../config/model.ts";
-import { parseConfig } from "../../config/parse.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { escapeGlob } from "../../config/wildmatch.ts";
 import type { Machine } from "../../git/installation.ts";
@@ -41,8 +40,7 @@ export function moveIncludes(
   });
   removeIncludes(plan, includes);
   const above = anchor(resolveGlobal(machine));
-  plan.editConfig(target, (text) => {
-    const next = above && parseConfig(text).sections.find((section) => section.line > (outermost(above).line ?? 0));
-    return insertLines(text, next ? beforeSection(text, next) : text.length, lines);
-  });
+  plan.editConfig(target, (text) =>
+    above ? insertBelow(text, outermost(above).line ?? 0, lines) : insertLines(text, text.length, lines),
+  );
 }

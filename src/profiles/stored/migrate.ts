@@ -1,8 +1,7 @@
 import { tilde } from "../../base/paths.ts";
 import type { Plan } from "../../changes/plan.ts";
-import { addValue, beforeSection, includeLines, insertLines, removeEntries, removeKey } from "../../config/edit.ts";
+import { addValue, includeLines, insertBelow, removeEntries, removeKey } from "../../config/edit.ts";
 import type { Include, Resolution } from "../../config/model.ts";
-import { parseConfig } from "../../config/parse.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { replaceRule, spelledApart, strayRules } from "../rules/placement.ts";
 import { watchReach } from "../rules/reach.ts";
@@ -16,10 +15,7 @@ function handBack(plan: Plan, include: Include, source: string, ownFile: string)
   const { file, line, condition } = include;
   retarget(plan, include, source);
   const lines = includeLines(spelledApart(condition ?? ""), tilde(plan.machine, ownFile));
-  plan.editConfig(file ?? "", (text) => {
-    const next = parseConfig(text).sections.find((section) => section.line > (line ?? 0));
-    return insertLines(text, next ? beforeSection(text, next) : text.length, lines);
-  });
+  plan.editConfig(file ?? "", (text) => insertBelow(text, line ?? 0, lines));
 }
 
 /** The main file still brings everything, because pins in repositories that nobody can list point at it. */

@@ -257,3 +257,15 @@ test.for(["setup --yes", "scan --install-hooks"])("%s guards the user's clones, 
   expect(box.json(`${command} ~/.nvm`).skipped).toEqual([]);
   expect(box.sh("gitguard -C .nvm")).toContain("The guards are on");
 });
+
+test.for(["--ssh-key key", "--signing-key ABCD", "--account ada@h.example"])(
+  "a folder does not join a profile unasked if that brings its %s",
+  (flag) => {
+    const box = new Sandbox().write("key", "");
+    box.sh(
+      `gitguard profile add corp ~/corp --email corp@x ${flag}; ${MAKE}; local_ more/a corp@x; local_ more/b corp@x`,
+    );
+    expect(box.json("setup --yes").proposals).toMatchObject([{ leftOut: expect.stringContaining("keys or account") }]);
+    expect(box.json("profile show corp").profile.dirs).toEqual(["$HOME/corp"]);
+  },
+);

@@ -32,6 +32,16 @@ const WATCHED =
 /** Enough for a folder of projects, and a bound on the wait for a whole disk. */
 export const MOST_FOLDERS = 50_000;
 
+/** The keys and accounts in effect, as a text to compare. Empty when there are none. */
+export function keysIn({ entries }: Pick<Resolution, "entries">): string {
+  const watched = entries.filter(({ key }) => WATCHED.test(key) && key !== "user.name" && key !== "user.email");
+  const inEffect = new Map(watched.map(({ key, value }) => [key, value]));
+  return [...inEffect]
+    .map(([key, value]) => `${key}=${value}`)
+    .sort()
+    .join("\n");
+}
+
 const outerRule = (entry: Entry | null): Include | undefined => entry?.via.find(({ condition }) => condition !== null);
 
 export function realRepositories(machine: Machine, folder: string): Place[] {

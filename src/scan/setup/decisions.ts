@@ -33,19 +33,20 @@ export function namePaths(machine: Machine, repositories: Surveyed[]): string {
 export const takenIn = (decisions: Decision[]): Proposal[] =>
   decisions.filter(({ leftOut }) => leftOut === null).map(({ proposal }) => proposal);
 
-/** Unasked, a proposal is taken only on strong evidence, and only if no repository's name or email changes. */
+/** Unasked, a proposal is taken only on strong evidence, and only if no repository's name, email or keys change. */
 export function decide(machine: Machine, proposal: Proposal, earlier: Decision[], evidence: Evidence): Decision {
   const effect = tryProposal(machine, takenIn(earlier), proposal, evidence.repositories);
   if (effect instanceof Failure) {
     const leftOut = effect.message.replace(/^nothing was changed: |\.$/g, "");
     return { proposal, changes: [], leftOut, isImpossible: true };
   }
-  const { changes, renames } = effect;
+  const { changes, renames, rekeys } = effect;
   const mayReachOthers = proposal.rule.kind === "remote" && !evidence.sawEverything;
   const objections = [
     changes.length > 0 && `it would change the email of ${namePaths(machine, changes)}`,
     proposal.doubt,
     renames.length > 0 && `it would change your name in ${namePaths(machine, renames)}`,
+    rekeys.length > 0 && `it would change the keys or account of ${namePaths(machine, rekeys)}`,
     mayReachOthers && "it may reach repositories that were not surveyed",
   ];
   return { proposal, changes, leftOut: objections.find((objection) => typeof objection === "string") ?? null };

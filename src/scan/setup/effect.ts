@@ -5,6 +5,7 @@ import { resolveGlobal } from "../../config/resolve.ts";
 import type { Machine } from "../../git/installation.ts";
 import { sameEmail } from "../../identity/email.ts";
 import { configuredIdentity } from "../../identity/identity.ts";
+import { keysIn } from "../../profiles/rules/reach.ts";
 import { outranks } from "../../profiles/rules/rules.ts";
 import { fieldsOf } from "../../profiles/stored/fields.ts";
 import { readProfile } from "../../profiles/stored/store.ts";
@@ -13,10 +14,11 @@ import { applyProposal } from "./plan.ts";
 import type { Proposal } from "./proposals.ts";
 import { emailIn, type Surveyed } from "./survey.ts";
 
-/** The repositories whose next commit would get another email, and those where only the name would differ. */
+/** The repositories whose next commit would get another email, and those where only the name or a key would differ. */
 export interface Effect {
   changes: Surveyed[];
   renames: Surveyed[];
+  rekeys: Surveyed[];
 }
 
 /** What a proposal would do to existing repositories, or why it cannot be taken at all. */
@@ -37,15 +39,18 @@ export function tryProposal(
   const { kind, place } = proposal.rule;
   const isInReach = ({ path, gitDir, owners }: Surveyed): boolean =>
     kind === "folder" ? isInside(gitDir, place) || isInside(path, place) : owners.includes(place);
-  const profileName = fieldsOf(readProfile(resolveGlobal(plan.machine), proposal.profile)).name;
+  const profile = readProfile(resolveGlobal(plan.machine), proposal.profile);
+  const profileName = fieldsOf(profile).name;
+  const bringsKeys = keysIn(profile) !== "";
   // A repository's own email beats any rule.
-  const mayChange = ({ hasOwnEmail, name }: Surveyed): boolean => !hasOwnEmail || name !== profileName;
+  const mayChange = ({ hasOwnEmail, name }: Surveyed): boolean => !hasOwnEmail || name !== profileName || bringsKeys;
   const scanner = new Scanner(plan.machine);
-  const effect: Effect = { changes: [], renames: [] };
+  const effect: Effect = { changes: [], renames: [], rekeys: [] };
   for (const repository of repositories.filter(isInReach).filter(mayChange)) {
     const config = scanner.resolve(repository.path);
     if (!sameEmail(emailIn(config) ?? "", repository.email ?? "")) effect.changes.push(repository);
     else if (configuredIdentity(config).committer.name.value !== repository.name) effect.renames.push(repository);
+    else if (keysIn(config) !== repository.keys) effect.rekeys.push(repository);
   }
   return effect;
 }

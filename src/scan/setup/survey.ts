@@ -11,6 +11,7 @@ import { configuredIdentity, type Field, signatureOf } from "../../identity/iden
 import { expectedIdentity } from "../../profiles/emails/expected.ts";
 import { MOST_COMMITS } from "../../profiles/emails/history-evidence.ts";
 import { OwnEmails } from "../../profiles/emails/own-emails.ts";
+import { keysIn } from "../../profiles/rules/reach.ts";
 import { ownerOf } from "../../profiles/rules/remotes.ts";
 import { readRemotes } from "../../push/remotes.ts";
 import { isRisky, pushMode } from "../../push/tracking.ts";
@@ -29,6 +30,7 @@ export interface Surveyed {
   /** What the next commit would get. */
   email: string | null;
   name: string | null;
+  keys: string;
   /** The identity that its own config, or else the user's last commits in it, point to. A name that it only inherits is empty. */
   used: Signature | null;
   /** When that was. It may cost a read, and one recent repository settles it for a whole folder. */
@@ -96,6 +98,7 @@ export class Surveyor {
       project: repository.commonDir.replace(/\.git\/modules\/.*/s, ".git"),
       hasOwnEmail: isLocal,
       name: committer.name.value,
+      keys: keysIn(config),
       isMissedByRule: this.rules.observe({ config, identity }, path),
       email: emailIn(config),
       used: used && inheritsName ? { ...used, name: "" } : used,

@@ -1,12 +1,15 @@
 import { readFileSync } from "node:fs";
 
-/** Each line has a program or a file that tests need, and the Debian package that has it. `.ci/run` reads it too. */
-const PACKAGES = new Map(
-  readFileSync(new URL("tools.txt", import.meta.url), "utf8")
+/** Each line has a program or a file that tests need, and the package that has it. `.ci/run` reads these lists too. */
+function packagesIn(list) {
+  const rows = readFileSync(new URL(list, import.meta.url), "utf8")
     .trim()
-    .split("\n")
-    .map((line) => line.split(" ")),
-);
+    .split(/\r?\n/);
+  return new Map(rows.map((row) => row.split(" ")));
+}
+
+const PACKAGES = packagesIn("tools.txt");
+export const CONDA_PACKAGES = packagesIn("conda-tools.txt");
 
 /** How a test says why it skipped. */
 export const NEEDS_TOOLS = "needs the tools: ";
@@ -15,9 +18,12 @@ function describeMissingTools(notes) {
   const skipped = notes.filter((note) => note?.startsWith(NEEDS_TOOLS));
   const tools = [...new Set(skipped.flatMap((note) => note.slice(NEEDS_TOOLS.length).split(" ")))].sort();
   if (tools.length === 0) return null;
+  const fromDebian = tools.filter((tool) => !CONDA_PACKAGES.has(tool)).map((tool) => PACKAGES.get(tool) ?? tool);
+  const fromConda = tools.flatMap((tool) => CONDA_PACKAGES.get(tool) ?? []);
   return [
     `Tests skipped for want of tools: ${skipped.length}. Missing: ${tools.join(", ")}`,
-    `  On Debian or Ubuntu:  sudo apt-get install ${tools.map((tool) => PACKAGES.get(tool) ?? tool).join(" ")}`,
+    ...(fromDebian.length > 0 ? [`  On Debian or Ubuntu:  sudo apt-get install ${fromDebian.join(" ")}`] : []),
+    ...(fromConda.length > 0 ? [`  From conda-forge:  ${fromConda.join(" ")}`] : []),
     "  Elsewhere, install the packages that have those programs.",
   ].join("\n");
 }

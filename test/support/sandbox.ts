@@ -7,7 +7,7 @@ import { createHost } from "../../src/base/host.ts";
 import { withInstalledGit } from "../../src/git/installation.ts";
 import { firstVersionWith } from "../../src/git/version.ts";
 import { keepImage } from "./folder-image.ts";
-import { NEEDS_TOOLS } from "./missing-tools.ts";
+import { CONDA_PACKAGES, NEEDS_TOOLS } from "./missing-tools.ts";
 
 export const CHECKOUT = resolve(import.meta.dirname, "../..");
 export const PACKAGE = join(inject("prefix"), "lib/node_modules/@gitguard/cli");
@@ -32,9 +32,10 @@ export function toolPath(name) {
   return PATH.map((folder) => join(folder, name)).find((path) => fs.existsSync(path));
 }
 
-/** A missing tool skips the test on a developer's machine, and fails it in CI. */
+/** A missing tool skips the test on a developer's machine, and fails it in CI, which installs it if it can. */
 export function needsTool({ skip }, name) {
-  skip(!process.env.CI && !toolPath(name), NEEDS_TOOLS + name);
+  const isInstalledByCi = !CONDA_PACKAGES.has(name) || toolPath("micromamba") !== undefined;
+  skip(!(process.env.CI && isInstalledByCi) && !toolPath(name), NEEDS_TOOLS + name);
 }
 
 /** Goes when the run ends. */

@@ -35,11 +35,12 @@ export const hasOldMacLineEnds = (text: ByteString): boolean =>
 
 const EMPTY: ConfigFile = { exists: true, denied: false, size: 0, sections: [], entries: [], problem: null };
 
+function unreadable(file: string, cause: string, more: Partial<ConfigProblem> = {}): ConfigFile {
+  return { ...EMPTY, problem: { kind: "unreadable", cause, file, line: null, ...more } };
+}
+
 function readConfigFile(machine: Machine, file: string): ConfigFile {
-  const failed = (cause: string, more: Partial<ConfigProblem> = {}): ConfigFile => ({
-    ...EMPTY,
-    problem: { kind: "unreadable", cause, file, line: null, ...more },
-  });
+  const failed = (cause: string, more?: Partial<ConfigProblem>): ConfigFile => unreadable(file, cause, more);
   const tooLarge = (): ConfigFile => failed("it is larger than 16 MiB", { hazardous: true });
   const { kind, size } = machine.fs.stat(file);
   if (kind === "missing") return { ...EMPTY, exists: false };
@@ -55,8 +56,11 @@ function readConfigFile(machine: Machine, file: string): ConfigFile {
   } catch (error) {
     return { ...failed(errorReason(error)), denied: errorReason(error) === "permission denied" };
   }
-  if (bytes.length > MAX_FILE_BYTES) return tooLarge();
+  return bytes.length > MAX_FILE_BYTES ? tooLarge() : parseConfigFile(machine, file, bytes);
+}
 
+export function parseConfigFile(machine: Machine, file: string, bytes: Buffer): ConfigFile {
+  const failed = (cause: string, more: Partial<ConfigProblem>): ConfigFile => unreadable(file, cause, more);
   const text = bytes.toString("latin1");
   const { sections, entries, error } = parseConfig(text, () => machine.git.has("innerWhitespace"));
   const oldMacLineEnds = hasOldMacLineEnds(text);

@@ -7,7 +7,8 @@ import type { ConfigFiles, ConfigProblem } from "./files.ts";
 import { listedSpelling, parseBoolean } from "./keys.ts";
 import type { Section } from "./parse.ts";
 
-export type Scope = "system" | "global" | "local" | "worktree" | "command" | "unknown";
+/** "shared" is the scope of a line in `.gitguard`, which Git never reads. */
+export type Scope = "system" | "global" | "local" | "worktree" | "command" | "shared" | "unknown";
 
 /** The `path =` line of an include. An include given with `git -c` has no file or line. */
 export interface Step {

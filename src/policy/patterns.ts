@@ -1,5 +1,7 @@
 import { braceExpand, minimatch } from "minimatch";
 import type { Entry } from "../config/model.ts";
+import { wildmatch } from "../config/wildmatch.ts";
+import { emailFault } from "../identity/email.ts";
 
 /** Before a pattern, it takes the matching names off the list. No ref's name can hold it. */
 export const EXCEPT = "^";
@@ -30,17 +32,52 @@ export interface ListedRule extends Rule {
 
 export const isPattern = (text: string): boolean => /[*?[{]/.test(text);
 
+/** To a matcher, "**" crosses slashes only when it stands alone between them. */
+function withCrossingStars(pattern: string): string {
+  const doubleStarInName = /(?<=[^/*])\*{2,}|\*{2,}(?=[^/*])/g;
+  return pattern.replace(doubleStarInName, "{*,*/**/*}");
+}
+
 /** "!", "#" and parentheses are legal in branch names, so they mean nothing here, and a name always matches itself. */
 export function matches(name: string, pattern: string): boolean {
   if (name === pattern || !isPattern(pattern)) return name === pattern;
-  const doubleStarInName = /(?<=[^/*])\*{2,}|\*{2,}(?=[^/*])/g;
-  // To minimatch, "**" crosses slashes only when it stands alone between them.
-  const crossing = pattern.replace(doubleStarInName, "{*,*/**/*}");
-  return minimatch(name, crossing, { dot: true, nonegate: true, nocomment: true, noext: true });
+  return minimatch(name, withCrossingStars(pattern), { dot: true, nonegate: true, nocomment: true, noext: true });
+}
+
+export const MOST_ALTERNATIVES = 16;
+
+/** Braces multiply a pattern, so they are counted before they are expanded. The count may be too high, but never too low. */
+export function isQuickToMatch(pattern: string): boolean {
+  const [, ...groups] = withCrossingStars(pattern).split("{");
+  const alternatives = groups.reduce((count, group) => count * Math.max(group.split(",").length, 2), 1);
+  return alternatives <= MOST_ALTERNATIVES && !groups.some((group) => group.includes(".."));
+}
+
+/** A pattern with many stars makes minimatch's regular expression run for hours. wildmatch never backtracks. */
+function matchesUntrusted(name: string, pattern: string): boolean {
+  return name === pattern || braceExpand(withCrossingStars(pattern)).some((one) => wildmatch(one, name));
 }
 
 export function lastMatch(rules: ListedRule[], name: string): ListedRule | undefined {
-  return rules.findLast(({ pattern }) => matches(name, pattern));
+  return rules.findLast(({ pattern, entry }) =>
+    entry.scope === "shared" ? matchesUntrusted(name, pattern) : matches(name, pattern),
+  );
+}
+
+/** Bots have emails like 1+app[bot]@host, so brackets stand for themselves here, with or without a backslash. */
+const BRACKET = /\\?([[\]])/g;
+
+export function matchesEmail(email: string, pattern: string): boolean {
+  const globs = braceExpand(pattern.toLowerCase()).map((one) => one.replace(BRACKET, "\\$1"));
+  return globs.some((glob) => wildmatch(glob, email.toLowerCase()));
+}
+
+/** It is false for a bare domain, a list with commas and a regular expression. */
+export function canMatchAnEmail(pattern: string): boolean {
+  const withAtSign = (glob: string): string => (glob.includes("@") ? glob : glob.replace("*", "x@x"));
+  const sampleOf = (glob: string): string => withAtSign(glob).replace(BRACKET, "$1").replace(/[*?]/g, "x");
+  const looksLikeRegex = /^\^|^\.[*+]|\$$/.test(pattern);
+  return !looksLikeRegex && braceExpand(pattern).some((glob) => emailFault(sampleOf(glob)) === null);
 }
 
 /** The line that puts the name on this list. The last match wins. */

@@ -1,21 +1,17 @@
+import type { Host } from "../base/host.ts";
+import { location } from "../base/paths.ts";
 import { withoutPrefix } from "../base/text.ts";
-import { booleanFor, listFor, type Resolution } from "../config/model.ts";
+import { booleanFor, entriesFor, listFor, type Resolution } from "../config/model.ts";
 import { TAGS } from "../git/ref-store.ts";
 import { HEADS } from "../git/repository.ts";
-import { type ListedRule, lastMatch, matches, parseRule } from "./patterns.ts";
+import { type ListedRule, lastMatch, matches, parseRule, ruleFor } from "./patterns.ts";
+import { PROTECTION_KEYS, sharedRules } from "./shared-rules.ts";
 
 export const ALLOW_KEY = "gitguard.allow";
 export const ALLOW_NEW_BRANCH_KEY = "gitguard.allowNewBranch";
 export const ALLOW_OTHER_REMOTES_KEY = "gitguard.allowOtherRemotes";
 export const ALLOW_OVERWRITE_KEY = "gitguard.allowOverwrite";
 
-/** Each kind of protection, and the key that lists the patterns for it. All but the last are for branches. */
-export const PROTECTION_KEYS = {
-  rewrite: "gitguard.protect",
-  push: "gitguard.noDirectPush",
-  commit: "gitguard.noDirectCommit",
-  tag: "gitguard.protectTag",
-};
 export type Protection = keyof typeof PROTECTION_KEYS;
 
 export interface GuardSettings {
@@ -35,14 +31,16 @@ export interface GuardSettings {
   noDirectCommit: ListedRule[];
 }
 
-function rulesAt(config: Pick<Resolution, "entries">, key: string): ListedRule[] {
-  return listFor(config, key).entries.map((entry) => ({ ...parseRule(entry.value ?? ""), entry }));
+/** The team's lines come first. The last match wins, so the user's own lines have the last word. */
+function rulesAt(config: Resolution, key: string): ListedRule[] {
+  const entries = [...entriesFor(sharedRules(config), key), ...listFor(config, key).entries];
+  return entries.map((entry) => ({ ...parseRule(entry.value ?? ""), entry }));
 }
 
 const isForTags = ({ pattern }: ListedRule): boolean => pattern.startsWith(TAGS);
 
 /** Every line of one protection, whichever remote it is for. "refs/tags/" before a pattern makes it one of tags. */
-export function rulesAgainst(config: Pick<Resolution, "entries">, kind: Protection): ListedRule[] {
+export function rulesAgainst(config: Resolution, kind: Protection): ListedRule[] {
   const own = rulesAt(config, PROTECTION_KEYS[kind]);
   const [prefix, rules] =
     kind === "tag"
@@ -91,6 +89,17 @@ export function isProtected(settings: GuardSettings, branch: string, remoteDefau
   const rule = lastMatch(settings.protect, branch);
   if (rule) return !rule.isException;
   return settings.protectDefaults && [...USUAL_DEFAULTS, remoteDefault].includes(branch);
+}
+
+/** For a verdict that a protection makes milder. A line in `.gitguard` must not bring that about. */
+export function withoutSharedProtections(settings: GuardSettings): GuardSettings {
+  return { ...settings, protect: settings.protect.filter(({ entry }) => entry.scope !== "shared") };
+}
+
+/** " (~/.gitconfig:7)", or nothing where the protection is built in. */
+export function placeOfRule(host: Host, rules: ListedRule[], name: string): string {
+  const entry = ruleFor(rules, name);
+  return entry ? ` (${location(host, entry)})` : "";
 }
 
 const VERSION = /\d\.\d/;

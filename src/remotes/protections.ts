@@ -9,12 +9,12 @@ import {
   isProtected,
   isProtectedAsDefault,
   isProtectedTag,
-  PROTECTION_KEYS,
   type Protection,
   readSettings,
   rulesAgainst,
   USUAL_DEFAULTS,
 } from "../policy/settings.ts";
+import { PROTECTION_KEYS } from "../policy/shared-rules.ts";
 import { defaultBranch, readRemotes, remoteNamed, standsFor } from "./remotes.ts";
 
 export interface ProtectionChange {
@@ -62,9 +62,10 @@ export function isCovered(question: Question): boolean {
   }
 }
 
-/** The lines for this very pattern. A change for every remote takes in those for single ones. */
+/** The user's lines for this very pattern. A change for every remote takes in those for single ones. */
 function linesFor({ read, pattern, against, remote }: Question, isException: boolean): ListedRule[] {
-  return rulesAgainst(read(), against).filter(
+  const own = rulesAgainst(read(), against).filter(({ entry }) => entry.scope !== "shared");
+  return own.filter(
     (rule) =>
       rule.pattern === pattern && rule.isException === isException && (remote === null || rule.remote === remote),
   );

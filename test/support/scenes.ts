@@ -29,3 +29,18 @@ export function underRule(script = ":") {
   if (script !== ":") box.prepare(script);
   return box;
 }
+
+export const CORP = "ada@corp.example";
+export const TEAM_RULES = "[gitguard]\n\temailPattern = *@corp.example\n";
+
+/** ~/work/r is guarded, no rule covers it, and a lead has pushed this `.gitguard` to main. */
+export function underTeamRules(rules = TEAM_RULES) {
+  return new Sandbox()
+    .clone()
+    .write("work/r/.gitguard", rules)
+    .prepare(`
+    git add .gitguard
+    git -c user.name=Lee -c user.email=lee@corp.example commit -qm rules
+    git push -q
+    gitguard install-hook`);
+}

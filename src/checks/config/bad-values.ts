@@ -5,7 +5,7 @@ import { IDENTITY_KEYS } from "../../identity/identity.ts";
 import { type Check, correctedLine, finding } from "../finding.ts";
 
 const PUSH_MODES = ["nothing", "matching", "simple", "upstream", "tracking", "current"];
-const BOOLEANS = ["user.useconfigonly", "gitguard.strictupstream", "gitguard.checkidentity"];
+const BOOLEANS = ["user.useconfigonly", "gitguard.strictupstream", "gitguard.checkidentity", "gitguard.sharedrules"];
 
 function fault(machine: Machine, { key, value }: Entry): string | null {
   if (value === null && IDENTITY_KEYS.includes(key)) return 'has no "=" and no value';

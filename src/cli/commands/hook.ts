@@ -14,6 +14,7 @@ import { findInvocation, type Invocation } from "../../guard/invocation.ts";
 import { type GuardOutcome, PASS } from "../../guard/outcome.ts";
 import { checkPush } from "../../guard/push/check.ts";
 import { parsePushInput } from "../../guard/push/input.ts";
+import { withSharedFileWarning } from "../../guard/shared-file-warning.ts";
 import { howToSkip, isSkipped } from "../../guard/skip.ts";
 import { refreshCache } from "../../hooks/cache.ts";
 import { isRepeat } from "../../hooks/last-message.ts";
@@ -99,7 +100,8 @@ async function runGuard(
   if (script !== undefined && cameUnasked(machine, repository) && isToolsClone(machine, repository)) return false;
   const invocation = findInvocation(machine, name.replace(/^\w+-/, ""), process.ppid);
   out.reader = { host: machine, away: folderToName(context, repository, invocation) ?? out.reader?.away };
-  const outcome = await judge(config, repository, name, args, invocation);
+  const verdict = await judge(config, repository, name, args, invocation);
+  const outcome = name === "post-checkout" ? verdict : withSharedFileWarning(config, verdict);
   const { blocked, messages, marks = [] } = outcome;
   for (const [key, value] of marks) noteInConfig(machine, key, value);
   if (script !== undefined && name !== "post-checkout")

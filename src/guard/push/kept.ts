@@ -1,6 +1,6 @@
 import { TAGS } from "../../git/ref-store.ts";
 import { HEADS } from "../../git/repository.ts";
-import { isProtected, USUAL_DEFAULTS } from "../../policy/settings.ts";
+import { isProtected, USUAL_DEFAULTS, withoutSharedProtections } from "../../policy/settings.ts";
 import { knownBranches, trackingRef } from "../../remotes/remotes.ts";
 import type { BranchUpdate, PushFacts } from "./facts.ts";
 
@@ -38,7 +38,8 @@ export function keptByServer(facts: PushFacts, replaced: BranchUpdate[]): string
   if (answer?.kind !== "refs") return [...keptByLastFetch(facts, replaced), ...pushed];
   const staying = [...answer.tips].filter(([ref]) => (ref.startsWith(HEADS) && !gone.has(ref)) || ref.startsWith(TAGS));
   // Its newest tip may not be here yet. A protected branch is taken to have only grown.
+  const ownSettings = withoutSharedProtections(facts.settings);
   const onlyGrows = (ref: string): boolean =>
-    ref.startsWith(HEADS) && isProtected(facts.settings, ref.slice(HEADS.length), facts.remoteDefault);
+    ref.startsWith(HEADS) && isProtected(ownSettings, ref.slice(HEADS.length), facts.remoteDefault);
   return [...staying.flatMap(([ref, tip]) => [tip, ...(onlyGrows(ref) ? lastFetched(facts, ref) : [])]), ...pushed];
 }

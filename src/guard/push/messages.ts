@@ -1,11 +1,10 @@
 import type { Message } from "../../base/failure.ts";
-import { location } from "../../base/paths.ts";
 import { type Remedy, remedy } from "../../base/remedy.ts";
 import { operands } from "../../base/shell.ts";
 import { listed, plural } from "../../base/text.ts";
 import { REMOTES } from "../../git/ref-store.ts";
 import { HEADS } from "../../git/repository.ts";
-import { ruleFor } from "../../policy/patterns.ts";
+import { placeOfRule } from "../../policy/settings.ts";
 import { unsetUpstreamCommand } from "../../remotes/commands.ts";
 import { renameOf } from "../../remotes/renamed-branch.ts";
 import { targetName } from "../../remotes/tracking.ts";
@@ -104,11 +103,15 @@ function explainReturn({ machine, facts, update }: Blocked): Explanation {
   };
 }
 
+function isProtectedClause({ machine, facts, update }: Blocked): string {
+  return `${update.target} is protected${placeOfRule(machine, facts.settings.protect, update.target)}`;
+}
+
 function explainRewrite(blocked: Blocked): Explanation {
   const rewritten = "You rewrote commits that were already pushed. A pull would bring the old ones back.";
   return {
     details: [
-      `${blocked.update.target} is protected, and has commits that this push lacks.`,
+      `${isProtectedClause(blocked)}, and has commits that this push lacks.`,
       ...(blocked.background.droppedByUser > 0 ? [rewritten] : []),
     ],
     remedies: [seeRemoteCommits(blocked), ...pushToNewBranch(blocked)],
@@ -121,11 +124,11 @@ function explainDeletion(blocked: Blocked): Explanation {
   const { unfetched } = blocked.background;
   const dropsCommits = update.loss.kind !== "nothing";
   if (!facts.mirrors)
-    return { details: [`${target} is protected.`], remedies: dropsCommits ? [seeRemoteCommits(blocked)] : [] };
+    return { details: [`${isProtectedClause(blocked)}.`], remedies: dropsCommits ? [seeRemoteCommits(blocked)] : [] };
   const mayKeep = oldHash && !unfetched && !facts.refs.list(HEADS).some((ref) => namesClash(ref, HEADS + target));
   return {
     details: [
-      `${target} is protected, and a mirror push deletes every branch that you do not have.`,
+      `${isProtectedClause(blocked)}, and a mirror push deletes every branch that you do not have.`,
       'If it is gone there already, "git fetch --prune" ends this block.',
     ],
     remedies: mayKeep ? [remedy("Keep it", ["git", "branch", ...operands(target, oldHash.slice(0, 12))])] : [],
@@ -149,7 +152,7 @@ function explain(blocked: Blocked, objection: Objection): Explanation {
       return explainReturn(blocked);
     case "unnamed":
       return {
-        details: [`${target} is protected, and this commit is not on your own ${target}.`],
+        details: [`${isProtectedClause(blocked)}, and this commit is not on your own ${target}.`],
         remedies: pushToNewBranch(blocked),
       };
     case "renamed": {
@@ -159,10 +162,9 @@ function explain(blocked: Blocked, objection: Objection): Explanation {
       return { details: [cause], remedies: [followTheRename(blocked, to)] };
     }
     case "direct": {
-      const rule = ruleFor(facts.settings.noDirectPush, target);
-      const place = rule && location(machine, rule);
+      const place = placeOfRule(machine, facts.settings.noDirectPush, target);
       return {
-        details: [`${target} takes no direct push: gitguard.noDirectPush (${place}).`],
+        details: [`${target} takes no direct push: gitguard.noDirectPush${place}.`],
         remedies: moveToNewBranch(blocked),
       };
     }

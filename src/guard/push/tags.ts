@@ -4,7 +4,7 @@ import { remedy } from "../../base/remedy.ts";
 import { operands } from "../../base/shell.ts";
 import { withoutPrefix } from "../../base/text.ts";
 import { TAGS } from "../../git/ref-store.ts";
-import { isProtectedTag } from "../../policy/settings.ts";
+import { isProtectedTag, placeOfRule } from "../../policy/settings.ts";
 import { SKIP_SETTING } from "../skip.ts";
 import type { PushFacts, TagUpdate } from "./facts.ts";
 import { forcingOf } from "./forcing.ts";
@@ -39,11 +39,12 @@ export function tagBlock(facts: PushFacts, tag: TagUpdate): Message {
     flags: [`--force-with-lease=${ref}:${oldHash}`],
   };
   const asTyped = pushRemedy(facts.intent, newHash === null ? "Delete it, once" : "Move it, once", variation);
+  const place = placeOfRule(facts.known.machine, facts.settings.protectTag, name);
   const mayBePlain = newHash !== null && forcing === "unknown";
   return {
     headline: tagHeadline(facts, tag),
     details: [
-      `${name} is protected. It is at ${oldTip} there, and whoever has fetched it keeps that one.`,
+      `${name} is protected${place}. It is at ${oldTip} there, and whoever has fetched it keeps that one.`,
       ...(newHash === null ? [] : ["To publish a change, give it a new tag."]),
       ...(mayBePlain ? ["If this push is not forced, Git would refuse it anyway."] : []),
     ],

@@ -1,0 +1,19 @@
+import { location } from "../base/paths.ts";
+import type { Resolution } from "../config/model.ts";
+import { SHARED_FILE, sharedRules } from "../policy/shared-rules.ts";
+import { type GuardOutcome, hasMark, type Mark } from "./outcome.ts";
+
+const SEEN_KEY = "gitguard.sharedFaultSeen";
+
+/** A `.gitguard` that cannot be read stops no work. Its fault is said once, and `doctor` goes on naming it. */
+export function withSharedFileWarning(config: Resolution, outcome: GuardOutcome): GuardOutcome {
+  const { fault } = sharedRules(config);
+  const marks = outcome.marks ?? [];
+  const mark: Mark = [SEEN_KEY, fault ? `${fault.line ?? 0}: ${fault.cause}` : ""];
+  if (!fault || hasMark(config, mark)) return outcome;
+  const warning = {
+    headline: `warning: no rule in ${SHARED_FILE} applies, because that file cannot be read`,
+    details: [`${location(config.machine, fault)}: ${fault.cause}.`],
+  };
+  return { ...outcome, messages: [...outcome.messages, warning], marks: [...marks, mark] };
+}

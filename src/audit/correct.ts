@@ -3,7 +3,7 @@ import { valueFor } from "../config/model.ts";
 import { headerValues, type Ident, parseIdent, type RawCommit } from "../git/commit-objects.ts";
 import type { Machine } from "../git/installation.ts";
 import { asCommitted } from "../identity/identity.ts";
-import { isWrong, type Standard } from "../profiles/emails/own-emails.ts";
+import { type FullStandard, isWrong } from "../profiles/emails/own-emails.ts";
 
 const isLatin1 = (encoding: string): boolean => /^(iso-?8859-1|latin-?1)$/i.test(encoding);
 
@@ -31,7 +31,7 @@ function withTrailers(message: ByteString, correct: (ident: ByteString) => ByteS
 }
 
 /** The commit or tag with the expected name and email wherever it had one of the user's wrong ones. */
-export function corrected(machine: Machine, object: RawCommit, standard: Standard): RawCommit {
+export function corrected(machine: Machine, object: RawCommit, standard: FullStandard): RawCommit {
   const { expected } = standard;
   const encoding = headerValues(object, "encoding")[0] ?? "UTF-8";
   const rightName = encodeName(asCommitted(machine, valueFor(expected, "user.name") ?? ""), encoding);

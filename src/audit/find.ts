@@ -1,27 +1,43 @@
-import { Failure } from "../base/failure.ts";
+import { Failure, type Message } from "../base/failure.ts";
 import { remedy } from "../base/remedy.ts";
 import type { Resolution } from "../config/model.ts";
 import { type Commit, resolveRange, streamHistory } from "../git/log.ts";
-import { emailFault, sameEmail } from "../identity/email.ts";
+import { emailFault } from "../identity/email.ts";
 import { configuredIdentity } from "../identity/identity.ts";
-import { expectedIdentity } from "../profiles/emails/expected.ts";
-import { OwnEmails, type Standard, wrongEmails } from "../profiles/emails/own-emails.ts";
+import { breachOf, describeBreach, type EmailLimits, emailLimits } from "../policy/email-limits.ts";
+import { allowedIdentities, NO_EMAIL_FITS, waysToAllowedEmail } from "../profiles/emails/allowed.ts";
+import { type Expected, expectedIdentity } from "../profiles/emails/expected.ts";
+import {
+  type FullStandard,
+  isRightEmail,
+  OwnEmails,
+  type Standard,
+  wrongEmails,
+} from "../profiles/emails/own-emails.ts";
 import type { Verdict } from "./ask-remotes.ts";
 import { type Standing, standingOf } from "./published.ts";
+
+/** Where the limits rule out the email in effect, the right one is the user's only allowed one, if there is just one. */
+function onlyAllowed(config: Resolution, limits: EmailLimits): Expected | null {
+  const [only, ...others] = allowedIdentities(config, limits);
+  return only && others.length === 0 ? only : null;
+}
 
 /** Without a rule, the email in effect is taken to be the right one. */
 export function auditStandard(config: Resolution, declared: string[]): Standard {
   const own = new OwnEmails(config, declared);
   const expected = expectedIdentity(config);
-  if (expected) return { expected, own };
+  const limits = emailLimits(config);
   const { name, email } = configuredIdentity(config).committer;
+  if (expected && breachOf(limits, expected.email) === null) return { expected, limits, own };
+  if (breachOf(limits, email.value ?? "")) return { expected: onlyAllowed(config, limits), limits, own };
   if (!email.value || email.from === "auto" || emailFault(email.value)) {
     throw new Failure("refused", "there is no proper email here to compare commits with.", {
       remedies: [remedy("See why", "gitguard whoami")],
     });
   }
   if (own.has({ name: name.value ?? "", email: email.value }))
-    return { expected: { email: email.value, profile: null, by: null, entries: config.entries }, own };
+    return { expected: { email: email.value, profile: null, by: null, entries: config.entries }, limits, own };
   throw new Failure(
     "refused",
     `the identity in effect here, ${name.value} <${email.value}>, does not have your usual name.`,
@@ -30,6 +46,27 @@ export function auditStandard(config: Resolution, declared: string[]): Standard 
       remedies: [remedy("If it is yours", ["gitguard", "audit", "--from", email.value])],
     },
   );
+}
+
+/** Says why no email can be called the right one, and how to choose one. */
+export function noRightEmail(config: Resolution, { limits }: Standard): Message {
+  const { committer } = configuredIdentity(config);
+  const email = committer.email.value ?? "";
+  const breach = breachOf(limits, email);
+  const remedies = waysToAllowedEmail(config, limits, committer);
+  const why = breach ? `, but ${describeBreach(config.machine, breach)}` : "";
+  return {
+    headline: `Your email here is ${email || "not set"}${why}. Choose another before you fix any commit.`,
+    details: remedies.length > 0 ? [] : [NO_EMAIL_FITS],
+    remedies,
+  };
+}
+
+export function requireRightEmail(config: Resolution, standard: Standard): FullStandard {
+  const { expected } = standard;
+  if (expected) return { ...standard, expected };
+  const { headline, ...more } = noRightEmail(config, standard);
+  throw new Failure("refused", `nothing was changed. ${headline}`, more);
 }
 
 export interface Batch {
@@ -79,7 +116,7 @@ export async function* findWrongCommits(
     pending.read += commits.length;
     pending.wrong.push(...wrong);
     for (const { author } of commits)
-      if (!own.has(author) && own.hasName(author.name) && !sameEmail(author.email, standard.expected.email))
+      if (!own.has(author) && own.hasName(author.name) && !isRightEmail(author.email, standard))
         pending.unclaimed.add(author.email);
   }
   if (!weighed) yield weighPending();

@@ -11,7 +11,7 @@ import { currentBranch, HEADS, type Repository } from "../git/repository.ts";
 import { commitsBehind } from "../history/graph.ts";
 import { sameEmail } from "../identity/email.ts";
 import { isProtected, readSettings } from "../policy/settings.ts";
-import { type Standard, wrongEmails } from "../profiles/emails/own-emails.ts";
+import { type FullStandard, type Standard, wrongEmails } from "../profiles/emails/own-emails.ts";
 import { shortName } from "../remotes/match-refs.ts";
 import { pushPredictor } from "../remotes/predict.ts";
 import { defaultBranch, readRemotes, standsFor, trackingRef } from "../remotes/remotes.ts";
@@ -86,7 +86,7 @@ export function ownBranch(
   config: Resolution,
   repository: Repository,
   { ref, hash }: Target,
-  standard: Standard,
+  standard: FullStandard,
   inquiry: Inquiry,
 ): OwnBranch {
   const { machine } = config;

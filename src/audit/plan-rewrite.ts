@@ -18,7 +18,7 @@ import { currentBranch, HEADS, type Repository } from "../git/repository.ts";
 import { isSignedTag } from "../git/tags.ts";
 import { refsHolding } from "../history/travels.ts";
 import { sameEmail } from "../identity/email.ts";
-import type { Standard } from "../profiles/emails/own-emails.ts";
+import type { FullStandard } from "../profiles/emails/own-emails.ts";
 import { corrected } from "./correct.ts";
 
 /** A branch or tag to fix, and the object that it points at. */
@@ -72,7 +72,7 @@ export function chooseTargets({ machine }: Resolution, repository: Repository, n
   });
 }
 
-function ownSigningProgram(config: Resolution, expected: Standard["expected"], format: string): string {
+function ownSigningProgram(config: Resolution, expected: FullStandard["expected"], format: string): string {
   const entries = [...config.entries, ...expected.entries].filter(({ scope }) => !isRepositoryScope(scope));
   return signingProgram({ machine: config.machine, entries }, format).program;
 }
@@ -80,7 +80,7 @@ function ownSigningProgram(config: Resolution, expected: Standard["expected"], f
 function signingFor(
   config: Resolution,
   objects: [string, RawCommit][],
-  { expected, own }: Standard,
+  { expected, own }: FullStandard,
   signsMore: boolean,
 ): Signing | null {
   const signed = objects.filter(([, object]) => isSigned(object) || isSignedTag(object));
@@ -131,7 +131,7 @@ export function planRewrite(
   repository: Repository,
   candidates: Target[],
   { wrong, unsigned = new Set(), bases }: Faults,
-  standard: Standard,
+  standard: FullStandard,
 ): Rewrite | null {
   const { machine } = config;
   const tips = candidates.map(({ hash }) => hash);

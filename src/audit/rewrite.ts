@@ -13,7 +13,7 @@ import { NOT_ON_REMOTES, revList } from "../git/log.ts";
 import { type RefChange, readRef } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
 import { isSignedTag, TAG_SIGNATURE, writeSignedTag } from "../git/tags.ts";
-import type { Standard } from "../profiles/emails/own-emails.ts";
+import type { FullStandard } from "../profiles/emails/own-emails.ts";
 import { corrected } from "./correct.ts";
 import { carryNotes } from "./notes.ts";
 import { BY_HAND, notRewritten, type Rewrite } from "./plan-rewrite.ts";
@@ -48,7 +48,12 @@ export interface Written {
 }
 
 /** Writes the new objects, which nothing points at yet, and returns the ref updates that would put them in place. */
-export function writeRewrite(machine: Machine, repository: Repository, rewrite: Rewrite, standard: Standard): Written {
+export function writeRewrite(
+  machine: Machine,
+  repository: Repository,
+  rewrite: Rewrite,
+  standard: FullStandard,
+): Written {
   const { gitDir, targets, commits, tags, wrong, signing, newlySigned } = rewrite;
   const replacements = new Map<string, string>();
   const relinked = (object: RawCommit): RawCommit => ({

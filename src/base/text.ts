@@ -44,6 +44,9 @@ export function lines(text: string): string[] {
   return text.split("\n").filter(Boolean);
 }
 
+/** A slice of Git's output would keep the whole chunk in memory. */
+export const detached = (text: string): string => Buffer.from(text).toString();
+
 export function withoutPrefix(text: string, prefix: string): string | null {
   return text.startsWith(prefix) ? text.slice(prefix.length) : null;
 }

@@ -8,10 +8,12 @@ import { trackingMismatch, trackingRisky } from "./branches/tracking.ts";
 import { badValues } from "./config/bad-values.ts";
 import { refusedRepository } from "./config/refused-repository.ts";
 import { plainDamage } from "./config/repository-state.ts";
+import { sharedRuleFaults } from "./config/shared-rules.ts";
 import type { Check } from "./finding.ts";
 import { hookFaults, hookOutdated, templateOutdated } from "./hooks/hook-faults.ts";
 import { identityChanged } from "./identity/changed.ts";
 import { identityHistory } from "./identity/history.ts";
+import { badEmailPatterns, identityRuledOut, retiredEmailStillSet } from "./identity/limits.ts";
 import { identityLocalOverride } from "./identity/local-override.ts";
 import { identityMisplaced } from "./identity/misplaced.ts";
 import { identityPlaceholder } from "./identity/placeholder.ts";
@@ -52,6 +54,10 @@ export const SETTINGS_CHECKS: Check[] = [
   identityLocalOverride,
   identityEnv,
   identityValue,
+  identityRuledOut,
+  retiredEmailStillSet,
+  badEmailPatterns,
+  sharedRuleFaults,
   identityMisplaced,
   identityPlaceholder,
   profileConflict,

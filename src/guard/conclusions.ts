@@ -2,17 +2,18 @@ import { hideSecrets } from "../base/secrets.ts";
 import { type Resolution, winner } from "../config/model.ts";
 import { emailFault } from "../identity/email.ts";
 import { resolveIdentity } from "../identity/identity.ts";
+import { breachOf, checksIdentity, type EmailLimits, emailLimits, hasLimits } from "../policy/email-limits.ts";
 import { globsCovering } from "../policy/patterns.ts";
 import { readSettings } from "../policy/settings.ts";
 import { claimantOf, hasRemoteRules } from "../profiles/emails/claims.ts";
-import { checksIdentity, type Expected, expectedIdentity } from "../profiles/emails/expected.ts";
+import { type Expected, expectedIdentity } from "../profiles/emails/expected.ts";
 import { dependsOnSuperproject } from "../profiles/emails/submodules.ts";
 import { PROFILE_KEY } from "../profiles/stored/store.ts";
 import { isMirror, pushUrls, readRemotes } from "../remotes/remotes.ts";
 import { historyIsUnweighed } from "./commit/check.ts";
 
 /**
- * Each conclusion has to follow from these keys alone, because a hook script trusts it for as long as they stay the same.
+ * Each conclusion has to follow from these keys and `.gitguard` alone, because a hook script trusts it for as long as they stay the same.
  * Remotes' URLs are not among them: one may hold a password, and the keys are copied into a file. Git is slow to compile a longer pattern.
  */
 export const KEYS_BEHIND_CONCLUSIONS = "^gitguard|^include|[.](email|fetch|mirror|storage)$";
@@ -25,14 +26,15 @@ function restsOnSettings(config: Resolution, expected: Expected | null): boolean
 }
 
 /** The one author, and set of variables, under which a commit is known to pass. */
-function aboutCommits(config: Resolution, expected: Expected | null): string[] {
+function aboutCommits(config: Resolution, expected: Expected | null, limits: EmailLimits): string[] {
   const { GIT_COMMITTER_EMAIL = "-", EMAIL = "-" } = config.machine.env;
   const field = resolveIdentity(config).committer.email;
   const email = field.value ?? "";
   const isRight = expected ? email === expected.email : !historyIsUnweighed(config, field);
   // The scripts of earlier releases would pass a plain "commit", without a look at the superproject.
   const kind = dependsOnSuperproject(config) ? "commit-unless-pinned" : "commit";
-  return isRight && !emailFault(email) ? [`${kind} ${email} ${GIT_COMMITTER_EMAIL} ${EMAIL}`] : [];
+  const isAllowed = breachOf(limits, email) === null && !emailFault(email);
+  return isRight && isAllowed ? [`${kind} ${email} ${GIT_COMMITTER_EMAIL} ${EMAIL}`] : [];
 }
 
 /** The URLs on which no other profile has a claim. */
@@ -47,12 +49,19 @@ function aboutUrls(config: Resolution, { profile }: Expected): string[] {
   });
 }
 
+function aboutPushes(config: Resolution, expected: Expected | null, limits: EmailLimits): string[] {
+  if (!expected && !hasLimits(limits)) return ["any-push"];
+  const email = expected?.email ?? resolveIdentity(config).committer.email.value;
+  if (!email || breachOf(limits, email)) return [];
+  return [`push ${email}`, ...(expected ? aboutUrls(config, expected) : ["any-url"])];
+}
+
 function aboutEmails(config: Resolution): string[] {
-  if (!checksIdentity(config)) return ["any-email", "any-push"];
-  const expected = expectedIdentity(config);
+  const limits = emailLimits(config);
+  if (!checksIdentity(config) && !hasLimits(limits)) return ["any-email", "any-push"];
+  const expected = checksIdentity(config) ? expectedIdentity(config) : null;
   if (!restsOnSettings(config, expected)) return [];
-  const pushes = expected ? [`push ${expected.email}`, ...aboutUrls(config, expected)] : ["any-push"];
-  return [...aboutCommits(config, expected), ...pushes];
+  return [...aboutCommits(config, expected, limits), ...aboutPushes(config, expected, limits)];
 }
 
 /**

@@ -26,7 +26,7 @@ export function gitConfigAt(entry: Entry): Command {
   return ["git", "config", "--file", { path: entry.file ?? "" }];
 }
 
-function variableRemedy({ entry, from }: Field): Remedy | null {
+export function variableRemedy({ entry, from }: Field): Remedy | null {
   if (entry?.scope === "command") {
     return remedy("Drop the -c option, or", "unset GIT_CONFIG_COUNT GIT_CONFIG_PARAMETERS");
   }

@@ -6,6 +6,7 @@ import type { Machine } from "../../git/installation.ts";
 import { sameEmail } from "../../identity/email.ts";
 import { configuredIdentity, type Person, ROLES, signatureOf } from "../../identity/identity.ts";
 import { FORMER_EMAIL_KEY, overrideRemedy, settingsToRemove } from "../../identity/source.ts";
+import { breachOf, emailLimits } from "../../policy/email-limits.ts";
 import { exceptionRemedy, expectedIdentity } from "../../profiles/emails/expected.ts";
 import { OwnEmails } from "../../profiles/emails/own-emails.ts";
 import { type Check, type Finding, finding, type Repair } from "../finding.ts";
@@ -37,6 +38,7 @@ export const identityLocalOverride: Check = ({ config }) => {
   const { machine } = config;
   const expected = expectedIdentity(config);
   if (!expected) return [];
+  const limits = emailLimits(config);
   const identity = configuredIdentity(config);
   return ROLES.flatMap((role): Finding[] => {
     const person = identity[role];
@@ -44,6 +46,10 @@ export const identityLocalOverride: Check = ({ config }) => {
     if (!entry?.file || sameEmail(expected.email, value ?? "")) return [];
     const message = `${entry.key} is ${value} here, which beats ${expected.email} from ${expected.by}.`;
     const isOwn = new OwnEmails(config).has(signatureOf(person));
+    // `identityRuledOut` speaks of an email that may not be used at all.
+    if (breachOf(limits, value ?? "")) return [];
+    if (breachOf(limits, expected.email))
+      return [finding("identity-local-override", "warning", entry, message, exceptionRemedy(value ?? ""))];
     const fix = overrideRemedy(person, expected, isOwn);
     if (isRepositoryScope(entry.scope)) {
       const base = finding("identity-local-override", "warning", entry, message, fix);

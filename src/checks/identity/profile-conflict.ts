@@ -1,8 +1,9 @@
 import { listed } from "../../base/text.ts";
 import { REMOTE_KEYWORD } from "../../config/conditions.ts";
 import { winner } from "../../config/model.ts";
+import { EXPECTED_EMAIL_KEY } from "../../policy/email-limits.ts";
 import { claimantOf, pinRemedy, profileByFolder } from "../../profiles/emails/claims.ts";
-import { activeProfile, EXPECTED_EMAIL_KEY, isPinned } from "../../profiles/emails/expected.ts";
+import { activeProfile, isPinned } from "../../profiles/emails/expected.ts";
 import { readRemotes } from "../../remotes/remotes.ts";
 import { type Finding, finding, type Subject } from "../finding.ts";
 

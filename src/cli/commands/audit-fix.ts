@@ -7,7 +7,7 @@ import { remedy } from "../../base/remedy.ts";
 import { listed, plural } from "../../base/text.ts";
 import { type Resolution, requireRepository } from "../../config/model.ts";
 import { isSigned } from "../../git/commit-objects.ts";
-import type { Standard } from "../../profiles/emails/own-emails.ts";
+import type { FullStandard } from "../../profiles/emails/own-emails.ts";
 import { shortName } from "../../remotes/match-refs.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { closeChange, makeChange } from "../shared/change.ts";
@@ -18,7 +18,7 @@ import { judgeCommits } from "./audit-doubts.ts";
 function preview(
   { out }: Context,
   { targets, commits, tags, wrong, holders, signing, newlySigned }: Rewrite,
-  { expected }: Standard,
+  { expected }: FullStandard,
   noun: string,
 ): void {
   const corrected = [...wrong].filter((hash) => commits.has(hash)).length;
@@ -73,7 +73,7 @@ export async function fixCommits(
   context: FixContext,
   config: Resolution,
   rewrite: Rewrite,
-  standard: Standard,
+  standard: FullStandard,
   audited: Record<string, unknown>,
   published?: PublishedFix,
 ): Promise<ExitCode> {

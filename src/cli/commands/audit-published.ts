@@ -2,7 +2,7 @@ import { type OwnBranch, ownBranch } from "../../audit/own-branch.ts";
 import { planRewrite, type Target } from "../../audit/plan-rewrite.ts";
 import { Failure } from "../../base/failure.ts";
 import { type Resolution, requireRepository } from "../../config/model.ts";
-import type { Standard } from "../../profiles/emails/own-emails.ts";
+import type { FullStandard } from "../../profiles/emails/own-emails.ts";
 import { shortName } from "../../remotes/match-refs.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { report } from "../shared/report.ts";
@@ -16,7 +16,7 @@ export async function fixPublished(
   context: PublishedContext,
   config: Resolution,
   targets: Target[],
-  standard: Standard,
+  standard: FullStandard,
 ): Promise<ExitCode> {
   const { out, options, args } = context;
   const [target, ...more] = targets;

@@ -1,7 +1,7 @@
 import type { Verdict } from "../../audit/ask-remotes.ts";
 import type { Batch } from "../../audit/find.ts";
 import { type Doubt, type Standing, standingOf } from "../../audit/published.ts";
-import { plural } from "../../base/text.ts";
+import { detached, plural } from "../../base/text.ts";
 import type { Commit, Signature } from "../../git/log.ts";
 import { type Standard, wrongEmails } from "../../profiles/emails/own-emails.ts";
 import type { Context } from "../context.ts";
@@ -25,9 +25,6 @@ export interface Survey {
 }
 
 const LABELS: Record<Standing, string> = { local: "unpushed", published: "pushed  ", unknown: "pushed? " };
-
-/** A slice of Git's output would keep the whole chunk in memory. */
-const detached = (text: string): string => Buffer.from(text).toString();
 
 export async function survey(
   { out, options }: SurveyContext,

@@ -1,5 +1,5 @@
 import type { Verdict } from "../../audit/ask-remotes.ts";
-import { auditStandard, findWrongCommits, revisionsOf } from "../../audit/find.ts";
+import { auditStandard, findWrongCommits, noRightEmail, requireRightEmail, revisionsOf } from "../../audit/find.ts";
 import { mayHaveOwnPublished } from "../../audit/own-branch.ts";
 import { chooseTargets, notRewritten, planRewrite } from "../../audit/plan-rewrite.ts";
 import { unsignedCommits } from "../../audit/unsigned.ts";
@@ -15,7 +15,8 @@ import { type AnnotatedTag, annotatedTags } from "../../git/tags.ts";
 import { tagsMadeHere } from "../../history/travels.ts";
 import { sameEmail } from "../../identity/email.ts";
 import { identityChoices } from "../../profiles/emails/choices.ts";
-import { isWrong, type Standard } from "../../profiles/emails/own-emails.ts";
+import type { Expected } from "../../profiles/emails/expected.ts";
+import { type FullStandard, isWrong, type Standard } from "../../profiles/emails/own-emails.ts";
 import { requireEmail } from "../../profiles/stored/fields.ts";
 import { shortName } from "../../remotes/match-refs.ts";
 import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../command.ts";
@@ -55,6 +56,13 @@ function again({ args, options }: AuditContext, ...more: string[]): Command {
   ];
 }
 
+function describeRightEmail({ email, by }: Expected, foundOthers: boolean, isRuleMissed: boolean): string {
+  const wanted = by ? `${email}, by ${by}` : email;
+  if (isRuleMissed)
+    return `They were held to ${wanted}, but a rule for another email misses this repository. Fix it, and audit again.`;
+  return `The right email here is ${wanted}.${foundOthers ? "" : " None has one of your other emails."}`;
+}
+
 function printSummary(
   context: AuditContext,
   { read, byEmail, unclaimed, unsigned }: Survey,
@@ -62,13 +70,9 @@ function printSummary(
   isRuleMissed: boolean,
 ): void {
   const { out } = context;
-  const wanted = expected.email + (expected.by ? `, by ${expected.by}` : "");
   if (byEmail.size + unsigned.size > 0) out.line();
-  const verdict = byEmail.size > 0 ? "" : " None has one of your other emails.";
-  const conclusion = isRuleMissed
-    ? `They were held to ${wanted}, but a rule for another email misses this repository. Fix it, and audit again.`
-    : `The right email here is ${wanted}.${verdict}`;
-  out.line(`Checked ${plural(read, "commit")}. ${conclusion}`);
+  const conclusion = expected ? ` ${describeRightEmail(expected, byEmail.size > 0, isRuleMissed)}` : "";
+  out.line(`Checked ${plural(read, "commit")}.${conclusion}`);
   for (const [email, { local, published, unknown }] of byEmail) {
     const unsure = unknown > 0 ? `, ${unknown} perhaps pushed` : "";
     out.line(`  ${email}: ${plural(local + published + unknown, "commit")}, ${published} already pushed${unsure}`);
@@ -79,6 +83,7 @@ function printSummary(
 
 /** With no rule here, an email that a rule gives elsewhere may well be the right one, and mapping it away wrong. */
 function mailmapLines(config: Resolution, { byEmail }: Survey, { expected }: Standard): string[] {
+  if (!expected) return [];
   const name = valueFor(expected, "user.name");
   const chosen = expected.by ? [] : identityChoices(config);
   return [...byEmail]
@@ -99,22 +104,28 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
   const repository = requireRepository(config);
   const targets = options.fix || options.ref ? chooseTargets(config, repository, options.ref ?? []) : [];
   const standard = auditStandard(config, options.from?.map(requireEmail) ?? []);
-  if (options.published) return fixPublished(context, config, targets, standard);
+  const { expected } = standard;
+  const withRightEmail = (): FullStandard => requireRightEmail(config, standard);
+  if (options.published) return fixPublished(context, config, targets, withRightEmail());
+  const fixing = options.fix ? withRightEmail() : null;
   const ranges = args.length === 0 && options.ref ? targets.map(({ ref }) => ref) : args;
   const judge = (commits: string[]): Verdict => judgeCommits(context, config, repository, commits);
   const found = await survey(context, findWrongCommits(config, ranges, standard, judge), standard);
-  const unsigned = options.sign ? unsignedCommits(machine, revisionsOf(config, ranges), standard.expected.email) : [];
+  const unsigned = options.sign
+    ? unsignedCommits(machine, revisionsOf(config, ranges), withRightEmail().expected.email)
+    : [];
   if (unsigned.length > 0)
     addUnsigned(context, found, listCommits(machine, unsigned, "--no-walk=unsorted"), judge(unsigned));
   const toSign = new Set(unsigned.filter((hash) => found.unsigned.get(hash) === "local"));
   // Where another rule or a pin decides, a near miss changes nothing.
-  const missed = standard.expected.by ? [] : missedRules(config);
+  const missed = expected?.by ? [] : missedRules(config);
   printSummary(context, found, standard, missed.length > 0);
   const mailmap = mailmapLines(config, found, standard);
   const tags = args.length === 0 ? wrongTags(config, standard) : [];
   const others = tags.filter(({ ref }) => !options.fix || !targets.some((target) => target.ref === ref));
   const remade = tagsMadeHere(machine, repository, others).flatMap(({ ref }) => ["--ref", ref]);
   const messages = [
+    expected === null && noRightEmail(config, standard),
     mailmap.length > 0 &&
       args.length === 0 &&
       mayHaveOwnPublished(config, repository, standard) && {
@@ -142,7 +153,7 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
 
   const tallies = [...found.byEmail];
   const fields = {
-    expected: standard.expected.email,
+    expected: expected?.email ?? null,
     commits: found.commits,
     addresses: tallies.map(([address, { local, published, unknown }]) => ({
       address,
@@ -156,12 +167,11 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
     ...(options.fix && { usedOfflineRule: found.offlineBecause.length > 0 }),
   };
   const findings = [...missed, ...identityHistory({ config, found: missed })];
-  const rewrite = options.fix
-    ? planRewrite(config, repository, targets, { wrong: found.rewritable, unsigned: toSign }, standard)
-    : null;
-  if (rewrite) {
+  const faulty = { wrong: found.rewritable, unsigned: toSign };
+  const rewrite = fixing && planRewrite(config, repository, targets, faulty, fixing);
+  if (fixing && rewrite) {
     if (findings.length > 0 && !out.json) report(context, findings);
-    return fixCommits(context, config, rewrite, standard, fields);
+    return fixCommits(context, config, rewrite, fixing, fields);
   }
   if (found.rewritable.size > 0 || (options.fix && toSign.size > 0))
     throw notRewritten("none of these commits is on the current branch. Name their branch with --ref.");
@@ -170,7 +180,8 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
     out.suggest(remedy("Fix the unpushed ones", again(context, "--fix")));
   }
   report(context, findings, fields);
-  return tallies.length + tags.length + missed.length + unsigned.length > 0 ? EXIT.problems : EXIT.done;
+  const problems = tallies.length + tags.length + missed.length + unsigned.length;
+  return problems > 0 || expected === null ? EXIT.problems : EXIT.done;
 }
 
 export const audit = defineCommand({

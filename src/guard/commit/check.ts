@@ -1,8 +1,8 @@
 import { type Resolution, valueFor } from "../../config/model.ts";
 
 import type { Field } from "../../identity/identity.ts";
+import { checksIdentity } from "../../policy/email-limits.ts";
 import { identityChoices } from "../../profiles/emails/choices.ts";
-import { checksIdentity } from "../../profiles/emails/expected.ts";
 import { historyEvidence } from "../../profiles/emails/history-evidence.ts";
 import { missedChoice } from "../../profiles/emails/submodules.ts";
 import { type GuardOutcome, PASS } from "../outcome.ts";
@@ -17,7 +17,7 @@ const SEEN_KEY = "gitguard.historySeen";
 /** Where no rule applies, the history matters only to someone who may have other emails, and has not chosen one here. */
 export function historyIsUnweighed(config: Resolution, { value, entry }: Field): boolean {
   const isDefault = entry?.scope === "global" || entry?.scope === "system";
-  if (!isDefault || valueFor(config, SEEN_KEY) === value) return false;
+  if (!isDefault || !checksIdentity(config) || valueFor(config, SEEN_KEY) === value) return false;
   const ruleLacksItsFile = config.includes.some(({ condition, missing }) => condition !== null && missing);
   return ruleLacksItsFile || identityChoices(config).some(({ email }) => email !== value);
 }
@@ -25,11 +25,10 @@ export function historyIsUnweighed(config: Resolution, { value, entry }: Field):
 export function checkCommit(config: Resolution): GuardOutcome {
   const direct = directCommitBlock(config);
   if (direct) return { blocked: true, messages: [direct] };
-  if (!checksIdentity(config)) return PASS;
-  const { machine } = config;
   const facts = gatherCommit(config);
   const objections = judgeCommit(facts);
-  if (objections.length > 0) return { blocked: true, messages: [commitBlockMessage(machine, facts, objections)] };
+  if (objections.length > 0) return { blocked: true, messages: [commitBlockMessage(config, facts, objections)] };
+  if (!checksIdentity(config)) return PASS;
 
   const { email } = facts.identity.committer;
   const missed = missedChoice(config);

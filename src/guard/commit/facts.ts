@@ -1,15 +1,15 @@
 import type { Resolution } from "../../config/model.ts";
 import { headAuthorship } from "../../git/log.ts";
 import { type Identity, resolveIdentity } from "../../identity/identity.ts";
-import { type Expected, expectedIdentity } from "../../profiles/emails/expected.ts";
-import { OwnEmails } from "../../profiles/emails/own-emails.ts";
+import { checksIdentity, emailLimits } from "../../policy/email-limits.ts";
+import { guardStandard, OwnEmails, type Standard } from "../../profiles/emails/own-emails.ts";
 
-export interface CommitFacts {
+export interface CommitFacts extends Standard {
   identity: Identity;
   /** The author is being carried over from the commit that is amended. */
   amending: boolean;
-  expected: Expected | null;
-  own: OwnEmails;
+  /** Under gitguard.checkIdentity=false, only a retired email is objected to. */
+  checksForm: boolean;
 }
 
 export function gatherCommit(config: Resolution): CommitFacts {
@@ -22,7 +22,7 @@ export function gatherCommit(config: Resolution): CommitFacts {
     identity: { author: { ...author, email: inherited ? author.email : configured }, committer },
     amending:
       inherited && headAuthorship(machine) === `${author.email.value} ${machine.env.GIT_AUTHOR_DATE?.split(" ")[0]}`,
-    expected: expectedIdentity(config),
-    own: new OwnEmails(config),
+    checksForm: checksIdentity(config),
+    ...(guardStandard(config) ?? { expected: null, limits: emailLimits(config), own: new OwnEmails(config) }),
   };
 }

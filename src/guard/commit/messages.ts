@@ -1,10 +1,11 @@
 import type { Message } from "../../base/failure.ts";
-import type { Host } from "../../base/host.ts";
 import { type Remedy, remedy } from "../../base/remedy.ts";
 import type { Resolution } from "../../config/model.ts";
 import { sameEmail } from "../../identity/email.ts";
 import { ROLES, signatureOf } from "../../identity/identity.ts";
 import { describeSource, malformedRemedy, overrideRemedy } from "../../identity/source.ts";
+import { breachOf, describeBreach } from "../../policy/email-limits.ts";
+import { liftLimit, NO_EMAIL_FITS, waysToAllowedEmail } from "../../profiles/emails/allowed.ts";
 import { useForOwner, useHere } from "../../profiles/emails/choices.ts";
 import { exceptionRemedy, STOP_CHECKING } from "../../profiles/emails/expected.ts";
 import type { Evidence } from "../../profiles/emails/history-evidence.ts";
@@ -13,45 +14,60 @@ import { howToSkip } from "../skip.ts";
 import type { CommitFacts } from "./facts.ts";
 import type { CommitObjection } from "./verdict.ts";
 
-function explain(host: Host, facts: CommitFacts, { role }: CommitObjection): { cause: string; way: Remedy | null } {
-  const { identity, amending, expected, own } = facts;
-  const field = identity[role].email;
-  // A command of ours would lack whatever else the user gave, such as -a or a new message.
-  if (role === "author" && amending)
-    return {
-      cause:
-        "The author comes from the commit being amended. To take it over, repeat your command with --reset-author.",
-      way: null,
-    };
-  const source = describeSource(host, field) + (field.from === "GIT_AUTHOR_EMAIL" ? ", or from --author or -C" : "");
-  const beatsTheRule = expected && !sameEmail(field.value ?? "", expected.email);
-  return {
-    cause: `${field.value || "It"} comes from ${source}.`,
-    way: beatsTheRule
-      ? overrideRemedy(identity[role], expected, own.has(signatureOf(identity[role])))
-      : malformedRemedy(field),
-  };
+interface Explanation {
+  causes: string[];
+  ways: Remedy[];
 }
 
-export function commitBlockMessage(host: Host, facts: CommitFacts, objections: CommitObjection[]): Message {
-  const { identity, expected } = facts;
+function explain(config: Resolution, facts: CommitFacts, { role, fault }: CommitObjection): Explanation {
+  const { identity, amending, expected, limits, own } = facts;
+  const person = identity[role];
+  const field = person.email;
+  const email = field.value ?? "";
+  // A command of ours would lack whatever else the user gave, such as -a or a new message.
+  if (role === "author" && amending) {
+    const cause =
+      "The author comes from the commit being amended. To take it over, repeat your command with --reset-author.";
+    return { causes: [cause], ways: [] };
+  }
+  const orFlags = field.from === "GIT_AUTHOR_EMAIL" ? ", or from --author or -C" : "";
+  const causes = [`${email || "It"} comes from ${describeSource(config.machine, field)}${orFlags}.`];
+  if (!fault && breachOf(limits, email)) {
+    const ways = waysToAllowedEmail(config, limits, person);
+    return { causes: ways.length > 0 ? causes : [...causes, NO_EMAIL_FITS], ways };
+  }
+  if (!expected || sameEmail(email, expected.email)) return { causes, ways: [malformedRemedy(field)] };
+  // Going back to the expected email would only lead to the next block.
+  if (breachOf(limits, expected.email)) return { causes, ways: [] };
+  return { causes, ways: [overrideRemedy(person, expected, own.has(signatureOf(person)))] };
+}
+
+export function commitBlockMessage(config: Resolution, facts: CommitFacts, objections: CommitObjection[]): Message {
+  const { identity, expected, limits } = facts;
   const emails = objections.map(({ role }) => identity[role].email.value ?? "");
   const [email = ""] = emails;
-  const fault = objections[0]?.fault;
-  const cause = fault
-    ? `"${email}" is not an email address: ${fault}`
-    : `it would be by ${email}, but ${expected?.by} expects ${expected?.email}`;
-  const explained = objections.map((objection) => explain(host, facts, objection));
-  const ways = new Map(explained.flatMap(({ way }) => (way ? [[JSON.stringify(way.commands), way] as const] : [])));
-  const isOnlyEmail = !fault && emails.length === ROLES.length && emails.every((other) => other === email);
-  // A global line that beats the rule does so in every repository, and the ways above mend only this one.
-  const isBeatenEverywhere = !fault && objections.some(({ role }) => identity[role].email.entry?.scope === "global");
-  const everywhere = isBeatenEverywhere ? [remedy("See why that line wins", "gitguard whoami")] : [];
-  return {
+  const explained = objections.map((objection) => explain(config, facts, objection));
+  const offered = explained.flatMap(({ ways }) => ways);
+  const ways = new Map(offered.map((way) => [JSON.stringify(way.commands), way]));
+  const blocked = (cause: string, ...lasting: Remedy[]): Message => ({
     headline: `commit blocked: ${cause}`,
-    details: [...new Set(explained.map(({ cause }) => cause)), howToSkip("commit")],
-    remedies: [...ways.values(), ...everywhere, ...(isOnlyEmail ? [exceptionRemedy(email)] : [STOP_CHECKING])],
-  };
+    details: [...new Set(explained.flatMap(({ causes }) => causes)), howToSkip("commit")],
+    remedies: [...ways.values(), ...lasting],
+  });
+
+  const fault = objections[0]?.fault;
+  if (fault) return blocked(`"${email}" is not an email address: ${fault}`, STOP_CHECKING);
+  const breach = breachOf(limits, email);
+  if (breach)
+    return blocked(`it would be by ${email}, but ${describeBreach(config.machine, breach)}`, liftLimit(breach));
+  const isOnlyEmail = emails.length === ROLES.length && emails.every((other) => other === email);
+  // A global line that beats the rule does so in every repository, and the ways above mend only this one.
+  const isBeatenEverywhere = objections.some(({ role }) => identity[role].email.entry?.scope === "global");
+  return blocked(
+    `it would be by ${email}, but ${expected?.by} expects ${expected?.email}`,
+    ...(isBeatenEverywhere ? [remedy("See why that line wins", "gitguard whoami")] : []),
+    isOnlyEmail ? exceptionRemedy(email) : STOP_CHECKING,
+  );
 }
 
 export function submoduleBlock(missed: MissedChoice): Message {

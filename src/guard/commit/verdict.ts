@@ -1,5 +1,6 @@
-import { emailFault, sameEmail } from "../../identity/email.ts";
+import { emailFault } from "../../identity/email.ts";
 import { ROLES, type Role, signatureOf } from "../../identity/identity.ts";
+import { isRightEmail } from "../../profiles/emails/own-emails.ts";
 import type { CommitFacts } from "./facts.ts";
 
 export interface CommitObjection {
@@ -8,9 +9,10 @@ export interface CommitObjection {
   fault: string | null;
 }
 
-function breaksTheRule(role: Role, { identity, expected, own }: CommitFacts): boolean {
+function breaksTheRule(role: Role, facts: CommitFacts): boolean {
+  const { identity, own } = facts;
   const signature = signatureOf(identity[role]);
-  if (!expected || sameEmail(signature.email, expected.email)) return false;
+  if (isRightEmail(signature.email, facts)) return false;
   // Anyone may be the author, except the user under another of their own emails.
   if (role === "author" || own.has(signature)) return own.has(signature);
   // A bot sets its own name and email for one command.
@@ -24,7 +26,7 @@ export function judgeCommit(facts: CommitFacts): CommitObjection[] {
     const { name, email } = signatureOf(facts.identity[role]);
     // A project's tests commit in scratch repositories, under any name and email.
     const isUsers = facts.expected !== null || facts.own.hasName(name) || facts.own.hasNoNames;
-    const fault = isUsers ? emailFault(email) : null;
+    const fault = isUsers && facts.checksForm ? emailFault(email) : null;
     return fault || breaksTheRule(role, facts) ? [{ role, fault }] : [];
   });
 }

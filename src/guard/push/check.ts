@@ -2,7 +2,6 @@ import type { Message } from "../../base/failure.ts";
 import type { Resolution } from "../../config/model.ts";
 import { TAGS } from "../../git/ref-store.ts";
 import { HEADS, type Repository } from "../../git/repository.ts";
-import { configuredIdentity } from "../../identity/identity.ts";
 import { noteRemovals, type Removal } from "../../remotes/removals.ts";
 import { notedKey } from "../../remotes/tracking.ts";
 import { type Upstream, upstreamName } from "../../remotes/upstreams.ts";
@@ -51,7 +50,7 @@ async function checkEmails(
     const hashes = blocked.map(({ hash }) => hash);
     const tags = facts.tags.map(({ ref }) => ref);
     const holders = waysToFix(config, repository, push, request.refs.filter(carriesCommits), hashes, tags);
-    blocks.push(wrongEmailMessage(facts, blocked, holders, configuredIdentity(config).author.email.value ?? ""));
+    blocks.push(wrongEmailMessage(config, facts, blocked, holders));
   }
   return { blocks, notes: remarked.length > 0 ? [tooLateNote(facts, push.remote, remarked)] : [] };
 }

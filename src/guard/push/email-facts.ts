@@ -6,9 +6,10 @@ import { REMOTES, TAGS } from "../../git/ref-store.ts";
 import type { Repository } from "../../git/repository.ts";
 import { type AnnotatedTag, annotatedTags } from "../../git/tags.ts";
 import { tagsMadeHere } from "../../history/travels.ts";
+import { EXPECTED_EMAIL_KEY } from "../../policy/email-limits.ts";
 import { claimantOf, profileByFolder } from "../../profiles/emails/claims.ts";
-import { checksIdentity, EXPECTED_EMAIL_KEY, expectedIdentity, isPinned } from "../../profiles/emails/expected.ts";
-import { isWrong, OwnEmails, type Standard, wrongEmails } from "../../profiles/emails/own-emails.ts";
+import { isPinned } from "../../profiles/emails/expected.ts";
+import { guardStandard, isWrong, type Standard, wrongEmails } from "../../profiles/emails/own-emails.ts";
 import { emailOf, everyProfile } from "../../profiles/stored/store.ts";
 import type { PushedRef } from "../../remotes/match-refs.ts";
 import type { PushFacts } from "./facts.ts";
@@ -83,12 +84,11 @@ export async function gatherEmails(
   request: PushRequest,
 ): Promise<EmailFacts | null> {
   const { machine } = config;
-  const expected = checksIdentity(config) ? expectedIdentity(config) : null;
+  const standard = guardStandard(config);
   const pushed = request.refs.filter(carriesCommits);
-  if (!expected || pushed.length === 0) return null;
-  const standard = { expected, own: new OwnEmails(config) };
+  if (!standard || pushed.length === 0) return null;
   const written = [...push.settingsOfRemote.url, ...push.settingsOfRemote.pushurl].flatMap(({ value }) => value ?? []);
-  const claim = claimOn(config, written.length > 0 ? written : [request.remote, request.url]);
+  const claim = standard.expected && claimOn(config, written.length > 0 ? written : [request.remote, request.url]);
 
   const tips = request.refs.flatMap(({ oldHash }) => oldHash ?? []);
   const there = [...tips, ...push.refs.list(`${REMOTES}${push.remote}/`)];

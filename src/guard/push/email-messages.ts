@@ -1,6 +1,11 @@
 import type { Message } from "../../base/failure.ts";
+import type { Remedy } from "../../base/remedy.ts";
 import { listed, plural } from "../../base/text.ts";
+import type { Resolution } from "../../config/model.ts";
 import { sameEmail } from "../../identity/email.ts";
+import { configuredIdentity } from "../../identity/identity.ts";
+import { type Breach, breachOf, describeBreach } from "../../policy/email-limits.ts";
+import { liftLimit, NO_EMAIL_FITS, waysToAllowedEmail } from "../../profiles/emails/allowed.ts";
 import { pinRemedy } from "../../profiles/emails/claims.ts";
 import { exceptionRemedy, STOP_CHECKING } from "../../profiles/emails/expected.ts";
 import { isWrong, type Standard, wrongEmails } from "../../profiles/emails/own-emails.ts";
@@ -22,14 +27,43 @@ const commitRow = ({ hash, subject }: Suspect): string => `${hash.slice(0, 10)} 
 const emailsOn = (commits: Suspect[], standard: Standard): string[] =>
   commits.flatMap((commit) => wrongEmails(commit, standard));
 
-/** `inEffect` is the email that the next commit would get. */
+interface Objection {
+  /** A clause that follows "but". */
+  why: string;
+  details: string[];
+  remedies: Remedy[];
+}
+
+/** `audit --fix` needs an email to give the commits, so where the one in effect is ruled out, choosing another comes first. */
+function objectionToLimits(config: Resolution, { limits }: Standard, breach: Breach, fixes: Remedy[]): Objection {
+  const why = describeBreach(config.machine, breach);
+  const { committer } = configuredIdentity(config);
+  if (breachOf(limits, committer.email.value ?? "") === null)
+    return { why, details: [], remedies: [...fixes, liftLimit(breach)] };
+  const ways = waysToAllowedEmail(config, limits, committer);
+  const [fix, ...others] = fixes;
+  if (ways.length === 0) return { why, details: [NO_EMAIL_FITS], remedies: [...fixes, liftLimit(breach)] };
+  const andFix = (way: Remedy): Remedy =>
+    fix ? { ...fix, label: `${way.label}, and fix the commits`, commands: [...way.commands, ...fix.commands] } : way;
+  return { why, details: [], remedies: [...ways.map(andFix), ...others, liftLimit(breach)] };
+}
+
+function objectionTo(config: Resolution, standard: Standard, emails: string[], fixes: Remedy[]): Objection {
+  const { expected, limits } = standard;
+  const [breach] = emails.flatMap((email) => breachOf(limits, email) ?? []);
+  if (breach) return objectionToLimits(config, standard, breach, fixes);
+  const inEffect = configuredIdentity(config).author.email.value ?? "";
+  const isConfigured = emails.every((email) => sameEmail(email, inEffect));
+  const lasting = isConfigured ? exceptionRemedy(inEffect) : STOP_CHECKING;
+  return { why: `${expected?.by} expects ${expected?.email}`, details: [], remedies: [...fixes, lasting] };
+}
+
 export function wrongEmailMessage(
+  config: Resolution,
   { standard, tags }: EmailFacts,
   commits: Suspect[],
   holders: Holders,
-  inEffect: string,
 ): Message {
-  const { expected } = standard;
   const emails = [
     ...new Set([...emailsOn(commits, standard), ...tags.map(({ tagger }) => tagger.email.toLowerCase())]),
   ];
@@ -41,15 +75,16 @@ export function wrongEmailMessage(
     const isOnlyCredited = !isWrong(commit.author, standard) && !isWrong(commit.committer, standard);
     return commitRow(commit) + (isOnlyCredited ? "   (in a trailer)" : "");
   };
-  const isConfigured = emails.every((email) => sameEmail(email, inEffect));
+  const { why, details, remedies } = objectionTo(config, standard, emails, holders.remedies);
   return {
-    headline: `push blocked: ${listed(counts.filter((count) => count !== false))} by ${listed(emails)}, but ${expected.by} expects ${expected.email}`,
+    headline: `push blocked: ${listed(counts.filter((count) => count !== false))} by ${listed(emails)}, but ${why}`,
     details: [
       ...listing([...commits.map(row), ...tags.map(({ ref }) => `the tag ${shortName(ref)}`)]),
       ...holders.details,
+      ...details,
       howToSkip("push"),
     ],
-    remedies: [...holders.remedies, isConfigured ? exceptionRemedy(inEffect) : STOP_CHECKING],
+    remedies,
   };
 }
 

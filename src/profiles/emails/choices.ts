@@ -3,6 +3,7 @@ import { type Remedy, remedy } from "../../base/remedy.ts";
 import { REMOTE_KEYWORD } from "../../config/conditions.ts";
 import { type Resolution, valueFor } from "../../config/model.ts";
 import { wildmatch } from "../../config/wildmatch.ts";
+import { isRetired } from "../../policy/email-limits.ts";
 import { ownerOf, remotePatterns } from "../rules/remotes.ts";
 import { everyProfile, profileAt } from "../stored/store.ts";
 import { pinRemedy } from "./claims.ts";
@@ -37,7 +38,7 @@ export function identityChoices(config: Resolution): Choice[] {
     }));
   return [...profiles, ...rules].flatMap(({ entries, ...rest }) => {
     const email = valueFor({ entries }, "user.email");
-    return email ? [{ email, ...rest }] : [];
+    return email && !isRetired(config, email) ? [{ email, ...rest }] : [];
   });
 }
 

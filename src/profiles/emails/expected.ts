@@ -1,21 +1,12 @@
 import { basename, location } from "../../base/paths.ts";
 import { type Remedy, remedy } from "../../base/remedy.ts";
-import {
-  booleanFor,
-  type Entry,
-  entriesFor,
-  isRepositoryScope,
-  type Resolution,
-  valueFor,
-  winner,
-} from "../../config/model.ts";
+import { type Entry, entriesFor, isRepositoryScope, type Resolution, valueFor, winner } from "../../config/model.ts";
 import { resolveFile } from "../../config/resolve.ts";
 import { asCommitted } from "../../identity/identity.ts";
+import { EXPECTED_EMAIL_KEY, isRetired, misfiledPattern } from "../../policy/email-limits.ts";
 import { lastRuledEmail, ruleBehind } from "../rules/inherited.ts";
 import { outranks, ruleOf } from "../rules/rules.ts";
 import { isOwnSettingsFile, isProfileName, PROFILE_KEY, profileFile } from "../stored/store.ts";
-
-export const EXPECTED_EMAIL_KEY = "gitguard.expectedEmail";
 
 /** The identity that commits here should have. */
 export interface Expected {
@@ -83,7 +74,7 @@ function byHandWrittenRule(config: Resolution): Expected | null {
 
 function byException(config: Resolution): Expected | null {
   const entry = winner(config, EXPECTED_EMAIL_KEY);
-  if (!entry?.value) return null;
+  if (!entry?.value || misfiledPattern(config) || isRetired(config, entry.value)) return null;
   return {
     email: entry.value,
     profile: null,
@@ -96,10 +87,9 @@ function byException(config: Resolution): Expected | null {
 export function expectedIdentity(config: Resolution): Expected | null {
   const marker = activeMarker(config);
   const expected = byException(config) ?? (marker ? byProfile(config, marker) : byHandWrittenRule(config));
-  return expected && { ...expected, email: asCommitted(config.machine, expected.email) };
+  if (!expected || isRetired(config, expected.email)) return null;
+  return { ...expected, email: asCommitted(config.machine, expected.email) };
 }
-
-export const checksIdentity = (config: Resolution): boolean => booleanFor(config, "gitguard.checkIdentity", true);
 
 /** Makes this email the right one for this repository, whatever the rules say. */
 export function exceptionRemedy(email: string): Remedy {

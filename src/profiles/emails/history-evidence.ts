@@ -6,9 +6,10 @@ import { currentBranch, HEADS } from "../../git/repository.ts";
 import { localCommits } from "../../history/local-commits.ts";
 import { domainOf, isSharedDomain, sameEmail } from "../../identity/email.ts";
 import { configuredIdentity } from "../../identity/identity.ts";
+import { checksIdentity, emailLimits } from "../../policy/email-limits.ts";
 import { PROFILE_KEY } from "../stored/store.ts";
 import { type Choice, identityChoices } from "./choices.ts";
-import { checksIdentity, expectedIdentity } from "./expected.ts";
+import { expectedIdentity } from "./expected.ts";
 
 /** The pre-commit script reads as many. */
 export const MOST_COMMITS = 200;
@@ -77,7 +78,8 @@ export function historyEvidence(config: Resolution): Evidence | null {
     !repository?.workTree ||
     !checksIdentity(config) ||
     valueFor(config, PROFILE_KEY) === "" ||
-    expectedIdentity(config)
+    expectedIdentity(config) ||
+    emailLimits(config).patternLists.length > 0
   )
     return null;
   const { value: current, entry } = configuredIdentity(config).committer.email;

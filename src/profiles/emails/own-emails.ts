@@ -4,8 +4,9 @@ import { resolveFile } from "../../config/resolve.ts";
 import type { Commit, Signature } from "../../git/log.ts";
 import { sameEmail } from "../../identity/email.ts";
 import { asCommitted } from "../../identity/identity.ts";
+import { breachOf, checksIdentity, type EmailLimits, emailLimits, hasLimits } from "../../policy/email-limits.ts";
 import { everyProfile } from "../stored/store.ts";
-import type { Expected } from "./expected.ts";
+import { type Expected, expectedIdentity } from "./expected.ts";
 
 const foldName = (name: string): string => name.normalize("NFC").toLowerCase().trim();
 
@@ -40,7 +41,7 @@ export class OwnEmails {
     const names = values(personal, /^user\.name$/);
     for (const name of names.length > 0 ? names : values(config.entries, /^user\.name$/))
       this.names.add(foldName(name));
-    const former = values([...chosen, ...config.entries], /^gitguard\.(former|expected)email$/);
+    const former = values([...chosen, ...config.entries], /^gitguard\.(former|expected|retired)email$/);
     for (const email of [...values(personal, /^user\.email$/), ...former, ...declared, machine.env.EMAIL ?? ""])
       if (email) this.certain.add(email.toLowerCase());
     for (const email of values([...chosen, ...config.entries], /^(user|author|committer)\.email$/))
@@ -61,15 +62,33 @@ export class OwnEmails {
   }
 }
 
-/** The email that commits should have, and the user's others. */
+/** What the user's commits are held to. */
 export interface Standard {
-  expected: Expected;
+  /** It is null where only the limits apply. */
+  expected: Expected | null;
+  limits: EmailLimits;
   own: OwnEmails;
 }
 
-/** The user's own, but not the one for this repository. Other people's never count. */
-export function isWrong(signature: Signature, { expected, own }: Standard): boolean {
-  return !sameEmail(signature.email, expected.email) && own.has(signature);
+/** A standard that names the right email, as a rewrite needs. */
+export interface FullStandard extends Standard {
+  expected: Expected;
+}
+
+/** What the guards hold commits to. Returns null where any email will do. */
+export function guardStandard(config: Resolution): Standard | null {
+  const expected = checksIdentity(config) ? expectedIdentity(config) : null;
+  const limits = emailLimits(config);
+  return expected || hasLimits(limits) ? { expected, limits, own: new OwnEmails(config) } : null;
+}
+
+export function isRightEmail(email: string, { expected, limits }: Omit<Standard, "own">): boolean {
+  return (expected === null || sameEmail(email, expected.email)) && breachOf(limits, email) === null;
+}
+
+/** The user's own, but not one for this repository. Other people's never count. */
+export function isWrong(signature: Signature, standard: Standard): boolean {
+  return standard.own.has(signature) && !isRightEmail(signature.email, standard);
 }
 
 /** In lower case. */

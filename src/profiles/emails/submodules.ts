@@ -6,8 +6,9 @@ import { remoteUrlsIn } from "../../config/walk.ts";
 import { standingIn } from "../../git/find-repositories.ts";
 import { submoduleFolders } from "../../git/submodules.ts";
 import { sameEmail } from "../../identity/email.ts";
+import { checksIdentity, EXPECTED_EMAIL_KEY } from "../../policy/email-limits.ts";
 import { claimantOf, pinRemedy } from "./claims.ts";
-import { activeProfile, checksIdentity, EXPECTED_EMAIL_KEY, expectedIdentity, isPinned } from "./expected.ts";
+import { activeProfile, expectedIdentity, isPinned } from "./expected.ts";
 
 /** A submodule has a config of its own, so a choice that was made for the repository around it does not reach it. */
 export interface MissedChoice {

@@ -1,7 +1,23 @@
-import { remedy } from "../../../base/remedy.ts";
+import { type Remedy, remedy } from "../../../base/remedy.ts";
+import type { Resolution } from "../../../config/model.ts";
+import { resolveGlobal } from "../../../config/resolve.ts";
+import { sameEmail } from "../../../identity/email.ts";
+import { isRetired, RETIRED_EMAIL_KEY } from "../../../policy/email-limits.ts";
 import { removeProfile } from "../../../profiles/stored/save.ts";
+import { emailOf, listProfiles } from "../../../profiles/stored/store.ts";
 import { defineCommand, WRITE_FLAGS } from "../../command.ts";
 import { closeChange, makeChange } from "../../shared/change.ts";
+
+/** An email that the user still has elsewhere is not one that they have left behind. */
+function waysToRetire(config: Resolution, name: string): Remedy[] {
+  const profiles = config.problems.length > 0 ? [] : listProfiles(config);
+  const removed = profiles.find((profile) => profile.name === name);
+  const email = removed && emailOf(removed);
+  const others = [config, ...profiles.filter((profile) => profile !== removed)];
+  if (!email || isRetired(config, email) || others.some((other) => sameEmail(emailOf(other) ?? "", email))) return [];
+  const command = ["git", "config", "--global", "--add", RETIRED_EMAIL_KEY, email];
+  return [remedy("If that email is no longer yours, block it everywhere", command)];
+}
 
 export const remove = defineCommand({
   name: "remove",
@@ -12,12 +28,13 @@ export const remove = defineCommand({
   flags: { ...WRITE_FLAGS },
   async run(context) {
     const [name = ""] = context.args;
+    const retiring = waysToRetire(resolveGlobal(context.machine), name);
     return closeChange(context, await makeChange(context, { build: (plan) => removeProfile(plan, name) }), {
       unchanged: "Nothing was changed.",
       done: () =>
         context.out.message({
           headline: `Removed the profile ${name}.`,
-          remedies: [remedy("Bring it back", "gitguard undo")],
+          remedies: [remedy("Bring it back", "gitguard undo"), ...retiring],
         }),
     });
   },

@@ -3,7 +3,9 @@ import { child } from "../base/paths.ts";
 import { writeDisposable } from "../changes/disposable.ts";
 import type { Entry, Resolution } from "../config/model.ts";
 import type { Repository } from "../git/repository.ts";
+import { gitText } from "../git/run.ts";
 import { conclusionsFrom, KEYS_BEHIND_CONCLUSIONS } from "../guard/conclusions.ts";
+import { sharedFileOf } from "../policy/shared-rules.ts";
 
 export const CACHE_FILE = "gitguard-cache";
 
@@ -27,6 +29,14 @@ function listSettings({ entries }: Resolution, repository: Repository): string {
   return rows.join("");
 }
 
+/** The line that the script adds for `.gitguard`. Scripts of earlier releases add none, so under that file they always ask. */
+function listSharedFile(config: Resolution): string {
+  const { content } = sharedFileOf(config);
+  if (content.kind === "absent") return "";
+  if (content.kind === "refused") return "shared unread\n";
+  return `shared ${gitText(config.machine, ["hash-object", "--no-filters", "--stdin"], { input: content.bytes })}\n`;
+}
+
 const SCOPE_AND_ORIGIN = /^(\w+)\t[^\t]*\t/gm;
 
 const withoutOrigins = (listing: string): string => listing.replace(SCOPE_AND_ORIGIN, "$1\t");
@@ -38,7 +48,7 @@ const withoutOrigins = (listing: string): string => listing.replace(SCOPE_AND_OR
 export function refreshCache(config: Resolution, printed = ""): void {
   const { machine, repository, problems } = config;
   if (!repository || problems.length > 0) return;
-  const own = listSettings(config, repository);
+  const own = listSettings(config, repository) + listSharedFile(config);
   const settings = withoutOrigins(printed) === withoutOrigins(own) ? printed : own;
   const conclusions = conclusionsFrom(config)
     .map((line) => `=${line}\n`)

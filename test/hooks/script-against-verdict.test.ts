@@ -1,4 +1,5 @@
 import { spawnSync } from "node:child_process";
+import { rmSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { resolve } from "../../src/config/resolve.ts";
@@ -46,6 +47,10 @@ const localSettings = some(
   '[gitguard]\nexpectedEmail = "work@x\\n-\\n>work@x"\n',
   "[gitguard]\ncheckIdentity = false\ncheckIdentity\n",
   "[gitguard]\nskip = true\n",
+  "[gitguard]\nemailPattern = w*@x\n",
+  "[gitguard]\nretiredEmail = home@x\n",
+  "[gitguard]\nretiredEmail = work@x\ncheckIdentity = false\n",
+  "[gitguard]\nsharedRules = false\n",
   "[gitguard]\nprotect = to**\n",
   "[gitguard]\nprotect = {x,dev}\n",
   "[gitguard]\nnoDirectPush = ma?n\n",
@@ -62,6 +67,17 @@ const localSettings = some(
   '[remote "origin"]\npushurl = h:me/r\n',
   '[remote "mine"]\nurl = h:me/r\nfetch = +refs/heads/*:refs/remotes/mine/*\n',
   '[url "h:acme/"]\ninsteadOf = short:\n',
+);
+const sharedFile = fc.oneof(
+  pick(null),
+  pick(
+    "[gitguard]\nemailPattern = *@x\n",
+    "[gitguard]\nemailPattern = {work,other}@x\n",
+    "[gitguard]\nemailPattern = home@x\n",
+    "[gitguard]\nnoDirectPush = d*\nnoDirectCommit = {main,topic/*}\n",
+    "[gitguard]\nprotect = **\n",
+    "[gitguard]\nemailPattern = nobody@x\n#\ncommand\tx\tgitguard.skip true\n",
+  ),
 );
 const BRANCHES = ["main", "dev", "topic/a", "master"];
 const COMMITS = ["base", "work", "home", "other", "local", "sam", "backedUp", "rewritten", "grafted", "credits"];
@@ -85,6 +101,7 @@ const fields = {
   rules,
   xdgRules: fc.oneof(pick(""), pick(""), rules),
   localSettings,
+  sharedFile,
   head: pick(...BRANCHES),
   headAt: pick("work", "home", "other"),
   defaultBranch: pick("main", "dev"),
@@ -102,7 +119,17 @@ const fields = {
   ),
   author: mostly(null, "home@x", "OTHER@x", "sam@x", "not an email"),
 };
-const EDITED = ["rules", "xdgRules", "localSettings", "head", "env", "workEmail", "originUrl"];
+const EDITED = [
+  "rules",
+  "xdgRules",
+  "localSettings",
+  "sharedFile",
+  "sharedFile",
+  "head",
+  "env",
+  "workEmail",
+  "originUrl",
+];
 const cases = fc.record({
   ...fields,
   /** What was different at the push before, when the cache was written. */
@@ -176,6 +203,8 @@ test("a script never passes what the verdict blocks or remarks on", NO_TIMEOUT, 
       .write("work/r/.git/HEAD", `ref: refs/heads/${given.head}\n`)
       .write("work/r/.git/refs/remotes/origin/HEAD", `ref: refs/remotes/origin/${given.defaultBranch}\n`);
     for (const branch of BRANCHES) box.write(`work/r/.git/refs/heads/${branch}`, `${hashes[given.headAt]}\n`);
+    if (given.sharedFile === null) rmSync(box.path("work/r/.gitguard"), { force: true });
+    else box.write("work/r/.gitguard", given.sharedFile);
     const input = hook === "pre-push" ? pushInput(box, hashes, given.lines) : "";
     const config = resolve({ ...box.machine(given.env), git: { ...git, systemFile: () => null } });
     const named = readRemotes(config).get(remote) ?? unconfiguredRemote(remote);

@@ -16,7 +16,15 @@ print_settings() {
   exec git config --show-scope --show-origin --get-regexp '@KEYS@'"$1" 2>/dev/null
 }
 
-# Clears known, unless $1 holds the same settings as last time.
+# Only the hash of .gitguard is taken, so none of its text can pass for a setting.
+add_shared_file() {
+  file=${GIT_WORK_TREE:-.}/.gitguard hash=unread
+  [ -e "$file" ] || [ -h "$file" ] || return 0
+  [ -h "$file" ] || [ ! -f "$file" ] || hash=$(ask_git hash-object --no-filters -- "$file")
+  settings="${settings}shared $hash$NL"
+}
+
+# Clears known, unless $1 holds the same settings as last time, and .gitguard is the same.
 confirm() {
   for line in $1; do
     case $line in
@@ -24,6 +32,7 @@ confirm() {
       *) settings=$settings$line$NL ;;
     esac
   done
+  add_shared_file
   # The conclusions stand both before and after the settings, so that any damage shows.
   [ "$stored" = "$settings$known" ] || known=''
   # A longer text would not fit into gitguard's environment.

@@ -1,15 +1,18 @@
 import { Failure } from "../../base/failure.ts";
+import { child } from "../../base/paths.ts";
 import { remedy } from "../../base/remedy.ts";
 import { withoutCredentials } from "../../base/secrets.ts";
 import { listed, withoutPrefix } from "../../base/text.ts";
-import { type Resolution, requireReadable } from "../../config/model.ts";
+import { type Resolution, requireReadable, requireRepository } from "../../config/model.ts";
 import { resolve, resolveGlobal } from "../../config/resolve.ts";
 import { TAGS } from "../../git/ref-store.ts";
 import { HEADS } from "../../git/repository.ts";
 import { installCommands } from "../../hooks/install.ts";
 import { hookStatuses } from "../../hooks/status.ts";
-import { canMatchARef } from "../../policy/patterns.ts";
+import { addSharedLine, removeSharedLine } from "../../policy/edit-shared-rules.ts";
+import { canMatchARef, spellRule } from "../../policy/patterns.ts";
 import { isProtectedAsDefault, type Protection, readSettings, rulesAgainst } from "../../policy/settings.ts";
+import { PROTECTION_KEYS, SHARED_FILE } from "../../policy/shared-rules.ts";
 import { protect as addProtection, builtInBranches, isCovered, unprotect } from "../../remotes/protections.ts";
 import { readRemotes } from "../../remotes/remotes.ts";
 import { isUrl } from "../../remotes/upstreams.ts";
@@ -25,6 +28,7 @@ const FLAGS = {
   tags: { about: "the pattern is one of tags, which may then not be moved or deleted", inTitle: true },
   remote: { value: "name", about: "only on this remote, by its name or URL" },
   remove: { about: "lift that protection, even a built-in one", inTitle: true },
+  shared: { about: "in .gitguard, for everyone who works on this repository", inTitle: true },
   ...SCOPE_FLAG,
   ...WRITE_FLAGS,
 } satisfies Flags;
@@ -131,6 +135,20 @@ function warnIfUnguarded({ out, options }: ProtectContext, config: Resolution, a
     out.suggest(remedy("That takes the guards, which are off here. Turn them on", ...installCommands(config)));
 }
 
+function sharedFile({ options }: ProtectContext, config: Resolution): string {
+  if (options.global) throw new Failure("usage", "--shared is for one repository, so leave out --global.");
+  const { workTree } = requireRepository(config);
+  if (!workTree) throw new Failure("usage", `${SHARED_FILE} stands at the top of a work tree, and there is none here.`);
+  return child(workTree, SHARED_FILE);
+}
+
+function describeScope({ options }: ProtectContext, remote: string | null): string {
+  const place = remote === null ? "" : ` on ${remote}`;
+  if (options.shared) return `${place} by ${SHARED_FILE}`;
+  if (options.global) return `${place}, in every guarded repository`;
+  return place || " here";
+}
+
 export const protect = defineCommand({
   name: "protect",
   args: "[pattern]",
@@ -140,6 +158,7 @@ export const protect = defineCommand({
     "protect 'release/*'",
     "protect 'build-*' --tags",
     "protect main --against commit",
+    "protect main --against push --shared",
     "protect main --remove --remote fork",
   ],
   flags: FLAGS,
@@ -154,21 +173,25 @@ export const protect = defineCommand({
       return show(context, config, options.against || options.tags ? [against] : [...BRANCH_KINDS, "tag"]);
     const remote = chosenRemote(context, config, against);
     const pattern = requirePattern(context, config, args[0], against);
-    const file = settingsFile(context, config);
+    const file = options.shared ? sharedFile(context, config) : settingsFile(context, config);
     const change = options.remove ? unprotect : addProtection;
+    const changeShared = options.remove ? removeSharedLine : addSharedLine;
+    const line = { file, key: PROTECTION_KEYS[against], value: spellRule({ pattern, remote, isException: false }) };
     const outcome = await makeChange(context, {
-      build: (plan) => change(plan, { read: () => read(plan.machine), file, pattern, against, remote }),
+      build(plan) {
+        if (options.shared) changeShared(plan, line);
+        else change(plan, { read: () => read(plan.machine), file, pattern, against, remote });
+      },
     });
     const subject = `The ${against === "tag" ? "tag" : "branch"} ${pattern}`;
-    const place = remote === null ? "" : ` on ${remote}`;
-    const scope = options.global ? ", in every guarded repository" : remote === null ? " here" : "";
-    const state = `protected against ${MEANINGS[against]}${place}${scope}`;
+    const state = `protected against ${MEANINGS[against]}${describeScope(context, remote)}`;
     const asItWas = options.remove ? "not" : "already";
     const asItIs = options.remove ? "no longer" : "now";
     return closeChange(context, outcome, {
       unchanged: `${subject} is ${asItWas} ${state}.`,
       done() {
         out.line(`${subject} is ${asItIs} ${state}.`);
+        if (options.shared) out.line(`Commit ${SHARED_FILE}, so that the rest of the team gets that change.`);
         warnIfUnguarded(context, config, against);
       },
     });

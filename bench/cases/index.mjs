@@ -2,6 +2,7 @@
 //   { name, rounds, command, bases: [{ name, command, limit }], mostSlower }   times, as ratios to each base
 //   { name, limit, figure }                                                    any other figure, such as memory
 // A row with `mostSlower` is also timed against the other build. A limit that is undefined makes a figure that is only shown.
+import { check } from "./check.mjs";
 import { doctor, prompt, start } from "./commands.mjs";
 import { audit, config, verify } from "./growth.mjs";
 import { hooks } from "./hooks.mjs";
@@ -20,6 +21,7 @@ export const BENCHMARKS = {
   audit,
   history: largeHistory,
   branches,
+  check,
   setup,
   guard,
 };

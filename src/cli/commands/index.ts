@@ -13,6 +13,7 @@ const COMMANDS = new Map<string, () => Promise<Definition>>([
   ["allow", async () => (await import("./allow.ts")).allow],
   ["protect", async () => (await import("./protect.ts")).protect],
   ["audit", async () => (await import("./audit.ts")).audit],
+  ["check", async () => (await import("./check.ts")).check],
   ["doctor", async () => (await import("./doctor.ts")).doctor],
   ["scan", async () => (await import("./scan.ts")).scan],
   ["branches", async () => (await import("./branches.ts")).branches],

@@ -1,0 +1,96 @@
+import { Failure, type Message } from "../../base/failure.ts";
+import { location } from "../../base/paths.ts";
+import { remedy } from "../../base/remedy.ts";
+import { plural } from "../../base/text.ts";
+import { sharedRuleFindings } from "../../checks/config/shared-rules.ts";
+import type { Finding } from "../../checks/finding.ts";
+import { entriesFor, requireRepository } from "../../config/model.ts";
+import { resolve } from "../../config/resolve.ts";
+import { listCommits } from "../../git/log.ts";
+import { emailFault } from "../../identity/email.ts";
+import { breachOf, describeBreach, type EmailLimits, hasLimits } from "../../policy/email-limits.ts";
+import { EMAIL_PATTERN_KEY, SHARED_FILE, type SharedRules } from "../../policy/shared-rules.ts";
+import { checkAuthors, type Offence } from "../../team/authors.ts";
+import { committedRules } from "../../team/committed-rules.ts";
+import { type Range, requireRange } from "../../team/range.ts";
+import { defineCommand } from "../command.ts";
+import { type Context, EXIT } from "../context.ts";
+import { report } from "../shared/report.ts";
+
+const MOST_AUTHORS = 20;
+const MOST_COMMITS_EACH = 20;
+
+function limitsIn(rules: SharedRules[]): EmailLimits {
+  const lists = rules.map((one) => entriesFor(one, EMAIL_PATTERN_KEY));
+  return { retired: [], patternLists: lists.filter((list) => list.length > 0) };
+}
+
+function noRules({ machine }: Context, range: Range, findings: Finding[]): Failure {
+  return new Failure(
+    "refused",
+    `there are no rules to check: no ${SHARED_FILE} in ${range.text} has an emailPattern.`,
+    {
+      details: [
+        ...findings.map((item) => `${location(machine, item)}: ${item.message}`),
+        `Add one, and commit the file: git config --file ${SHARED_FILE} ${EMAIL_PATTERN_KEY} '*@<your domain>'`,
+      ],
+    },
+  );
+}
+
+function describeOffence({ machine }: Context, { email, breach, hashes }: Offence, atTip: EmailLimits): Message {
+  const commits = listCommits(machine, hashes.slice(0, MOST_COMMITS_EACH), "--no-walk=unsorted");
+  const unlisted = hashes.length - commits.length;
+  const fix = ["gitguard", "audit", "--fix", "--published", ...(emailFault(email) ? [] : ["--from", email])];
+  const headline = `${plural(hashes.length, "commit")} by ${email || "no email"}, but ${describeBreach(machine, breach)}`;
+  const rows = commits.map(({ hash, subject }) => `${hash.slice(0, 10)} ${subject}`);
+  if (unlisted > 0) rows.push(`and ${unlisted} more`);
+  if (hasLimits(atTip) && breachOf(atTip, email) === null)
+    rows.push(`This change's own ${SHARED_FILE} allows that email. If that is meant, merge the new pattern first.`);
+  return {
+    headline,
+    details: [
+      ...rows,
+      "The author sets an allowed email in their own clone, with: git config --local user.email <email>",
+    ],
+    remedies: [remedy("Then, on that branch, this fixes the commits and prints the push", fix)],
+  };
+}
+
+function printResult(context: Context, range: Range, checked: number, offences: Offence[], atTip: EmailLimits): void {
+  const { out } = context;
+  for (const offence of offences.slice(0, MOST_AUTHORS)) {
+    out.message(describeOffence(context, offence, atTip));
+    out.line();
+  }
+  if (offences.length > MOST_AUTHORS)
+    out.line(`${plural(offences.length - MOST_AUTHORS, "more author")} failed. --json lists every commit.`);
+  const failed = offences.reduce((count, { hashes }) => count + hashes.length, 0);
+  const verdict = failed > 0 ? `${failed} failed.` : "Every author's email is allowed.";
+  if (checked === 0) out.line(`There are no commits in ${range.text}. To check others, give their range.`);
+  else out.line(`Checked ${plural(checked, "commit")} in ${range.text}. ${verdict}`);
+}
+
+export const check = defineCommand({
+  name: "check",
+  args: "[range]",
+  about: "for CI: fail if an author's email breaks the rules in .gitguard",
+  examples: ["check", "check origin/main..HEAD"],
+  async run(context) {
+    const { out, machine, args } = context;
+    const config = resolve(machine);
+    const range = requireRange(config, requireRepository(config), args[0]);
+    // The base's rules count too, so that a change cannot lift its own check.
+    const rules = committedRules(machine, [...range.bases, ...range.tips]);
+    const findings = rules.flatMap(sharedRuleFindings);
+    const limits = limitsIn(rules);
+    if (!hasLimits(limits)) throw noRules(context, range, findings);
+    const { checked, offences } = await checkAuthors(machine, range.revisions, limits);
+    if (!out.json) printResult(context, range, checked, offences, limitsIn(committedRules(machine, range.tips)));
+    const commits = out.json
+      ? offences.flatMap(({ email, hashes }) => hashes.map((hash) => ({ hash, author: email })))
+      : [];
+    report(context, findings, { range: range.text, checked, commits });
+    return offences.length > 0 ? EXIT.problems : EXIT.done;
+  },
+});

@@ -500,7 +500,10 @@ describe("config", () => {
         file        ~/.config/gitguard/profiles/a.gitconfig
         It has no folder or remote. Inside a repository, apply it with:  gitguard profile use a
       ; gitguard profiles. Apply them with "gitguard profile import <this file>".
+      ; Protections, allowed pairs, email patterns and retired emails are no part of a profile, and are left out.
       version = 1
+      owner-name = Ada Park
+      owner-email = home@example.com
 
       [profile a]
       name = Ada Park

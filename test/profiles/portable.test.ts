@@ -23,7 +23,8 @@ test.for([
 ])("a file %s imports, and exports the same", ([, content]) => {
   const box = new Sandbox().write("in.ini", content);
   box.sh(`${IMPORT} --yes`);
-  expect(box.run("gitguard profile export").stdout).toBe(EXPORT);
+  const profilesIn = (text) => text.slice(text.indexOf("[profile"));
+  expect(profilesIn(box.run("gitguard profile export").stdout)).toBe(profilesIn(EXPORT));
   expect(box.repo("C# projects/r").sh("git config user.name")).toBe("Zoë O'Neil");
 });
 

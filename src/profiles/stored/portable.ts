@@ -6,9 +6,11 @@ import { withoutKeys } from "../../account/ssh-key-options.ts";
 import { decode, decodeUtf16, hasInvalidUtf8 } from "../../base/bytes.ts";
 import { Failure } from "../../base/failure.ts";
 import { isAbsolute, location, tilde } from "../../base/paths.ts";
-import type { Entry } from "../../config/model.ts";
+import type { Entry, Resolution } from "../../config/model.ts";
 import { booleanFor, entriesFor, valueFor } from "../../config/model.ts";
 import type { Machine } from "../../git/installation.ts";
+import type { Signature } from "../../git/log.ts";
+import { PARTS } from "../../identity/identity.ts";
 import { FORMER_EMAIL_KEY } from "../../identity/source.ts";
 import { normalizeRemote } from "../rules/remotes.ts";
 import { describeRule, folderRule } from "../rules/rules.ts";
@@ -16,7 +18,7 @@ import { signersFileOf } from "./allowed-signers.ts";
 import { type Fields, fieldsOf, requireOneLine, requireProfileName, settingsFor } from "./fields.ts";
 import { isKeptInclude } from "./kept-settings.ts";
 import type { ProfileRequest } from "./save.ts";
-import type { Profile } from "./store.ts";
+import { type Profile, profileAt } from "./store.ts";
 
 const VERSION = 1;
 const FIELD_NAMES: Record<keyof Fields, string> = {
@@ -30,7 +32,7 @@ const FIELDS = Object.keys(FIELD_NAMES) as (keyof Fields)[];
 /** Printed with its invalid bytes escaped, a value would be another one once imported. */
 const isExportable = (value: string | undefined): value is string => !!value && !hasInvalidUtf8(value);
 
-export function exportProfiles(machine: Machine, profiles: Profile[]): string {
+export function exportProfiles(machine: Machine, profiles: Profile[], owner: Signature): string {
   // ini reads a backslash as an escape, but escapes it only inside quotes.
   const line = (key: string, value: string): string => {
     const quoted = value.includes("\\") ? JSON.stringify(value) : ini.safe(value);
@@ -51,13 +53,17 @@ export function exportProfiles(machine: Machine, profiles: Profile[]): string {
   });
   return [
     '; gitguard profiles. Apply them with "gitguard profile import <this file>".',
+    "; Protections, allowed pairs, email patterns and retired emails are no part of a profile, and are left out.",
     `version = ${VERSION}`,
+    ...PARTS.toReversed().flatMap((part) => (isExportable(owner[part]) ? [line(`owner-${part}`, owner[part])] : [])),
     ...sections,
     "",
   ].join("\n");
 }
 
 export interface Imported {
+  /** It is null in a file of an earlier release, and in one written by hand. */
+  owner: Signature | null;
   requests: ProfileRequest[];
   /** The lines that are no profile field. */
   ignored: { line: number; what: string }[];
@@ -92,7 +98,7 @@ function takeField(machine: Machine, request: ProfileRequest, key: string, value
 
 /** Goes line by line, because `ini.parse` has no line numbers, drops repeated keys and splits names at dots. */
 export function parseProfiles(machine: Machine, bytes: Buffer, file: string): Imported {
-  const imported: Imported = { requests: [], ignored: [] };
+  const imported: Imported = { owner: null, requests: [], ignored: [] };
   let current: ProfileRequest | null = null;
   const readLine = (text: string, line: number): void => {
     if (text === "" || /^[;#]/.test(text)) return;
@@ -113,7 +119,9 @@ export function parseProfiles(machine: Machine, bytes: Buffer, file: string): Im
     if (rawKey === undefined || rawValue === undefined) throw new Failure("usage", 'expected "key = value".');
     const key = rawKey.toLowerCase().replace(/[\s_[\]-]/g, "");
     const value = String(ini.unsafe(rawValue)).trim();
-    if (key === "version" && !current) {
+    const ownerPart = PARTS.find((part) => key === `owner${part}`);
+    if (ownerPart && !current) imported.owner = { name: "", email: "", ...imported.owner, [ownerPart]: value };
+    else if (key === "version" && !current) {
       if (Number(value) !== VERSION)
         throw new Failure("usage", `this gitguard reads version ${VERSION}, not "${value}". Upgrade it.`);
     } else if (!current || !takeField(machine, current, key, value))
@@ -134,6 +142,17 @@ export function parseProfiles(machine: Machine, bytes: Buffer, file: string): Im
   if (imported.requests.length > 0) return imported;
   const headline = `${tilde(machine, file)} has no [profile <name>] section. "gitguard profile export" writes such a file.`;
   throw new Failure("usage", headline, { file });
+}
+
+/** These describe a profile, or record what has been said once. */
+const BOOKKEEPING = /^gitguard\.(profile|adopted|given|formeremail|.*seen)$/;
+
+/** The guards' settings outside any profile, such as protections. No export carries them. */
+export function unexportedSettings({ machine, entries }: Resolution): Entry[] {
+  const isInProfile = ({ via }: Entry): boolean => via.some(({ path }) => profileAt(machine, path) !== null);
+  return entries.filter(
+    (entry) => entry.key.startsWith("gitguard.") && !BOOKKEEPING.test(entry.key) && entry.file && !isInProfile(entry),
+  );
 }
 
 /** What a profile holds that its export does not. */

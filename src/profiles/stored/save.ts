@@ -11,6 +11,7 @@ import { entriesFor, type Include, type Resolution, requireReadable } from "../.
 import { resolve, resolveGlobal } from "../../config/resolve.ts";
 import { sameEmail } from "../../identity/email.ts";
 import { FORMER_EMAIL_KEY } from "../../identity/source.ts";
+import { isRetired, RETIRED_EMAIL_KEY } from "../../policy/email-limits.ts";
 import { urlBarringRemoteRules } from "../emails/own-emails.ts";
 import { removeIncludes } from "../rules/move-includes.ts";
 import { placeRule, reserveSection, reviseFollowers } from "../rules/placement.ts";
@@ -47,6 +48,8 @@ export interface ProfileRequest {
   /** The hosts whose accounts go. */
   dropAccounts?: string[];
   formerEmails?: string[];
+  /** Settings to write as they are, where no field would give exactly those. */
+  settings?: Setting[];
 }
 
 function checkRule(config: Resolution, name: string, rule: Rule): void {
@@ -151,6 +154,8 @@ export function saveProfile(plan: Plan, request: ProfileRequest): Profile {
       "usage",
       `there is already a profile named "${twin}". Names must differ by more than letter case.`,
     );
+  if (fields.email && isRetired(config, fields.email))
+    throw new Failure("usage", `${fields.email} is retired by ${RETIRED_EMAIL_KEY}, so no profile can have it.`);
   for (const rule of add) checkRule(config, name, rule);
 
   const old = findProfile(config, name);
@@ -161,7 +166,12 @@ export function saveProfile(plan: Plan, request: ProfileRequest): Profile {
   const spills = watchReach(plan, { files: [main, file], rules });
   if (source) followSource(plan, config, name, source);
   const sshSettings = fields.sshKey === undefined ? [] : [sshKeySetting(plan, config, file, rules, fields.sshKey)];
-  writeSettings(plan, file, [...settingsFor(machine, fields), ...sshSettings, [PROFILE_KEY, name]]);
+  writeSettings(plan, file, [
+    ...settingsFor(machine, fields),
+    ...sshSettings,
+    ...(request.settings ?? []),
+    [PROFILE_KEY, name],
+  ]);
   recordGiven(plan, current(), fields);
   for (const rule of drop) dropRule(plan, name, rule);
   for (const rule of [...current().rules, ...add]) placeRule(plan, name, rule);

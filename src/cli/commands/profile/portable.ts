@@ -2,13 +2,19 @@ import { Failure } from "../../../base/failure.ts";
 import { tilde, typedPath } from "../../../base/paths.ts";
 import { errorReason } from "../../../base/system-errors.ts";
 import type { Plan } from "../../../changes/plan.ts";
-import { finding, worstFirst } from "../../../checks/finding.ts";
+import { type Finding, finding, worstFirst } from "../../../checks/finding.ts";
 import { profileEffect } from "../../../checks/identity/profile-effect.ts";
-import { requireReadable } from "../../../config/model.ts";
-import { resolveGlobal } from "../../../config/resolve.ts";
+import { type Resolution, requireReadable } from "../../../config/model.ts";
+import { resolve, resolveGlobal } from "../../../config/resolve.ts";
 import { fieldsOf } from "../../../profiles/stored/fields.ts";
 import { findFollowable, startingFields, withoutRepeats } from "../../../profiles/stored/following.ts";
-import { exportProfiles, parseProfiles, unexportedKeys } from "../../../profiles/stored/portable.ts";
+import { exportOwner } from "../../../profiles/stored/owner.ts";
+import {
+  exportProfiles,
+  parseProfiles,
+  unexportedKeys,
+  unexportedSettings,
+} from "../../../profiles/stored/portable.ts";
 import { type ProfileRequest, saveProfile } from "../../../profiles/stored/save.ts";
 import { emailOf, listProfiles, type Profile, profileNames, readProfile } from "../../../profiles/stored/store.ts";
 import { defineCommand, WRITE_FLAGS } from "../../command.ts";
@@ -17,9 +23,19 @@ import { closeChange, makeChange } from "../../shared/change.ts";
 import { printFindings, report } from "../../shared/report.ts";
 import { readPipe } from "../../terminal/input.ts";
 import { exact } from "../../terminal/spans.ts";
+import { takeProfiles } from "./import-owner.ts";
 import { printProfile } from "./show.ts";
 
 const MAX_IMPORT_BYTES = 1 << 20;
+
+function settingsLeftOut(config: Resolution): Finding[] {
+  const settings = unexportedSettings(config);
+  return [...new Set(settings.map(({ file }) => file))].map((file) => {
+    const keys = new Set(settings.filter((entry) => entry.file === file).map(({ key }) => key));
+    const message = `Only profiles are exported, so these protections and settings are left out: ${[...keys].join(", ")}. To give a protection to a team, use "gitguard protect --shared".`;
+    return finding("export-incomplete", "info", { file }, message);
+  });
+}
 
 export const exportAll = defineCommand({
   name: "export",
@@ -27,8 +43,9 @@ export const exportAll = defineCommand({
   examples: ["profile export > profiles.ini"],
   run(context) {
     const { out, machine } = context;
-    const profiles = listProfiles(requireReadable(resolveGlobal(machine)));
-    const text = exportProfiles(machine, profiles);
+    const config = requireReadable(resolveGlobal(machine));
+    const profiles = listProfiles(config);
+    const text = exportProfiles(machine, profiles, exportOwner(config, profiles));
     const findings = profiles.flatMap((profile) => {
       const left = unexportedKeys(machine, profile);
       return left.length
@@ -42,6 +59,7 @@ export const exportAll = defineCommand({
           ]
         : [];
     });
+    findings.push(...settingsLeftOut(resolve(machine)));
     if (out.json) report(context, findings, { text });
     else {
       for (const line of text.trimEnd().split("\n")) out.line(exact(line));
@@ -89,15 +107,21 @@ export const importAll = defineCommand({
   name: "import",
   args: "<file>",
   about: 'preview and apply an exported file ("-" for standard input)',
-  examples: ["profile import profiles.ini"],
-  flags: { ...WRITE_FLAGS },
+  examples: ["profile import profiles.ini", "profile import team.ini --email sam@corp.example"],
+  flags: {
+    name: { value: "name", about: "your own name, for a colleague's profiles" },
+    email: { value: "email", about: "your own email; the colleague's keys and accounts are left out" },
+    ...WRITE_FLAGS,
+  },
   async run(context) {
     const { out, machine } = context;
     const { file, bytes } = readSource(context, context.args[0] ?? "");
-    const { requests, ignored } = parseProfiles(machine, bytes, file);
-    const skipped = ignored.map(({ line, what }) =>
+    const imported = parseProfiles(machine, bytes, file);
+    const { requests, findings } = await takeProfiles(context, requireReadable(resolveGlobal(machine)), imported);
+    const ignored = imported.ignored.map(({ line, what }) =>
       finding("import-ignored", "warning", { file, line }, `"${what}" is not a profile field, so it is left out.`),
     );
+    const skipped = [...ignored, ...findings];
     // Before the question, since they bear on the answer.
     printFindings(context, skipped);
     const outcome = await makeChange(context, {

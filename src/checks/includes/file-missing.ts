@@ -1,4 +1,5 @@
 import { location, tilde } from "../../base/paths.ts";
+import { remedy } from "../../base/remedy.ts";
 import { isMachineFile } from "../../changes/machine-file.ts";
 import { quoteValue, replaceValues } from "../../config/edit.ts";
 import { includedPath } from "../../config/expand.ts";
@@ -17,6 +18,10 @@ const ID = "include-file-missing";
 
 /** The rule may have come with the user's dotfiles, and work on the machine that they came from. */
 export function profileNotHere(name: string, include: Include): Finding {
+  if (isRepositoryScope(include.entry.scope)) {
+    const message = `This repository is pinned to the profile ${name}, which is gone, so Git skips that line.`;
+    return finding(ID, "warning", include, message, remedy("Remove the pin", "gitguard profile use --none"));
+  }
   const absent = `The profile ${name} is not on this machine, so Git skips this rule. It may work on another.`;
   const advice = `Bring it with "gitguard profile export" there and "gitguard profile import" here.`;
   return finding(ID, isOwnSettingsFile(include.path) ? "info" : "warning", include, `${absent} ${advice}`);

@@ -16,6 +16,8 @@ export interface Decision {
   leftOut: string | null;
   /** It would be refused even if the user said yes. */
   isImpossible?: boolean;
+  /** The proposal with its keys, and why only its email is taken. */
+  withKeys?: Decision;
 }
 
 export interface Evidence {
@@ -53,11 +55,19 @@ export function decide(machine: Machine, proposal: Proposal, earlier: Decision[]
   return { proposal, changes, leftOut: objections.find((objection) => typeof objection === "string") ?? null };
 }
 
+/** Keys that would reach a repository which has others must not cost the folder its email. */
+function decideOnKeysToo(machine: Machine, proposal: Proposal, earlier: Decision[], evidence: Evidence): Decision {
+  const withKeys = decide(machine, proposal, earlier, evidence);
+  if (withKeys.leftOut === null || proposal.keySettings.length === 0) return withKeys;
+  const emailOnly = decide(machine, { ...proposal, keySettings: [] }, earlier, evidence);
+  return emailOnly.leftOut === null ? { ...emailOnly, withKeys } : withKeys;
+}
+
 /** A deeper folder comes first, so that the one around it is not blamed for its repositories. */
 export function decideEach(machine: Machine, proposals: Proposal[], evidence: Evidence): Decision[] {
   const depth = ({ rule }: Proposal): number => (rule.kind === "folder" ? rule.place.split("/").length : 0);
   const decisions: Decision[] = [];
   for (const proposal of proposals.toSorted((a, b) => depth(b) - depth(a)))
-    decisions.push(decide(machine, proposal, decisions, evidence));
+    decisions.push(decideOnKeysToo(machine, proposal, decisions, evidence));
   return decisions;
 }

@@ -1,7 +1,7 @@
 import { Failure } from "../base/failure.ts";
 import { dirname, isInside, ownFolder, physical, tilde } from "../base/paths.ts";
 import { remedy } from "../base/remedy.ts";
-import { plural } from "../base/text.ts";
+import { listed, plural } from "../base/text.ts";
 import { machineFile } from "../changes/machine-file.ts";
 import type { Plan } from "../changes/plan.ts";
 import { byHand, isReadOnlyConfig } from "../changes/read-only.ts";
@@ -34,6 +34,7 @@ import { chooseUpstreamFixes, describeUpstreamFix, fixUpstreams } from "../remot
 import { guardAll } from "../scan/guard-all.ts";
 import { Scanner } from "../scan/scan.ts";
 import type { Proposal } from "./proposals.ts";
+import { describeKeySettings } from "./shared-keys.ts";
 import type { Surveyed } from "./survey.ts";
 
 export interface SetupChoices {
@@ -61,11 +62,11 @@ function setUsualIdentity(plan: Plan, usual: Partial<Signature>): void {
   }
 }
 
-export function applyProposal(plan: Plan, { profile, identity, rule }: Proposal): void {
+export function applyProposal(plan: Plan, { profile, identity, rule, keySettings }: Proposal): void {
   const isNew = !profileNames(plan.machine).includes(profile);
   const known = { name: inheritedName(resolveGlobal(plan.machine), profile, [rule]) };
   const fields = isNew ? withoutRepeats({ email: identity.email, name: identity.name || undefined }, known) : {};
-  saveProfile(plan, { name: profile, fields, add: [rule] });
+  saveProfile(plan, { name: profile, fields, add: [rule], settings: isNew ? keySettings : [] });
 }
 
 /** The value suits this machine's Git. An older one, on another machine, would stop on it. */
@@ -127,8 +128,9 @@ function leaveReadOnlyFiles(plan: Plan): Failure | null {
 const coversAll = (machine: Machine): boolean =>
   machine.git.has("configHooks") || hooksFolder(resolveGlobal(machine)) !== null;
 
-export function describeProposal(machine: Machine, { profile, identity, rule }: Proposal): string {
-  return `Give ${describeRule(machine, rule)} the email ${identity.email}, as the profile ${profile}`;
+export function describeProposal(machine: Machine, { profile, identity, rule, keySettings }: Proposal): string {
+  const parts = [`the email ${identity.email}`, ...describeKeySettings(keySettings)];
+  return `Give ${describeRule(machine, rule)} ${listed(parts)}, as the profile ${profile}`;
 }
 
 function planGlobalSettings(plan: Plan, choices: SetupChoices, launcher: Launcher): SetupResult {

@@ -5,6 +5,7 @@ import { sameEmail } from "../identity/email.ts";
 import type { Rule } from "../profiles/rules/rules.ts";
 import { isDeviceName } from "../profiles/stored/fields.ts";
 import { emailOf, listProfiles } from "../profiles/stored/store.ts";
+import { agreedKeySettings, type KeySetting } from "./shared-keys.ts";
 import type { Surveyed } from "./survey.ts";
 
 /** A profile to make, or a rule to add to one. */
@@ -12,6 +13,8 @@ export interface Proposal {
   profile: string;
   identity: Signature;
   rule: Rule;
+  /** The SSH command and the signing key that a new profile gets too. */
+  keySettings: KeySetting[];
   /** Why the evidence is too weak to act on unasked; null when it is strong. */
   doubt: string | null;
   /** The repositories there that use this email already, and those that use another. */
@@ -43,6 +46,8 @@ type Consensus = Pick<Proposal, "identity" | "agreeing" | "disagreeing" | "doubt
 
 function doubtAbout(agreeing: Surveyed[]): string | null {
   if (new Set(agreeing.map(({ project }) => project)).size < 2) return "only one repository shows it";
+  const [other] = agreeing.filter(({ hasOtherName }) => hasOtherName);
+  if (other) return `it comes with the name ${other.used?.name}, which is not your usual one`;
   const isRecent = agreeing.some(({ lastWork }) => Date.now() - lastWork() < A_YEAR);
   return isRecent ? null : "you have not worked there in the last year";
 }
@@ -156,7 +161,13 @@ export function propose(
     const email = item.identity.email.toLowerCase();
     const profile = byEmail.get(email) ?? freeName(basename(item.rule.place), taken);
     byEmail.set(email, profile);
-    return { ...item, profile };
+    // All the rules for one email share a profile, and so its keys.
+    const behind = strongFirst
+      .filter(({ identity }) => sameEmail(identity.email, email))
+      .flatMap(({ agreeing }) => agreeing);
+    const isNew = !profiles.some(({ name }) => name === profile);
+    const keySettings = isNew ? agreedKeySettings(behind.map(({ ownKeySettings }) => ownKeySettings)) : [];
+    return { ...item, profile, keySettings };
   });
 }
 
@@ -183,4 +194,20 @@ export function oddOnesOut(
         .map((item) => [item.repository, item]),
     ).values(),
   ];
+}
+
+export interface MixedFolder {
+  folder: string;
+  emails: string[];
+}
+
+/** The folders whose repositories agree on no email, and that no rule or proposal sorts out. */
+export function mixedFolders(repositories: Surveyed[], proposals: Proposal[], usualEmail = ""): MixedFolder[] {
+  const settled = new Set(proposals.flatMap(({ agreeing, doubt }) => (doubt === null ? agreeing : [])));
+  const isOpen = (repository: Surveyed): boolean =>
+    !settled.has(repository) && !sameEmail(emailUsedIn(repository), usualEmail);
+  const siblings = groupBy(repositories.filter(isVoter), ({ path }) => [dirname(path)]);
+  return [...siblings]
+    .filter(([, group]) => consensusOf(group) === null && group.some(isOpen))
+    .map(([folder, group]) => ({ folder, emails: [...new Set(group.map(emailUsedIn))] }));
 }

@@ -8,6 +8,7 @@ import { currentBranch, HEADS, type Repository } from "../git/repository.ts";
 import { lastLocalCommitters } from "../history/local-commits.ts";
 import { emailFault, isPlaceholder, sameEmail } from "../identity/email.ts";
 import { configuredIdentity, type Field, signatureOf } from "../identity/identity.ts";
+import { isRetired } from "../policy/email-limits.ts";
 import { expectedIdentity } from "../profiles/emails/expected.ts";
 import { MOST_COMMITS } from "../profiles/emails/history-evidence.ts";
 import { OwnEmails } from "../profiles/emails/own-emails.ts";
@@ -18,6 +19,7 @@ import { isRisky, pushMode } from "../remotes/tracking.ts";
 import { branchesTrackingOtherNames } from "../remotes/tracking-changes.ts";
 import { Scanner } from "../scan/scan.ts";
 import type { OwnRules } from "./own-rules.ts";
+import { type KeySetting, ownKeySettings } from "./shared-keys.ts";
 
 /** What `setup` knows of one repository. */
 export interface Surveyed {
@@ -31,8 +33,11 @@ export interface Surveyed {
   email: string | null;
   name: string | null;
   keys: string;
+  ownKeySettings: KeySetting[];
   /** The identity that its own config, or else the user's last commits in it, point to. A name that it only inherits is empty. */
   used: Signature | null;
+  /** That identity does not have the user's usual name. It may be a fuller one, or a partner's from pairing. */
+  hasOtherName: boolean;
   /** When that was. It may cost a read, and one recent repository settles it for a whole folder. */
   lastWork: () => number;
   /** A hand-written rule is meant for it, but does not take effect. */
@@ -85,12 +90,13 @@ export class Surveyor {
     const own = new OwnEmails(config);
     const isOwn = ({ entry }: Field): boolean => entry !== null && isRepositoryScope(entry.scope);
     const isLocal = isOwn(committer.email);
-    const isUsable = (signature: Signature): boolean =>
-      (own.has(signature) || own.hasName(signature.name) || own.hasNoNames) &&
-      !emailFault(signature.email) &&
-      !isPlaceholder(signature.email);
+    const isUsers = (signature: Signature): boolean =>
+      own.has(signature) || own.hasName(signature.name) || own.hasNoNames;
+    const isSound = ({ email }: Signature): boolean =>
+      !emailFault(email) && !isPlaceholder(email) && !isRetired(config, email);
+    const isUsable = (signature: Signature): boolean => isUsers(signature) && isSound(signature);
     const recent = isLocal || ruleEmail ? null : mostFrequent(this.recentSignatures(repository, own, isUsable));
-    const used = isLocal ? ([signatureOf(committer)].find(isUsable) ?? null) : recent;
+    const used = isLocal ? ([signatureOf(committer)].find(isSound) ?? null) : recent;
     const inheritsName = isLocal && !isOwn(committer.name);
     return {
       path,
@@ -99,9 +105,11 @@ export class Surveyor {
       hasOwnEmail: isLocal,
       name: committer.name.value,
       keys: keysIn(config),
+      ownKeySettings: ownKeySettings(config),
       isMissedByRule: this.rules.observe({ config, identity }, path),
       email: emailIn(config),
       used: used && inheritsName ? { ...used, name: "" } : used,
+      hasOtherName: used !== null && !isUsers(used),
       lastWork: this.timeOfLastWork(repository, recent),
       ruleEmail,
       owners: remotes.flatMap(({ url }) => ownerOf(url[0]?.value ?? "") ?? []),

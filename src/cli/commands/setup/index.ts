@@ -7,7 +7,7 @@ import { identityChoices } from "../../../profiles/emails/choices.ts";
 import { isRisky } from "../../../remotes/tracking.ts";
 import { type Decision, decideEach } from "../../../setup/decisions.ts";
 import { OwnRules } from "../../../setup/own-rules.ts";
-import { propose } from "../../../setup/proposals.ts";
+import { mixedFolders, propose } from "../../../setup/proposals.ts";
 import { Surveyor } from "../../../setup/survey.ts";
 import { stillUnguarded, unguardedFinding } from "../../../setup/unguarded.ts";
 import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../../command.ts";
@@ -29,11 +29,14 @@ const FLAGS = {
 
 type SetupContext = ContextOf<typeof FLAGS>;
 
-function surveyMachine(context: SetupContext, config: Resolution): { survey: Survey; findings: Finding[] } {
+function surveyMachine(
+  context: SetupContext,
+  config: Resolution,
+): { found: Omit<Survey, "mixedFolders">; findings: Finding[] } {
   const { out, machine } = context;
-  const found = searchFolders(context, "~", (tools) => tools.isTooDeep);
-  const managed = new Set(found.paths.filter((path) => found.tools.manages(path)));
-  const paths = found.paths.filter((path) => !managed.has(path));
+  const search = searchFolders(context, "~", (tools) => tools.isTooDeep);
+  const managed = new Set(search.paths.filter((path) => search.tools.manages(path)));
+  const paths = search.paths.filter((path) => !managed.has(path));
   const rules = new OwnRules(config);
   const surveyor = new Surveyor(machine, rules);
   const repositories = paths.flatMap((path, i) => {
@@ -41,9 +44,9 @@ function surveyMachine(context: SetupContext, config: Resolution): { survey: Sur
     return surveyor.survey(path) ?? [];
   });
   const faults = rules.findings();
-  const unreadable = found.findings.filter(({ file }) => !found.tools.manages(file ?? ""));
-  const survey = {
-    roots: found.roots,
+  const unreadable = search.findings.filter(({ file }) => !search.tools.manages(file ?? ""));
+  const found = {
+    roots: search.roots,
     paths,
     repositories,
     toolClones: [...managed],
@@ -51,18 +54,19 @@ function surveyMachine(context: SetupContext, config: Resolution): { survey: Sur
     workingRules: rules.working(),
     faultyRules: faults.filter(isProblem),
   };
-  return { survey, findings: [...faults, ...unreadable] };
+  return { found, findings: [...faults, ...unreadable] };
 }
 
 function surveyJson(survey: Survey, decisions: Decision[], usualName: string | undefined): Record<string, unknown> {
   return {
     repositories: survey.repositories.length,
     identities: identitiesIn(survey.repositories),
-    proposals: decisions.map(({ proposal: { profile, identity, rule }, changes, leftOut }) => ({
+    proposals: decisions.map(({ proposal: { profile, identity, rule, keySettings }, changes, leftOut }) => ({
       profile,
       name: identity.name || (usualName ?? ""),
       email: identity.email,
       [rule.kind === "folder" ? "dir" : "remote"]: rule.place,
+      settings: Object.fromEntries(keySettings),
       adopts: false,
       changesEmailOf: changes.map(({ path }) => path),
       leftOut,
@@ -72,6 +76,7 @@ function surveyJson(survey: Survey, decisions: Decision[], usualName: string | u
       email: repository.used?.email,
       expected,
     })),
+    mixedFolders: survey.mixedFolders,
     skipped: survey.toolClones,
   };
 }
@@ -81,8 +86,8 @@ async function runSetup(context: SetupContext): Promise<ExitCode> {
   const config = requireReadable(resolveGlobal(machine));
   const misread = oldMacLineEnds({ config });
   if (misread.length > 0) return reportUnreadable(context, misread);
-  const { survey, findings } = surveyMachine(context, config);
-  const { repositories, roots, paths } = survey;
+  const { found, findings } = surveyMachine(context, config);
+  const { repositories, roots, paths } = found;
   const usual = await askUsualIdentity(context, config, repositories);
   const current = {
     name: usual.name ?? valueFor(config, "user.name") ?? undefined,
@@ -90,9 +95,11 @@ async function runSetup(context: SetupContext): Promise<ExitCode> {
   };
   const sawEverything = roots.some((root) => isInside(machine.realHome ?? "", root)) && !options.exclude;
   const evidence = { repositories, sawEverything };
+  const proposals = propose(config, repositories, roots, current);
+  const survey = { ...found, mixedFolders: mixedFolders(repositories, proposals, current.email) };
   const suggested = {
     usual,
-    decisions: decideEach(machine, propose(config, repositories, roots, current), evidence),
+    decisions: decideEach(machine, proposals, evidence),
     fixTracking: isRisky(config) || repositories.some(({ hasRiskyTracking }) => hasRiskyTracking),
   };
   const outcome = await agreeAndApply(context, survey, suggested, evidence);

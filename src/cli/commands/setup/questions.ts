@@ -1,5 +1,6 @@
 import { Failure } from "../../../base/failure.ts";
 import { location } from "../../../base/paths.ts";
+import { listed } from "../../../base/text.ts";
 import { booleanFor, type Resolution, valueFor, winner } from "../../../config/model.ts";
 import { resolveGlobal } from "../../../config/resolve.ts";
 import type { Signature } from "../../../git/log.ts";
@@ -12,9 +13,10 @@ import { findProfile } from "../../../profiles/stored/store.ts";
 import { type Decision, decide, type Evidence, namePaths, takenIn } from "../../../setup/decisions.ts";
 import { describeProposal } from "../../../setup/plan.ts";
 import type { Proposal } from "../../../setup/proposals.ts";
+import { describeKeySettings } from "../../../setup/shared-keys.ts";
 import type { Surveyed } from "../../../setup/survey.ts";
 import type { Context } from "../../context.ts";
-import { askChoice, askText, canAsk } from "../../shared/prompts.ts";
+import { askChoice, askText, askYesNo, canAsk } from "../../shared/prompts.ts";
 
 export const DECLINED = "you said no";
 
@@ -24,7 +26,8 @@ async function edited(context: Context, proposal: Proposal, others: Proposal[]):
   const existing = findProfile(resolveGlobal(machine), profile);
   const known = existing ? fieldsOf(existing) : others.find((other) => other.profile === profile)?.identity;
   // The rule then joins that profile as it is.
-  if (known?.email) return { ...proposal, profile, identity: { name: known.name ?? "", email: known.email } };
+  if (known?.email)
+    return { ...proposal, profile, keySettings: [], identity: { name: known.name ?? "", email: known.email } };
   const name = await askText(
     context,
     "Name on commits",
@@ -62,9 +65,23 @@ async function askAbout(
   return { ...decision, leftOut: answer === "skip" ? DECLINED : null };
 }
 
+async function askAboutKeys(context: Context, proposal: Proposal, doubt: string | null): Promise<Proposal> {
+  const { out, machine } = context;
+  if (proposal.keySettings.length === 0) return proposal;
+  out.line();
+  const keys = listed(describeKeySettings(proposal.keySettings));
+  out.line(`You have set ${keys} in ${namePaths(machine, proposal.agreeing)}.`);
+  if (doubt) out.line(`In a profile, ${doubt}.`);
+  const isWanted = await askYesNo(context, `Put that into the profile ${proposal.profile} too?`, doubt === null);
+  return isWanted ? proposal : { ...proposal, keySettings: [] };
+}
+
 export async function askAboutEach(context: Context, suggested: Decision[], evidence: Evidence): Promise<Decision[]> {
   const decisions: Decision[] = [];
-  for (const { proposal } of suggested) decisions.push(await askAbout(context, proposal, decisions, evidence));
+  for (const { proposal, withKeys } of suggested) {
+    const offer = await askAboutKeys(context, withKeys?.proposal ?? proposal, withKeys?.leftOut ?? null);
+    decisions.push(await askAbout(context, offer, decisions, evidence));
+  }
   return decisions;
 }
 

@@ -7,7 +7,8 @@ import type { Machine } from "../../../git/installation.ts";
 import { describeRule } from "../../../profiles/rules/rules.ts";
 import type { Decision } from "../../../setup/decisions.ts";
 import type { SetupResult } from "../../../setup/plan.ts";
-import { oddOnesOut, type Proposal } from "../../../setup/proposals.ts";
+import { type MixedFolder, oddOnesOut, type Proposal } from "../../../setup/proposals.ts";
+import { describeKeySettings } from "../../../setup/shared-keys.ts";
 import type { Surveyed } from "../../../setup/survey.ts";
 import type { Unguarded } from "../../../setup/unguarded.ts";
 import type { Context } from "../../context.ts";
@@ -25,6 +26,7 @@ export interface Survey {
   unread: number;
   workingRules: string[];
   faultyRules: Finding[];
+  mixedFolders: MixedFolder[];
 }
 
 /** So that it all fits on one screen. The details have every line. */
@@ -55,6 +57,10 @@ function describeLeftOut(machine: Machine, { proposal, leftOut }: Decision): str
   return `${describeRule(machine, proposal.rule)} looks like ${proposal.identity.email}, but ${leftOut}`;
 }
 
+function describeKeysLeftOut({ proposal, leftOut }: Decision): string {
+  return `The profile ${proposal.profile} does not get ${listed(describeKeySettings(proposal.keySettings))}: ${leftOut}`;
+}
+
 export function oddOnesIn({ repositories }: Survey, decisions: Decision[]): ReturnType<typeof oddOnesOut> {
   const proposals = decisions.map(({ proposal }) => proposal);
   return oddOnesOut(repositories, proposals);
@@ -71,7 +77,12 @@ function leftAlone(machine: Machine, survey: Survey, decisions: Decision[], most
   const odd = oddOnesIn(survey, decisions).map(
     ({ repository, expected }) => `${tilde(machine, repository.path)} uses ${repository.used?.email}, not ${expected}`,
   );
-  const doubts = [...leftOut.map((decision) => describeLeftOut(machine, decision)), ...odd];
+  const mixed = survey.mixedFolders.map(
+    ({ folder, emails }) =>
+      `${tilde(machine, folder)} gets no rule, because its repositories disagree: ${listed(firstOf(emails, most))}`,
+  );
+  const keys = decisions.flatMap(({ withKeys }) => (withKeys ? [describeKeysLeftOut(withKeys)] : []));
+  const doubts = [...leftOut.map((decision) => describeLeftOut(machine, decision)), ...keys, ...mixed, ...odd];
   const rules = workingRules.length > 1 ? "Your rules, which work" : "Your rule, which works";
   return [
     ...(workingRules.length > 0 ? [`${rules}: ${listed(firstOf(workingRules, most))}`] : []),

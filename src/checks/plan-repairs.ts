@@ -17,6 +17,13 @@ export interface Repaired {
   undecided: string[];
 }
 
+/** Where repairs are looked for, and by which checks. */
+export interface Site {
+  /** The config there, as the plan has left it so far. */
+  read(): Resolution;
+  inspect(config: Resolution): { findings: Finding[] };
+}
+
 class WouldRedirect extends Failure {}
 
 const STEERS_A_PUSH = /^(push\.(default|autosetupremote)$|remote\.|url\.|branch\..*\.)/s;
@@ -50,13 +57,18 @@ export function repairsIn(findings: Finding[]): Repair[] {
  * Plans one repair at a time, and looks again after each: fixing one fault can uncover the next, as when a UTF-16
  * file turns out to hold a misspelt include. Titles hold line numbers, which move, so a choice is known by its words.
  */
-export function planRepairs(plan: Plan, launcher: Launcher, choices: ReadonlyMap<string, boolean>): Repaired {
+export function planRepairs(
+  plan: Plan,
+  launcher: Launcher,
+  choices: ReadonlyMap<string, boolean>,
+  site: Site = { read: () => resolve(plan.machine), inspect: inspectAll },
+): Repaired {
   const words = (title: string): string => title.replace(/:\d+/g, "");
   const chosen = new Map([...choices].map(([title, yes]) => [words(title), yes]));
   const repaired: Repaired = { done: [], failed: [], undecided: [] };
   for (const tried = new Set<string>(); ; ) {
-    const before = resolve(plan.machine);
-    const pending = repairsIn(inspectAll(before).findings).filter(({ title }) => !tried.has(title));
+    const before = site.read();
+    const pending = repairsIn(site.inspect(before).findings).filter(({ title }) => !tried.has(title));
     const repair = pending.find(({ title, certain }) => chosen.get(words(title)) ?? certain);
     const isUnasked = ({ title }: Repair): boolean => !chosen.has(words(title));
     if (!repair) {
@@ -69,7 +81,7 @@ export function planRepairs(plan: Plan, launcher: Launcher, choices: ReadonlyMap
       const apply = (): void => repair.apply(plan, launcher);
       if (repair.reaches) withCheckedReach(plan, { files: repair.reaches, rules: [] }, apply);
       else apply();
-      if (isUnasked(repair) && !repair.provesDestination) refuseToRedirect(before, resolve(plan.machine));
+      if (isUnasked(repair) && !repair.provesDestination) refuseToRedirect(before, site.read());
     });
     if (outcome instanceof WouldRedirect) repaired.undecided.push(`${repair.title}: ${outcome.message}`);
     else if (outcome instanceof Failure) repaired.failed.push(outcome);

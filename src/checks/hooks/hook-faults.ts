@@ -13,7 +13,10 @@ import type { MachineSubject, RepositorySubject } from "../subject.ts";
 function withInstallation(config: Resolution, base: Finding, title: string, onlyScripts: boolean): Finding {
   const commands = onlyScripts ? ["gitguard install-hook"] : installCommands(config);
   const needsFlag = commands.some((command) => command.includes("--"));
-  const apply: Repair["apply"] = (plan, launcher) => void installHooks(plan, resolve(plan.machine), launcher);
+  const apply: Repair["apply"] = (plan, launcher) => {
+    const asPlanned = resolve({ ...config.machine, fs: plan.machine.fs });
+    installHooks(plan, asPlanned, launcher);
+  };
   return {
     ...base,
     fix: remedy("Run", ...commands),

@@ -6,7 +6,7 @@ import { type Commit, NOT_ON_REMOTES, recentCommits, revList } from "../../git/l
 import { isTypoOf, sameEmail } from "../../identity/email.ts";
 import type { Field } from "../../identity/identity.ts";
 import { FORMER_EMAIL_KEY, gitConfigAt } from "../../identity/source.ts";
-import { checksIdentity } from "../../profiles/emails/expected.ts";
+import { checksIdentity } from "../../policy/email-limits.ts";
 import { MOST_COMMITS } from "../../profiles/emails/history-evidence.ts";
 import { OwnEmails } from "../../profiles/emails/own-emails.ts";
 import { type Check, type Finding, finding } from "../finding.ts";

@@ -11,10 +11,11 @@ import { activeProfile } from "../../profiles/emails/expected.ts";
 import { failedBy, notTried, type Step } from "../../rehearse/step.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import type { Context, ExitCode } from "../context.ts";
-import { changeJson, makeChange } from "../shared/change.ts";
+import { makeChange } from "../shared/change.ts";
 import { launcher } from "../shared/launcher.ts";
 import { askWhich, canAsk } from "../shared/prompts.ts";
 import { printSteps, rehearsing, stepFinding, stepJson } from "../shared/rehearsal.ts";
+import { reportRepairs } from "../shared/repairs.ts";
 import { exitFor, printFindings, report } from "../shared/report.ts";
 import { styled } from "../terminal/spans.ts";
 import { printHeadline } from "./whoami.ts";
@@ -125,25 +126,16 @@ export const doctor = defineCommand({
     ...WRITE_FLAGS,
   },
   async run(context) {
-    const { out, machine, options } = context;
+    const { machine, options } = context;
     const inspection = examine(context);
     if (!options.fix) return diagnose(context, inspection);
     const choices = await chooseRepairs(context, inspection);
-    const { plan, result, written } = await makeChange(context, {
+    const outcome = await makeChange(context, {
       build: (draft) => planRepairs(draft, launcher(machine), choices),
       confirm: "Apply these changes?",
       brief: true,
     });
-    for (const title of result.done) out.line(styled("green", written ? "Done:  " : "Would:  "), title);
-    for (const title of result.undecided) out.line(styled("yellow", "Left for you to decide:  "), title);
-    for (const { message, more } of result.failed) out.complain({ headline: message, ...more });
-    if (written) out.suggest(remedy("Take it all back", "gitguard undo"));
-    else out.line(plan.isEmpty ? "No repair was made." : "Dry run: nothing was written.");
-    out.line();
-    return diagnose(context, written ? examine(context) : inspection, {
-      repairs: result.done,
-      undecided: result.undecided,
-      ...changeJson(context, plan),
-    });
+    const fields = reportRepairs(context, outcome);
+    return diagnose(context, outcome.written ? examine(context) : inspection, fields);
   },
 });

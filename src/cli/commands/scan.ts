@@ -1,3 +1,4 @@
+import { Failure } from "../../base/failure.ts";
 import { tilde } from "../../base/paths.ts";
 import { remedy } from "../../base/remedy.ts";
 import { plural } from "../../base/text.ts";
@@ -5,11 +6,13 @@ import { problemFinding } from "../../checks/config/broken-config.ts";
 import { type Finding, isProblem, seenFromOutside } from "../../checks/finding.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { guardAll } from "../../scan/guard-all.ts";
+import { repairAll } from "../../scan/repair-all.ts";
 import { asGuarded, type Scanned, Scanner, withoutHookFindings } from "../../scan/scan.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import type { Context } from "../context.ts";
 import { changeJson, makeChange } from "../shared/change.ts";
 import { launcher } from "../shared/launcher.ts";
+import { reportRepairs } from "../shared/repairs.ts";
 import { exitFor, findingJson, report, reportUnreadable } from "../shared/report.ts";
 import { describeToolClones, EXCLUDE_FLAG, searchFolders } from "../shared/search-folders.ts";
 import { printTable } from "../terminal/table.ts";
@@ -38,6 +41,17 @@ async function installEverywhere(
   if (left.length > 0) out.line(`Left alone: ${describeToolClones(machine, left)}.`);
   out.line();
   return { rows, notes: result, fields: { skipped: left, ...changeJson(context, plan) } };
+}
+
+async function repairEverywhere(context: Context, paths: string[]): Promise<Record<string, unknown>> {
+  const { out, machine } = context;
+  const progress = (done: number): void => out.progress(() => `Preparing ${done} of ${paths.length} repositories`);
+  const outcome = await makeChange(context, {
+    build: (plan) => repairAll(plan, paths, launcher(machine), progress),
+    confirm: "Apply these changes?",
+    brief: true,
+  });
+  return reportRepairs(context, outcome);
 }
 
 function printScan(
@@ -85,14 +99,17 @@ export const scan = defineCommand({
   name: "scan",
   args: "[dir...]",
   about: "run every check on every repository below",
-  examples: ["scan ~/src --exclude vendor", "scan ~/src --install-hooks"],
+  examples: ["scan ~/src --exclude vendor", "scan ~/src --install-hooks", "scan ~/src --fix"],
   flags: {
     ...EXCLUDE_FLAG,
     installHooks: { about: "guard them all, as one change", inTitle: true },
+    fix: { about: "make every repair that has one right answer, as one change", inTitle: true },
     ...WRITE_FLAGS,
   },
   async run(context) {
     const { out, machine, options } = context;
+    if (options.fix && options.installHooks)
+      throw new Failure("usage", "--fix installs missing guards too, so leave out --install-hooks.");
     const { problems } = resolveGlobal(machine);
     if (problems.length > 0)
       return reportUnreadable(
@@ -103,6 +120,7 @@ export const scan = defineCommand({
     const { roots, paths, findings, tools } = searchFolders(context, ".");
     const left = new Set(paths.filter((path) => tools.manages(path)));
     const own = paths.filter((path) => !left.has(path));
+    const repairs = options.fix ? await repairEverywhere(context, own) : {};
     const installed = options.installHooks ? await installEverywhere(context, own, [...left]) : null;
     const { rows: guarded = [], notes = [], fields = {} } = installed ?? {};
     const known = new Map(guarded.map((row) => [row.path, row]));
@@ -120,7 +138,7 @@ export const scan = defineCommand({
           findings: row.findings.map((item) => findingJson(out, seenFromOutside(item, row.path))),
         }))
       : [];
-    report(context, [...notes, ...findings], { repositories: rows, ...fields });
+    report(context, [...notes, ...findings], { repositories: rows, ...fields, ...repairs });
     return exitFor([...notes, ...repositories.flatMap((row) => row.findings)]);
   },
 });

@@ -12,6 +12,7 @@ import { commitsBehind } from "../history/graph.ts";
 import { sameEmail } from "../identity/email.ts";
 import { isProtected, readSettings } from "../policy/settings.ts";
 import { type FullStandard, type Standard, wrongEmails } from "../profiles/emails/own-emails.ts";
+import { withoutTags } from "../remotes/commands.ts";
 import { shortName } from "../remotes/match-refs.ts";
 import { pushPredictor } from "../remotes/predict.ts";
 import { defaultBranch, readRemotes, standsFor, trackingRef } from "../remotes/remotes.ts";
@@ -134,6 +135,12 @@ export function ownBranch(
     ...refs.list(TAGS).map((tag) => ({ name: `the tag ${shortName(tag)}`, tip: refs.hash(tag) ?? "" })),
   ]);
   const lease = `--force-with-lease=${branch}:${pushed?.tip.slice(0, 12)}`;
-  const push = remedy("Replace the pushed commits", ["git", "push", lease, ...operands(remote.name, `${ref}:${ref}`)]);
+  const push = remedy("Replace the pushed commits", [
+    "git",
+    "push",
+    lease,
+    ...withoutTags(config),
+    ...operands(remote.name, `${ref}:${ref}`),
+  ]);
   return { wrong: new Set(wrong), bases, push: pushed ? push : null };
 }

@@ -1,13 +1,14 @@
 import { type Remedy, remedy } from "../base/remedy.ts";
 import { operands } from "../base/shell.ts";
 import { plural } from "../base/text.ts";
-import { booleanFor, type Resolution } from "../config/model.ts";
+import type { Resolution } from "../config/model.ts";
 import { countCommits } from "../git/ancestry.ts";
 import { revList } from "../git/log.ts";
 import { TAGS } from "../git/ref-store.ts";
 import { HEADS, type Repository } from "../git/repository.ts";
 import { checkPush } from "../guard/push/check.ts";
 import type { LeftBehind } from "../history/left-behind.ts";
+import { withoutTags } from "../remotes/commands.ts";
 import { DELETION, shortName } from "../remotes/match-refs.ts";
 import { pushUrls, remoteNamed } from "../remotes/remotes.ts";
 import { type Event, idOf, type Sent } from "./events.ts";
@@ -53,8 +54,7 @@ async function pushBack(
   });
   const git = blocked ? ["git", "-c", "gitguard.skip=true"] : ["git"];
   const lease = `--force-with-lease=${ref.startsWith(TAGS) ? ref : shortName(ref)}:${short(to)}`;
-  const noTags = booleanFor(config, "push.followTags", false) ? ["--no-follow-tags"] : [];
-  const command = [...git, "push", lease, ...noTags, ...operands(remote, `${short(from)}:${ref}`)];
+  const command = [...git, "push", lease, ...withoutTags(config), ...operands(remote, `${short(from)}:${ref}`)];
   return { way: remedy(blocked ? `${label}, skipping the guard` : label, command), skipsGuard: blocked };
 }
 

@@ -1,5 +1,6 @@
 import { type Remedy, remedy } from "../base/remedy.ts";
 import { type Command, operands } from "../base/shell.ts";
+import { booleanFor, type Resolution } from "../config/model.ts";
 import { type RefStore, TAGS } from "../git/ref-store.ts";
 import { HEADS } from "../git/repository.ts";
 import type { Protection } from "../policy/settings.ts";
@@ -47,4 +48,9 @@ export function renameCommands(remote: string, from: string, to: string): Comman
     ["git", "branch", "-u", `${remote}/${to}`, ...operands(to)],
     ["git", "remote", "set-head", ...operands(remote, to)],
   ];
+}
+
+/** Under push.followTags, the push of one branch would publish tags too. */
+export function withoutTags(config: Resolution): string[] {
+  return booleanFor(config, "push.followTags", false) ? ["--no-follow-tags"] : [];
 }

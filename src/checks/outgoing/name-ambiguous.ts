@@ -2,6 +2,7 @@ import { remedy } from "../../base/remedy.ts";
 import { operands } from "../../base/shell.ts";
 import { openRefs, TAGS } from "../../git/ref-store.ts";
 import { currentBranch, HEADS } from "../../git/repository.ts";
+import { withoutTags } from "../../remotes/commands.ts";
 import { pushPredictor } from "../../remotes/predict.ts";
 import { readRemotes } from "../../remotes/remotes.ts";
 import { type Check, finding } from "../finding.ts";
@@ -24,7 +25,12 @@ export const nameAmbiguous: Check = ({ config }) => {
     const message = `${name} is both a branch and a tag, so "git push ${remote} ${name}" fails, and other commands take the tag.`;
     // Without a target, push.default=upstream would send it onto the branch that it tracks.
     const refspec = `${HEADS}${name}:${HEADS}${name}`;
-    const push = remedy("Push the branch by its full name", ["git", "push", ...operands(remote, refspec)]);
+    const push = remedy("Push the branch by its full name", [
+      "git",
+      "push",
+      ...withoutTags(config),
+      ...operands(remote, refspec),
+    ]);
     const rename = remedy(
       "If the tag was never pushed, rename it",
       ["git", "update-ref", `${TAGS}${name}-tag`, TAGS + name, ""],

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { expandedText, hasShellSyntax, splitShellWords } from "../../src/base/shell-words.ts";
 import { runs } from "../support/generated.ts";
+import { SH } from "../support/sandbox.ts";
 
 const textsOf = (line) => splitShellWords(line)?.map(({ written }) => expandedText(written, "/h")) ?? null;
 
@@ -23,7 +24,7 @@ test("where every word is known, sh makes the same ones", () => {
   const piece = fc.constantFrom("a", " ", " ", "'b c'", '"d e"', "\\ ", "'$'", "-i", " $HOME/", " ~/", "\\'");
   const property = fc.property(fc.array(piece, { maxLength: 8 }), (pieces) => {
     const line = `x${pieces.join("")}x`;
-    const { stdout } = spawnSync("/bin/sh", ["-c", `printf '%s\\n' ${line}`], {
+    const { stdout } = spawnSync(SH, ["-c", `printf '%s\\n' ${line}`], {
       env: { HOME: "/h" },
       encoding: "utf8",
     });

@@ -1,9 +1,10 @@
+import { statSync } from "node:fs";
 import { expect, test } from "vitest";
-import { CHECKOUT, Sandbox } from "../support/sandbox.ts";
+import { CHECKOUT, needsRoot, Sandbox } from "../support/sandbox.ts";
 import { WRONG } from "../support/scenes.ts";
 
-test("under sudo -E, all that is written belongs to the user", ({ skip }) => {
-  skip(process.getuid() !== 0, "needs root");
+test("under sudo -E, all that is written belongs to the user", (context) => {
+  needsRoot(context);
   const box = new Sandbox().clone();
   box.sh(`${WRONG} wrong; chown -R 1234:1234 ${box.root}; chmod 755 ${box.root}`);
   box.env.SUDO_UID = "1234";
@@ -16,7 +17,13 @@ test("under sudo -E, all that is written belongs to the user", ({ skip }) => {
 test("in a shared repository, the group can run the guards whatever the umask", () => {
   const box = new Sandbox().repo("r", "--shared=group --template=");
   box.sh("umask 077; gitguard install-hook");
-  expect(box.sh("cd .git; stat -c %a hooks gitguard hooks/pre-push gitguard/pre-push.sh")).toBe("2770\n2770\n770\n770");
+  const modeOf = (name) => (statSync(box.path(`r/.git/${name}`)).mode & 0o7777).toString(8);
+  expect(["hooks", "gitguard", "hooks/pre-push", "gitguard/pre-push.sh"].map(modeOf)).toEqual([
+    "2770",
+    "2770",
+    "770",
+    "770",
+  ]);
 });
 
 test("config is written where link() fails as it does on exFAT", () => {

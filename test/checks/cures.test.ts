@@ -1,7 +1,16 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { diagnosis, expectFirstCureWorks, livedIn } from "../support/lived-in.ts";
 import { offersIn, said } from "../support/remedies.ts";
-import { HOME_CONFIG, needsGit, needsOlderGit, needsTool, offered, Sandbox } from "../support/sandbox.ts";
+import {
+  HOME_CONFIG,
+  needsGit,
+  needsLinux,
+  needsOlderGit,
+  needsRoot,
+  needsTool,
+  offered,
+  Sandbox,
+} from "../support/sandbox.ts";
 import { include, WORK } from "../support/scenes.ts";
 import { startAgent } from "../support/servers.ts";
 
@@ -168,7 +177,8 @@ describe("the corrected includeIf matches", () => {
 });
 
 test("all the folders that root has left in .git are given back by one command", (context) => {
-  context.skip(process.getuid() !== 0, "needs root, to act as another user");
+  needsLinux(context);
+  needsRoot(context);
   needsTool(context, "setpriv");
   const box = new Sandbox().clone();
   box.sh(`chmod 755 ${box.root}; chown -R 1234:1234 ~; cd .git/objects; mkdir -p 00 01 02; chown 0 00 01 02`);

@@ -152,7 +152,7 @@ test("a worktree whose repository is not mounted", () => {
 });
 
 test("a folder that only its owner may write to is named", (context) => {
-  context.skip(process.getuid() === 0, "root may write anywhere");
+  context.skip(process.getuid?.() === 0, "root may write anywhere");
   const box = underRule("chmod a-w .git/objects");
   expect(problems(box)).toMatchObject([{ id: "repository-broken", file: "$HOME/work/r/.git/objects" }]);
   box.sh("chmod u+w .git/objects");

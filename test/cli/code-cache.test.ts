@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { expect, test } from "vitest";
-import { PACKAGE, Sandbox } from "../support/sandbox.ts";
+import { needsRoot, PACKAGE, Sandbox } from "../support/sandbox.ts";
 
 const WHOAMI = "node cli/bin/gitguard.js whoami --short";
 
@@ -48,7 +48,7 @@ test("a cache of other code of the same length is not used", () => {
 });
 
 test("root writes no cache into a package that a user owns, and has to be able to upgrade", (context) => {
-  context.skip(process.geteuid() !== 0, "needs root");
+  needsRoot(context);
   const { box } = withOwnCopy();
   expect(box.sh(`rm -r cli/dist/cache; chown -R 65534 cli; ${WHOAMI}; find cli ! -user 65534`)).toBe(
     "home@example.com",

@@ -98,7 +98,7 @@ test("includes that multiply without a cycle are refused", () => {
 });
 
 test("another user's repository is ignored until safe.directory lists it", () => {
-  const stranger = process.getuid() + 1;
+  const stranger = (process.getuid?.() ?? 0) + 1;
   expect(resolve(memoryMachine(when("gitdir:~/work/"), { cwd: "/home/work/r", uid: stranger })).refusal).toMatchObject({
     kind: "owner",
   });

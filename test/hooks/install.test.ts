@@ -91,10 +91,10 @@ describe("an existing hook", () => {
 test.for([
   [
     "a line above it reads the input",
-    `sed -i.old '1a while read -r line; do :; done' .git/hooks/pre-push`,
+    `perl -pi -e 'print qq(while read -r line; do :; done\\n) if $. == 2' .git/hooks/pre-push`,
     "hook-replaced",
   ],
-  ["a line above it exits", `sed -i.old '1a exit 0' .git/hooks/pre-push`, "hook-replaced"],
+  ["a line above it exits", `perl -pi -e 'print qq(exit 0\\n) if $. == 2' .git/hooks/pre-push`, "hook-replaced"],
   [
     "its script is cut short",
     "head -n 20 .git/gitguard/pre-push.sh >~/part; cp ~/part .git/gitguard/pre-push.sh",

@@ -12,7 +12,7 @@ import { refreshCache } from "../../src/hooks/cache.ts";
 import { resolveIdentity } from "../../src/identity/identity.ts";
 import { pushUrls, readRemotes, unconfiguredRemote } from "../../src/remotes/remotes.ts";
 import { NO_TIMEOUT, runs } from "../support/generated.ts";
-import { git, Sandbox } from "../support/sandbox.ts";
+import { git, Sandbox, SH } from "../support/sandbox.ts";
 import { include } from "../support/scenes.ts";
 
 const pick = fc.constantFrom;
@@ -212,7 +212,7 @@ test("a script never passes what the verdict blocks or remarks on", NO_TIMEOUT, 
     const author = given.author ?? resolveIdentity(config).author.email.value;
     const env = { ...given.env, ...(hook === "pre-commit" && { GIT_AUTHOR_EMAIL: author }) };
     const args = { "pre-push": [remote, url], "pre-commit": [], "post-checkout": [NONE, NONE, "1"] }[hook];
-    const script = spawnSync("/bin/sh", [`.git/gitguard/${hook}.sh`, ...args], {
+    const script = spawnSync(SH, [`.git/gitguard/${hook}.sh`, ...args], {
       cwd: box.cwd,
       env: { ...box.env, ...env },
       input,

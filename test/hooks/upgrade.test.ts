@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { systemOf } from "../../src/base/system.ts";
 import { applyChange, planChange } from "../../src/changes/apply.ts";
 import { attach } from "../../src/hooks/hook-files.ts";
 import { stableLauncher } from "../../src/hooks/stable-paths.ts";
@@ -98,7 +99,7 @@ describe("when Node does not start", () => {
     ["a broken NODE_OPTIONS", "export NODE_OPTIONS='--require /nowhere'"],
     [
       "a shim that exits 1",
-      `sed -i 's|^GITGUARD_NODE=.*|GITGUARD_NODE=/gone|; s|last_file /[^ ]*node |last_file /gone |' .git/gitguard/*; PATH=~/shim:$PATH`,
+      `perl -pi -e 's|^GITGUARD_NODE=.*|GITGUARD_NODE=/gone|; s|last_file /[^ ]*node |last_file /gone |' .git/gitguard/*; PATH=~/shim:$PATH`,
     ],
   ])("with %s, the last resort applies", ([, script]) => {
     const box = onTopic().write("shim/node", "#!/bin/sh\nexit 1\n", 0o755);
@@ -166,6 +167,6 @@ test("on Windows, an existing pre-push.exe keeps running", () => {
     command: null,
     build: (plan) => attach(plan, box.path("work/r/.git/hooks/pre-push"), "pre-push", { scripts: "beside" }),
   };
-  applyChange(change, planChange({ ...box.machine(), platform: "win32" }, change));
+  applyChange(change, planChange({ ...box.machine(), system: systemOf("win32") }, change));
   expect(box.sh("git push -q origin br-x; cat ~/seen")).toContain("refs/heads/br-x");
 });

@@ -5,8 +5,10 @@ import { join } from "node:path";
 
 /** Every test that runs `gitguard` runs the packed tarball, installed outside the checkout. */
 export default function installPackage(project) {
-  const prefix = realpathSync(mkdtempSync(join(tmpdir(), "gitguard-package-")));
-  const npm = (...args) => execFileSync("npm", args, { stdio: "pipe" });
+  const prefix = realpathSync.native(mkdtempSync(join(tmpdir(), "gitguard-package-")));
+  // On Windows, npm is a batch file, which only a shell can start.
+  const shell = process.platform === "win32";
+  const npm = (...args) => execFileSync("npm", shell ? args.map((arg) => `"${arg}"`) : args, { stdio: "pipe", shell });
   npm("pack", "--pack-destination", prefix);
   const tarball = join(prefix, readdirSync(prefix)[0]);
   npm("install", "--global", "--prefix", prefix, "--prefer-offline", "--no-audit", "--no-fund", tarball);

@@ -1,17 +1,22 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync } from "node:fs";
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
+import { packageIn, programsIn } from "./layout.ts";
 
 /** For the quick tests: builds this checkout and links it where an install would put it, with no registry. */
 export default function linkPackage(project) {
   const checkout = resolve(import.meta.dirname, "../..");
-  const prefix = realpathSync(mkdtempSync(join(tmpdir(), "gitguard-package-")));
+  const prefix = realpathSync.native(mkdtempSync(join(tmpdir(), "gitguard-package-")));
   execFileSync(process.execPath, [join(checkout, "build.mjs")]);
-  for (const folder of ["bin", "lib/node_modules/@gitguard"]) mkdirSync(join(prefix, folder), { recursive: true });
-  symlinkSync(checkout, join(prefix, "lib/node_modules/@gitguard/cli"));
-  for (const name of ["gitguard", "git-guard"])
-    symlinkSync(join(checkout, "bin/gitguard.js"), join(prefix, "bin", name));
+  for (const folder of [programsIn(prefix), dirname(packageIn(prefix))]) mkdirSync(folder, { recursive: true });
+  // Windows lets anyone make a junction, but not a symlink. Elsewhere the kind is ignored.
+  symlinkSync(checkout, packageIn(prefix), "junction");
+  for (const name of ["gitguard", "git-guard"]) {
+    const [entry, program] = [join(checkout, "bin/gitguard.js"), join(programsIn(prefix), name)];
+    if (process.platform === "win32") writeFileSync(program, `#!/bin/sh\nexec node '${entry}' "$@"\n`);
+    else symlinkSync(entry, program);
+  }
   project.provide("prefix", prefix);
   return () => rmSync(prefix, { recursive: true, force: true });
 }

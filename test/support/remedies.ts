@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { expect } from "vitest";
 
 const OFFER =
-  /^ *([^:\n]+(?::[^ \n][^:\n]*)*): {2,}((?:git|gitguard|unset|export|rm|mv|npx|chmod|perl|gpg|sh|ssh-keygen) .*)(\n +This discards .*)?$/gm;
+  /^ *([^:\n]+(?::[^ \n][^:\n]*)*): {2,}((?:git|gitguard|unset|export|rm|mv|npx|chmod|perl|gpg|sh|ssh-keygen|jj) .*)(\n +This discards .*)?$/gm;
 /** These only show something, or act on later branches, so the problem stays. */
 const ONLY_LOOKS = /^(See|Look|List|Try|Stop new) /;
 

@@ -1,24 +1,36 @@
 import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
-import { dirname, join, resolve } from "node:path";
-import { expect, inject, onTestFinished } from "vitest";
+import nodePath, { delimiter, dirname } from "node:path";
+import { expect, inject, onTestFinished, TestRunner } from "vitest";
 import { fileSystemOver } from "../../src/base/file-system.ts";
 import { createHost } from "../../src/base/host.ts";
 import { withInstalledGit } from "../../src/git/installation.ts";
 import { firstVersionWith } from "../../src/git/version.ts";
 import { keepImage } from "./folder-image.ts";
+import { packageIn, programsIn } from "./layout.ts";
 import { CONDA_PACKAGES, NEEDS_TOOLS } from "./missing-tools.ts";
 
+const IS_WINDOWS = process.platform === "win32";
+/** Paths go into sh scripts and Git config, where a backslash is an escape. */
+const slashed = (path) => (IS_WINDOWS ? path.replaceAll("\\", "/") : path);
+const join = (...parts) => slashed(nodePath.join(...parts));
+const resolve = (...parts) => slashed(nodePath.resolve(...parts));
+
 export const CHECKOUT = resolve(import.meta.dirname, "../..");
-export const PACKAGE = join(inject("prefix"), "lib/node_modules/@gitguard/cli");
+export const PACKAGE = join(packageIn(inject("prefix")));
 export const HOME_CONFIG = "[user]\n\tname = Ada Park\n\temail = home@example.com\n";
 // npm puts this checkout's tools on PATH; a test that wants one says so.
-const PATH = process.env.PATH.split(":").filter((folder) => !folder.includes("node_modules"));
-const OWN_PROGRAMS = [join(inject("prefix"), "bin"), join(CHECKOUT, "test/support/bin")];
+const PATH = process.env.PATH.split(delimiter).filter((folder) => !folder.includes("node_modules"));
+const OWN_PROGRAMS = [programsIn(inject("prefix")), join(CHECKOUT, "test/support/bin")];
+/** Windows' own programs do not start without these. */
+const WINDOWS_NEEDS = /^(SystemRoot|ComSpec|PATHEXT|TEMP|TMP)$/i;
+const SYSTEM_VARIABLES = IS_WINDOWS
+  ? { ...Object.fromEntries(Object.entries(process.env).filter(([name]) => WINDOWS_NEEDS.test(name))), SHELL: "sh" }
+  : {};
 
 const hostOver = (env, cwd) =>
-  createHost({ fs: fileSystemOver(fs), env, platform: process.platform, uid: process.geteuid(), cwd });
-export const git = withInstalledGit(hostOver({ PATH: process.env.PATH }, "/")).git;
+  createHost({ fs: fileSystemOver(fs), env, platform: process.platform, uid: process.geteuid?.() ?? null, cwd });
+export const git = withInstalledGit(hostOver({ ...SYSTEM_VARIABLES, PATH: process.env.PATH }, CHECKOUT)).git;
 
 export function needsGit({ skip }, ability) {
   skip(!git.has(ability), `needs Git ${firstVersionWith(ability)}`);
@@ -29,13 +41,27 @@ export function needsOlderGit({ skip }, ability) {
 }
 
 export function toolPath(name) {
-  return PATH.map((folder) => join(folder, name)).find((path) => fs.existsSync(path));
+  const file = IS_WINDOWS ? `${name}.exe` : name;
+  return PATH.map((folder) => join(folder, file)).find((path) => fs.existsSync(path));
 }
+
+export const SH = IS_WINDOWS ? toolPath("sh") : "/bin/sh";
+
+export function needsLinux({ skip }) {
+  skip(process.platform !== "linux", "needs Linux");
+}
+
+export function needsRoot({ skip }) {
+  skip(process.getuid?.() !== 0, "needs root");
+}
+
+/** CI installs tools only on Linux. */
+export const CI_HAS_TOOLS = Boolean(process.env.CI) && process.platform === "linux";
 
 /** A missing tool skips the test on a developer's machine, and fails it in CI, which installs it if it can. */
 export function needsTool({ skip }, name) {
   const isInstalledByCi = !CONDA_PACKAGES.has(name) || toolPath("micromamba") !== undefined;
-  skip(!(process.env.CI && isInstalledByCi) && !toolPath(name), NEEDS_TOOLS + name);
+  skip(!(CI_HAS_TOOLS && isInstalledByCi) && !toolPath(name), NEEDS_TOOLS + name);
 }
 
 /** Goes when the run ends. */
@@ -55,6 +81,13 @@ function freeRoot() {
 /** It has nothing for a shell to expand, so it needs none. */
 const PLAIN_COMMAND = /^git(guard)?( [\w./:@=+,-]+)*$/;
 
+const NEEDS_POSIX_FILES = /\b(ln -s|chmod|chown|umask|mkfifo)\b/;
+
+/** Windows has no modes, owners or FIFOs, and its sh copies a file where it should link it. */
+function skipOnWindows() {
+  TestRunner.getCurrentTest().context.skip(IS_WINDOWS, "needs the modes and links of Linux or macOS");
+}
+
 /** For each recipe that has been followed, the function that makes its result again. */
 const scenes = new Map();
 
@@ -66,8 +99,9 @@ export class Sandbox {
   home = join(this.root, "home");
   cwd = this.home;
   env = {
+    ...SYSTEM_VARIABLES,
     HOME: this.home,
-    PATH: [...OWN_PROGRAMS, ...PATH, dirname(process.execPath)].join(":"),
+    PATH: [...OWN_PROGRAMS, ...PATH, dirname(process.execPath)].join(delimiter),
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_CEILING_DIRECTORIES: dirname(this.root),
     LC_CTYPE: "C.UTF-8",
@@ -84,7 +118,11 @@ export class Sandbox {
   path = (name) => resolve(this.home, name);
   read = (name, encoding = "utf8") => fs.readFileSync(this.path(name), encoding);
   exists = (name) => fs.lstatSync(this.path(name), { throwIfNoEntry: false }) !== undefined;
-  mode = (name) => fs.statSync(this.path(name)).mode & 0o777;
+
+  mode(name) {
+    skipOnWindows();
+    return fs.statSync(this.path(name)).mode & 0o777;
+  }
 
   write(name, content, mode) {
     this.recipe?.push(["write", name, content, mode]);
@@ -106,8 +144,11 @@ export class Sandbox {
 
   /** Runs shell text. In the output, this HOME is spelt $HOME. */
   run(script, { env = {}, input } = {}) {
+    if (NEEDS_POSIX_FILES.test(script)) skipOnWindows();
     this.recipe = null;
-    const [program, ...args] = PLAIN_COMMAND.test(script) ? script.split(" ") : ["/bin/sh", "-ec", script];
+    // On Windows, npm installs gitguard as a script that only a shell can start.
+    const needsNoShell = PLAIN_COMMAND.test(script) && !IS_WINDOWS;
+    const [program, ...args] = needsNoShell ? script.split(" ") : [SH, "-ec", script];
     const result = spawnSync(program, args, {
       cwd: this.cwd,
       env: { ...this.env, PWD: this.cwd, ...env },
@@ -189,7 +230,7 @@ export class Sandbox {
   /** Every file below a folder, with its mode and bytes, but for gitguard's journal and disposable files. */
   snapshot(name = ".") {
     const files = {};
-    for (const path of fs.readdirSync(this.path(name), { recursive: true })) {
+    for (const path of fs.readdirSync(this.path(name), { recursive: true }).map(slashed)) {
       const full = join(this.path(name), path);
       const stats = fs.lstatSync(full);
       if (
@@ -218,7 +259,7 @@ export class Sandbox {
   /** Puts a `git` in front that runs these lines first. `$REAL` is the real one. */
   wrapGit(lines) {
     this.write("../wrapped/git", `#!/bin/sh\nREAL=${toolPath("git")}\n${lines}\nexec $REAL "$@"\n`, 0o755);
-    this.env.PATH = `${this.path("../wrapped")}:${this.env.PATH}`;
+    this.env.PATH = this.path("../wrapped") + delimiter + this.env.PATH;
     return this;
   }
 

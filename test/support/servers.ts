@@ -3,10 +3,10 @@ import { existsSync, readdirSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { expect, onTestFinished } from "vitest";
 import { NEEDS_TOOLS } from "./missing-tools.ts";
-import { CHECKOUT, needsTool } from "./sandbox.ts";
+import { CHECKOUT, CI_HAS_TOOLS, needsLinux, needsTool } from "./sandbox.ts";
 
 const SSHD = "/usr/sbin/sshd";
-const NSS_WRAPPER = readdirSync("/usr/lib")
+const NSS_WRAPPER = (existsSync("/usr/lib") ? readdirSync("/usr/lib") : [])
   .map((folder) => `/usr/lib/${folder}/libnss_wrapper.so`)
   .find(existsSync);
 
@@ -61,7 +61,8 @@ export async function startAgent(box) {
  */
 export async function startSshForge(context, box) {
   const missing = [...(existsSync(SSHD) ? [] : [SSHD]), ...(NSS_WRAPPER ? [] : ["libnss-wrapper"])];
-  context.skip(!process.env.CI && missing.length > 0, NEEDS_TOOLS + missing.join(" "));
+  needsLinux(context);
+  context.skip(!CI_HAS_TOOLS && missing.length > 0, NEEDS_TOOLS + missing.join(" "));
   const { root, home } = box;
   const [uid, gid] = [process.getuid(), process.getgid()];
   // ssh finds ~/.ssh through the password file.

@@ -81,7 +81,7 @@ function matching(entries: Entry[], section: string, name: string, url: RemoteUr
 const afterLastReset = (entries: Entry[]): Entry[] => entries.slice(entries.findLastIndex(({ value }) => !value) + 1);
 
 function netrcLogin(host: Host, url: RemoteUrl): Override[] {
-  return (host.platform === "win32" ? [".netrc", "_netrc"] : [".netrc"]).flatMap((name) => {
+  return host.system.netrcNames.flatMap((name) => {
     const file = child(host.home ?? "/", name);
     const found = findInNetrc(readText(host.fs, file) ?? "", url);
     if (!found) return [];

@@ -68,9 +68,9 @@ export interface GpgKey {
 /** Only lists, so it asks for no passphrase and no touch. Null when the program is missing. */
 export function findGpgKey(machine: Machine, program: string, id: string): GpgKey | null {
   const missing = { fault: "gpg has no secret key for it", emails: [], fingerprint: "", expiredParts: [] };
-  // gpg would create its folder.
+  // gpg would create its folder. On Windows, each build of gpg keeps that folder somewhere else.
   const folder = machine.env.GNUPGHOME ?? child(machine.home ?? "/", ".gnupg");
-  if (machine.platform !== "win32" && machine.fs.stat(folder).kind === "missing")
+  if (!machine.system.gitBringsTools && machine.fs.stat(folder).kind === "missing")
     return findProgram(machine, program) ? missing : null;
   const listing = runTool(machine, program, ["--batch", "--no-tty", "--with-colons", "-K", "--", id]);
   if (!listing) return null;

@@ -47,7 +47,7 @@ export function isPrivateKeyFile(host: Host, file: string): boolean {
 
 /** In the agent's own order. None when there is no agent. */
 export function agentKeys(host: Host, socket: string | undefined): PublicKey[] {
-  if (!socket && host.platform !== "win32") return [];
+  if (!socket && host.system.agentNeedsSocket) return [];
   const listing = runTool(host, "ssh-add", ["-L"], { env: { SSH_AUTH_SOCK: socket }, timeout: 3000 });
   return lines(listing?.stdout.toString() ?? "").flatMap((line) => parsePublicKey(line) ?? []);
 }

@@ -1,33 +1,36 @@
 import type { FileSystem } from "./file-system.ts";
+import { type Env, type System, systemOf } from "./system.ts";
 
-export type Env = Readonly<Record<string, string | undefined>>;
+export type { Env };
 
-/** The machine as Git would see it. Paths use forward slashes on every platform. */
+/** The machine as Git would see it. Paths use forward slashes on every system. */
 export interface Host {
   fs: FileSystem;
   env: Env;
-  platform: NodeJS.Platform;
-  /** Null where files have no numeric owner. */
+  system: System;
+  /** It is null where files have no numeric owner. */
   uid: number | null;
-  /** Free of symlinks. */
+  /** This path is free of symlinks. */
   cwd: string;
   home: string | null;
   realHome: string | null;
 }
 
-export function createHost(parts: Omit<Host, "home" | "realHome">): Host {
-  const home = findHome(parts);
-  return { ...parts, home, realHome: home ? (parts.fs.realPath(home) ?? home) : home };
+type Parts = Pick<Host, "fs" | "env" | "uid" | "cwd"> & { platform: NodeJS.Platform };
+
+export function createHost({ platform, ...parts }: Parts): Host {
+  const system = systemOf(platform);
+  const env = system.variables(parts.env);
+  const home = system.hasDrives ? windowsHome(parts.fs, env) : (env.HOME ?? null);
+  return { ...parts, env, system, home, realHome: home ? (parts.fs.realPath(home) ?? home) : home };
 }
 
-/** Git for Windows makes up HOME when it is unset: the home drive if that exists, else the user profile. */
-function findHome({ env, platform, fs }: Pick<Host, "env" | "platform" | "fs">): string | null {
-  if (platform !== "win32") return env.HOME ?? null;
-  const drive = env.HOMEDRIVE && env.HOMEPATH ? (env.HOMEDRIVE + env.HOMEPATH).replaceAll("\\", "/") : null;
-  const home = env.HOME ?? (drive && fs.stat(drive).kind === "directory" ? drive : env.USERPROFILE);
+/** Git for Windows makes up HOME when it is unset: the home drive if that is a real one, and else the user profile. */
+function windowsHome(fs: FileSystem, env: Env): string | null {
+  const drive = `${env.HOMEDRIVE}${env.HOMEPATH}`.replaceAll("\\", "/");
+  const isGiven = Boolean(env.HOMEDRIVE && env.HOMEPATH);
+  // An elevated shell has the system's own folder there.
+  const isUsable = isGiven && !/\/windows\/system32$/i.test(drive) && fs.stat(drive).kind === "directory";
+  const home = env.HOME ?? (isUsable ? drive : env.USERPROFILE);
   return home?.replaceAll("\\", "/") ?? null;
-}
-
-export function foldsCase(host: Host): boolean {
-  return host.platform === "win32" || host.platform === "darwin";
 }

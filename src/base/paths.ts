@@ -5,11 +5,11 @@ import type { Host } from "./host.ts";
 export const basename: (path: string, suffix?: string) => string = posix.basename;
 
 export function forwardSlashes(host: Host, path: string): string {
-  return host.platform === "win32" ? path.replaceAll("\\", "/") : path;
+  return host.system.hasDrives ? path.replaceAll("\\", "/") : path;
 }
 
 export function isAbsolute(host: Host, path: string): boolean {
-  return path.startsWith("/") || (host.platform === "win32" && /^(\\|[a-z]:)/i.test(path));
+  return path.startsWith("/") || (host.system.hasDrives && /^(\\|[a-z]:)/i.test(path));
 }
 
 export function dirname(path: string): string {
@@ -31,7 +31,7 @@ export function absolute(host: Host, path: string, base: string = host.cwd): str
   const reached = climb?.[1] ? host.fs.realPath(climb[1]) : null;
   if (climb && reached === null) return joined;
   const plain = reached === null ? joined : child(reached, (climb?.[2] ?? "").slice(1));
-  const share = host.platform === "win32" && plain.startsWith("//") ? "/" : "";
+  const share = host.system.hasDrives && plain.startsWith("//") ? "/" : "";
   return share + posix.normalize(plain);
 }
 
@@ -76,12 +76,15 @@ export function requireHome(host: Host): string {
   return host.home;
 }
 
+/** Git Bash spells C:/work as /c/work. */
+export function withDriveLetter(host: Host, path: string): string {
+  return host.system.hasDrives ? path.replace(/^\/([a-z])\//i, (_, drive: string) => `${drive.toUpperCase()}:/`) : path;
+}
+
 /** A path as a user typed it: relative, or with a `~` that no shell expanded. */
 export function typedPath(host: Host, typed: string): string {
-  let path = forwardSlashes(host, typed).replace(/^~(?=\/|$)/, () => requireHome(host));
-  // Git Bash spells C:/work as /c/work.
-  if (host.platform === "win32") path = path.replace(/^\/([a-z])\//i, (_, drive: string) => `${drive.toUpperCase()}:/`);
-  return withoutTrailingSlash(absolute(host, path));
+  const path = forwardSlashes(host, typed).replace(/^~(?=\/|$)/, () => requireHome(host));
+  return withoutTrailingSlash(absolute(host, withDriveLetter(host, path)));
 }
 
 const XDG_DEFAULTS = { CONFIG: ".config", DATA: ".local/share", STATE: ".local/state" };

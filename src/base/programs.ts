@@ -1,24 +1,43 @@
 import { spawnSync } from "node:child_process";
 import { decode, encode } from "./bytes.ts";
 import type { Env, Host } from "./host.ts";
-import { child, forwardSlashes } from "./paths.ts";
+import { child, dirname, forwardSlashes } from "./paths.ts";
+import { hidesChildConsole } from "./system.ts";
 import { errorCode } from "./system-errors.ts";
 
 const DRIVE_OR_SHARE = /^([a-z]:\/|\/\/)/i;
 
-/** PATH without its relative entries, which would name a folder of whichever repository we stand in. */
-export function pathFolders(host: Host): string[] {
-  const windows = host.platform === "win32";
-  const name = windows ? Object.keys(host.env).find((key) => key.toUpperCase() === "PATH") : "PATH";
-  return (host.env[name ?? "PATH"] ?? (windows ? "" : "/usr/bin:/bin"))
-    .split(windows ? ";" : ":")
-    .map((folder) => forwardSlashes(host, windows ? folder.replaceAll('"', "") : folder))
-    .filter((folder) => (windows ? DRIVE_OR_SHARE.test(folder) : folder.startsWith("/")));
+/** Every entry of PATH, relative ones too. */
+export function pathEntries(host: Host): string[] {
+  const { hasDrives, listSeparator } = host.system;
+  const entries = (host.env.PATH ?? (hasDrives ? "" : "/usr/bin:/bin")).split(listSeparator);
+  return hasDrives ? entries.map((entry) => forwardSlashes(host, entry.replaceAll('"', ""))) : entries;
 }
 
-/** Windows has no run bit. */
+/** PATH without its relative entries, which would name a folder of whichever repository we stand in. */
+export function pathFolders(host: Host): string[] {
+  return pathEntries(host).filter((folder) =>
+    host.system.hasDrives ? DRIVE_OR_SHARE.test(folder) : folder.startsWith("/"),
+  );
+}
+
+/** A value for PATH. */
+export function joinPath(host: Host, ...parts: (string | undefined)[]): string {
+  return parts.filter(Boolean).join(host.system.listSeparator);
+}
+
+/** A host that may know where its Git is installed. */
+type HostWithGit = Host & { git?: { prefix(): string } };
+
+/** The folders that Git for Windows puts before PATH. Its prefix is like C:/Program Files/Git/mingw64. */
+export function foldersOfGit({ system, git, home }: HostWithGit): string[] {
+  if (!system.gitBringsTools || !git) return [];
+  const own = ["libexec/git-core", "bin"].map((folder) => child(git.prefix(), folder));
+  return [...own, child(dirname(git.prefix()), "usr/bin"), ...(home ? [child(home, "bin")] : [])];
+}
+
 export function mayRun(host: Host, mode: number): boolean {
-  return (mode & 0o111) !== 0 || host.platform === "win32";
+  return !host.system.hasRunBit || (mode & 0o111) !== 0;
 }
 
 export function isRunnable(host: Host, file: string): boolean {
@@ -26,11 +45,20 @@ export function isRunnable(host: Host, file: string): boolean {
   return kind === "file" && mayRun(host, mode);
 }
 
+function findIn(host: Host, folders: string[], name: string): string | null {
+  const { programEnding } = host.system;
+  const file = name.toLowerCase().endsWith(programEnding) ? name : name + programEnding;
+  return folders.map((folder) => child(folder, file)).find((path) => isRunnable(host, path)) ?? null;
+}
+
 /** Looks on PATH alone. Given a bare name, Node on Windows would look in the current folder first. */
 export function findProgram(host: Host, name: string): string | null {
-  const file = host.platform === "win32" ? `${name}.exe` : name;
-  const folder = pathFolders(host).find((candidate) => isRunnable(host, child(candidate, file)));
-  return folder === undefined ? null : child(folder, file);
+  return findIn(host, pathFolders(host), name);
+}
+
+/** The ssh or gpg that Git itself would start. */
+export function findTool(host: HostWithGit, name: string): string | null {
+  return findIn(host, [...foldersOfGit(host), ...pathFolders(host)], name);
 }
 
 export interface RunOptions {
@@ -63,7 +91,7 @@ export function runProgram(host: Host, path: string, args: string[], options: Ru
     stdio: [input === undefined ? "ignore" : "pipe", "pipe", "pipe"],
     timeout,
     maxBuffer: mostBytes,
-    windowsHide: true,
+    windowsHide: hidesChildConsole(),
     ...(owner?.uid ? { uid: owner.uid, gid: owner.gid } : {}),
   });
   // EPIPE only means that it gave up before it had read its input; its own message says why.
@@ -80,6 +108,6 @@ const TOOL_TIMEOUT_MS = 10_000;
 
 /** Runs a program that the user may not have, such as ssh. Null when it is not on PATH. */
 export function runTool(host: Host, name: string, args: string[], options?: RunOptions): RunResult | null {
-  const path = findProgram(host, name);
+  const path = findTool(host, name);
   return path === null ? null : runProgram(host, path, args, { timeout: TOOL_TIMEOUT_MS, ...options });
 }

@@ -1,5 +1,5 @@
-import { encode } from "./bytes.ts";
-import type { Env } from "./host.ts";
+import { encode, hasInvalidUtf8 } from "./bytes.ts";
+import type { Host } from "./host.ts";
 import { shellPath, shellWord, UNPRINTABLE } from "./text.ts";
 
 /**
@@ -76,6 +76,20 @@ function cmdWord(text: string): string {
   return `"${text.replace(/(\\*)("|$|(?=%))/g, "$1$1$2$2").replaceAll("%", '"^%"')}"`;
 }
 
+/** Nushell turns a bare "..." into "../..", and takes a bare "+=" for an assignment. */
+function nushellWord(text: string): string {
+  const needsNoQuotes = shellWord(text) === text && /\w|^--$/.test(text) && !text.includes("...");
+  return needsNoQuotes ? text : nushellString(text);
+}
+
+/** Its single quotes take no escapes. It has no way to spell a byte that is not UTF-8, so such a command is not shown. */
+function nushellString(text: string): string {
+  if (!text.includes("'") && text.search(UNPASTABLE) < 0) return `'${text}'`;
+  const code = (character: string): string => `\\u{${hex(character.charCodeAt(0), 2)}}`;
+  const codes = (run: string): string => (hasInvalidUtf8(run) ? run : [...run].map(code).join(""));
+  return `"${text.replace(/["\\]/g, "\\$&").replace(UNPASTABLE, codes)}"`;
+}
+
 const DIALECTS = {
   sh: {
     word: posixWord,
@@ -92,6 +106,15 @@ const DIALECTS = {
     chain: withAnd,
     unset: (name) => `set -e ${name}`,
     export: (name, value) => `set -gx ${name} ${fishWord(value)}`,
+    rm: "rm",
+    rmFolder: "rm -r",
+  },
+  nushell: {
+    word: nushellWord,
+    // Nushell has no "&&", and stops at a command that fails.
+    chain: (commands) => commands.join("; "),
+    unset: (name) => `hide-env --ignore-errors ${name}`,
+    export: (name, value) => `$env.${name} = ${nushellString(value)}`,
     rm: "rm",
     rmFolder: "rm -r",
   },
@@ -114,15 +137,28 @@ const DIALECTS = {
   },
 } satisfies Record<string, Dialect>;
 
-/** Git Bash exports SHELL, and cmd exports PROMPT. PowerShell exports neither. */
-function dialectOf(env: Env, platform: NodeJS.Platform | undefined): Dialect {
-  const shell = env.GITGUARD_SHELL || env.SHELL;
-  if (!shell && platform !== "win32") return DIALECTS.sh;
-  if (!shell) return env.PROMPT ? DIALECTS.cmd : DIALECTS.powershell;
-  const shellName = /(?:^|[/\\])(fish|pwsh|powershell|cmd)(?:\.exe)?$/i;
-  const name = shellName.exec(shell)?.[1]?.toLowerCase();
-  if (name === "fish" || name === "cmd") return DIALECTS[name];
-  return name ? DIALECTS.powershell : DIALECTS.sh;
+const BY_PROGRAM = new Map<string, Dialect>([
+  ["fish", DIALECTS.fish],
+  ["nu", DIALECTS.nushell],
+  ["nushell", DIALECTS.nushell],
+  ["pwsh", DIALECTS.powershell],
+  ["powershell", DIALECTS.powershell],
+  ["cmd", DIALECTS.cmd],
+]);
+
+function dialectNamed(shell: string): Dialect {
+  const program = shell.toLowerCase().replace(/^.*[/\\]|\.exe$/g, "");
+  return BY_PROGRAM.get(program) ?? DIALECTS.sh;
+}
+
+/** $SHELL names the login shell. Nushell and PowerShell are often started from that one, and leave other signs. */
+function dialectOf({ env, system }: Pick<Host, "env" | "system">): Dialect {
+  if (env.GITGUARD_SHELL) return dialectNamed(env.GITGUARD_SHELL);
+  if (env.NU_VERSION) return DIALECTS.nushell;
+  // On Windows every process has PSModulePath. There Git Bash exports SHELL, cmd exports PROMPT, and PowerShell neither.
+  if (!system.hasWindowsConsole) return env.PSModulePath ? DIALECTS.powershell : dialectNamed(env.SHELL ?? "sh");
+  if (env.SHELL) return dialectNamed(env.SHELL);
+  return env.PROMPT ? DIALECTS.cmd : DIALECTS.powershell;
 }
 
 const isOperand = (word: Word): word is { operand: string } => typeof word === "object" && "operand" in word;
@@ -136,17 +172,16 @@ function withOperandsSafe(words: Word[]): Word[] {
 
 export function spellCommands(
   commands: Command[],
-  env: Env,
-  platform: NodeJS.Platform | undefined,
+  host: Pick<Host, "env" | "system">,
   withTilde: (path: string) => string,
 ): string {
-  const dialect = dialectOf(env, platform);
+  const dialect = dialectOf(host);
   const spell = (word: Word): string => {
     if (typeof word === "string") return dialect.word(word);
     if (isOperand(word)) return dialect.word(word.operand);
     // Quoted, a lone "~" would name a folder of that name.
     if (dialect.homePath) return withTilde(word.path) === "~" ? "~" : dialect.homePath(withTilde(word.path));
-    return dialect.word(platform === "win32" ? word.path.replaceAll("/", "\\") : word.path);
+    return dialect.word(host.system.hasDrives ? word.path.replaceAll("/", "\\") : word.path);
   };
   return dialect.chain(
     commands.flatMap(([program = "", ...words]) => {

@@ -2,6 +2,7 @@ import type { Host } from "./host.ts";
 import { tilde } from "./paths.ts";
 import type { Remedy } from "./remedy.ts";
 import { type Command, spellCommands } from "./shell.ts";
+import { THIS_SYSTEM } from "./system.ts";
 
 /** What is known about whoever will paste a remedy. */
 export interface Reader {
@@ -21,7 +22,7 @@ export function spellRemedy({ commands, repository }: Remedy, reader: Reader | n
     const dryRun = program === "gitguard" && words[0] === reader?.dryRunOf && !writesNothing;
     return [program, ...(folder ? ["-C", { path: folder }] : []), ...words, ...(dryRun ? ["--dry-run"] : [])];
   });
-  return spellCommands(placed, reader?.host.env ?? {}, reader?.host.platform, (path) =>
+  return spellCommands(placed, reader?.host ?? { env: { GITGUARD_SHELL: "sh" }, system: THIS_SYSTEM }, (path) =>
     reader ? tilde(reader.host, path) : path,
   );
 }

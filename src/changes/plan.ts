@@ -1,7 +1,6 @@
 import type { ByteString } from "../base/bytes.ts";
 import { Failure } from "../base/failure.ts";
 import { type FileInfo, type FileSystem, listIfPossible, MISSING } from "../base/file-system.ts";
-import { foldsCase } from "../base/host.ts";
 import { basename, child, dirname, physical, tilde } from "../base/paths.ts";
 import { remedy } from "../base/remedy.ts";
 import type { Edit } from "../config/edit.ts";
@@ -10,10 +9,7 @@ import { parseConfig } from "../config/parse.ts";
 import type { Machine } from "../git/installation.ts";
 import type { BranchRename, RefChange } from "../git/refs.ts";
 import { byHand, canWriteAt, isReadOnlyConfig } from "./read-only.ts";
-import { ABSENT, bytesOf, type FileChange, type FileState, modeOf, readState, sameContent } from "./state.ts";
-
-const isChange = ({ before, after }: FileChange): boolean =>
-  !sameContent(before, after) || modeOf(before) !== modeOf(after);
+import { ABSENT, bytesOf, type FileChange, type FileState, modeOf, readState, sameContent, sameMode } from "./state.ts";
 
 /** Not `MISSING` itself, below which `remembering` looks no further: a planned file may lie in a folder that is not there. */
 const NOT_MADE_YET: FileInfo = { ...MISSING };
@@ -44,8 +40,11 @@ export class Plan {
     this.machine = { ...real, fs: this.overlay() };
   }
 
+  private readonly isChange = ({ before, after }: FileChange): boolean =>
+    !sameContent(before, after) || !sameMode(this.real, before, after);
+
   get files(): FileChange[] {
-    return [...this.planned.values()].filter(isChange);
+    return [...this.planned.values()].filter(this.isChange);
   }
 
   get isEmpty(): boolean {
@@ -117,7 +116,7 @@ export class Plan {
     const renamesBefore = this.renames.length;
     try {
       const result = step();
-      const changed = [...replaced.keys()].flatMap((key) => this.planned.get(key) ?? []).filter(isChange);
+      const changed = [...replaced.keys()].flatMap((key) => this.planned.get(key) ?? []).filter(this.isChange);
       const touched = changed.filter((change) => !finishByHand || !isReadOnlyConfig(this.real, change));
       const readOnly = touched.filter((change) => isReadOnlyConfig(this.real, change));
       if (readOnly.length > 0) throw byHand(this.real, readOnly, false);
@@ -158,7 +157,7 @@ export class Plan {
     if (real !== undefined) return real;
     const { kind } = this.real.fs.lstat(folder);
     const isPlain =
-      !foldsCase(this.real) &&
+      !this.real.system.foldsCase &&
       dirname(folder) !== folder &&
       !/\/\.*$/.test(folder) &&
       (kind === "directory" || kind === "missing");

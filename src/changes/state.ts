@@ -46,6 +46,12 @@ export function modeOf(state: FileState): number | null {
   return state.kind === "file" ? state.mode : null;
 }
 
+/** Whether the two would look alike once written. */
+export function sameMode({ system }: Host, a: FileState, b: FileState): boolean {
+  const [first, second] = [modeOf(a), modeOf(b)].map((mode) => (mode === null ? null : system.storedMode(mode)));
+  return first === second;
+}
+
 export function bytesOf(state: FileState): string {
   return state.kind === "file" ? state.data.toString("latin1") : "";
 }

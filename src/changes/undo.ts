@@ -11,7 +11,7 @@ import type { Plan } from "./plan.ts";
 import { diffLines } from "./preview.ts";
 import { revertEdit } from "./revert-edit.ts";
 import { quietly } from "./staging.ts";
-import { bytesOf, type FileChange, modeOf, sameContent } from "./state.ts";
+import { bytesOf, type FileChange, modeOf, sameContent, sameMode } from "./state.ts";
 
 export interface Undone {
   file: string;
@@ -36,7 +36,7 @@ function revertFile(plan: Plan, entry: JournalEntry, change: FileChange): boolea
   const gitDir = /^.*\.git(?=\/)/s.exec(path)?.[0];
   if (after.kind === "absent" && gitDir && plan.real.fs.stat(gitDir).kind === "missing") return false;
   if (sameContent(now, after)) {
-    const keepMode = modeOf(before) === modeOf(after) && before.kind === "file";
+    const keepMode = sameMode(plan.real, before, after) && before.kind === "file";
     plan.put(path, keepMode ? { ...before, mode: modeOf(now) } : before, config);
     return false;
   }

@@ -23,16 +23,23 @@ function systemLayers(machine: Machine): Layer[] {
   if (envFlag(machine, "GIT_CONFIG_NOSYSTEM")) return [];
   const files = overriddenPath(machine, "GIT_CONFIG_SYSTEM") ?? [machine.git.systemFile()];
   const layers = files.flatMap((file): Layer[] => (file ? [{ scope: "system", file }] : []));
-  if (machine.platform !== "darwin" || !machine.git.version().includes("Apple")) return layers;
+  if (!machine.system.mayHaveAppleGit || !machine.git.version().includes("Apple")) return layers;
   // Apple's Git reads one more file first, and gives it no scope.
   return [{ scope: "unknown", file: child(machine.git.prefix(), "share/git-core/gitconfig") }, ...layers];
 }
 
+function xdgFile(machine: Machine): string | null {
+  const { home, env, system, fs } = machine;
+  if (env.XDG_CONFIG_HOME) return `${env.XDG_CONFIG_HOME}/git/config`;
+  const inAppData = system.readsAppData && env.APPDATA ? absolute(machine, `${env.APPDATA}/Git/config`) : null;
+  if (inAppData && fs.stat(inAppData).kind !== "missing") return inAppData;
+  return home === null ? null : `${home}/.config/git/config`;
+}
+
 /** In reading order: the XDG file, then ~/.gitconfig. */
 export function globalFiles(machine: Machine): string[] {
-  const { home, env } = machine;
-  const xdg = env.XDG_CONFIG_HOME || (home === null ? null : `${home}/.config`);
-  const usual = [xdg && `${xdg}/git/config`, home !== null && `${home}/.gitconfig`];
+  const { home } = machine;
+  const usual = [xdgFile(machine), home !== null && `${home}/.gitconfig`];
   return (
     overriddenPath(machine, "GIT_CONFIG_GLOBAL") ?? usual.flatMap((file) => (file ? [absolute(machine, file)] : []))
   );

@@ -62,7 +62,7 @@ function repositoryAt(host: Host, folder: string): Found | BrokenLink | null {
 }
 
 function ceilings(host: Host): Set<string> {
-  const entries = host.env.GIT_CEILING_DIRECTORIES?.split(host.platform === "win32" ? ";" : ":") ?? [];
+  const entries = host.env.GIT_CEILING_DIRECTORIES?.split(host.system.listSeparator) ?? [];
   // An empty entry tells Git not to resolve symlinks in the ones after it.
   const literalFrom = entries.includes("") ? entries.indexOf("") : entries.length;
   const folders = entries.map((entry, i) => {

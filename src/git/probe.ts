@@ -22,8 +22,7 @@ function ask(host: Host, scratch: string, clone: Clone, key: string): string | n
  * the folder does not exist, there is no room for a scratch repository, or Windows would tidy away the path it needs.
  */
 export function valueInNewClone(host: Host, clone: Clone, key: string): string | null | undefined {
-  if ("folder" in clone && (host.platform === "win32" || host.fs.stat(clone.folder).kind !== "directory"))
-    return undefined;
+  if ("folder" in clone && (host.system.hasDrives || host.fs.stat(clone.folder).kind !== "directory")) return undefined;
   try {
     const scratch = physical(host, mkdtempSync(child(tmpdir(), "gitguard-")));
     try {

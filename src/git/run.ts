@@ -4,6 +4,7 @@ import { Failure } from "../base/failure.ts";
 import type { Env, Host } from "../base/host.ts";
 import { findProgram, type RunOptions, type RunResult, runProgram } from "../base/programs.ts";
 import { sleep } from "../base/sleep.ts";
+import { hidesChildConsole } from "../base/system.ts";
 import { errorReason } from "../base/system-errors.ts";
 import { lines } from "../base/text.ts";
 import { LIST_CONFIG_HOOKS, withoutPrograms } from "./no-programs.ts";
@@ -79,7 +80,7 @@ export function askGit(host: Host, args: string[], options?: RunOptions): string
 /** Git's output as batches of whole lines, read no faster than the caller takes them. */
 export async function* streamGit(host: Host, args: string[], input: string): AsyncIterable<string[]> {
   const env = harmlessEnv(host, args, { env: { GIT_FLUSH: "0" } });
-  const git = spawn(gitProgram(host), args, { cwd: host.cwd, env, windowsHide: true });
+  const git = spawn(gitProgram(host), args, { cwd: host.cwd, env, windowsHide: hidesChildConsole() });
   let stderr = "";
   let partial = "";
   const ended = new Promise<Failure | null>((resolve) => {
@@ -112,7 +113,8 @@ export async function* streamGit(host: Host, args: string[], input: string): Asy
 export function isolated(gitDir = "/dev/null/none"): Env {
   return {
     HOME: "/dev/null",
-    XDG_CONFIG_HOME: undefined,
+    // Left unset, Git for Windows would go on to %APPDATA%.
+    XDG_CONFIG_HOME: "/dev/null",
     GIT_CONFIG: undefined,
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_CONFIG_GLOBAL: undefined,

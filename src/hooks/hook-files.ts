@@ -30,7 +30,7 @@ const twinOf = (plan: Plan, folder: string): string => `${plan.realFolder(folder
 
 /** Lets a hook in the twin folder find whatever stood beside it. */
 function linkSiblings(plan: Plan, folder: string, except: readonly string[] = []): void {
-  if (plan.real.platform === "win32") return;
+  if (!plan.real.system.makesSymlinks) return;
   const twin = twinOf(plan, folder);
   for (const { name, kind } of listIfPossible(plan.real.fs, folder)) {
     if (name.endsWith(".sample") || except.includes(name) || plan.state(child(twin, name)).kind !== "absent") continue;
@@ -71,7 +71,7 @@ function wrap(plan: Plan, file: string, state: FileState, block: string[]): void
 
 /** Git for Windows runs <hook>.exe only where there is no file of the plain name, so ours has to run it instead. */
 function handingOverToExe(plan: Plan, file: string, block: string[]): string[] {
-  if (plan.real.platform !== "win32" || plan.real.fs.stat(`${file}.exe`).kind !== "file") return block;
+  if (plan.real.system.programEnding !== ".exe" || plan.real.fs.stat(`${file}.exe`).kind !== "file") return block;
   return [...block.slice(0, -1), '[ ! -f "$0.exe" ] || exec "$0.exe" "$@"', ...block.slice(-1)];
 }
 

@@ -27,7 +27,7 @@ function stablePath(host: Host, path: string, others: string[]): string {
 export function stableLauncher(host: Host, { node, entry }: Launcher): Launcher {
   const onPath = (name: string): string[] => pathFolders(host).map((folder) => child(folder, name));
   return {
-    node: stablePath(host, node, onPath(host.platform === "win32" ? "node.exe" : "node")),
+    node: stablePath(host, node, onPath(`node${host.system.programEnding}`)),
     entry: stablePath(host, entry, onPath("gitguard")),
   };
 }

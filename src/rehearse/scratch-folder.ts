@@ -5,6 +5,7 @@ import { listIfPossible } from "../base/file-system.ts";
 import type { Host } from "../base/host.ts";
 import { child, forwardSlashes, physical } from "../base/paths.ts";
 import { isRunning } from "../base/processes.ts";
+import { THIS_SYSTEM } from "../base/system.ts";
 import { errorCode, errorReason } from "../base/system-errors.ts";
 import { quietly } from "../changes/staging.ts";
 
@@ -30,7 +31,7 @@ function isAbandoned(host: Host, parent: string, name: string): boolean {
 export function scratchFailure(error: unknown): Failure {
   const headline = `cannot write the rehearsal's files in ${tmpdir()}: ${errorReason(error)}.`;
   const cure = errorCode(error) === "ENOSPC" ? "Make room there, or set" : "Set";
-  return new Failure("write-failed", headline, { details: [`${cure} TMPDIR to another folder.`] });
+  return new Failure("write-failed", headline, { details: [`${cure} ${THIS_SYSTEM.tempVariable} to another folder.`] });
 }
 
 /** It first clears what killed runs have left, since each of their folders holds a copy of the config. */

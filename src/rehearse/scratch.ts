@@ -11,7 +11,7 @@ const NOT_FOR_A_COPY =
 
 /** The receiving end stands for a server, which has none of the user's config. */
 const RECEIVER =
-  "env -u GIT_CONFIG_GLOBAL HOME=/dev/null XDG_CONFIG_HOME= git -c receive.advertisePushOptions=true receive-pack";
+  "env -u GIT_CONFIG_GLOBAL HOME=/dev/null XDG_CONFIG_HOME=/dev/null git -c receive.advertisePushOptions=true receive-pack";
 
 const DETACHES = ["maintenance.autoDetach", "gc.autoDetach"];
 

@@ -2,6 +2,7 @@ import { sshCommandInEffect } from "../account/ssh-choice.ts";
 import { parseSshCommand } from "../account/ssh-command.ts";
 import { sshDestination } from "../account/ssh-settings.ts";
 import type { Env } from "../base/host.ts";
+import { findTool, joinPath } from "../base/programs.ts";
 import { shellWord } from "../base/text.ts";
 import type { RemoteUrl } from "../git/url.ts";
 import type { Attempt, Stage } from "./stage.ts";
@@ -53,10 +54,13 @@ function carefulJumps(stage: Stage, options: string): Env {
 
 /** A wrapper may put options of its own before ours, so it finds an ssh on PATH that puts ours before those. */
 function carefulSshOnPath(stage: Stage, options: string): Env {
-  const path = stage.config.machine.env.PATH ?? "";
+  const { machine } = stage.config;
+  // The real ssh may be a wrapper too, and must not find ours again. On Windows, sh spells PATH in its own way.
+  const restorePath = machine.system.hasDrives ? [] : [`PATH=${shellWord(machine.env.PATH ?? "")}`];
+  const ssh = machine.system.hasDrives ? (findTool(machine, "ssh") ?? "false") : "ssh";
   stage.makeFolder("bin");
-  stage.writeScript("bin/ssh", [`PATH=${shellWord(path)}`, `exec ssh ${options} "$@"`]);
-  return { PATH: `${stage.path("bin")}:${path}` };
+  stage.writeScript("bin/ssh", [...restorePath, `exec ${shellWord(ssh)} ${options} "$@"`]);
+  return { PATH: joinPath(machine, stage.path("bin"), machine.env.PATH) };
 }
 
 export async function carefulSsh(stage: Stage, url: RemoteUrl): Promise<CarefulSsh> {

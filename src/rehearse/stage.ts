@@ -4,14 +4,14 @@ import { decode, encode } from "../base/bytes.ts";
 import { readText } from "../base/file-system.ts";
 import type { Env } from "../base/host.ts";
 import { child } from "../base/paths.ts";
-import { descendantsOf } from "../base/processes.ts";
-import { quietly } from "../changes/staging.ts";
+import { stopChildren } from "../base/processes.ts";
 import type { Variation } from "../checks/account/unreached.ts";
 import type { Resolution } from "../config/model.ts";
 import { configParameter } from "../git/no-programs.ts";
 import { homeOf, type Repository } from "../git/repository.ts";
 import { gitProgram } from "../git/run.ts";
 import { makeScratchFolder, removeScratchFolder, scratchFailure } from "./scratch-folder.ts";
+import { adjustSpawning } from "./spawning.ts";
 
 export interface Attempt {
   ok: boolean;
@@ -116,12 +116,11 @@ export class Stage {
     signal.throwIfAborted();
     const attempt: Attempt = { ok: false, timedOut: false, stdout: "", stderr: "" };
     const stopper = new AbortController();
+    let gitPid: number | undefined;
     const stop = (): void => {
       // simple-git signals Git alone, and ssh, gpg or a helper would live on.
-      const started = descendantsOf(machine, process.pid);
+      stopChildren(machine, gitPid);
       stopper.abort();
-      for (const pid of started) quietly(() => process.kill(pid, "SIGTERM"));
-      setTimeout(() => started.map((pid) => quietly(() => process.kill(pid, "SIGKILL"))), 500).unref();
     };
     const timer = setTimeout(() => {
       attempt.timedOut = true;
@@ -145,6 +144,9 @@ export class Stage {
         attempt.stderr = decode(Buffer.concat(stdErr));
         return exitCode === 0 || stopper.signal.aborted || stdErr.length > 0 ? undefined : error;
       },
+    });
+    adjustSpawning(git, (pid) => {
+      gitPid = pid;
     });
     try {
       await git.env(variables).raw(args);

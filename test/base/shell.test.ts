@@ -1,6 +1,6 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { decode } from "../../src/base/bytes.ts";
 import { findProgram } from "../../src/base/programs.ts";
 import { remedy } from "../../src/base/remedy.ts";
@@ -9,7 +9,8 @@ import { spellRemedy } from "../../src/base/spell-remedy.ts";
 import { isPrintable } from "../../src/base/text.ts";
 import { runs } from "../support/generated.ts";
 import { memoryMachine } from "../support/memory.ts";
-import { needsTool, Sandbox, toolPath } from "../support/sandbox.ts";
+import { needsTool, offered, Sandbox, toolPath } from "../support/sandbox.ts";
+import { COMMIT, underWork } from "../support/scenes.ts";
 
 const reader = (env, platform = "linux") => ({ host: memoryMachine({ "/C": null }, { env, platform, cwd: "/" }) });
 const WORDS = ["it's", "a\\b", "$(x) `y` $z", "*?{a,b}~", "50%!", "é\u202e", "#;&|", ""];
@@ -44,6 +45,60 @@ test.for(["dash", "bash", "zsh", "fish"])(
     fc.assert(property, runs(40));
   },
 );
+
+const NEWER_SHELLS = {
+  nu: (line) => ["--no-config-file", "-c", line],
+  pwsh: (line) => ["-NoProfile", "-Command", line],
+};
+
+describe.for(Object.entries(NEWER_SHELLS))("%s", ([shell, argsFor]) => {
+  function paste(context, ...commands) {
+    needsTool(context, shell);
+    const box = new Sandbox();
+    const env = { ...box.env, GITGUARD_SHELL: shell, X: "1" };
+    const line = spellRemedy(remedy("", ...commands), reader(env));
+    expect(isPrintable(line)).toBe(true);
+    const { stdout, stderr } = spawnSync(toolPath(shell), argsFor(line), { env, cwd: box.home, encoding: "utf8" });
+    expect(stderr).toBe("");
+    return stdout;
+  }
+
+  test("gets any text back unchanged", (context) => {
+    const pieces = fc.constantFrom(..."a1.'‘\"$`\\ *~#=!;%-,:@|>(){}[]é😀\n\r\t\x1b\u202e", "...", "$(x)", "--a=");
+    const word = fc.array(pieces, { maxLength: 6 }).map((parts) => parts.join(""));
+    const words = [
+      ...WORDS,
+      "1.50",
+      "0x10",
+      "1e3",
+      "10kb",
+      "007",
+      "a...b",
+      ...fc.sample(word, { seed: 1, numRuns: 400 }),
+    ];
+    expect(paste(context, ["printf", "%s\\0", ...words]).split("\0")).toEqual([...words, ""]);
+  });
+
+  test("runs a chain, and stops at the first failure", (context) => {
+    const show = ["sh", "-c", 'echo "$X$Y"'];
+    expect(paste(context, ["unset", "X"], ["export", "Y", "a b"], show, ["sh", "-c", "exit 1"], show)).toBe("a b\n");
+  });
+
+  test("is recognised in a hook, and runs the chain that a block offers", (context) => {
+    needsTool(context, shell);
+    const box = underWork(`${COMMIT} fix; gitguard protect main --against push`);
+    const inShell = (line) =>
+      spawnSync(toolPath(shell), argsFor(line), {
+        env: { ...box.env, SHELL: "/bin/sh" },
+        cwd: box.cwd,
+        encoding: "utf8",
+      });
+    const command = offered(inShell("git push").stderr, "Move the commits to a new branch");
+    expect(command).not.toContain("&&");
+    expect(inShell(command).status).toBe(0);
+    expect(Object.keys(box.remoteRefs())).toContainEqual(expect.stringMatching(/^topic-/));
+  });
+});
 
 test("an operand that looks like a flag is not taken for one", () => {
   const setHead = (remote) => spellRemedy(remedy("", ["git", "remote", "set-head", ...operands(remote), "-a"]), null);

@@ -8,7 +8,7 @@ import {
   type Override,
 } from "../../account/https-choice.ts";
 import { location, tilde } from "../../base/paths.ts";
-import { runTool } from "../../base/programs.ts";
+import { joinPath, runTool } from "../../base/programs.ts";
 import { remedy } from "../../base/remedy.ts";
 import { globalFileToWrite } from "../../config/layers.ts";
 import { type Entry, isConditional, isRepositoryScope, type Resolution } from "../../config/model.ts";
@@ -22,7 +22,9 @@ const OLDEST_GH = [2, 40] as const;
 
 function ghFindings(machine: Machine, helper: Entry): Finding[] {
   const recorded = isRepositoryScope(helper.scope) ? null : ghFolderIn(helper.value);
-  const withGh = recorded ? { ...machine, env: { ...machine.env, PATH: `${machine.env.PATH}:${recorded}` } } : machine;
+  const withGh = recorded
+    ? { ...machine, env: { ...machine.env, PATH: joinPath(machine, machine.env.PATH, recorded) } }
+    : machine;
   const said = runTool(withGh, "gh", ["--version"]);
   const [, major = 0, minor = 0] = /(\d+)\.(\d+)/.exec(said?.stdout.toString() ?? "")?.map(Number) ?? [];
   if (said && (major - OLDEST_GH[0] || minor - OLDEST_GH[1]) >= 0) return [];

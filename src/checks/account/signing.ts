@@ -7,7 +7,7 @@ import {
 } from "../../account/signing-keys.ts";
 import { isSameFile } from "../../base/file-system.ts";
 import { basename } from "../../base/paths.ts";
-import { findProgram } from "../../base/programs.ts";
+import { findTool } from "../../base/programs.ts";
 import { listed } from "../../base/text.ts";
 import { booleanFor, type Resolution, winner } from "../../config/model.ts";
 import { sameEmail } from "../../identity/email.ts";
@@ -28,7 +28,7 @@ function gpgSigning(signer: Signer): Finding[] {
   const { program } = signingProgram(config);
   const name = basename(program);
   const isOnPath =
-    /^gpg2?$/.test(name) && (program === name || isSameFile(machine.fs, program, findProgram(machine, name) ?? ""));
+    /^gpg2?$/.test(name) && (program === name || isSameFile(machine.fs, program, findTool(machine, name) ?? ""));
   // With no key set, Git asks gpg for the whole of "Name <email>".
   const id = key || formatPerson(configuredIdentity(config).committer);
   const found = isOnPath ? findGpgKey(machine, name, id) : null;

@@ -1,4 +1,5 @@
 import { Failure } from "../../base/failure.ts";
+import { THIS_SYSTEM } from "../../base/system.ts";
 import { EXIT, type ExitCode } from "../context.ts";
 import { bugReport, wantsStackTrace } from "../shared/bug.ts";
 import { reportFailure } from "../shared/report.ts";
@@ -22,5 +23,5 @@ export async function runToExit(work: (out: Output) => ExitCode | Promise<ExitCo
     }
   }
   // All output has been written, and Node's own winding down takes a tenth of whoami's time. A Windows console is written to later.
-  if (process.platform !== "win32") process.exit();
+  if (!THIS_SYSTEM.hasWindowsConsole) process.exit();
 }

@@ -2,6 +2,7 @@ import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { Failure } from "../../base/failure.ts";
 import { sleep } from "../../base/sleep.ts";
+import { THIS_SYSTEM } from "../../base/system.ts";
 import { errorCode, errorReason } from "../../base/system-errors.ts";
 
 /** Some terminals report no width at all. */
@@ -33,8 +34,7 @@ export class Stream {
   flush(): void {
     const data = Buffer.from(this.pending);
     this.pending = "";
-    // A Windows console needs Node's own conversion from UTF-8.
-    if (this.isTerminal && process.platform === "win32") process[this.fd === 1 ? "stdout" : "stderr"].write(data);
+    if (this.isTerminal && THIS_SYSTEM.hasWindowsConsole) process[this.fd === 1 ? "stdout" : "stderr"].write(data);
     else this.writeAll(data);
   }
 

@@ -7,3 +7,8 @@ declare module "*.fish?raw" {
   const text: string;
   export default text;
 }
+
+declare module "*.ps1?raw" {
+  const text: string;
+  export default text;
+}

@@ -1,4 +1,3 @@
-import { foldsCase } from "../../base/host.ts";
 import { child, isAbsolute, isInside, physical, tilde, typedPath, withoutTrailingSlash } from "../../base/paths.ts";
 import { folderGlob, parseCondition, REMOTE_KEYWORD } from "../../config/conditions.ts";
 import type { Include, Resolution } from "../../config/model.ts";
@@ -25,7 +24,7 @@ export function conditionsFor(machine: Machine, rule: Rule): string[] {
   if (rule.kind === "remote") return remotePatterns(rule.place).map((pattern) => REMOTE_KEYWORD + pattern);
   // Git puts the home folder in place of "~" unescaped, so one with glob characters in its name must be spelt out.
   const portable = unescapeGlob(machine.realHome ?? "") === machine.realHome ? tilde(machine, rule.place) : rule.place;
-  const keyword = foldsCase(machine) ? "gitdir/i" : "gitdir";
+  const keyword = machine.system.foldsCase ? "gitdir/i" : "gitdir";
   return [`${keyword}:${escapeGlob(child(portable, ""))}`];
 }
 

@@ -132,7 +132,8 @@ function recordGiven(plan: Plan, profile: Profile, { name, email }: Fields): voi
 function saveAccounts(plan: Plan, file: string, accounts: Account[], dropped: string[]): void {
   for (const host of dropped) plan.editConfig(file, (text) => withoutAccount(text, host));
   for (const account of accounts) {
-    const gh = plan.real.platform === "win32" ? null : findProgram(plan.real, "gh");
+    // The helper is a line for sh, in whose PATH a drive letter would end the folder's name.
+    const gh = plan.real.system.hasDrives ? null : findProgram(plan.real, "gh");
     plan.editConfig(file, (text) => withAccount(text, account, gh && dirname(gh)));
     // `gh auth setup-git` and the default account's username have to land above the rules.
     plan.editConfig(globalFileToWrite(plan.machine), (text) =>

@@ -52,7 +52,7 @@ export function typedCondition({ entry, condition }: Include): string {
 
 /** What makes a condition false everywhere. Each is corrected on top of the last. None if the result is still no condition. */
 export function syntaxSlips(config: Resolution, include: Include): Slip[] {
-  const ofPlatform = config.machine.platform === "win32" ? [GIT_BASH_DRIVE] : [];
+  const ofPlatform = config.machine.system.hasDrives ? [GIT_BASH_DRIVE] : [];
   const slips: Slip[] = [];
   let fixed = typedCondition(include);
   for (const rule of [...UNCERTAIN_SLIPS, ...SLIPS, ...ofPlatform]) {

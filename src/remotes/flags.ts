@@ -11,6 +11,8 @@ export interface PushArguments {
   flags: PushFlag[];
   /** The remote, then the refspecs. */
   operands: string[];
+  /** A flag's value may have lost all after its first space, so the push cannot be repeated. */
+  mayBeCutShort?: boolean;
 }
 
 export const PLAIN_PUSH: PushArguments = { flags: [], operands: [] };
@@ -21,8 +23,9 @@ const ABOUT_THIS_PUSH = [
   ...["force", "force-with-lease", "force-if-includes", "dry-run", "verify"],
   ...["quiet", "verbose", "progress", "porcelain"],
 ];
+const WITH_FREE_TEXT = ["receive-pack", "exec", "push-option"];
 /** Their value may be the next word. */
-const WITH_VALUE = ["repo", "recurse-submodules", "receive-pack", "exec", "push-option"];
+const WITH_VALUE = ["repo", "recurse-submodules", ...WITH_FREE_TEXT];
 const NAMES = [...ABOUT_THIS_PUSH, ...WITH_VALUE, "follow-tags", "signed", "atomic", "thin", "ipv4", "ipv6"];
 
 const LETTERS: Record<string, string> = {
@@ -57,7 +60,7 @@ function shortFlags(word: string, nextWord: () => string | undefined): PushFlag[
   return flags;
 }
 
-export function parsePushArguments(args: string[]): PushArguments {
+export function parsePushArguments(args: string[], hasExactWords = true): PushArguments {
   const parsed: PushArguments = { flags: [], operands: [] };
   const words = [...args];
   const nextWord = (): string | undefined => words.shift();
@@ -67,7 +70,8 @@ export function parsePushArguments(args: string[]): PushArguments {
     else if (word.startsWith("-")) parsed.flags.push(...shortFlags(word, nextWord));
     else parsed.operands.push(word);
   }
-  return parsed;
+  const hasFreeText = parsed.flags.some(({ name }) => WITH_FREE_TEXT.includes(name));
+  return hasFreeText && !hasExactWords ? { ...parsed, mayBeCutShort: true } : parsed;
 }
 
 /** The last mention wins. `typed` is null where the command line could not be read. */

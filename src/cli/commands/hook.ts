@@ -76,7 +76,7 @@ async function judge(
       "usage",
       'the pre-push guard needs the arguments and input that Git gives the hook. Call it as: gitguard hook pre-push "$@"',
     );
-  const typed = invocation && parsePushArguments(invocation.args);
+  const typed = invocation && parsePushArguments(invocation.args, invocation.hasExactWords);
   return checkPush(config, repository, { remote, url, refs: readPushInput(), typed, isUnderWay: true });
 }
 

@@ -76,7 +76,9 @@ export async function checkPush(
   const facts = gatherPush(config, repository, request);
   const { blocked, blockedTags, stillTracking } = judgePush(facts);
   const { blocks, notes } = await checkEmails(config, repository, facts, request);
-  const branchBlocks = blocked.map(({ update, objection }, i) => {
+  // The deletions of a push that only looks like a mirror are a guess, and no way past them is offered.
+  const isGuessedMirror = mirrorsOverOrigin(facts) && !facts.intent.areFlagsKnown;
+  const branchBlocks = (isGuessedMirror ? [] : blocked).map(({ update, objection }, i) => {
     if (i >= MOST_EXPLAINED) return { headline: blockHeadline(facts, update, objection) };
     const background = gatherBackground(config, repository, facts, update);
     const mayPush = blocks.length === 0 && !background.unfetched;

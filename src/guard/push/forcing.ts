@@ -20,3 +20,5 @@ export function forcingOf(remote: Remote, typed: PushArguments | null, ref: stri
   const byRefspec = refspecs.some((refspec) => refspec.forced && mayLeadTo(refspec, ref));
   return byRefspec || isMirror(remote) || FORCING_FLAGS.some((flag) => hasFlag(typed, flag)) ? "forced" : "plain";
 }
+
+export const FLAGS_UNKNOWN = "On this system gitguard cannot see the flags of a push, so it takes the safe side.";

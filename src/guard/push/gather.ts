@@ -55,8 +55,9 @@ export function refBehind(machine: Machine, source: string, head: string | null,
   return name.startsWith(HEADS) ? name : (spellingsOf(name).find((ref) => refs.hash(ref)) ?? null);
 }
 
-/** The hook script cannot see --mirror, only the remote-tracking refs that such a push sends. */
+/** The hook script cannot see --mirror, only the remote-tracking refs that such a push sends. Where the flags cannot be read, those have to do. */
 function sendsTrackingRefs({ refs, typed }: PushRequest): boolean {
+  if (typed === null) return refs.some(({ source, ref }) => ref.startsWith(REMOTES) && source.startsWith(REMOTES));
   return hasFlag(typed, "mirror") && refs.some(({ ref }) => ref.startsWith(REMOTES));
 }
 

@@ -17,11 +17,12 @@ export interface Intent {
   /** For `git -c`. */
   settings: string[];
   flags: string[];
-  /** Null where the command line could not be read. */
-  isDryRun: boolean | null;
+  /** It is false where the command line could not be read. No flag then counts as given. */
+  areFlagsKnown: boolean;
+  isDryRun: boolean;
   setsUpstream: boolean;
-  /** Under --atomic, the user wants all of the refs or none, and a remedy is for one. */
-  isIndivisible: boolean;
+  /** A remedy is for one ref, and --atomic asks for all or none. Nor can a flag be repeated whose value was not read whole. */
+  isRepeatable: boolean;
   /** Whether submodules are pushed too, or instead. */
   submodules: "too" | "instead" | null;
 }
@@ -52,15 +53,17 @@ export function intentOf(config: Resolution, remote: Remote, request: PushReques
   const isNamedRemote = remote.name === target && remote.url.length > 0;
   // Git refuses refspecs for a remote that is set to mirror.
   const unmirror = isNamedRemote && isMirror(remote) ? [`remote.${remote.name}.mirror=false`] : [];
+  const isIndivisible = hasFlag(typed, "atomic") && request.refs.length > 1;
   return {
     remote: withoutCredentials(target),
     isNamedRemote,
     url: withoutCredentials(request.url),
     settings: [...typedSettings(config), ...unmirror],
     flags: typed ? flagsToRepeat(typed) : [],
-    isDryRun: typed && hasFlag(typed, "dry-run"),
+    areFlagsKnown: typed !== null,
+    isDryRun: hasFlag(typed, "dry-run"),
     setsUpstream: hasFlag(typed, "set-upstream"),
-    isIndivisible: hasFlag(typed, "atomic") && request.refs.length > 1,
+    isRepeatable: !isIndivisible && !typed?.mayBeCutShort,
     submodules: submodulesOf(config, typed),
   };
 }
@@ -78,7 +81,7 @@ export interface Variation {
 /** The one place that writes a `git push`. None is offered where the user's own cannot be repeated. */
 export function pushRemedy(intent: Intent, label: string, variation: Variation): Remedy[] {
   const holdsSecret = [...intent.settings, ...intent.flags].some((word) => hideSecrets(word) !== word);
-  if (holdsSecret || intent.isIndivisible || intent.submodules === "instead") return [];
+  if (holdsSecret || !intent.isRepeatable || intent.submodules === "instead") return [];
   const settings = [...intent.settings, ...(variation.settings ?? [])].flatMap((setting) => ["-c", setting]);
   // Git hands the refspec on to submodules, where another name would move another branch.
   const keepSubmodulesOut = variation.isElsewhere && intent.submodules ? ["--recurse-submodules=check"] : [];
@@ -86,5 +89,5 @@ export function pushRemedy(intent: Intent, label: string, variation: Variation):
   const flags = [...intent.flags, ...keepSubmodulesOut, ...dryRun, ...(variation.flags ?? [])];
   const refspecs = variation.refspec === undefined ? [] : [variation.refspec];
   const command = ["git", ...settings, "push", ...flags, ...operands(intent.remote, ...refspecs)];
-  return [remedy(intent.isDryRun === null ? `${label} (really pushes)` : label, command)];
+  return [remedy(intent.areFlagsKnown ? label : `${label} (really pushes)`, command)];
 }

@@ -46,7 +46,7 @@ function allowHere({ isThrowaway, intent, remote }: PushFacts, local: string, br
 function lifting(
   facts: PushFacts,
   { local, target }: BranchUpdate,
-  objection: Exclude<Objection, Undoing>,
+  objection: Exclude<Objection, Undoing | "behind">,
 ): [label: string, Command] {
   switch (objection) {
     case "mismatch":
@@ -66,7 +66,13 @@ function lifting(
 
 /** Ends all of the objections at once, so that the user is asked only once. */
 export function lastingWays(facts: PushFacts, update: BranchUpdate): Remedy[] {
-  const objections = objectionsTo(update, facts);
+  const all = objectionsTo(update, facts);
+  // No protection is lifted for a push that may never have been forced.
+  const isInDoubt = (objection: Objection): boolean => objection === "rewrite" || objection === "overwrite";
+  const objections = all
+    .filter((objection) => objection !== "behind")
+    .filter((objection) => !all.includes("behind") || !isInDoubt(objection));
+  if (objections.length === 0) return [];
   const overwriting = allowOverwrite(mirrorsOverOrigin(facts) ? EVERY_BRANCH : update.target);
   const lifts = objections.flatMap((objection) => (isUndoing(objection) ? [] : [lifting(facts, update, objection)]));
   if (lifts.length === 0) return [overwriting];

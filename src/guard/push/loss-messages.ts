@@ -4,6 +4,7 @@ import { plural } from "../../base/text.ts";
 import { type Commit, listCommits } from "../../git/log.ts";
 import { MOST_COMPARED, type WhyUncompared } from "../../history/copies.ts";
 import type { BranchUpdate, PushFacts } from "./facts.ts";
+import { FLAGS_UNKNOWN } from "./forcing.ts";
 
 export const MOST_LISTED = 5;
 
@@ -34,10 +35,11 @@ export function lossLines(host: Host, { loss, local, target, newHash, forcing }:
     case "unfetched":
     case "cut-off": {
       const mayBePlain = newHash !== null && forcing === "unknown";
-      const effect = mayBePlain
-        ? "A forced push would discard them, and a plain one is refused."
-        : "This would discard them.";
-      return [`It has commits that you have not fetched. ${effect}`];
+      if (!mayBePlain) return ["It has commits that you have not fetched. This would discard them."];
+      return [
+        "It has commits that you have not fetched. A forced push would discard them, and a plain one is refused until you pull.",
+        FLAGS_UNKNOWN,
+      ];
     }
     case "uncompared":
       return [

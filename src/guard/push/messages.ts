@@ -12,10 +12,12 @@ import { type Upstream, upstreamName } from "../../remotes/upstreams.ts";
 import { howToSkip } from "../skip.ts";
 import type { Background } from "./background.ts";
 import type { BranchUpdate, PushFacts } from "./facts.ts";
+import { FLAGS_UNKNOWN } from "./forcing.ts";
 import { allowOverwrite, lastingWays } from "./lasting.ts";
 import { commitLines, lossLines, MOST_LISTED } from "./loss-messages.ts";
 import {
   type Blocked,
+  fetchFirst,
   followTheRename,
   moveToNewBranch,
   namesClash,
@@ -38,10 +40,7 @@ export function blockHeadline({ remote }: PushFacts, update: BranchUpdate, objec
   const source = update.local ?? update.source.replace(fullHash, "$1");
   const target = `${remote}/${update.target}`;
   if (update.newHash === null) return `push blocked: this would delete ${target}`;
-  const replaces = objection === "rewrite" || objection === "overwrite";
-  // It may be a plain push that is merely behind.
-  if (replaces && update.forcing === "unknown" && update.loss.kind === "unfetched")
-    return `push blocked: ${target} has commits that ${source} lacks`;
+  if (objection === "behind") return `push blocked: ${target} has commits that ${source} lacks`;
   if (objection === "return") return `push blocked: ${source} would bring back what was removed from ${target}`;
   if (objection === "overwrite") return `push blocked: ${source} would overwrite ${target}`;
   if (objection === "rewrite") return `push blocked: ${source} would rewrite the history of ${target}`;
@@ -142,6 +141,8 @@ function explain(blocked: Blocked, objection: Objection): Explanation {
   switch (objection) {
     case "mismatch":
       return explainMismatch(blocked);
+    case "behind":
+      return { details: [], remedies: [fetchFirst(blocked)] };
     case "deletion":
       return explainDeletion(blocked);
     case "rewrite":
@@ -185,7 +186,7 @@ export function blockMessage(blocked: Blocked, objection: Objection): Message {
   const asTyped = skipOnce(blocked);
   const ways = [...remedies, ...lastingWays(blocked.facts, blocked.update)];
   // The details of an overwrite count the commits that are lost, and a second count would only confuse.
-  const counts = objection === "overwrite" || objection === "return" ? "" : size(blocked.background);
+  const counts = ["overwrite", "return", "behind"].includes(objection) ? "" : size(blocked.background);
   const headline = blockHeadline(blocked.facts, blocked.update, objection) + counts;
   const offers = isProbablyMeant && losses.length === 0 ? [...asTyped, ...ways] : [...ways, ...asTyped];
   return { headline, details: [...details, ...losses], remedies: offers };
@@ -200,16 +201,20 @@ export function alsoStoppedNote({ remote }: PushFacts, refs: string[]): Message 
 
 /** Git names none of the branches that it deletes to the hook, and those made since the last fetch are unknown here. */
 export function mirrorBlock({ remote, intent }: PushFacts): Message {
+  const seeBranches = remedy("See its branches", ["git", "ls-remote", "--heads", ...operands(intent.url)]);
+  if (!intent.areFlagsKnown)
+    return {
+      headline: `push blocked: this looks like --mirror, which would delete every branch of ${remote} that you do not have`,
+      details: [FLAGS_UNKNOWN, "To send all of your branches, use --all."],
+      remedies: [seeBranches],
+    };
   return {
     headline: `push blocked: --mirror would delete every branch of ${remote} that you do not have`,
     details: [
       "This is an ordinary clone of it, and no mirror. To send all of your branches, use --all.",
       howToSkip("push"),
     ],
-    remedies: [
-      remedy("See its branches", ["git", "ls-remote", "--heads", ...operands(intent.url)]),
-      allowOverwrite(EVERY_BRANCH),
-    ],
+    remedies: [seeBranches, allowOverwrite(EVERY_BRANCH)],
   };
 }
 

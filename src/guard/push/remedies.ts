@@ -167,6 +167,13 @@ function fetchIsHarmless({ settingsOfRemote: remote, intent }: PushFacts): boole
   return coversAll && sameUrl(remote.url[0]?.value ?? "", intent.url);
 }
 
+/** After the fetch, Git itself refuses a plain push that is behind, and the guard can judge a forced one. */
+export function fetchFirst(blocked: Blocked): Remedy {
+  const { facts } = blocked;
+  if (!fetchIsHarmless(facts)) return seeRemoteCommits(blocked);
+  return remedy("Fetch them, then merge or rebase", fetchCommand(facts.remote));
+}
+
 /** Before a fetch, the new name is not known. */
 export function followTheRename({ facts, update }: Blocked, to: string | null): Remedy {
   const { remote, refs } = facts;

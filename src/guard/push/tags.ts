@@ -7,7 +7,7 @@ import { TAGS } from "../../git/ref-store.ts";
 import { isProtectedTag, placeOfRule } from "../../policy/settings.ts";
 import { SKIP_SETTING } from "../skip.ts";
 import type { PushFacts, TagUpdate } from "./facts.ts";
-import { forcingOf } from "./forcing.ts";
+import { FLAGS_UNKNOWN, forcingOf } from "./forcing.ts";
 import type { PushRequest } from "./input.ts";
 import { pushRemedy } from "./intent.ts";
 import { unprotectHere } from "./lasting.ts";
@@ -41,17 +41,20 @@ export function tagBlock(facts: PushFacts, tag: TagUpdate): Message {
   const asTyped = pushRemedy(facts.intent, newHash === null ? "Delete it, once" : "Move it, once", variation);
   const place = placeOfRule(facts.known.machine, facts.settings.protectTag, name);
   const mayBePlain = newHash !== null && forcing === "unknown";
+  const waysPast = [
+    remedy(`Stop protecting ${name}`, unprotectHere(facts, name, "tag")),
+    ...asTyped.map((push) => ({ ...push, discards: `the tag ${name} as ${facts.remote} has it` })),
+  ];
   return {
     headline: tagHeadline(facts, tag),
     details: [
       `${name} is protected${place}. It is at ${oldTip} there, and whoever has fetched it keeps that one.`,
       ...(newHash === null ? [] : ["To publish a change, give it a new tag."]),
-      ...(mayBePlain ? ["If this push is not forced, Git would refuse it anyway."] : []),
+      ...(mayBePlain ? [`${FLAGS_UNKNOWN} If this one is not forced, Git would refuse it anyway.`] : []),
     ],
     remedies: [
       remedy("See the tag there", ["git", "ls-remote", ...operands(facts.intent.url, ref, `${ref}^{}`)]),
-      remedy(`Stop protecting ${name}`, unprotectHere(facts, name, "tag")),
-      ...asTyped.map((push) => ({ ...push, discards: `the tag ${name} as ${facts.remote} has it` })),
+      ...(mayBePlain ? [] : waysPast),
     ],
   };
 }

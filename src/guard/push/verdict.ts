@@ -5,7 +5,16 @@ import { isUrl, type Upstream } from "../../remotes/upstreams.ts";
 import type { BranchUpdate, PushFacts, TagUpdate } from "./facts.ts";
 
 export type Objection =
-  "mismatch" | "unnamed" | "deletion" | "rewrite" | "overwrite" | "return" | "renamed" | "direct" | "strict-upstream";
+  | "mismatch"
+  | "unnamed"
+  | "behind"
+  | "deletion"
+  | "rewrite"
+  | "overwrite"
+  | "return"
+  | "renamed"
+  | "direct"
+  | "strict-upstream";
 
 /** In an allowed pair, it stands for any commit that is pushed from no branch. No branch can have this name. */
 export const NO_BRANCH = "HEAD";
@@ -51,6 +60,11 @@ function objectionToName(update: BranchUpdate, facts: PushFacts): Objection | nu
   return facts.settings.allowNewBranch && createsTypedBranch(update, facts) ? null : "mismatch";
 }
 
+/** The remote has commits that were not fetched, and nothing shows that the push is forced. Most such pushes are only behind. */
+export function mayBeOnlyBehind({ newHash, forcing, loss }: BranchUpdate): boolean {
+  return newHash !== null && forcing === "unknown" && loss.kind === "unfetched";
+}
+
 /** The first is the one to explain. */
 export function objectionsTo(update: BranchUpdate, facts: PushFacts): Objection[] {
   const { target, isProtected, loss } = update;
@@ -63,6 +77,7 @@ export function objectionsTo(update: BranchUpdate, facts: PushFacts): Objection[
           update.recreates?.was === "renamed" && isProtectedAsDefault(settings, target) && "renamed",
           objectionToName(update, facts),
           ruleFor(settings.noDirectPush, target) && !update.onlyCatchesUp && "direct",
+          mayBeOnlyBehind(update) && "behind",
           isProtected && update.rewrites && "rewrite",
           overwrites && "overwrite",
           update.returning.length > 0 && "return",

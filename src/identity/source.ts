@@ -43,19 +43,14 @@ export function settingsToRemove({ name, email }: Person, isOwn: boolean): Entry
   return [email.entry, isOwn ? null : name.entry].filter((entry): entry is Entry => isRepositorySetting(entry));
 }
 
-export function removalRemedy(doomed: Entry[], formerEmail: string | null): Remedy {
-  const removals = doomed.map((entry) => [...gitConfigAt(entry), "--unset-all", entry.key]);
-  return remedy("Remove that setting", ...(doomed[0] ? recordFormer(doomed[0], formerEmail) : []), ...removals);
+export function unsetEmailCommand({ key }: Entry): Command {
+  return ["gitguard", "unset-email", ...(key === "user.email" ? [] : [key])];
 }
 
-/** How to stop a person's email from beating the one that should apply. `isOwn` says that it is the user's. */
-export function overrideRemedy(
-  person: Person,
-  wanted: { email: string; profile: string | null },
-  isOwn: boolean,
-): Remedy {
-  const { entry, value } = person.email;
-  if (isRepositorySetting(entry)) return removalRemedy(settingsToRemove(person, isOwn), isOwn ? value : null);
+/** How to stop a person's email from beating the one that should apply. */
+export function overrideRemedy(person: Person, wanted: { email: string; profile: string | null }): Remedy {
+  const { entry } = person.email;
+  if (entry && isRepositorySetting(entry)) return remedy("Remove that setting", unsetEmailCommand(entry));
   const pin = entry?.key === "user.email" && wanted.profile;
   return (
     variableRemedy(person.email) ??

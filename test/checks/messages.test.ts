@@ -203,7 +203,7 @@ describe("the email", () => {
     ).toMatchInlineSnapshot(`
       "warning  identity-local-override  ~/work/r/.git/config:15
         user.email is old@x here, which beats work@example.com from the rule at ~/.gitconfig:5.
-        Remove that setting:         git config --local --add gitguard.formerEmail old@x && git config --local --unset-all user.email
+        Remove that setting:         gitguard unset-email
         Use old@x here, on purpose:  git config --local gitguard.expectedEmail old@x
 
       1 problem. To fix it:  gitguard doctor --fix"
@@ -288,7 +288,7 @@ describe("the email", () => {
     expect(diagnosis(box, "identity-placeholder")).toMatchInlineSnapshot(`
       "warning  identity-placeholder  ~/work/r/.git/config:8
         Commits here are by Test <test@example.com>, which looks like a placeholder that a test or a script left behind.
-        Remove that setting:                    git config --local --add gitguard.formerEmail test@example.com && git config --local --unset-all user.email && git config --local --unset-all user.name
+        Remove that setting:                    gitguard unset-email
         Use test@example.com here, on purpose:  git config --local gitguard.expectedEmail test@example.com
 
       1 problem. To fix it:  gitguard doctor --fix"
@@ -622,7 +622,7 @@ describe("hooks", () => {
       ["chmod -x .git/hooks/pre-push", "hook-not-executable"],
       ["echo '#!/bin/sh' > .git/hooks/pre-push", "hook-replaced"],
       ["rm -r .git/gitguard", "hook-script-missing"],
-      [`sed -i '2s|"node":"[^"]*"|"node":"/gone/node"|' .git/gitguard/*`, "hook-node-missing"],
+      [`perl -pi -e 's|"node":"[^"]*"|"node":"/gone/node"|' .git/gitguard/*`, "hook-node-missing"],
     ].map(([script, id]) => diagnosis(underRule(script), id));
     expect(texts.join("\n\n")).toMatchInlineSnapshot(`
       "warning  hook-not-executable  ~/work/r/.git/hooks/pre-push
@@ -685,7 +685,10 @@ describe("hooks", () => {
   test("that are too large to be one", () => {
     const box = new Sandbox().repo("r");
     expect(
-      said(box, "truncate -s 3G .git/hooks/pre-push; chmod +x .git/hooks/pre-push; gitguard install-hook"),
+      said(
+        box,
+        "dd if=/dev/null of=.git/hooks/pre-push bs=1048576 seek=3072 2>/dev/null; chmod +x .git/hooks/pre-push; gitguard install-hook",
+      ),
     ).toMatchInlineSnapshot(
       `"gitguard: cannot change ~/r/.git/hooks/pre-push: it is larger than 64 MiB, too large to keep for undo"`,
     );

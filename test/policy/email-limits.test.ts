@@ -147,7 +147,7 @@ describe("a retired email", () => {
         ada@old.example comes from user.email (~/work/r/.git/config:15).
         To let it through once, start it with: git -c gitguard.skip=true commit
 
-        Use home@example.com here:  git config --local --unset-all user.email
+        Use home@example.com here:  gitguard unset-email
         Always allow it again:      git config --file ~/.gitconfig --fixed-value --unset-all gitguard.retiredEmail ada@old.example"
     `);
   });
@@ -195,7 +195,7 @@ describe("a retired email", () => {
 
       warning  identity-retired  ~/work/r/.git/config:15
         Commits here would be by ada@old.example, from user.email (~/work/r/.git/config:15), but that email is retired (~/.gitconfig:5).
-        Use home@example.com here:  git config --local --unset-all user.email"
+        Use home@example.com here:  gitguard unset-email"
     `);
     box.sh("git config --add user.email home@example.com");
     expect(tryRemedies(box, "gitguard whoami", "identity-retired")).toContain("has no effect here");

@@ -1,13 +1,13 @@
 import { location } from "../../base/paths.ts";
 import { listed } from "../../base/text.ts";
-import { addValue, removeKey } from "../../config/edit.ts";
 import { isConditional, isRepositoryScope } from "../../config/model.ts";
 import type { Machine } from "../../git/installation.ts";
 import { sameEmail } from "../../identity/email.ts";
 import { configuredIdentity, type Person, ROLES, signatureOf } from "../../identity/identity.ts";
-import { FORMER_EMAIL_KEY, overrideRemedy, settingsToRemove } from "../../identity/source.ts";
+import { overrideRemedy, settingsToRemove } from "../../identity/source.ts";
 import { breachOf, emailLimits } from "../../policy/email-limits.ts";
 import { exceptionRemedy, expectedIdentity } from "../../profiles/emails/expected.ts";
+import { removeSettings } from "../../profiles/emails/local-email.ts";
 import { OwnEmails } from "../../profiles/emails/own-emails.ts";
 import { type Check, type Finding, finding, type Repair } from "../finding.ts";
 import { widerRuleWins } from "../includes/overridden.ts";
@@ -20,16 +20,12 @@ export function removalRepair(
   certain: boolean,
   doomed = settingsToRemove(person, isOwn),
 ): Repair | undefined {
-  const { entry, value } = person.email;
+  const { entry } = person.email;
   if (!entry?.file || !doomed.includes(entry)) return undefined;
-  const { file } = entry;
   return {
     title: `Remove ${listed(doomed.map(({ key }) => key))} from ${location(machine, entry)}`,
     certain,
-    apply(plan) {
-      for (const setting of doomed) plan.editConfig(setting.file ?? file, (text) => removeKey(text, setting.key));
-      if (isOwn && value) plan.editConfig(file, (text) => addValue(text, FORMER_EMAIL_KEY, value));
-    },
+    apply: (plan) => removeSettings(plan, doomed, isOwn ? entry : null),
   };
 }
 
@@ -50,7 +46,7 @@ export const identityLocalOverride: Check = ({ config }) => {
     if (breachOf(limits, value ?? "")) return [];
     if (breachOf(limits, expected.email))
       return [finding("identity-local-override", "warning", entry, message, exceptionRemedy(value ?? ""))];
-    const fix = overrideRemedy(person, expected, isOwn);
+    const fix = overrideRemedy(person, expected);
     if (isRepositoryScope(entry.scope)) {
       const base = finding("identity-local-override", "warning", entry, message, fix);
       return [

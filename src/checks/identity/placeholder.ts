@@ -1,7 +1,8 @@
+import { remedy } from "../../base/remedy.ts";
 import { lastLocalCommitters } from "../../history/local-commits.ts";
 import { isPlaceholder, sameEmail } from "../../identity/email.ts";
 import { formatPerson } from "../../identity/identity.ts";
-import { isRepositorySetting, removalRemedy, settingsToRemove } from "../../identity/source.ts";
+import { isRepositorySetting, settingsToRemove, unsetEmailCommand } from "../../identity/source.ts";
 import { exceptionRemedy, expectedIdentity } from "../../profiles/emails/expected.ts";
 import { OwnEmails } from "../../profiles/emails/own-emails.ts";
 import { type Check, correctedLine, finding } from "../finding.ts";
@@ -20,7 +21,7 @@ export const identityPlaceholder: Check = ({ config, identity: { committer } }) 
   if (own.certain.has(value.toLowerCase())) return [];
   const doomed = settingsToRemove(committer, own.hasName(committer.name.value ?? ""));
   const message = `Commits here are by ${formatPerson(committer)}, which looks like a placeholder that a test or a script left behind.`;
-  const fix = removalRemedy(doomed, value);
+  const fix = remedy("Remove that setting", unsetEmailCommand(entry));
   // Whoever has only ever committed under it here may want to stay anonymous.
   const used = config.repository ? lastLocalCommitters(config.machine, config.repository) : [];
   const isChosen = used.length > 0 && used.every(({ email }) => sameEmail(email, value));

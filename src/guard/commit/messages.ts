@@ -2,7 +2,7 @@ import type { Message } from "../../base/failure.ts";
 import { type Remedy, remedy } from "../../base/remedy.ts";
 import type { Resolution } from "../../config/model.ts";
 import { sameEmail } from "../../identity/email.ts";
-import { ROLES, signatureOf } from "../../identity/identity.ts";
+import { ROLES } from "../../identity/identity.ts";
 import { describeSource, malformedRemedy, overrideRemedy } from "../../identity/source.ts";
 import { breachOf, describeBreach } from "../../policy/email-limits.ts";
 import { liftLimit, NO_EMAIL_FITS, waysToAllowedEmail } from "../../profiles/emails/allowed.ts";
@@ -20,7 +20,7 @@ interface Explanation {
 }
 
 function explain(config: Resolution, facts: CommitFacts, { role, fault }: CommitObjection): Explanation {
-  const { identity, amending, expected, limits, own } = facts;
+  const { identity, amending, expected, limits } = facts;
   const person = identity[role];
   const field = person.email;
   const email = field.value ?? "";
@@ -39,7 +39,7 @@ function explain(config: Resolution, facts: CommitFacts, { role, fault }: Commit
   if (!expected || sameEmail(email, expected.email)) return { causes, ways: [malformedRemedy(field)] };
   // Going back to the expected email would only lead to the next block.
   if (breachOf(limits, expected.email)) return { causes, ways: [] };
-  return { causes, ways: [overrideRemedy(person, expected, own.has(signatureOf(person)))] };
+  return { causes, ways: [overrideRemedy(person, expected)] };
 }
 
 export function commitBlockMessage(config: Resolution, facts: CommitFacts, objections: CommitObjection[]): Message {

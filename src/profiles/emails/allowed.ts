@@ -3,13 +3,12 @@ import type { Command } from "../../base/shell.ts";
 import { type Entry, isConditional, isRepositoryScope, type Resolution, winner } from "../../config/model.ts";
 import { resolveFile } from "../../config/resolve.ts";
 import { emailFault, sameEmail } from "../../identity/email.ts";
-import { type Person, signatureOf } from "../../identity/identity.ts";
+import type { Person } from "../../identity/identity.ts";
 import {
   gitConfigAt,
   isRepositorySetting,
   overrideRemedy,
-  removalRemedy,
-  settingsToRemove,
+  unsetEmailCommand,
   variableRemedy,
 } from "../../identity/source.ts";
 import {
@@ -24,7 +23,6 @@ import { SHARED_FILE, SHARED_RULES_KEY } from "../../policy/shared-rules.ts";
 import { profileAt } from "../stored/store.ts";
 import { identityChoices, useHere } from "./choices.ts";
 import { type Expected, exceptionRemedy, expectedIdentity, STOP_CHECKING } from "./expected.ts";
-import { OwnEmails } from "./own-emails.ts";
 
 /** An identity of the user's that the limits allow, and the commands that make it this repository's. */
 export interface Allowed extends Expected {
@@ -79,14 +77,13 @@ export function waysToAllowedEmail(config: Resolution, limits: EmailLimits, pers
   const { entry } = person.email;
   const byVariable = variableRemedy(person.email);
   if (byVariable) return [byVariable];
-  const signature = signatureOf(person);
-  const isOwn = new OwnEmails(config).has(signature);
   const expected = expectedIdentity(config);
-  if (expected && breachOf(limits, expected.email) === null) return [overrideRemedy(person, expected, isOwn)];
-  // A retired email is known to be the user's without a record.
-  const former = isOwn && !isRetired(config, signature.email) ? signature.email : null;
-  const removal = isRepositorySetting(entry) ? removalRemedy(settingsToRemove(person, isOwn), former).commands : [];
-  const others = allowedIdentities(config, limits).map(({ use }) => remedy(use.label, ...removal, ...use.commands));
+  if (expected && breachOf(limits, expected.email) === null) return [overrideRemedy(person, expected)];
+  const others = allowedIdentities(config, limits).map(({ use, profile }) => {
+    // A pin beats the repository's own user.email by itself.
+    const isInTheWay = entry && isRepositorySetting(entry) && (profile === null || entry.key !== "user.email");
+    return remedy(use.label, ...(isInTheWay ? [unsetEmailCommand(entry)] : []), ...use.commands);
+  });
   return [...others, ...waysToEndProfile(config, entry)];
 }
 

@@ -13,7 +13,7 @@ describe("a hand-written rule is guarded like a profile", () => {
         home@example.com comes from user.email (~/work/r/.git/config:15).
         To let it through once, start it with: git -c gitguard.skip=true commit
 
-        Remove that setting:                    git config --local --add gitguard.formerEmail home@example.com && git config --local --unset-all user.email
+        Remove that setting:                    gitguard unset-email
         Use home@example.com here, on purpose:  git config --local gitguard.expectedEmail home@example.com"
     `);
   });

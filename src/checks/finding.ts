@@ -39,6 +39,7 @@ export const FINDING_IDS = [
   "shared-rules-unreadable",
   "shared-rule-ignored",
   "profile-conflict",
+  "jj-repository",
   "ssh-env",
   "ssh-wrong-key",
   "ssh-shared-connection",

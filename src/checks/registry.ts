@@ -5,6 +5,7 @@ import { branchDeleted } from "./branches/deleted.ts";
 import { branchRenamed, pushMatching, pushNotFork, remoteHeadUnknown } from "./branches/destination.ts";
 import { upstreamNotFetched } from "./branches/not-fetched.ts";
 import { trackingMismatch, trackingRisky } from "./branches/tracking.ts";
+import { jjRepository } from "./clients/jj.ts";
 import { badValues } from "./config/bad-values.ts";
 import { refusedRepository } from "./config/refused-repository.ts";
 import { plainDamage } from "./config/repository-state.ts";
@@ -63,6 +64,7 @@ export const SETTINGS_CHECKS: Check[] = [
   profileConflict,
   sshEnv,
   keyMissing,
+  jjRepository,
 ];
 
 /** Run by `scan` and `doctor`. */

@@ -1,10 +1,14 @@
 import type { Context, ExitCode } from "./context.ts";
 
+/** What a shell's completion offers for an argument: names that are listed when it is asked, or fixed words. */
+export type Choices = "profiles" | "remotes" | "branches" | "remote branches" | "refs" | readonly string[];
+
 /** Its key names it: `sshKey` is `--ssh-key`, and a single letter is a short flag. */
 export interface Flag {
   about: string;
   /** What follows it, if anything: `--email <email>`. */
   value?: string;
+  completes?: Choices;
   repeatable?: true;
   short?: string;
   /** It changes what the command does, so `undo` names it. */
@@ -33,7 +37,11 @@ export interface Definition<F extends Flags = Flags> {
   flags?: F;
   examples: string[];
   /** What the first argument can be. */
-  completes?: "profiles" | readonly string[];
+  completes?: Choices;
+  /** What the second can be. */
+  completesNext?: Choices;
+  /** The heading under which --help lists it. */
+  group?: string;
   commands?: Definition[];
   /** `everything` loads the whole tree of commands. */
   run?(context: ContextOf<F>, everything: () => Promise<Definition>): ExitCode | Promise<ExitCode>;

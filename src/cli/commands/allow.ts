@@ -51,6 +51,8 @@ function unknownNames(config: Resolution, local: string, target: string): string
 export const allow = defineCommand({
   name: "allow",
   args: "[local] [remote/branch]",
+  completes: "branches",
+  completesNext: "remote branches",
   about: "let a branch be pushed to one of another name",
   examples: ["allow main heroku/master", "allow 'release/*' origin/staging", "allow --remove main heroku/master"],
   flags: {

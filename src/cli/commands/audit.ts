@@ -30,7 +30,12 @@ import { addUnsigned, type Survey, survey } from "./audit-survey.ts";
 const FLAGS = {
   fix: { about: "rewrite those that were never pushed", inTitle: true },
   from: { value: "email", about: "also treat this email as your own (repeatable)", repeatable: true },
-  ref: { value: "name", about: "fix this branch or tag, not the current branch (repeatable)", repeatable: true },
+  ref: {
+    value: "name",
+    about: "fix this branch or tag, not the current branch (repeatable)",
+    completes: "refs",
+    repeatable: true,
+  },
   published: { about: "with --fix, also rewrite what only your own branch holds on the remote", inTitle: true },
   sign: { about: "also look for your unpushed commits that are not signed; --fix signs them" },
   offline: { about: "do not ask the remotes what was pushed" },
@@ -187,6 +192,7 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
 export const audit = defineCommand({
   name: "audit",
   args: "[range]",
+  completes: "refs",
   about: "find commits and tags made under the wrong one of your emails",
   examples: ["audit", "audit origin/main..HEAD --fix", "audit --from old@example.com --fix"],
   flags: FLAGS,

@@ -74,6 +74,7 @@ function printResult(context: Context, range: Range, checked: number, offences: 
 export const check = defineCommand({
   name: "check",
   args: "[range]",
+  completes: "refs",
   about: "for CI: fail if an author's email breaks the rules in .gitguard",
   examples: ["check", "check origin/main..HEAD"],
   async run(context) {

@@ -23,10 +23,12 @@ import { entryJson, where } from "../shared/entries.ts";
 import { report } from "../shared/report.ts";
 import { settingsFile } from "../shared/settings-file.ts";
 
+const BRANCH_KINDS: Protection[] = ["rewrite", "push", "commit"];
+
 const FLAGS = {
-  against: { value: "what", about: "rewrite (the default), push or commit" },
+  against: { value: "what", about: "rewrite (the default), push or commit", completes: BRANCH_KINDS },
   tags: { about: "the pattern is one of tags, which may then not be moved or deleted", inTitle: true },
-  remote: { value: "name", about: "only on this remote, by its name or URL" },
+  remote: { value: "name", about: "only on this remote, by its name or URL", completes: "remotes" },
   remove: { about: "lift that protection, even a built-in one", inTitle: true },
   shared: { about: "in .gitguard, for everyone who works on this repository", inTitle: true },
   ...SCOPE_FLAG,
@@ -41,7 +43,6 @@ const MEANINGS: Record<Protection, string> = {
   commit: "direct commits",
   tag: "moving and deleting",
 };
-const BRANCH_KINDS: Protection[] = ["rewrite", "push", "commit"];
 
 function chosenKind({ options, args: [pattern = ""] }: ProtectContext): Protection {
   const { against = "rewrite", tags } = options;
@@ -152,6 +153,7 @@ function describeScope({ options }: ProtectContext, remote: string | null): stri
 export const protect = defineCommand({
   name: "protect",
   args: "[pattern]",
+  completes: "branches",
   about: "show or change which branches and tags are protected",
   examples: [
     "protect",

@@ -203,6 +203,7 @@ async function answerFor(
 export const whereto = defineCommand({
   name: "whereto",
   args: "[remote]",
+  completes: "remotes",
   about: 'where a plain "git push" would go, as which account, and why',
   examples: ["whereto", "whereto upstream", "whereto --verify"],
   flags: { verify: { about: "connect, and find out whether a push is let in, and as which account" } },

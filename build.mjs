@@ -12,7 +12,7 @@ const options = {
   format: "cjs",
   // Only --verify loads it.
   external: ["simple-git"],
-  loader: { ".sh": "text", ".fish": "text" },
+  loader: { ".sh": "text", ".fish": "text", ".ps1": "text" },
 };
 
 rmSync("dist", { recursive: true, force: true });

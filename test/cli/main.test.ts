@@ -12,7 +12,7 @@ test.for([
   ["install-hook", "not in a Git repository", null],
   ["tracking off", "or use --global", null],
   ["audit", "not in a Git repository", null],
-  ["completion tcsh", "bash, zsh, fish", null],
+  ["completion tcsh", "bash, zsh, fish, powershell", null],
 ])("`gitguard %s` exits 2 and says why, in text and in JSON", ([command, cause, fix]) => {
   const box = new Sandbox();
   expect(box.run(`gitguard ${command}`)).toMatchObject({ code: 2, stdout: "", stderr: expect.stringContaining(cause) });
@@ -71,4 +71,19 @@ test("bare gitguard leads a newcomer step by step", () => {
       List all commands:                  gitguard --help"
   `);
   expect(box.sh("gitguard install-hook >/dev/null; gitguard")).toContain("The guards are on.");
+});
+
+test("status prints what gitguard alone prints", () => {
+  const box = new Sandbox().clone();
+  expect(box.sh("gitguard status")).toContain("The guards are not installed here.");
+  expect(box.json("status")).toEqual(box.json(""));
+});
+
+test("--help groups the commands by the four questions", () => {
+  expect(new Sandbox().sh("gitguard --help").match(/^\S.*\?\n {2}\S+/gm)).toEqual([
+    "Who is my next commit by?\n  whoami",
+    "Where will my next push go?\n  whereto",
+    "Will it work?\n  doctor",
+    "How do I get it back?\n  recover",
+  ]);
 });

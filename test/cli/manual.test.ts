@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join } from "node:path/posix";
 import { expect, test } from "vitest";
 import { FAILURE_IDS } from "../../src/base/failure.ts";
 import { FINDING_IDS } from "../../src/checks/finding.ts";
@@ -7,7 +7,9 @@ import { withoutHashes } from "../support/remedies.ts";
 import { CHECKOUT, needsTool, Sandbox } from "../support/sandbox.ts";
 
 const read = (path) => readFileSync(join(CHECKOUT, path), "utf8");
-const sources = readdirSync(join(CHECKOUT, "src"), { recursive: true }).filter((path) => path.endsWith(".ts"));
+const sources = readdirSync(join(CHECKOUT, "src"), { recursive: true })
+  .map((path) => path.replaceAll("\\", "/"))
+  .filter((path) => path.endsWith(".ts"));
 const all = (text, pattern) => [...text.matchAll(pattern)].map((match) => match[1]);
 
 /** Each command that can be run, with its own flags, as --help gives them. */
@@ -17,7 +19,7 @@ function helpTree(box, words = "") {
   const section = (title) => new RegExp(`^${title}:\\n(.*?)\\n\\n`, "ms").exec(help)?.[1] ?? "";
   const usage = /^Usage: gitguard (.*)/.exec(help)[1].replace(/ ?\[(options|command)\]/g, "");
   const flags = all(section("Options"), /^ {2}(?:-\w, )?(--?[\w-]+)/gm).filter((flag) => flag !== "--help");
-  const inner = all(section("Commands"), /^ {2}([a-z-]+)/gm).filter((name) => name !== "help");
+  const inner = all(help.split("\nExamples:")[0], /^ {2}([a-z][a-z-]*)/gm).filter((name) => name !== "help");
   return Object.assign({ [usage]: flags }, ...inner.map((name) => helpTree(box, `${words} ${name}`)));
 }
 

@@ -1,14 +1,17 @@
 import { remedy } from "../../base/remedy.ts";
-import { plural } from "../../base/text.ts";
+import { ago, plural } from "../../base/text.ts";
+import { isJjRepository } from "../../checks/clients/jj.ts";
 import { isProblem } from "../../checks/finding.ts";
 import { guardState, inspectWithGit } from "../../checks/inspect.ts";
 import { resolveCrossChecked } from "../../config/cross-check.ts";
+import type { Resolution } from "../../config/model.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { installCommands } from "../../hooks/install.ts";
 import { guardsNewClones } from "../../hooks/install-global.ts";
 import { type LastMessage, lastBlock } from "../../hooks/last-message.ts";
 import { activeProfile } from "../../profiles/emails/expected.ts";
 import { profileNames } from "../../profiles/stored/store.ts";
+import { defineCommand } from "../command.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { describeOutlook, foreseePush, type OutlookLine } from "../shared/push-outlook.ts";
 import { report, reportUnreadable } from "../shared/report.ts";
@@ -21,11 +24,8 @@ const GUARD_STATES = {
 };
 
 function printBlock({ out }: Context, { time, lines }: LastMessage): void {
-  const minutes = Math.floor((Date.now() - time) / 60_000);
-  const age = minutes < 60 ? plural(minutes, "minute") : plural(Math.floor(minutes / 60), "hour");
   out.line();
-  const when = minutes < 1 ? "just now" : `${age} ago`;
-  out.line(`The last block here, ${when}:`);
+  out.line(`The last block here, ${ago(time)}:`);
   for (const line of lines) out.line(line && `  ${line}`);
 }
 
@@ -36,8 +36,13 @@ function inOneLine([first, ...others]: OutlookLine[]): string | null {
   return first.route + more + remark;
 }
 
-/** What bare `gitguard` shows: where things stand, and one next step. */
-export async function status(context: Context): Promise<ExitCode> {
+function describeGuards(config: Resolution, guard: keyof typeof GUARD_STATES): string {
+  if (!config.repository) return "This folder is not in a repository that Git uses.";
+  return guard === "on" && isJjRepository(config) ? "The guards are on for git, but not for jj." : GUARD_STATES[guard];
+}
+
+/** Bare `gitguard` shows this too. */
+export async function showStatus(context: Context): Promise<ExitCode> {
   const { out, machine } = context;
   const { config, identity, findings, hooks } = inspectWithGit(resolveCrossChecked(machine));
   if (config.problems.length > 0) return reportUnreadable(context, findings);
@@ -57,7 +62,8 @@ export async function status(context: Context): Promise<ExitCode> {
   printHeadline(context, identity, profile);
   const push = config.repository ? inOneLine(describeOutlook(await foreseePush(config, config.repository))) : null;
   if (push) out.line(`git push: ${push}`);
-  out.line(config.repository ? GUARD_STATES[guard] : "This folder is not in a repository that Git uses.");
+  out.line(describeGuards(config, guard));
+  for (const { message } of findings.filter(({ id }) => id === "jj-repository")) out.line(message);
   const block = config.repository && lastBlock(machine, config.repository);
   if (block) printBlock(context, block);
   out.line();
@@ -73,3 +79,10 @@ export async function status(context: Context): Promise<ExitCode> {
     });
   return EXIT.done;
 }
+
+export const status = defineCommand({
+  name: "status",
+  about: "your email, the next push, the guards and the last block here",
+  examples: ["status"],
+  run: showStatus,
+});

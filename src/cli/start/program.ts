@@ -25,6 +25,7 @@ function define(command: Command, definition: Definition, reach: (reached: Reach
     if (commands && command.args.length > 0) (command as Command & { unknownCommand(): never }).unknownCommand();
   });
   command.addHelpText("after", () => `\nExamples:\n${examples.map((example) => `  gitguard ${example}`).join("\n")}`);
+  if (definition.group) command.helpGroup(definition.group);
   if (args) command.arguments(args);
   for (const [key, flag] of Object.entries(flags)) {
     const option = new Option(flagUsage(key, flag), flag.about);
@@ -35,6 +36,8 @@ function define(command: Command, definition: Definition, reach: (reached: Reach
   if (!commands) return command;
   const inner = new Map(commands.map((child) => [define(command.command(child.name), child, reach), child]));
   command.hook("preSubcommand", (_, chosen) => reach({ command: chosen, definition: inner.get(chosen) ?? definition }));
+  // The "help" command would otherwise get a heading of its own.
+  command.commandsGroup(commands.at(-1)?.group ?? "Commands:");
   return command.helpCommand(true).allowExcessArguments();
 }
 

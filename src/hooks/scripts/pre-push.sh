@@ -16,6 +16,7 @@ MOST_COMMITS=500
 MOST_MERGES=5
 MOST_REWRITES=20
 SKIPPED=80
+MOST_LINES_READ=3
 # Shell patterns.
 NOT_ALL_ZEROS='*[!0]*'
 SPECIAL_IN_REGEX='*[+(){}|$]*'
@@ -90,6 +91,15 @@ print_rewrites() {
   exec grep forced-update "$log" 2>/dev/null
 }
 
+# sh reads a few lines in less time than it takes to start grep.
+is_short_and_never_forced() {
+  entries=0
+  while read -r line || [ -n "$line" ]; do
+    [ $((entries += 1)) -le $MOST_LINES_READ ] || return 1
+    case $line in *forced-update*) return 1 ;; esac
+  done <"$log"
+}
+
 # The remote's branch has lost nothing since this clone last saw it. Of several URLs, one may simply be behind.
 has_not_stepped_back() {
   [ -f "$common/$tracking" ] && read -r seen <"$common/$tracking" && [ "$seen" = "$old" ] && return 0
@@ -109,6 +119,7 @@ brings_nothing_back() {
     return
   fi
   [ -f "$log" ] || return 0
+  is_short_and_never_forced 2>/dev/null && return 0
   forced=$(print_rewrites) || { [ $? = 1 ]; return; }
   all=$(ask_git rev-list --count "$new" "^$old" --) rewrites=0
   for line in $forced; do

@@ -6,7 +6,7 @@
 # signs than gitguard does, so a pattern that is not plain counts as a match.
 _gitguard_fits() {
   local rest=$2$'\n' pattern result=1 restore=''
-  if [ -n "${ZSH_VERSION-}" ]; then
+  if [[ -n ${ZSH_VERSION-} ]]; then
     setopt local_options glob_subst
     typeset -l email=$1 pattern
   else
@@ -14,30 +14,30 @@ _gitguard_fits() {
     shopt -q nocasematch || restore=1
     shopt -s nocasematch
   fi
-  while [ -n "$rest" ]; do
+  while [[ -n $rest ]]; do
     pattern=${rest%%$'\n'*} rest=${rest#*$'\n'}
     # shellcheck disable=SC2254 # it is a pattern
     case $pattern in
-      *[!A-Za-z0-9@._+*?-]* | *\**\**\**) [ "${3-}" = exactly ] && [ "$1" != "$pattern" ] || result=0 ;;
+      *[!A-Za-z0-9@._+*?-]* | *\**\**\**) [ "${3-}" = exactly ] && [[ $1 != "$pattern" ]] || result=0 ;;
       ?*) case $email in $pattern) result=0 ;; esac ;;
     esac
   done
-  [ -z "$restore" ] || shopt -u nocasematch
+  [[ -z $restore ]] || shopt -u nocasematch
   return $result
 }
 
 # Reads the settings that gitguard_prompt has gathered.
 _gitguard_is_wrong() {
   local top=$PWD shared
-  [ -n "$retired" ] && _gitguard_fits "$1" "$retired" exactly && return 0
-  [ -n "$checks" ] || return 1
-  if [ -n "$expected" ] && [ "$1" != "$expected" ] && ! _gitguard_fits "$1" "$expected" exactly; then
+  [[ -n $retired ]] && _gitguard_fits "$1" "$retired" exactly && return 0
+  [[ -n $checks ]] || return 1
+  if [[ -n $expected && $1 != "$expected" ]] && ! _gitguard_fits "$1" "$expected" exactly; then
     _gitguard_fits "$expected" "$retired" exactly || return 0
   fi
-  while [ -n "$top" ] && [ ! -e "$top/.git" ]; do top=${top%/*}; done
-  [ -n "$top" ] || return 1
-  [ -n "$patterns" ] && ! _gitguard_fits "$1" "$patterns" && return 0
-  [ -n "$shares" ] && [ -f "$top/.gitguard" ] && [ ! -h "$top/.gitguard" ] || return 1
+  while [[ -n $top && ! -e $top/.git ]]; do top=${top%/*}; done
+  [[ -n $top ]] || return 1
+  [[ -n $patterns ]] && ! _gitguard_fits "$1" "$patterns" && return 0
+  [[ -n $shares && -f $top/.gitguard && ! -h $top/.gitguard ]] || return 1
   shared=$(git config --no-includes --file "$top/.gitguard" --get-all gitguard.emailPattern '[@*]' 2>/dev/null) || return 1
   [ ${#shared} -le 8192 ] && ! _gitguard_fits "$1" "$shared"
 }
@@ -45,7 +45,7 @@ _gitguard_is_wrong() {
 gitguard_prompt() {
   GITGUARD_PROMPT=''
   local percent='' bang=''
-  if [ -n "${ZSH_VERSION-}" ]; then
+  if [[ -n ${ZSH_VERSION-} ]]; then
     # zsh reads % and ! in whatever a prompt's command prints.
     [[ -o promptsubst && -o promptpercent ]] && percent=1
     [[ -o promptsubst && -o promptbang ]] && bang=1
@@ -57,11 +57,11 @@ gitguard_prompt() {
   rest=$(unset GIT_CONFIG && exec git config --show-origin --get-regexp \
     '^gitguard[.]|^includeif[.]|[.]email$|^user.useconfigonly$' 2>/dev/null) || [ $? = 1 ] || return 0
   rest+=$'\n'
-  while [ -n "$rest" ]; do
+  while [[ -n $rest ]]; do
     line=${rest%%$'\n'*} rest=${rest#*$'\n'}
     origin=${line%%$'\t'*} line=${line#*$'\t'}
     # An included file's lines come right after its include.
-    if [ "$origin" != "$last" ]; then
+    if [[ $origin != "$last" ]]; then
       rule=''
       case ${origin%\"} in *"${pending##*[/ ]}") rule=${pending%%.path *} ;; esac
     fi
@@ -71,8 +71,8 @@ gitguard_prompt() {
       'user.email '*)
         user=${line#* } is_set=1
         # A later hand-written rule takes the profile's place, unless it is the wider one.
-        case $profile_rule in "$rule"?*) ;; *) [ -z "$rule" ] || [ "$origin" = "$profile_origin" ] || profile='' ruled=$user ;; esac
-        [ "$origin" != "$profile_origin" ] || ruled=$user
+        case $profile_rule in "$rule"?*) ;; *) [[ -z $rule ]] || [[ $origin = "$profile_origin" ]] || profile='' ruled=$user ;; esac
+        [[ $origin != "$profile_origin" ]] || ruled=$user
         ;;
       'gitguard.profile '*)
         profile=${line#* } profile_rule=$rule profile_origin=$origin ruled=''
@@ -92,16 +92,16 @@ gitguard_prompt() {
       gitguard.sharedrules*) shares=1 ;;
     esac
   done
-  [ -n "$is_set" ] || user=$fallback
+  [[ -n $is_set ]] || user=$fallback
   expected=${expected:-$ruled} email=${GIT_COMMITTER_EMAIL-${committer:-$user}}
-  if [ -n "$email" ] && _gitguard_is_wrong "$email"; then mark=' [wrong email]'; fi
-  if [ -n "$author" ] && _gitguard_is_wrong "$author"; then mark=' [wrong email]'; fi
+  if [[ -n $email ]] && _gitguard_is_wrong "$email"; then mark=' [wrong email]'; fi
+  if [[ -n $author ]] && _gitguard_is_wrong "$author"; then mark=' [wrong email]'; fi
   email=${GIT_AUTHOR_EMAIL-${author:-$user}}
   line=${email//[<>]/}
   line=${line:-(no email)}${profile:+ ($profile)}$mark
   line=${line//[[:cntrl:]]/?}
-  [ -z "$percent" ] || line=${line//\%/%%}
-  [ -z "$bang" ] || line=${line//!/!!}
+  [[ -z $percent ]] || line=${line//\%/%%}
+  [[ -z $bang ]] || line=${line//!/!!}
   GITGUARD_PROMPT=$line
   printf '%s\n' "$GITGUARD_PROMPT"
 }

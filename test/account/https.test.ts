@@ -14,7 +14,10 @@ async function forge(context, flags = "") {
     ".git-credentials",
     ["personal", "work"].map((login) => `https://${login}:token-of-${login}@${host}\n`).join(""),
   );
-  box.sh(`git remote set-url origin https://${host}/origin.git; gitguard install-hook; cp -R ~/work ~/play
+  box.sh(`
+    git remote set-url origin https://${host}/origin.git
+    gitguard install-hook
+    cp -R ~/work ~/play
     gitguard profile add work ~/work --email work@x --account work@${host} ${flags}`);
   const shown = (command) => said(box, command).replaceAll(host, "<host>");
   return { box, host, connectsAs, shown };
@@ -98,7 +101,10 @@ test("with --gh, the token is gh's and is not stored; logged out, nothing falls 
 
 test("the --gh helper finds gh in a client whose PATH lacks it", async (context) => {
   const { box } = await forge(context, "--gh");
-  box.sh(`mkdir ~/few; ln -s ${toolPath("git")} ${toolPath("grep")} ~/few; PATH=~/few git ls-remote origin`);
+  box.sh(`
+    mkdir ~/few
+    ln -s ${toolPath("git")} ${toolPath("grep")} ~/few
+    PATH=~/few git ls-remote origin`);
   expect(box.read("../seen")).toBe("work");
 });
 
@@ -165,7 +171,10 @@ test("show, export, import, drop and undo cover accounts", () => {
       .json("profile edit work --drop-account g.example")
       .profile.entries.filter(({ key }) => key.includes("g.example")),
   ).toEqual([]);
-  box.sh("gitguard undo; gitguard undo; gitguard undo");
+  box.sh(`
+    gitguard undo
+    gitguard undo
+    gitguard undo`);
   expect(box.snapshot()).toEqual(before);
   expect(box.run("gitguard profile add w --email w@x --account me:SECRET@h.example")).toMatchObject({
     code: 2,

@@ -31,11 +31,19 @@ describe("an SSH key", () => {
 
       1 problem. To fix it:  gitguard doctor --fix"
     `);
-    expect(box.sh(`gitguard doctor --fix --yes >/dev/null; ${COMMIT} x; git log -1 --format=%G?`)).toBe("G");
+    expect(
+      box.sh(`
+      gitguard doctor --fix --yes >/dev/null
+      ${COMMIT} x
+      git log -1 --format=%G?`),
+    ).toBe("G");
   });
 
   test("with no private half works only while the agent holds it", async () => {
-    const box = underRule(`${KEY}; mv ~/key ~/away; ${signWith("~/key.pub", "ssh")}`);
+    const box = underRule(`
+      ${KEY}
+      mv ~/key ~/away
+      ${signWith("~/key.pub", "ssh")}`);
     await startAgent(box);
     expectPredicted(box, true);
     box.sh("ssh-add -q ~/away");
@@ -68,15 +76,26 @@ describe("an SSH key", () => {
   });
 
   test("is added to a list of signers that the user keeps already", () => {
-    const box = underWork(
-      `${KEY}; printf '# team' > ~/signers; git config --global gpg.ssh.allowedSignersFile '~/signers'; gitguard profile edit work --signing-key ~/key.pub`,
-    );
-    expect(box.sh(`${COMMIT} x; git log -1 --format='%G? %GS'; head -n 1 ~/signers`)).toBe(`G ${WORK}\n# team`);
+    const box = underWork(`
+      ${KEY}
+      printf '# team' > ~/signers
+      git config --global gpg.ssh.allowedSignersFile '~/signers'
+      gitguard profile edit work --signing-key ~/key.pub`);
+    expect(
+      box.sh(`
+      ${COMMIT} x
+      git log -1 --format='%G? %GS'
+      head -n 1 ~/signers`),
+    ).toBe(`G ${WORK}\n# team`);
   });
 
   test.for(["git", "file", "*,!git", "file,g*"])("listed for namespaces=%j verifies as Git says", (namespaces) => {
-    const box = underRule(`${KEY}; ${signWith("~/key.pub", "ssh")}; git config gpg.ssh.allowedSignersFile ~/signers
-      echo '${WORK} namespaces="${namespaces}"' "$(cat ~/key.pub)" > ~/signers; ${COMMIT} x`);
+    const box = underRule(`
+      ${KEY}
+      ${signWith("~/key.pub", "ssh")}
+      git config gpg.ssh.allowedSignersFile ~/signers
+      echo '${WORK} namespaces="${namespaces}"' "$(cat ~/key.pub)" > ~/signers
+      ${COMMIT} x`);
     const isGood = box.sh("git log -1 --format=%G?") === "G";
     expect(box.findingIds("doctor")).toEqual(isGood ? [] : ["signing-unverifiable"]);
   });
@@ -140,11 +159,10 @@ describe("a GPG key", () => {
   });
 
   test("is not checked with a program that the repository names", () => {
-    const box = underRule(`${signWith(WORK)}; git config gpg.program ./gpg; mkdir ~/.gnupg`).write(
-      "work/r/gpg",
-      "#!/bin/sh\ntouch ~/ran\n",
-      0o755,
-    );
+    const box = underRule(`
+      ${signWith(WORK)}
+      git config gpg.program ./gpg
+      mkdir ~/.gnupg`).write("work/r/gpg", "#!/bin/sh\ntouch ~/ran\n", 0o755);
     box.run("gitguard doctor; gpgconf --kill all");
     expect(box.exists("ran")).toBe(false);
   });

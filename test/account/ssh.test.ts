@@ -10,7 +10,11 @@ async function forge(context) {
   const box = new Sandbox().clone().prepare("git remote set-url origin git@forge:origin.git; gitguard install-hook");
   const server = await startSshForge(context, box);
   await startAgent(box);
-  const hold = (keys) => box.sh(`cd ~/.ssh; ssh-add -qD; for key in ${keys}; do ssh-add -q $key; done`);
+  const hold = (keys) =>
+    box.sh(`
+    cd ~/.ssh
+    ssh-add -qD
+    for key in ${keys}; do ssh-add -q $key; done`);
   const predicted = () => {
     const { key } = box.json("whereto").account;
     const byFingerprint = ["work", "personal"].find((name) =>
@@ -60,10 +64,16 @@ test("a key that could come first is reported, and the cure keeps the alias, por
       Use only that key:  gitguard doctor --fix"
   `);
 
-  box.sh("gitguard doctor --fix --yes; rm ~/.ssh/work; gitguard profile edit work --ssh-key ~/.ssh/work.pub");
+  box.sh(`
+    gitguard doctor --fix --yes
+    rm ~/.ssh/work
+    gitguard profile edit work --ssh-key ~/.ssh/work.pub`);
   box.env.SSH_AUTH_SOCK = undefined;
   expect([connectsAs(), predicted(), box.json("whereto --verify").account.verified]).toEqual(["work", "work", "work"]);
-  box.sh("git commit -q --allow-empty -m x; git push -q; gitguard profile edit work --ssh-key ~/.ssh/unknown");
+  box.sh(`
+    git commit -q --allow-empty -m x
+    git push -q
+    gitguard profile edit work --ssh-key ~/.ssh/unknown`);
   expect(connectsAs()).toBeNull();
 });
 
@@ -82,7 +92,12 @@ test("the script gives ssh the same settings as the user's own config, less the 
   const { box, port, configure, hold, connectsAs } = await forge(context);
   configure(PERSONAL);
   hold("personal work");
-  box.sh(`${ADD}; gitguard doctor --fix --yes; cd ~/.ssh; mv known_hosts 'known hosts'; mkdir 'more files' ~/tmp
+  box.sh(`
+    ${ADD}
+    gitguard doctor --fix --yes
+    cd ~/.ssh
+    mv known_hosts 'known hosts'
+    mkdir 'more files' ~/tmp
     for key in work personal; do ssh-keygen -q -s unknown -I $key $key.pub; mv $key-cert.pub $key-for-git; done`);
   box.write(".ssh/more files/keys", "IdentityFile=~/.ssh/personal\r\nInclude nested\n");
   box.write(".ssh/nested", "Match originalhost forge\n  identityfile ~/.ssh/personal\n  SendEnv NESTED\n");
@@ -112,7 +127,10 @@ test("the second released script keeps connecting", async (context) => {
   const { box, configure, hold, connectsAs } = await forge(context);
   configure(PERSONAL);
   hold("personal work");
-  box.sh(`${ADD}; cd ${CHECKOUT}/fixtures/stored; cp ssh-v2/*.sh ~/.config/gitguard
+  box.sh(`
+    ${ADD}
+    cd ${CHECKOUT}/fixtures/stored
+    cp ssh-v2/*.sh ~/.config/gitguard
     cp ssh-v1/*.gitconfig ~/.config/gitguard/profiles`);
   expect([connectsAs(), box.json("whereto --verify").account.verified]).toEqual(["work", "work"]);
 });
@@ -121,9 +139,11 @@ test("the released script keeps connecting, until doctor --fix replaces it", asy
   const { box, configure, hold, connectsAs } = await forge(context);
   configure(PERSONAL);
   hold("personal work");
-  box.sh(
-    `${ADD}; cd ${CHECKOUT}/fixtures/stored/ssh-v1; cp *.sh ~/.config/gitguard; cp *.gitconfig ~/.config/gitguard/profiles`,
-  );
+  box.sh(`
+    ${ADD}
+    cd ${CHECKOUT}/fixtures/stored/ssh-v1
+    cp *.sh ~/.config/gitguard
+    cp *.gitconfig ~/.config/gitguard/profiles`);
   expect([connectsAs(), box.json("whereto --verify").account.verified]).toEqual(["work", "work"]);
   expect(tryRemedies(box, "gitguard doctor", "ssh-script-outdated")).toMatchInlineSnapshot(`
     "Ada Park <work@x>  (profile work)
@@ -147,9 +167,11 @@ test("the user's own ssh and -F outlast --ssh-key and doctor --fix", async (cont
   configure(PERSONAL);
   hold("personal work");
   box.write("bin/ssh", '#!/bin/sh\ntouch ~/ran\nexec ssh "$@"\n', 0o755);
-  box.sh(
-    `mv ~/.ssh/config ~/other; git config --global core.sshCommand '~/bin/ssh -F ~/other'; ${ADD}; gitguard doctor --fix --yes`,
-  );
+  box.sh(`
+    mv ~/.ssh/config ~/other
+    git config --global core.sshCommand '~/bin/ssh -F ~/other'
+    ${ADD}
+    gitguard doctor --fix --yes`);
   expect([connectsAs(), box.exists("ran")]).toEqual(["work", true]);
   box.sh("gitguard profile edit work --ssh-key ~/.ssh/personal");
   expect(connectsAs()).toBe("personal");
@@ -193,8 +215,12 @@ test("a key that only a shell could take out is named", () => {
 
 test("a shared connection beats a profile of the first release, until it is upgraded", async (context) => {
   const { box, configure, connectsAs } = await forge(context);
-  box.sh(`${ADD}; cp ~/.ssh/work ~/key; cp ${CHECKOUT}/fixtures/stored/profile-v1.gitconfig ~/.config/gitguard/profiles/corp.gitconfig
-    gitguard profile remove work; gitguard profile edit corp ~/work`);
+  box.sh(`
+    ${ADD}
+    cp ~/.ssh/work ~/key
+    cp ${CHECKOUT}/fixtures/stored/profile-v1.gitconfig ~/.config/gitguard/profiles/corp.gitconfig
+    gitguard profile remove work
+    gitguard profile edit corp ~/work`);
   const findings = ["setup-outdated", "ssh-shared-connection"].map((id) => ({ id, severity: "info" }));
   expect(box.json("doctor")).toMatchObject({ code: 0, findings });
   configure(`  ControlMaster auto\n  ControlPath ${box.root}/master\n  ControlPersist 60\n`);
@@ -220,7 +246,11 @@ test("a shared connection beats a profile of the first release, until it is upgr
 
 test("a missing key does not fall back to a default one", async (context) => {
   const { box, connectsAs } = await forge(context);
-  box.sh(`${ADD}; cd ~/.ssh; mv personal id_ed25519; rm work work.pub`);
+  box.sh(`
+    ${ADD}
+    cd ~/.ssh
+    mv personal id_ed25519
+    rm work work.pub`);
   expect(connectsAs()).toBeNull();
   expect(said(box, "gitguard doctor")).toMatchInlineSnapshot(`
     "Ada Park <work@x>  (profile work)
@@ -275,9 +305,11 @@ test.for(["touch ~/ran; ssh", "./ssh -i key", "ssh -F evil", "ssh -i $(touch ~/r
 
 test("scan starts no ssh, and a missing ssh is named", () => {
   const box = new Sandbox().clone().write("../bin/ssh", "#!/bin/sh\ntouch ~/ran\n", 0o755).write(".ssh/work", "");
-  box.sh(
-    `git remote set-url origin git@h.invalid:r; ${ADD}; gitguard install-hook; PATH=${box.path("../bin")}:$PATH gitguard scan`,
-  );
+  box.sh(`
+    git remote set-url origin git@h.invalid:r
+    ${ADD}
+    gitguard install-hook
+    PATH=${box.path("../bin")}:$PATH gitguard scan`);
   expect(box.exists("ran")).toBe(false);
   box.sh(`mkdir ~/bare; ln -s ${toolPath("git")} ${process.execPath} $(command -v gitguard) ~/bare`);
   expect(said(box, "PATH=~/bare gitguard doctor")).toMatchInlineSnapshot(`

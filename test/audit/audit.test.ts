@@ -64,14 +64,23 @@ test.for(["sha1", "sha256"])(
     const kept = box.commit("before");
     box.write("message", Buffer.from("caf\xe9  \n\n\n# kept", "latin1")).write("work/r/file", "one");
     box.sh(
-      "git add .; git -c i18n.commitEncoding=ISO-8859-1 commit -q --cleanup=verbatim -F ~/message --date '2001-02-03 04:05:06 +0530'; git tag v1",
+      `
+      git add .
+      git -c i18n.commitEncoding=ISO-8859-1 commit -q --cleanup=verbatim -F ~/message --date '2001-02-03 04:05:06 +0530'
+      git tag v1`,
       { env: HOME },
     );
     box.sh(`git checkout -qb side ${kept}`);
     const side = box.commit("untouched", as("sam@x"));
-    box.sh("git checkout -q main; git merge -q --no-ff -m merge side; git branch other");
+    box.sh(`
+      git checkout -q main
+      git merge -q --no-ff -m merge side
+      git branch other`);
     const tip = box.commit("applied", as("sam@x", "home@example.com"));
-    box.sh("echo staged > file; git add file; echo dirty > file");
+    box.sh(`
+      echo staged > file
+      git add file
+      echo dirty > file`);
     const raw = () =>
       box.sh("git rev-list --topo-order origin/main.. | git cat-file --batch > ~/raw") +
       box.read("raw", "latin1").replace(/^(parent \w+|\w+ commit \d+)$/gm, "");
@@ -87,12 +96,18 @@ test.for(["sha1", "sha256"])(
     expect(raw()).toBe(rawBefore.replaceAll("home@example.com", "corp@x"));
     expect(state()).toEqual(stateBefore);
     expect(
-      box.sh(
-        "git fsck --no-dangling; git rev-parse HEAD~3 HEAD^^2; git for-each-ref --format='%(objectname)' refs/gitguard",
-      ),
+      box.sh(`
+        git fsck --no-dangling
+        git rev-parse HEAD~3 HEAD^^2
+        git for-each-ref --format='%(objectname)' refs/gitguard`),
     ).toBe([kept, side, tip].join("\n"));
     expect(box.json("audit origin/main..").commits).toEqual([]);
-    expect(box.sh("gitguard undo >/dev/null; git rev-parse HEAD; git for-each-ref refs/gitguard")).toBe(tip);
+    expect(
+      box.sh(`
+      gitguard undo >/dev/null
+      git rev-parse HEAD
+      git for-each-ref refs/gitguard`),
+    ).toBe(tip);
   },
 );
 
@@ -128,8 +143,12 @@ test("a signed commit is signed again with the profile's key, or the repair refu
   needsGit(context, "sshSigning");
   needsTool(context, "ssh-keygen");
   const box = underProfile();
-  box.sh(`for k in home corp; do ssh-keygen -q -t ed25519 -N '' -f ~/$k; done; echo "corp@x $(cat ~/corp.pub)" > ~/signers
-    git config --global gpg.format ssh; git config --global user.signingKey ~/home; git config gpg.ssh.allowedSignersFile ~/signers`);
+  box.sh(`
+    for k in home corp; do ssh-keygen -q -t ed25519 -N '' -f ~/$k; done
+    echo "corp@x $(cat ~/corp.pub)" > ~/signers
+    git config --global gpg.format ssh
+    git config --global user.signingKey ~/home
+    git config gpg.ssh.allowedSignersFile ~/signers`);
   box.commit("unsigned", HOME);
   box.sh("git commit -q --allow-empty -S -m signed --date '1970-01-02 00:00:00 -0330'", { env: HOME });
   expect(box.run(FIX)).toMatchObject({ code: 2, stderr: expect.stringContaining("no key to sign it again") });

@@ -4,7 +4,11 @@ import { AS_HOME, COMMIT, underWork, WORK, WRONG } from "../support/scenes.ts";
 
 const FIX = "gitguard audit --fix --published --yes";
 const pullRequest = () =>
-  underWork(`git checkout -qb f; ${WRONG} wrong; ${COMMIT} right; ${AS_HOME} push -qu origin f`);
+  underWork(`
+    git checkout -qb f
+    ${WRONG} wrong
+    ${COMMIT} right
+    ${AS_HOME} push -qu origin f`);
 
 test("a wrong email on my own pushed branch is mended, and the guard passes the printed push", () => {
   const box = pullRequest();

@@ -8,9 +8,11 @@ const URL = "file://$HOME/origin.git";
 
 /** A second clone, ~/work/two, of a remote whose last two commits are wrong. */
 function cloned(flags, script = ":") {
-  const box = underWork(
-    `${WRONG} old; git tag v1; ${AS_HOME} push -q origin main v1; git clone -q ${flags} ${URL} ~/work/two 2>/dev/null`,
-  ).cd("work/two");
+  const box = underWork(`
+    ${WRONG} old
+    git tag v1
+    ${AS_HOME} push -q origin main v1
+    git clone -q ${flags} ${URL} ~/work/two 2>/dev/null`).cd("work/two");
   box.prepare("gitguard install-hook").sh(script);
   return box;
 }
@@ -18,7 +20,12 @@ function cloned(flags, script = ":") {
 function expectUntouched(box) {
   const refs = box.sh("git for-each-ref");
   expect([box.run(FIX).code, box.run(`${FIX} --offline`).code]).toEqual([1, 1]);
-  expect(box.sh("git fsck --no-dangling; git log >/dev/null; git for-each-ref")).toBe(refs);
+  expect(
+    box.sh(`
+    git fsck --no-dangling
+    git log >/dev/null
+    git for-each-ref`),
+  ).toBe(refs);
 }
 
 describe("nothing is rewritten that may have left this repository", () => {
@@ -87,7 +94,10 @@ describe("a pruned ref casts no doubt on", () => {
   });
 
   test("the push guard, whose remedy then works", () => {
-    const box = underWork(`git checkout -qb f; ${WRONG} new; ${PRUNE.replace("main:", "origin/main:refs/heads/")}`);
+    const box = underWork(`
+      git checkout -qb f
+      ${WRONG} new
+      ${PRUNE.replace("main:", "origin/main:refs/heads/")}`);
     tryRemedies(box, "git push origin f", "push blocked");
   });
 });
@@ -142,19 +152,26 @@ test.for(["", "git remote add origin ~/origin.git;", "rm -r .git/logs;"])(
   "a new repository that was never pushed is fixed in full (%s)",
   (script) => {
     const box = underWork().repo("work/new");
-    expect(box.sh(`${WRONG} one; ${WRONG} two; ${script} ${FIX} >/dev/null; git log --format=%ae`)).toBe(
-      `${WORK}\n${WORK}`,
-    );
+    expect(
+      box.sh(`
+      ${WRONG} one
+      ${WRONG} two
+      ${script} ${FIX} >/dev/null
+      git log --format=%ae`),
+    ).toBe(`${WORK}\n${WORK}`);
   },
 );
 
 test("a hook never fetches in a partial clone", () => {
-  const box = underWork(
-    `git -C ~/origin.git config uploadpack.allowFilter true; git clone -q --filter=blob:none ${URL} ~/work/two; ${COMMIT} theirs; git push -q`,
-  ).cd("work/two");
-  box.sh(
-    `gitguard install-hook; ${COMMIT} mine; git config remote.origin.uploadpack 'touch ~/fetched; git-upload-pack'`,
-  );
+  const box = underWork(`
+    git -C ~/origin.git config uploadpack.allowFilter true
+    git clone -q --filter=blob:none ${URL} ~/work/two
+    ${COMMIT} theirs
+    git push -q`).cd("work/two");
+  box.sh(`
+    gitguard install-hook
+    ${COMMIT} mine
+    git config remote.origin.uploadpack 'touch ~/fetched; git-upload-pack'`);
   const input = `refs/heads/main ${box.sh("git rev-parse HEAD")} refs/heads/main ${box.remoteRefs().main}\n`;
   expect(box.run(`.git/hooks/pre-push origin ${URL}`, { input }).stderr).toContain("you have not fetched");
   expect(box.exists("fetched")).toBe(false);
@@ -209,9 +226,11 @@ describe("a fix is complete", () => {
     const message = (who) =>
       `fix\n\nSigned-off-by: ${own} is in the body.  \n\nCo-authored-by: ${sam}\nco-authored-by:  ${who}\nSigned-off-by: ${who}\n`;
     const box = underWork().write("message", message(own));
-    box.sh(
-      `${AS_HOME} commit -q --allow-empty --cleanup=verbatim -F ~/message; git notes add -m reviewed; ${COMMIT} later; git notes --ref ci add -m green`,
-    );
+    box.sh(`
+      ${AS_HOME} commit -q --allow-empty --cleanup=verbatim -F ~/message
+      git notes add -m reviewed
+      ${COMMIT} later
+      git notes --ref ci add -m green`);
     const notes = box.sh("git for-each-ref refs/notes");
     expect(said(box, FIX)).toMatchInlineSnapshot(`
       "<hash>  unpushed  home@example.com  fix
@@ -245,16 +264,27 @@ describe("it refuses", () => {
   test("during a cherry-pick, with reftable", (context) => {
     needsGit(context, "reftable");
     const box = underWork(
-      `git checkout -qb side; echo 1 > f; git add f; ${COMMIT} side; git checkout -q main; echo 2 > f; git add f; ${WRONG} wrong; git cherry-pick side || :`,
+      `
+      git checkout -qb side
+      echo 1 > f
+      git add f
+      ${COMMIT} side
+      git checkout -q main
+      echo 2 > f
+      git add f
+      ${WRONG} wrong
+      git cherry-pick side || :`,
       "--ref-format=reftable",
     );
     expect(box.run(FIX)).toMatchObject({ code: 2, stderr: expect.stringContaining("cherry-pick is under way") });
   });
 
   test("a branch that another worktree is rebasing", () => {
-    const box = underWork(
-      `git worktree add -q -b x ~/wt; cd ~/wt; ${WRONG} wrong; git rebase --exec false origin/main || :`,
-    );
+    const box = underWork(`
+      git worktree add -q -b x ~/wt
+      cd ~/wt
+      ${WRONG} wrong
+      git rebase --exec false origin/main || :`);
     expect(said(box, `${FIX} --ref x`)).toMatchInlineSnapshot(
       `"gitguard: nothing was rewritten: a rebase is under way. Finish or abort it first."`,
     );
@@ -262,15 +292,24 @@ describe("it refuses", () => {
 
   test("below the merge of a signed tag", (context) => {
     needsGit(context, "sshSigning");
-    const box =
-      underWork(`ssh-keygen -q -t ed25519 -N '' -f ~/key; ${WRONG} wrong; git checkout -qb side; ${COMMIT} side
-      git -c user.email=sam@x -c gpg.format=ssh -c user.signingKey=$HOME/key tag -sm theirs v1; git checkout -q main; git merge -q --no-ff -m merge v1`);
+    const box = underWork(`
+        ssh-keygen -q -t ed25519 -N '' -f ~/key
+        ${WRONG} wrong
+        git checkout -qb side
+        ${COMMIT} side
+        git -c user.email=sam@x -c gpg.format=ssh -c user.signingKey=$HOME/key tag -sm theirs v1
+        git checkout -q main
+        git merge -q --no-ff -m merge v1`);
     expect(box.run(FIX)).toMatchObject({ code: 2, stderr: expect.stringContaining("merges a signed tag") });
   });
 });
 
 describe("undo of a fix", () => {
-  const fixed = (script) => underWork(`${WRONG} wrong; ${FIX}; ${script}`);
+  const fixed = (script) =>
+    underWork(`
+    ${WRONG} wrong
+    ${FIX}
+    ${script}`);
 
   test("refuses during a rebase", () => {
     expect(said(fixed("git rebase --exec false origin/main || :"), "gitguard undo --yes")).toMatchInlineSnapshot(

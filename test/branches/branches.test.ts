@@ -12,11 +12,19 @@ const statesIn = (box) => Object.fromEntries(box.json("branches").branches.map((
 
 const busy = () =>
   new Sandbox().clone().prepare(`
-    ${topic("login", "l1", "l2")}; ${topic("search", "s1", "s2")}; ${topic("spike", "k1")}; ${topic("parser", "p1")}
+    ${topic("login", "l1", "l2")}
+    ${topic("search", "s1", "s2")}
+    ${topic("spike", "k1")}
+    ${topic("parser", "p1")}
     git push -qu origin login search spike parser
-    ${squash("login")}; ${squash("search")}; git push -q origin main :login :spike
-    git checkout -q search; ${add("s3")}
-    git branch fresh main; git checkout -q parser; git fetch -q`);
+    ${squash("login")}
+    ${squash("search")}
+    git push -q origin main :login :spike
+    git checkout -q search
+    ${add("s3")}
+    git branch fresh main
+    git checkout -q parser
+    git fetch -q`);
 
 test("each branch has its state, and where its work is", () => {
   expect(said(busy(), "gitguard branches")).toMatchInlineSnapshot(`
@@ -51,7 +59,11 @@ test.for([
   ],
 ])("--prune leaves a merged branch that is %s", ([, steps]) => {
   const box = new Sandbox().clone();
-  box.sh(`${topic("t", "a", "b")}; ${merge("t")}; git push -q; ${steps}`);
+  box.sh(`
+    ${topic("t", "a", "b")}
+    ${merge("t")}
+    git push -q
+    ${steps}`);
   expect(box.sh("gitguard branches --prune --yes")).toContain("t is merged, but stays");
   box.sh("git rev-parse --verify t");
 });
@@ -60,8 +72,10 @@ test.for(["--depth 1 --no-single-branch", "--filter=blob:none"])(
   "a clone with %s says unknown, and fetches nothing",
   (flags) => {
     const box = busy();
-    box.sh(`git -C ~/origin.git config uploadpack.allowFilter true; git clone -q ${flags} file://$HOME/origin.git ~/c
-    git -C ~/c branch -q search origin/search`);
+    box.sh(`
+      git -C ~/origin.git config uploadpack.allowFilter true
+      git clone -q ${flags} file://$HOME/origin.git ~/c
+      git -C ~/c branch -q search origin/search`);
     const before = box.snapshot("c");
     expect(statesIn(box.cd("c")).search).toBe("unknown");
     expect(box.snapshot("c")).toEqual(before);

@@ -55,7 +55,10 @@ test("for a read-only config, the printed lines do the job", () => {
 
 test("Git's lock is waited for, and an edit made under it is kept", () => {
   const box = new Sandbox().write(".gitconfig.lock", `${HOME_CONFIG}[core]\n\teditor = ed\n`);
-  box.sh(`${ADD} & until [ -e .gitconfig.gitguard-new ]; do sleep 0.02; done; mv .gitconfig.lock .gitconfig; wait $!`);
+  box.sh(`
+    ${ADD} & until [ -e .gitconfig.gitguard-new ]; do sleep 0.02; done
+    mv .gitconfig.lock .gitconfig
+    wait $!`);
   expect(box.repo("work/r").sh("git config core.editor; git config user.email")).toBe("ed\ncorp@x");
 });
 

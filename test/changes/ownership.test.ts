@@ -6,11 +6,16 @@ import { WRONG } from "../support/scenes.ts";
 test("under sudo -E, all that is written belongs to the user", (context) => {
   needsRoot(context);
   const box = new Sandbox().clone();
-  box.sh(`${WRONG} wrong; chown -R 1234:1234 ${box.root}; chmod 755 ${box.root}`);
+  box.sh(`
+    ${WRONG} wrong
+    chown -R 1234:1234 ${box.root}
+    chmod 755 ${box.root}`);
   box.env.SUDO_UID = "1234";
-  box.sh(
-    "gitguard profile add work ~/work --email work@x; gitguard install-hook; gitguard install-hook --global; gitguard audit --fix --yes",
-  );
+  box.sh(`
+    gitguard profile add work ~/work --email work@x
+    gitguard install-hook
+    gitguard install-hook --global
+    gitguard audit --fix --yes`);
   expect(box.sh("find ~ ! -user 1234 -o ! -group 1234")).toBe("");
 });
 

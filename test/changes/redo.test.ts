@@ -26,7 +26,10 @@ test("a preview only names gitguard's scripts", () => {
 
 test("it does not delete a branch that is checked out", () => {
   const box = new Sandbox().repo("r");
-  box.sh(`${COMMIT} a; ${COMMIT} b; git reset -q --hard HEAD~`);
+  box.sh(`
+    ${COMMIT} a
+    ${COMMIT} b
+    git reset -q --hard HEAD~`);
   const { branch } = box.json(`recover ${box.json("recover").events[0].id}`);
   expect(box.run(`git switch -q ${branch}; gitguard undo`).stderr).toContain("is checked out");
 });

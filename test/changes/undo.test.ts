@@ -27,16 +27,20 @@ test.for([
 
 test("undo keeps what Git wrote since", () => {
   const box = new Sandbox();
-  box.sh("gitguard profile add corp work --email c@x; git config --global core.editor ed; gitguard undo");
+  box.sh(`
+    gitguard profile add corp work --email c@x
+    git config --global core.editor ed
+    gitguard undo`);
   expect(box.read(".gitconfig")).toBe(`${HOME_CONFIG}[core]\n\teditor = ed\n`);
   expect(box.exists(".config")).toBe(false);
 });
 
 test("undo refuses to overwrite a later edit, and that change can be passed over", () => {
   const box = new Sandbox();
-  box.sh(
-    "gitguard allow --global a o/b; gitguard tracking off --global; git config --global branch.autoSetupMerge always",
-  );
+  box.sh(`
+    gitguard allow --global a o/b
+    gitguard tracking off --global
+    git config --global branch.autoSetupMerge always`);
   const edited = box.snapshot();
   const { code, stderr } = box.run("gitguard undo");
   expect(code).toBe(2);
@@ -62,7 +66,10 @@ test("a version 1 journal opens", () => {
     `${JOURNAL}/0000000007.json`,
     readFileSync(`${CHECKOUT}/fixtures/stored/journal-v1.json`, "utf8").replaceAll("@HOME@", box.home),
   );
-  box.sh("mkdir made; ln -s x made/link; gitguard undo");
+  box.sh(`
+    mkdir made
+    ln -s x made/link
+    gitguard undo`);
   expect([box.read(".gitconfig"), box.exists("made")]).toEqual(["[user]\n", false]);
 });
 

@@ -54,8 +54,13 @@ describe.for(["gitguard doctor", "gitguard doctor --verify"])("%s, and its first
     const box = livedIn();
     await startAgent(box);
     box.write(".ssh/config", `Host *\n  IdentityAgent "${box.env.SSH_AUTH_SOCK}"\n`);
-    box.sh(`ssh-keygen -q -t ed25519 -N '' -f ~/key; ssh-add -q ~/key; rm ~/key
-      git config gpg.format ssh; git config user.signingKey ~/key.pub; git config commit.gpgSign true`);
+    box.sh(`
+      ssh-keygen -q -t ed25519 -N '' -f ~/key
+      ssh-add -q ~/key
+      rm ~/key
+      git config gpg.format ssh
+      git config user.signingKey ~/key.pub
+      git config commit.gpgSign true`);
     box.env.SSH_AUTH_SOCK = undefined;
     const text = diagnosis(box, command);
     expect(text).toContain("Git's signing reads only SSH_AUTH_SOCK");
@@ -76,8 +81,11 @@ test("Cancel in the pinentry window is no fault", (context) => {
   const answers =
     'while read -r line; do case $line in GETPIN) echo "ERR 83886179 Cancelled" ;; *) echo OK ;; esac; done';
   box.write("pinentry", `#!/bin/sh\necho OK\n${answers}\n`, 0o755);
-  box.sh(`gpg -q --batch --pinentry-mode loopback --passphrase x --quick-gen-key 'Ada Park <home@example.com>' ed25519 sign
-    echo pinentry-program ~/pinentry >~/.gnupg/gpg-agent.conf; gpgconf --kill all; git config commit.gpgSign true`);
+  box.sh(`
+    gpg -q --batch --pinentry-mode loopback --passphrase x --quick-gen-key 'Ada Park <home@example.com>' ed25519 sign
+    echo pinentry-program ~/pinentry >~/.gnupg/gpg-agent.conf
+    gpgconf --kill all
+    git config commit.gpgSign true`);
   expect(diagnosis(box)).toMatch(/^not-tried +sign +the question for the passphrase was cancelled/m);
 });
 
@@ -113,8 +121,11 @@ describe("a config hook", () => {
   test("of ours is said to be ignored by a Git that is too old for it", (context) => {
     needsOlderGit(context, "configHooks");
     const box = new Sandbox().clone();
-    box.sh(`gitguard install-hook; rm .git/hooks/pre-push
-      git config hook.gitguard-pre-push.event pre-push; git config hook.gitguard-pre-push.command true`);
+    box.sh(`
+      gitguard install-hook
+      rm .git/hooks/pre-push
+      git config hook.gitguard-pre-push.event pre-push
+      git config hook.gitguard-pre-push.command true`);
     const { stdout } = box.run("gitguard doctor");
     expect(stdout).toContain("The pre-push guard will not run: this Git ignores config hooks");
     expectFirstCureWorks(box, stdout);
@@ -181,7 +192,12 @@ test("all the folders that root has left in .git are given back by one command",
   needsRoot(context);
   needsTool(context, "setpriv");
   const box = new Sandbox().clone();
-  box.sh(`chmod 755 ${box.root}; chown -R 1234:1234 ~; cd .git/objects; mkdir -p 00 01 02; chown 0 00 01 02`);
+  box.sh(`
+    chmod 755 ${box.root}
+    chown -R 1234:1234 ~
+    cd .git/objects
+    mkdir -p 00 01 02
+    chown 0 00 01 02`);
   const doctor = "setpriv --reuid 1234 --regid 1234 --clear-groups gitguard doctor";
   const { stdout } = box.run(doctor);
   expect(stdout).toContain("objects/00 and 2 more places");
@@ -200,8 +216,11 @@ test.for([
 
 test("the messages about what ssh cannot load", () => {
   const box = livedIn().write(".ssh/config", "Host *\n  UseKeychain yes\n");
-  box.sh(`ssh-keygen -q -t ed25519 -N '' -f ~/key; chmod 660 ~/key
-    git remote set-url origin git@forge.invalid:r; git config core.sshCommand 'ssh -i ~/key -o IdentitiesOnly=yes'`);
+  box.sh(`
+    ssh-keygen -q -t ed25519 -N '' -f ~/key
+    chmod 660 ~/key
+    git remote set-url origin git@forge.invalid:r
+    git config core.sshCommand 'ssh -i ~/key -o IdentitiesOnly=yes'`);
   expect(said(box, "gitguard doctor")).toMatchInlineSnapshot(`
     "Ada Park <home@example.com>
 

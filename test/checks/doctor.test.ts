@@ -66,7 +66,10 @@ test.for([
   ["mkdir .git/elsewhere; git config core.hooksPath .git/elsewhere", "hook-shadowed"],
 ])("after `%s` it reports %s, and fixes it", ([script, id]) => {
   const box = new Sandbox().clone();
-  box.sh(`gitguard install-hook; gitguard doctor; ${script}`);
+  box.sh(`
+    gitguard install-hook
+    gitguard doctor
+    ${script}`);
   expect(box.findingIds("doctor")).toEqual([id]);
   expect(box.run("gitguard doctor --fix --yes; git push origin main:other").stderr).toContain("push blocked");
 });

@@ -96,7 +96,10 @@ describe("includes", () => {
 
   test("from a worktree, and from outside", () => {
     const box = withConfig(HOME_CONFIG + RULE).repo("other");
-    box.sh(`${COMMIT} x; git worktree add -q ~/work/wt; gitguard install-hook`);
+    box.sh(`
+      ${COMMIT} x
+      git worktree add -q ~/work/wt
+      gitguard install-hook`);
     expect(diagnosis(box.cd("work/wt"), "include-worktree")).toMatchInlineSnapshot(`
       "warning  include-worktree  ~/.gitconfig:4
         includeIf "gitdir:~/work/" does not apply: Git matches this work tree's Git folder, ~/other/.git/worktrees/wt, which lies elsewhere.
@@ -589,7 +592,13 @@ describe("pushes", () => {
     box.cd("work/c").sh("gitguard install-hook; git switch -qc topic");
     expect(box.json("doctor")).toMatchObject({ code: 0, findings: [{ id: "upstream-not-fetched" }] });
     box.sh("git push -qu origin topic; ! git rev-parse @{upstream}");
-    const after = { "Fetch it too": () => box.sh("git rev-parse @{upstream}; git push -q origin :topic; git fetch") };
+    const after = {
+      "Fetch it too": () =>
+        box.sh(`
+      git rev-parse @{upstream}
+      git push -q origin :topic
+      git fetch`),
+    };
     expect(diagnosis(box, "upstream-not-fetched", { after })).toMatchInlineSnapshot(`
       "warning  upstream-not-fetched  ~/work/c/.git/config:8
         topic can have no upstream, because remote.origin.fetch does not cover topic. "git status" will not compare it, and --force-with-lease will fail.

@@ -30,7 +30,9 @@ describe("what is not there is named, with its line", () => {
   });
 
   test("and a cure that keeps the other helpers", () => {
-    const box = underRule(`${OVER_HTTPS}; git config --global credential.helper store
+    const box = underRule(`
+      ${OVER_HTTPS}
+      git config --global credential.helper store
       git config --global --add credential.helper manager-core`);
     const after = {
       "Remove that setting": () => expect(box.sh("git config --get-all credential.helper")).toBe("store"),

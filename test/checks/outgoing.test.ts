@@ -8,9 +8,15 @@ const guarded = () => new Sandbox().clone().prepare("gitguard install-hook");
 describe("an outgoing commit that is not signed", () => {
   function signing(context) {
     needsGit(context, "sshSigning");
-    return guarded().prepare(`ssh-keygen -q -t ed25519 -N '' -C '' -f ~/key; echo "home@example.com $(cat ~/key.pub)" >~/signers
-      git config gpg.format ssh; git config user.signingKey ~/key; git config gpg.ssh.allowedSignersFile ~/signers
-      ${COMMIT} early; git config commit.gpgSign true; ${COMMIT} late`);
+    return guarded().prepare(`
+      ssh-keygen -q -t ed25519 -N '' -C '' -f ~/key
+      echo "home@example.com $(cat ~/key.pub)" >~/signers
+      git config gpg.format ssh
+      git config user.signingKey ~/key
+      git config gpg.ssh.allowedSignersFile ~/signers
+      ${COMMIT} early
+      git config commit.gpgSign true
+      ${COMMIT} late`);
   }
   const signatures = (box) => box.sh("git log --format='%s %G?'").split("\n");
 
@@ -62,7 +68,10 @@ describe("an email that is one letter off", () => {
 
 test.for(["doctor", "whereto"])("%s names a branch that shares its name with a tag", (command) => {
   const box = guarded();
-  box.sh(`git tag x; git checkout -qb x; ${COMMIT} work`);
+  box.sh(`
+    git tag x
+    git checkout -qb x
+    ${COMMIT} work`);
   expect(box.run("git push origin x").stderr).toContain("matches more than one");
   const after = { "If the tag was never pushed, rename it": () => box.sh("git push origin x; git rev-parse x-tag") };
   expect(tryRemedies(box, `gitguard ${command}`, "name-ambiguous", { after })).toContain(
@@ -73,8 +82,13 @@ test.for(["doctor", "whereto"])("%s names a branch that shares its name with a t
 test("the messages", (context) => {
   needsGit(context, "sshSigning");
   const box = guarded();
-  box.sh(`git config --global user.email home@exmaple.com; git tag main; ${COMMIT} early
-    git config gpg.format ssh; git config commit.gpgSign true; git config gpg.ssh.defaultKeyCommand true`);
+  box.sh(`
+    git config --global user.email home@exmaple.com
+    git tag main
+    ${COMMIT} early
+    git config gpg.format ssh
+    git config commit.gpgSign true
+    git config gpg.ssh.defaultKeyCommand true`);
   expect(said(box, "gitguard doctor")).toMatchInlineSnapshot(`
     "Ada Park <home@exmaple.com>
 
@@ -99,7 +113,11 @@ test("the messages", (context) => {
 test("the push by the full name does not follow an upstream of another name", () => {
   const box = new Sandbox().clone();
   const before = box.remoteRefs();
-  box.sh(`git config push.default upstream; git checkout -qb x origin/dev; git tag x; ${COMMIT} work`);
+  box.sh(`
+    git config push.default upstream
+    git checkout -qb x origin/dev
+    git tag x
+    ${COMMIT} work`);
   box.sh(offered(box.run("gitguard doctor").stdout, "Push the branch by its full name"));
   expect(box.remoteRefs()).toEqual({ ...before, x: box.sh("git rev-parse HEAD") });
 });

@@ -136,13 +136,19 @@ function reached(box) {
 
 test("after an unattended run, a plain push reaches nothing new but the branch's own work", NO_TIMEOUT, () => {
   const box = new Sandbox().clone();
-  box.sh(`${addRemote("fork")}; ${addRemote("upstream")}; rm -f ~/*.git/hooks/*`);
+  box.sh(`
+    ${addRemote("fork")}
+    ${addRemote("upstream")}
+    rm -f ~/*.git/hooks/*`);
   const startAgain = box.save();
   let repaired = 0;
   const property = fc.property(cases, (given) => {
     startAgain();
-    box.sh(`git branch -qu ${given.mainTracks}/main; ${given.branches.map(makeBranch).join("\n")}
-      git config --global push.default ${given.mode}; ${given.settings.map((setting) => `git config ${setting}`).join(";")}`);
+    box.sh(`
+      git branch -qu ${given.mainTracks}/main
+      ${given.branches.map(makeBranch).join("\n")}
+      git config --global push.default ${given.mode}
+      ${given.settings.map((setting) => `git config ${setting}`).join(";")}`);
     const ownWork = given.branches.map(({ pushedTo }, i) => `b${i} ${pushedTo}/b${i}`);
     const before = reached(box);
     const upstreams = box.sh("git config --get-regexp ^branch");

@@ -6,7 +6,11 @@ const WHOAMI = "node cli/bin/gitguard.js whoami --short";
 
 function withOwnCopy() {
   const box = new Sandbox();
-  box.sh(`mkdir -p cli/dist; cp -R ${PACKAGE}/bin cli; cp ${PACKAGE}/dist/*.cjs cli/dist; ${WHOAMI}`);
+  box.sh(`
+    mkdir -p cli/dist
+    cp -R ${PACKAGE}/bin cli
+    cp ${PACKAGE}/dist/*.cjs cli/dist
+    ${WHOAMI}`);
   const [name] = readdirSync(box.path("cli/dist/cache"));
   return { box, file: `cli/dist/cache/${name}` };
 }
@@ -50,9 +54,13 @@ test("a cache of other code of the same length is not used", () => {
 test("root writes no cache into a package that a user owns, and has to be able to upgrade", (context) => {
   needsRoot(context);
   const { box } = withOwnCopy();
-  expect(box.sh(`rm -r cli/dist/cache; chown -R 65534 cli; ${WHOAMI}; find cli ! -user 65534`)).toBe(
-    "home@example.com",
-  );
+  expect(
+    box.sh(`
+    rm -r cli/dist/cache
+    chown -R 65534 cli
+    ${WHOAMI}
+    find cli ! -user 65534`),
+  ).toBe("home@example.com");
 });
 
 test("a cache that cannot be written is done without", () => {

@@ -49,7 +49,13 @@ test("it runs in a deleted folder only with an absolute -C", () => {
     code: 2,
     stderr: expect.stringContaining("no longer exists"),
   });
-  expect(box.sh("mkdir x; cd x; rmdir ../x; gitguard -C ~ whoami --short")).toBe("home@example.com");
+  expect(
+    box.sh(`
+    mkdir x
+    cd x
+    rmdir ../x
+    gitguard -C ~ whoami --short`),
+  ).toBe("home@example.com");
 });
 
 test("`git guard` works, and sees git -c", () => {

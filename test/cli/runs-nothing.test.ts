@@ -46,9 +46,15 @@ function accepted(box, keys, spy) {
 
 /** Gives a spy to every setting that this Git documents and accepts a path for, and to every hook. */
 function spiedOn(script = ":") {
-  const box =
-    underWork(`git clone -q --bare ~/origin.git ~/lib.git; git -c protocol.file.allow=always submodule -q add ~/lib.git mod
-    git commit -qm module; git push -q; (cd mod; ${WRONG} wrong); ${WRONG} wrong; git notes add -m note; ${script}`);
+  const box = underWork(`
+      git clone -q --bare ~/origin.git ~/lib.git
+      git -c protocol.file.allow=always submodule -q add ~/lib.git mod
+      git commit -qm module
+      git push -q
+      (cd mod; ${WRONG} wrong)
+      ${WRONG} wrong
+      git notes add -m note
+      ${script}`);
   const keys = box
     .sh("git help --config")
     .split("\n")
@@ -110,12 +116,14 @@ test("without --verify, no command starts a program that the repository names", 
 
 test("commits are signed again by the user's program, and not by the repository's", (context) => {
   needsGit(context, "sshSigning");
-  const box = underWork(
-    `ssh-keygen -q -t ed25519 -N '' -f ~/key; gitguard profile edit work --signing-key ~/key; ${WRONG} wrong`,
-  );
+  const box = underWork(`
+    ssh-keygen -q -t ed25519 -N '' -f ~/key
+    gitguard profile edit work --signing-key ~/key
+    ${WRONG} wrong`);
   box.write("../spies/spy", SPY, 0o755).write("mine", '#!/bin/sh\ntouch ~/signed\nexec ssh-keygen "$@"\n', 0o755);
-  box.sh(
-    "git config --global gpg.ssh.program ~/mine; git config gpg.ssh.program ~/../spies/spy; gitguard audit --fix --yes",
-  );
+  box.sh(`
+    git config --global gpg.ssh.program ~/mine
+    git config gpg.ssh.program ~/../spies/spy
+    gitguard audit --fix --yes`);
   expect([ran(box), box.exists("signed")]).toEqual(["", true]);
 });

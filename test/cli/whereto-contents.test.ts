@@ -27,7 +27,10 @@ test("a new branch shows the stray commits that it carries from main", () => {
 
 test("after a rebase it says so, and the lease that it offers passes the guard", () => {
   const box = withSam();
-  box.sh(`${mainGains(add("news"))}; git fetch -q; git rebase -q origin/main`);
+  box.sh(`
+    ${mainGains(add("news"))}
+    git fetch -q
+    git rebase -q origin/main`);
   const { stdout } = box.run("gitguard whereto");
   expect(stdout).toContain("Git rejects it: you rewrote pushed commits");
   expect(contents(box)).toMatchInlineSnapshot(`
@@ -63,7 +66,10 @@ test.for([
 
 test("a tag that would land without its branch is named, and the offered push keeps it back", () => {
   const box = withSam().write("origin.git/hooks/update", '#!/bin/sh\n[ "$1" != refs/heads/f ]\n', 0o755);
-  box.sh(`git config push.followTags true; ${add("three")}; git tag -am release v2.0.0`);
+  box.sh(`
+    git config push.followTags true
+    ${add("three")}
+    git tag -am release v2.0.0`);
   expect(contents(box)).toMatchInlineSnapshot(`
     "It sends 1 commit to origin/f:
       <hash> three

@@ -64,9 +64,11 @@ test("a push that Git would refuse", () => {
 });
 
 test("matching branches, through a rewritten URL whose password is hidden", () => {
-  const box = underWork(
-    `git branch dev origin/dev; ${COMMIT} x; git config push.default matching; git config url.git://ada:secret@h.invalid/.pushInsteadOf ~/`,
-  );
+  const box = underWork(`
+    git branch dev origin/dev
+    ${COMMIT} x
+    git config push.default matching
+    git config url.git://ada:secret@h.invalid/.pushInsteadOf ~/`);
   expect(said(box, "gitguard whereto")).toMatchInlineSnapshot(`
     "dev -> origin/dev   git://ada:***@h.invalid/origin.git   up to date
     main -> origin/main
@@ -138,9 +140,11 @@ test.for([
 
 test("a group of remotes is one exactly where Git takes it for one", () => {
   const box = new Sandbox().clone();
-  box.sh(
-    "git init -q --bare ~/b.git; git remote add b ~/b.git; git config remotes.all 'origin b'; git config push.default current",
-  );
+  box.sh(`
+    git init -q --bare ~/b.git
+    git remote add b ~/b.git
+    git config remotes.all 'origin b'
+    git config push.default current`);
   box.commit();
   const { code, group = [] } = box.json("whereto all");
   const { stdout, code: real } = box.run("git push --porcelain all");

@@ -10,7 +10,10 @@ const BRANCH = "feature/cafe\u0301-with-a-rather-long-name-for-ticket-1234";
 function troubled() {
   const box = new Sandbox(`${HOME_CONFIG}[push]\n\tdefault = upstream\n${include("gitdir:~/Work/")}`).clone();
   box.write("w.inc", "[user]\n\temail = work@example.com\n");
-  box.prepare(`git checkout -qb ${BRANCH} origin/dev; git commit -q --allow-empty -m x; gitguard install-hook`);
+  box.prepare(`
+    git checkout -qb ${BRANCH} origin/dev
+    git commit -q --allow-empty -m x
+    gitguard install-hook`);
   return box;
 }
 

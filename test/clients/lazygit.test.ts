@@ -23,7 +23,10 @@ test("a blocked push shows its first line and its first cure", async (context) =
 });
 
 test("a blocked commit shows its first line and its first cure in the command log", async (context) => {
-  const box = underWork("git config user.email home@example.com; echo x >staged; git add staged");
+  const box = underWork(`
+    git config user.email home@example.com
+    echo x >staged
+    git add staged`);
   const { type, waitFor, screen } = await inLazygit(context, box);
   await waitFor("A  staged");
   type("c");

@@ -148,8 +148,12 @@ test("generated set-ups give Git's entries, scopes, origins and verdict", NO_TIM
     .repo("detached")
     .sh("git commit -q --allow-empty -m x; git checkout -q --detach");
   box.repo("work/r").sh(`
-    mkdir sub ~/dots; git commit -q --allow-empty -m x; git worktree add -q -b topic/x ~/trees/wt
-    git -c protocol.file.allow=always submodule -q add ~/detached mod; ln -s work ~/link; ln -s dots/b.inc ~/b-link.inc`);
+    mkdir sub ~/dots
+    git commit -q --allow-empty -m x
+    git worktree add -q -b topic/x ~/trees/wt
+    git -c protocol.file.allow=always submodule -q add ~/detached mod
+    ln -s work ~/link
+    ln -s dots/b.inc ~/b-link.inc`);
   const seen = { accepted: 0, rejected: 0, included: 0 };
   const setUps = fc.record({
     place: pick(...Object.keys(PLACES)),

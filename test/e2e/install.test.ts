@@ -14,7 +14,10 @@ const env = {
 
 test.for([10, 11])("npm %i installs the tarball, and a plain git URL", { timeout: 600_000 }, (major) => {
   const box = new Sandbox().clone().repo("source");
-  box.sh(`for file in ${SOURCE}; do cp -R "${CHECKOUT}/$file" .; done; git add .; git commit -qm source`);
+  box.sh(`
+    for file in ${SOURCE}; do cp -R "${CHECKOUT}/$file" .; done
+    git add .
+    git commit -qm source`);
   box.cd(".").sh(`npm install --prefix npm npm@${major}`, { env });
   const tarball = readdirSync(inject("prefix")).find((name) => name.endsWith(".tgz"));
   const sources = { packed: `${inject("prefix")}/${tarball}`, cloned: "git+file://$HOME/source" };

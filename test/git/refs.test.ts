@@ -16,8 +16,12 @@ test.for([
   ],
 ])("packed refs, %s, read as Git reads them", ([, change]) => {
   const box = new Sandbox().clone();
-  box.sh(`for name in a a-b a.b b/c b/d/e é z; do git branch $name; git tag -am t v$name; done; git pack-refs --all
-    git commit -q --allow-empty -m two; git branch -f a; git branch loose`);
+  box.sh(`
+    for name in a a-b a.b b/c b/d/e é z; do git branch $name; git tag -am t v$name; done
+    git pack-refs --all
+    git commit -q --allow-empty -m two
+    git branch -f a
+    git branch loose`);
   box.write("work/r/.git/packed-refs", change(box.read("work/r/.git/packed-refs")));
   const machine = box.machine();
   const open = () => openRefs(machine, resolve(machine).repository);

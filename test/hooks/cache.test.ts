@@ -24,13 +24,17 @@ test("setup writes it", () => {
 });
 
 test("each worktree has its own, and git -c is no way past it", () => {
-  const box = underRule(
-    `git config extensions.worktreeConfig true; git worktree add -q ~/wt dev 2>/dev/null; ${COMMIT} x`,
-  );
+  const box = underRule(`
+    git config extensions.worktreeConfig true
+    git worktree add -q ~/wt dev 2>/dev/null
+    ${COMMIT} x`);
   expect(box.run("git -c user.email=home@example.com commit --allow-empty -m x").stderr).toContain("commit blocked");
-  box.sh(
-    `${COMMIT} x; cd ~/wt; git config --worktree gitguard.expectedEmail other@x; git config --worktree user.email other@x; ${COMMIT} x`,
-  );
+  box.sh(`
+    ${COMMIT} x
+    cd ~/wt
+    git config --worktree gitguard.expectedEmail other@x
+    git config --worktree user.email other@x
+    ${COMMIT} x`);
   expect(box.nodeStarts(`${COMMIT} x; cd ~/wt; ${COMMIT} x`)).toEqual(quietly(0));
   expect(box.run("git -c user.email=other@x commit --allow-empty -m x").code).toBe(1);
 });
@@ -66,7 +70,10 @@ test("it holds no password", (context) => {
 });
 
 test.for(["uninstall-hook", "undo", "uninstall --yes"])("%s removes it", (command) => {
-  const box = underRule(`git worktree add -q ~/wt dev 2>/dev/null; cd ~/wt; ${COMMIT} x`);
+  const box = underRule(`
+    git worktree add -q ~/wt dev 2>/dev/null
+    cd ~/wt
+    ${COMMIT} x`);
   const count = () => box.sh("find ~ -name gitguard-cache | wc -l");
   expect(count()).toBe("2");
   box.sh(`gitguard ${command}`);
@@ -76,7 +83,10 @@ test.for(["uninstall-hook", "undo", "uninstall --yes"])("%s removes it", (comman
 test("one wrong commit among many is found, beside many settings", () => {
   const includes = Array.from({ length: 400 }, (_, i) => include(`gitdir:~/elsewhere/${i}/`)).join("");
   const box = underWork().append(".gitconfig", includes);
-  box.sh(`gitguard install-hook; ${WRONG} wrong; for i in $(seq 20); do ${COMMIT} $i --no-verify; done`);
+  box.sh(`
+    gitguard install-hook
+    ${WRONG} wrong
+    for i in $(seq 20); do ${COMMIT} $i --no-verify; done`);
   expect(box.run("git push -q").stderr).toContain("push blocked");
   expect(box.run("git -c gitguard.skip=true push -q")).toMatchObject({ code: 0, stderr: "" });
 });

@@ -28,9 +28,10 @@ describe("an existing hook", () => {
     [
       "that is a symlink to a tracked script",
       (box) =>
-        box
-          .write("work/r/team.sh", `#!/bin/sh\n${SH}`, 0o755)
-          .sh("git add team.sh; git commit -qm team; ln -s ../../team.sh .git/hooks/pre-push"),
+        box.write("work/r/team.sh", `#!/bin/sh\n${SH}`, 0o755).sh(`
+            git add team.sh
+            git commit -qm team
+            ln -s ../../team.sh .git/hooks/pre-push`),
     ],
   ])("%s keeps its name, folder, arguments, input and veto, and is restored", ([, create]) => {
     const box = onTopic().write("work/r/.git/hooks/helper", "HELPED=yes\n");
@@ -55,9 +56,11 @@ describe("an existing hook", () => {
 
   test("that was moved finds a later sibling after install-hook is run again", () => {
     const box = onTopic().write(HOOK, NODE, 0o755);
-    box.sh(
-      "gitguard install-hook; echo HELPED=late > .git/hooks/helper; gitguard install-hook; git push -q origin br-x",
-    );
+    box.sh(`
+      gitguard install-hook
+      echo HELPED=late > .git/hooks/helper
+      gitguard install-hook
+      git push -q origin br-x`);
     expect(box.read("seen")).toMatch(/^pre-push origin late/);
   });
 
@@ -66,7 +69,11 @@ describe("an existing hook", () => {
     const box = onTopic().write("work/r/.git/hooks/pre-commit", script, 0o755);
     box.sh("ln -s pre-commit .git/hooks/post-commit; ln -s pre-commit .git/hooks/pre-push");
     const original = box.snapshot("work/r/.git/hooks");
-    box.sh("gitguard install-hook; git commit -q --allow-empty -m x; git push -q origin br-x; gitguard uninstall-hook");
+    box.sh(`
+      gitguard install-hook
+      git commit -q --allow-empty -m x
+      git push -q origin br-x
+      gitguard uninstall-hook`);
     expect(box.read("seen")).toBe("pre-commit post-commit pre-push ");
     expect(box.snapshot("work/r/.git/hooks")).toEqual(original);
     expect(box.exists("work/r/.git/hooks.gitguard")).toBe(false);
@@ -74,15 +81,20 @@ describe("an existing hook", () => {
 
   test("that was switched off stays off", () => {
     const box = onTopic().write(HOOK, "#!/bin/sh\nexit 1\n", 0o644);
-    box.sh("gitguard install-hook; git push -q origin br-x; gitguard uninstall-hook");
+    box.sh(`
+      gitguard install-hook
+      git push -q origin br-x
+      gitguard uninstall-hook`);
     expect(box.mode(HOOK)).toBe(0o644);
   });
 
   test("lines appended to our own hook run with the input, and outlive us", () => {
     const box = onTopic();
-    box.sh(
-      "gitguard install-hook; echo 'cat > ~/seen' >> .git/hooks/pre-push; git push -q origin br-x; gitguard uninstall-hook",
-    );
+    box.sh(`
+      gitguard install-hook
+      echo 'cat > ~/seen' >> .git/hooks/pre-push
+      git push -q origin br-x
+      gitguard uninstall-hook`);
     expect(box.read("seen")).toContain("refs/heads/br-x");
     expect(box.read(HOOK)).toBe("#!/bin/sh\ncat > ~/seen\n");
   });
@@ -130,9 +142,10 @@ describe("the scripts", () => {
   test.for(["dash", "bash", "busybox"])("work in %s", (shell, context) => {
     needsTool(context, shell);
     const box = onTopic();
-    box.sh(
-      `gitguard profile add corp ~/work --email home@example.com; gitguard install-hook; ln -s ${toolPath(shell)} ~/sh`,
-    );
+    box.sh(`
+      gitguard profile add corp ~/work --email home@example.com
+      gitguard install-hook
+      ln -s ${toolPath(shell)} ~/sh`);
     for (const name of HOOK_NAMES)
       box.write(
         `work/r/.git/hooks/${name}`,
@@ -162,7 +175,12 @@ describe("the scripts", () => {
     const box = onTopic();
     const place = box.path("it's here");
     box.sh(
-      'mkdir "$P"; ln "$NODE" "$P/node" || cp "$NODE" "$P/node"; cp -R "$CLI" "$P/cli"; "$P/node" "$P/cli/bin/gitguard.js" install-hook; rm "$P/node"',
+      `
+      mkdir "$P"
+      ln "$NODE" "$P/node" || cp "$NODE" "$P/node"
+      cp -R "$CLI" "$P/cli"
+      "$P/node" "$P/cli/bin/gitguard.js" install-hook
+      rm "$P/node"`,
       { env: { P: place, NODE: process.execPath, CLI: PACKAGE } },
     );
     expect(hookFaults(box)).toEqual(["hook-node-missing"]);
@@ -189,28 +207,35 @@ describe("the scripts", () => {
 
 test("linked worktrees, submodules and a moved repository are guarded", () => {
   const box = onTopic();
-  box.sh(
-    "git checkout -q main; git worktree add -q ~/wt br-x; git -c protocol.file.allow=always submodule -q add ~/origin.git mod",
-  );
+  box.sh(`
+    git checkout -q main
+    git worktree add -q ~/wt br-x
+    git -c protocol.file.allow=always submodule -q add ~/origin.git mod`);
   box.cd("wt").sh("gitguard install-hook");
   expectGuarded(box);
   box.sh("mv ~/work ~/moved");
   expectGuarded(box.cd("moved/r"));
-  box.cd("moved/r/mod").sh("git checkout -qb br-x; git commit -q --allow-empty -m x; gitguard install-hook");
+  box.cd("moved/r/mod").sh(`
+    git checkout -qb br-x
+    git commit -q --allow-empty -m x
+    gitguard install-hook`);
   expectGuarded(box);
 });
 
 describe("core.hooksPath", () => {
   const tracked = (box) =>
-    box
-      .write("work/r/.githooks/pre-push", "#!/bin/sh\ncat > ~/seen\n", 0o755)
-      .sh("git add .; git commit -qm hooks; git config core.hooksPath .githooks");
+    box.write("work/r/.githooks/pre-push", "#!/bin/sh\ncat > ~/seen\n", 0o755).sh(`
+        git add .
+        git commit -qm hooks
+        git config core.hooksPath .githooks`);
   const common = (box) =>
     box.write("hooks/pre-push", "#!/bin/sh\ncat > ~/seen\n", 0o755).sh("git config --global core.hooksPath '~/hooks'");
   const linked = (box) =>
-    box
-      .write("work/r/.githooks/pre-push", "#!/bin/sh\ncat > ~/seen\n", 0o755)
-      .sh("git add .; git commit -qm hooks; rm -r .git/hooks; ln -s ../.githooks .git/hooks");
+    box.write("work/r/.githooks/pre-push", "#!/bin/sh\ncat > ~/seen\n", 0o755).sh(`
+        git add .
+        git commit -qm hooks
+        rm -r .git/hooks
+        ln -s ../.githooks .git/hooks`);
 
   test.for([
     ["tracked", tracked, "core.hooksPath", "--shared"],
@@ -265,7 +290,10 @@ describe("core.hooksPath", () => {
     const hook = (call) =>
       `#!/usr/bin/env node\nconst { spawnSync } = require("child_process");\n${call}\nconsole.log("ran");\n`;
     box.write("work/r/.githooks/pre-commit", hook(""), 0o755);
-    box.sh("git config core.hooksPath .githooks; git add .; git commit -qm hooks");
+    box.sh(`
+      git config core.hooksPath .githooks
+      git add .
+      git commit -qm hooks`);
     const before = box.snapshot();
     expect(said(box, "gitguard install-hook --shared")).toMatchInlineSnapshot(`
       "gitguard: nothing was installed: ~/work/r/.githooks/pre-commit is no executable shell script, so the guard cannot go into it.
@@ -275,9 +303,11 @@ describe("core.hooksPath", () => {
     expect(box.snapshot()).toEqual(before);
 
     box.write("work/r/.githooks/pre-commit", hook('spawnSync("gitguard", ["hook", "pre-commit"]);'));
-    box.sh(
-      "gitguard install-hook --shared; git add .; git commit -qm guards; git clone -qc core.hooksPath=.githooks . ~/fresh",
-    );
+    box.sh(`
+      gitguard install-hook --shared
+      git add .
+      git commit -qm guards
+      git clone -qc core.hooksPath=.githooks . ~/fresh`);
     expect(hookFaults(box)).toEqual([]);
     expect(box.cd("fresh").run("git commit -q --allow-empty -m x")).toMatchObject({ code: 0, stderr: "ran\n" });
   });
@@ -291,7 +321,10 @@ describe("core.hooksPath", () => {
   test("a worktree that lacks the folder is told so", (context) => {
     needsOlderGit(context, "configHooks");
     const box = onTopic();
-    box.sh("git config core.hooksPath .githooks; gitguard install-hook --shared; git worktree add -q ~/wt");
+    box.sh(`
+      git config core.hooksPath .githooks
+      gitguard install-hook --shared
+      git worktree add -q ~/wt`);
     expect(tryRemedies(box.cd("wt"), "gitguard doctor", "hook-shadowed")).toMatchInlineSnapshot(`
       "Ada Park <home@example.com>
 
@@ -309,7 +342,10 @@ describe("core.hooksPath", () => {
   test("committed lines are the team's: they hold no local path, and go only under --shared", () => {
     const box = onTopic();
     tracked(box);
-    box.sh("gitguard install-hook --shared; git add .; git commit -qm guard");
+    box.sh(`
+      gitguard install-hook --shared
+      git add .
+      git commit -qm guard`);
     expect(box.sh("cat .githooks/*")).not.toMatch(new RegExp(`HOME|${dirname(PACKAGE)}`));
     box.sh(offered(box.run("gitguard uninstall-hook").stderr, "Remove them anyway"));
     expect(box.sh("git diff --stat HEAD~1")).toBe("");
@@ -325,7 +361,12 @@ describe("core.hooksPath", () => {
     const before = box.snapshot();
     box.sh("gitguard install-hook; gitguard uninstall-hook");
     expect(box.snapshot()).toEqual(before);
-    expect(box.sh("gitguard install-hook >/dev/null; git push -q origin br-x; git status --porcelain")).toBe("");
+    expect(
+      box.sh(`
+      gitguard install-hook >/dev/null
+      git push -q origin br-x
+      git status --porcelain`),
+    ).toBe("");
     expectGuarded(box);
     expect(box.read("seen")).toContain("br-x");
     box.sh("git config hook.gitguard-pre-push.enabled false");
@@ -344,7 +385,11 @@ describe("core.hooksPath", () => {
 
 describe("--global", () => {
   const cloneAndBranch = (box) =>
-    box.cd(".").sh("git clone -q ~/origin.git new; cd new; git checkout -qb br-x; git commit -q --allow-empty -m x");
+    box.cd(".").sh(`
+      git clone -q ~/origin.git new
+      cd new
+      git checkout -qb br-x
+      git commit -q --allow-empty -m x`);
 
   test("covers new clones, leaves them Git's stock files, and never sets core.hooksPath", () => {
     const box = new Sandbox().clone();

@@ -50,7 +50,10 @@ describe.for(Object.keys(SHELLS))("in a hook for %s", (shell) => {
 
       // The first round passes in the scripts, and the second needs Node.
       for (const round of ["git checkout -qb y", "git config user.email new@x; git checkout -qb z origin/dev"]) {
-        box.sh(`${round}; ${COMMIT} x; git push -q origin HEAD`);
+        box.sh(`
+          ${round}
+          ${COMMIT} x
+          git push -q origin HEAD`);
         for (const name of HOOK_NAMES) expect(stateOf(`${name}.after`)).toEqual(stateOf(`${name}.before`));
       }
       expectGuarded(box.prepare("git checkout -q br-x"), { doctor: false });

@@ -29,7 +29,10 @@ test.for([
   ["git config --global core.hooksPath ~/hooks; gitguard install-hook --global", "gitguard uninstall-hook --global"],
 ])("after `%s`, tracking a file, then `%s`, it is uploaded", ([before, after]) => {
   const box = onTopic();
-  box.sh(`${before}; ${TRACK}; ${after}`);
+  box.sh(`
+    ${before}
+    ${TRACK}
+    ${after}`);
   expectUploaded(box);
 });
 
@@ -46,9 +49,11 @@ test("the same goes for hooks of the first release", () => {
 
 test("a repository that has never used LFS does not start it, and keeps no hook", () => {
   const box = onTopic().write("../bin/git-lfs", "#!/bin/sh\ntouch ~/ran\n", 0o755);
-  box.sh(
-    `git lfs install --skip-repo; gitguard install-hook; PATH=${box.path("../bin")}:$PATH git push -q origin br-x; gitguard uninstall-hook`,
-  );
+  box.sh(`
+    git lfs install --skip-repo
+    gitguard install-hook
+    PATH=${box.path("../bin")}:$PATH git push -q origin br-x
+    gitguard uninstall-hook`);
   expect([box.exists("ran"), box.exists("work/r/.git/hooks/pre-push")]).toEqual([false, false]);
 });
 

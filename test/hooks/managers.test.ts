@@ -30,7 +30,12 @@ function withManagers() {
 }
 
 const expectManagerRuns = (box) =>
-  expect(box.sh("git commit -q --allow-empty -m more; git push -q origin br-x >/dev/null; ls ~")).toContain("ran");
+  expect(
+    box.sh(`
+    git commit -q --allow-empty -m more
+    git push -q origin br-x >/dev/null
+    ls ~`),
+  ).toContain("ran");
 
 describe("Git LFS", () => {
   test.for([
@@ -44,9 +49,13 @@ describe("Git LFS", () => {
   ])("installed %s, its objects reach the remote", ([, script], context) => {
     needsTool(context, "git-lfs");
     const box = onTopic();
-    box.sh(
-      `git remote set-url origin file://$HOME/origin.git; ${script}; git lfs track '*.bin'; echo large > a.bin; git add .; git commit -qm large`,
-    );
+    box.sh(`
+      git remote set-url origin file://$HOME/origin.git
+      ${script}
+      git lfs track '*.bin'
+      echo large > a.bin
+      git add .
+      git commit -qm large`);
     expectGuarded(box);
     box.sh("git push -q origin br-x");
     expect(box.sh("find ~/origin.git/lfs/objects -type f -exec cat {} +")).toBe("large");
@@ -59,7 +68,10 @@ describe("husky", () => {
 
   test("installed before us, both run, also after husky regenerates its folder", () => {
     const box = withManagers();
-    box.sh(`${HUSKY}; ${install}; husky`);
+    box.sh(`
+      ${HUSKY}
+      ${install}
+      husky`);
     expectGuarded(box);
     expectManagerRuns(box);
     expect(box.read("ran")).toContain("refs/heads/br-x");
@@ -84,7 +96,12 @@ describe("husky", () => {
   test("a new worktree lacks its folder, and no success is claimed there", (context) => {
     needsOlderGit(context, "configHooks");
     const box = withManagers();
-    box.sh(`${HUSKY}; ${install}; git add .; git commit -qm guard; git worktree add -q ~/wt`);
+    box.sh(`
+      ${HUSKY}
+      ${install}
+      git add .
+      git commit -qm guard
+      git worktree add -q ~/wt`);
     expect(hookFaults(box.cd("wt"))).toEqual(["hook-shadowed"]);
     expect(offered(box.run(install).stderr, "Make it, then try again")).toBe("npx husky");
   });

@@ -142,11 +142,19 @@ function scene() {
   const box = new Sandbox("[user]\nname = Ada\nemail = home@x\n").repo("work/r");
   const commit = (name, email, parent = "-p base") =>
     `git update-ref --create-reflog -m commit: refs/made/${name} $(git -c user.email=${email} commit-tree -m ${name} ${parent.replace("base", "refs/made/base")} $(git write-tree))`;
-  box.sh(`gitguard install-hook; ${commit("base", "sam@x", "")}; ${["work", "home", "other", "local", "sam"].map((name) => commit(name, `${name}@x`)).join(";")}
-    ${commit("backedUp", "home@x")}; ${commit("rewritten", "work@x", "")}; ${commit("grafted", "work@x", "")}; git replace --graft refs/made/grafted refs/made/base
+  box.sh(`
+    gitguard install-hook
+    ${commit("base", "sam@x", "")}
+    ${["work", "home", "other", "local", "sam"].map((name) => commit(name, `${name}@x`)).join(";")}
+    ${commit("backedUp", "home@x")}
+    ${commit("rewritten", "work@x", "")}
+    ${commit("grafted", "work@x", "")}
+    git replace --graft refs/made/grafted refs/made/base
     ${commit("credits", "work@x", "-m 'Co-authored-by: Ada <home@x>' -p base")}
-    for ref in origin/main origin/dev; do git update-ref refs/remotes/$ref refs/made/base; done; git update-ref refs/remotes/backup/main refs/made/backedUp
-    git -c user.email=work@x tag -am x good refs/made/base; git tag -am x bad refs/made/base`);
+    for ref in origin/main origin/dev; do git update-ref refs/remotes/$ref refs/made/base; done
+    git update-ref refs/remotes/backup/main refs/made/backedUp
+    git -c user.email=work@x tag -am x good refs/made/base
+    git tag -am x bad refs/made/base`);
   for (const [file, email] of [
     ["w.inc", "work@x"],
     ["other.inc", "other@x"],

@@ -8,7 +8,10 @@ describe("uninstall", () => {
   test("previews, asks, says what stays, and is one change for undo", (context) => {
     needsOlderGit(context, "configHooks");
     const box = onTopic();
-    box.sh("gitguard profile add work ~/work --email work@x; gitguard setup --yes; git clone -q ~/origin.git ~/new");
+    box.sh(`
+      gitguard profile add work ~/work --email work@x
+      gitguard setup --yes
+      git clone -q ~/origin.git ~/new`);
     const before = box.snapshot();
     const clone = box.snapshot("new");
     expect(said(box, "gitguard uninstall --dry-run")).toMatchInlineSnapshot(`
@@ -54,10 +57,17 @@ describe("uninstall", () => {
 
   test("finds the clones made after setup, wherever tools put them, and those guarded outside the home folder", () => {
     const box = onTopic();
-    box.sh(`gitguard setup --yes; git clone -q ~/origin.git ~/../outside; gitguard -C ~/../outside install-hook
+    box.sh(`
+      gitguard setup --yes
+      git clone -q ~/origin.git ~/../outside
+      gitguard -C ~/../outside install-hook
       for place in .cache/a app/node_modules/.cache/b; do git clone -q ~/origin.git ~/$place; done
-      git clone -q --bare ~/origin.git ~/bare.git; git worktree add -q ~/wt main; git checkout -qb y origin/dev 2>&1
-      git -c protocol.file.allow=always submodule -q add ~/origin.git mod; git submodule -q deinit -f mod; rmdir mod`);
+      git clone -q --bare ~/origin.git ~/bare.git
+      git worktree add -q ~/wt main
+      git checkout -qb y origin/dev 2>&1
+      git -c protocol.file.allow=always submodule -q add ~/origin.git mod
+      git submodule -q deinit -f mod
+      rmdir mod`);
     box.sh("cd; gitguard uninstall --yes");
     expect(box.run("grep -rl '# >>> gitguard|GITGUARD_ENTRY' ~ ~/../outside --exclude-dir=state").stdout).toBe("");
     expect(box.sh("cat ~/.gitconfig .git/config")).not.toMatch(/gitguard(?!-test)/);
@@ -77,7 +87,10 @@ describe("uninstall", () => {
 
   test("later settings and other hooks stay", () => {
     const box = onTopic().write("work/r/.git/hooks/pre-push", "#!/usr/bin/env node\nconsole.log('ran')\n", 0o755);
-    box.sh("gitguard setup --yes; git config --global init.defaultBranch trunk; gitguard uninstall --yes");
+    box.sh(`
+      gitguard setup --yes
+      git config --global init.defaultBranch trunk
+      gitguard uninstall --yes`);
     expect(box.sh("git config --global --get-regexp '^(init|hook)'; git push -q origin br-x:dev")).toBe(
       "init.defaultbranch trunk\nran",
     );
@@ -92,8 +105,15 @@ describe("uninstall", () => {
 
   test("names what it could not reach, and does the rest", () => {
     const box = onTopic();
-    box.sh(`git config core.hooksPath .githooks; gitguard install-hook --shared; git add .; git commit -qm guards
-      for name in a b; do git init -q ~/work/$name; done; gitguard -C ../a install-hook; git init -q ~/far; gitguard -C ~/far install-hook
+    box.sh(`
+      git config core.hooksPath .githooks
+      gitguard install-hook --shared
+      git add .
+      git commit -qm guards
+      for name in a b; do git init -q ~/work/$name; done
+      gitguard -C ../a install-hook
+      git init -q ~/far
+      gitguard -C ~/far install-hook
       printf '#!/bin/sh\\ngitguard hook pre-commit\\n' > ../b/.git/hooks/pre-commit`);
     const text = said(box, "gitguard uninstall ~/work --yes");
     expect(text).toMatchInlineSnapshot(`
@@ -124,7 +144,12 @@ describe("uninstall", () => {
 
   test("undo brings back no piece of a repository that has been deleted since", () => {
     const box = onTopic();
-    box.sh("gitguard install-hook; gitguard uninstall --yes; cd; rm -rf work; gitguard undo");
+    box.sh(`
+      gitguard install-hook
+      gitguard uninstall --yes
+      cd
+      rm -rf work
+      gitguard undo`);
     expect(box.exists("work")).toBe(false);
   });
 });
@@ -141,9 +166,11 @@ test("undo of setup says that later clones keep their guards", (context) => {
 describe("when the package itself is gone", () => {
   function abandoned(command) {
     const box = onTopic();
-    box.sh(
-      `mkdir ~/../cli; cp -R ${PACKAGE}/bin ${PACKAGE}/dist ~/../cli; node ~/../cli/bin/gitguard.js ${command}; mv ~/../cli ~/../away`,
-    );
+    box.sh(`
+      mkdir ~/../cli
+      cp -R ${PACKAGE}/bin ${PACKAGE}/dist ~/../cli
+      node ~/../cli/bin/gitguard.js ${command}
+      mv ~/../cli ~/../away`);
     box.env.PATH = box.env.PATH.replace(/^[^:]*:/, "");
     return box;
   }

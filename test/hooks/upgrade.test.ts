@@ -89,7 +89,11 @@ test("lines that a team committed with an earlier release serve a newcomer as th
   box.sh("git config core.hooksPath .githooks; gitguard install-hook --shared");
   for (const name of ["pre-push", "pre-commit", "post-checkout"])
     box.write(`work/r/.githooks/${name}`, box.read(`work/r/.githooks/${name}`).replace(/^unset .*\n/gm, ""));
-  box.sh("git add .; git commit -qm guards; rm -r .git/gitguard; gitguard install-hook");
+  box.sh(`
+    git add .
+    git commit -qm guards
+    rm -r .git/gitguard
+    gitguard install-hook`);
   expect(box.sh("git status --porcelain")).toBe("");
   expectGuarded(box);
 });
@@ -153,8 +157,14 @@ describe("an upgrade of Node or gitguard", () => {
 
   test("under nvm, which has none, the next version is found", () => {
     const box = onTopic();
-    box.sh(`v=~/.nvm/versions/node/v20.1.0; mkdir -p $v/bin $v/lib ~/bare; ln "${process.execPath}" $v/bin/node || cp "${process.execPath}" $v/bin/node
-      cp -R ${PACKAGE} $v/lib/cli; $v/bin/node $v/lib/cli/bin/gitguard.js install-hook; mv $v \${v%v20*}v22.3.0; ln -s ${toolPath("git")} ~/bare/git`);
+    box.sh(`
+      v=~/.nvm/versions/node/v20.1.0
+      mkdir -p $v/bin $v/lib ~/bare
+      ln "${process.execPath}" $v/bin/node || cp "${process.execPath}" $v/bin/node
+      cp -R ${PACKAGE} $v/lib/cli
+      $v/bin/node $v/lib/cli/bin/gitguard.js install-hook
+      mv $v \${v%v20*}v22.3.0
+      ln -s ${toolPath("git")} ~/bare/git`);
     expect(box.run("git push origin br-x:dev", { env: { PATH: box.path("bare") } }).stderr).toContain(
       "Push it under its own name",
     );

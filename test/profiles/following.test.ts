@@ -37,7 +37,10 @@ describe("a profile over a hand-written rule", () => {
 
   test("follows later edits of the user's files, in its other folders and pins too", () => {
     const box = following("gitguard profile edit corp ~/more; gitguard install-hook").repo("more/r").repo("pinned");
-    box.sh("gitguard profile use corp; git config -f ~/w.inc user.email new@x; git config --global user.name Ada");
+    box.sh(`
+      gitguard profile use corp
+      git config -f ~/w.inc user.email new@x
+      git config --global user.name Ada`);
     for (const folder of ["work/r", "more/r", "pinned"]) expect(identity(box, folder)).toBe("Ada new@x WORK");
     expect(box.cd("work/r").committedAs()).toBe("new@x");
     expect(box.run(`git -c user.email=home@example.com ${COMMIT.slice(4)} x`).stderr).toContain("commit blocked");
@@ -58,7 +61,10 @@ describe("a profile over a hand-written rule", () => {
 
   test("says so when the rule's folder and file have moved, and follows them once it is told", () => {
     const box = following().repo("pinned");
-    box.sh("gitguard profile use corp; mv ~/w.inc ~/job.inc; mv ~/work ~/job");
+    box.sh(`
+      gitguard profile use corp
+      mv ~/w.inc ~/job.inc
+      mv ~/work ~/job`);
     box.write(
       ".gitconfig",
       box.read(".gitconfig").replace(include("gitdir:~/work/"), include("gitdir:~/job/", "~/job.inc")),
@@ -77,7 +83,10 @@ describe("a profile over a hand-written rule", () => {
       "work/inc",
       "[user]\nemail = work@x\n",
     );
-    box.repo("work/r").sh(`gitguard profile add corp ~/work; ${COMMIT} x; mv ~/work ~/job`);
+    box.repo("work/r").sh(`
+      gitguard profile add corp ~/work
+      ${COMMIT} x
+      mv ~/work ~/job`);
     expect(box.cd("job/r").findingIds("doctor")).not.toContain("identity-changed");
     box.write(
       ".gitconfig",
@@ -96,9 +105,10 @@ describe("a profile over a hand-written rule", () => {
 
   test("is repaired unasked when only the file has moved", () => {
     const box = following().repo("pinned");
-    box.sh(
-      "gitguard profile use corp; mv ~/w.inc ~/job.inc; git config --global 'includeIf.gitdir:~/work/.path' job.inc",
-    );
+    box.sh(`
+      gitguard profile use corp
+      mv ~/w.inc ~/job.inc
+      git config --global 'includeIf.gitdir:~/work/.path' job.inc`);
     box.sh("gitguard doctor --fix --yes");
     expect(identity(box, "pinned")).toBe("Ada Park work@x WORK");
   });
@@ -120,7 +130,10 @@ describe("a profile over a hand-written rule", () => {
   test("stays a pointer through an export and an import", () => {
     const box = following("gitguard profile export > ~/all.ini");
     expect(box.json("profile import ~/all.ini --yes").changes).toEqual([]);
-    box.sh("rm -r ~/.config; gitguard profile import ~/all.ini --yes; git config -f ~/w.inc user.email new@x");
+    box.sh(`
+      rm -r ~/.config
+      gitguard profile import ~/all.ini --yes
+      git config -f ~/w.inc user.email new@x`);
     expect(identity(box)).toBe("Ada Park new@x WORK");
     expect(box.json("whoami").profile).toBe("corp");
   });

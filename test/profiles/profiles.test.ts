@@ -41,7 +41,10 @@ describe("add", () => {
 
   test("a folder behind a symlink applies from subfolders", () => {
     const box = new Sandbox().repo("../disk/r").cd(".");
-    box.sh("ln -s ../disk link; mkdir link/r/sub; gitguard profile add corp link --email corp@x");
+    box.sh(`
+      ln -s ../disk link
+      mkdir link/r/sub
+      gitguard profile add corp link --email corp@x`);
     expect(box.cd("link/r/sub").committedAs()).toBe("corp@x");
   });
 
@@ -223,7 +226,10 @@ describe("remote rules", () => {
       needsGit(context, "hasconfig");
       const box = new Sandbox().repo("anywhere");
       expect(box.findingIds(`profile add corp --remote ${url} --email corp@x`)).toEqual(["profile-remote-limits"]);
-      box.sh("gitguard profile export > ~/all.ini; gitguard undo; gitguard profile import ~/all.ini --yes");
+      box.sh(`
+        gitguard profile export > ~/all.ini
+        gitguard undo
+        gitguard profile import ~/all.ini --yes`);
       expect(emails(box, [url, url.replace(".git", "2.git")])).toEqual(["corp@x", HOME]);
     },
   );
@@ -314,9 +320,12 @@ describe("the rest of a profile's life", () => {
 
   test("use beats an old local email, replaces an earlier pin, and can be lifted", () => {
     const box = new Sandbox().repo("elsewhere");
-    box.sh(
-      `${ADD}; gitguard profile add b --email b@x; git config user.email old@x; gitguard profile use b; gitguard profile use corp`,
-    );
+    box.sh(`
+      ${ADD}
+      gitguard profile add b --email b@x
+      git config user.email old@x
+      gitguard profile use b
+      gitguard profile use corp`);
     expect(box.json("whoami")).toMatchObject({ profile: "corp", findings: [], author: { email: { value: "corp@x" } } });
     expect(box.json("profile use corp").changes).toEqual([]);
     box.sh("gitguard profile use --none");

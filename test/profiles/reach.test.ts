@@ -51,9 +51,11 @@ describe("a narrower hand-written rule keeps winning", () => {
     const box = estate(`${HOME_CONFIG}${include("gitdir:~/code/acme/")}[commit]\n\tgpgSign = false\n`);
     box.sh(`${ADD} --signing-key ABCD1234 --ssh-key ~/key; gitguard profile edit me --email me@y`);
     const keys = (folder) =>
-      box.sh(
-        `cd ~/${folder}; git config user.email; git config commit.gpgSign; git config core.sshCommand | cut -c -6`,
-      );
+      box.sh(`
+        cd ~/${folder}
+        git config user.email
+        git config commit.gpgSign
+        git config core.sshCommand | cut -c -6`);
     expect([keys("code/acme/app"), keys("code/mine")]).toEqual(["acme@x\nfalse\nssh", "me@y\ntrue\nssh -i"]);
     expect(box.json("profile export").findings).toEqual([]);
     box.sh("gitguard profile remove me");

@@ -7,7 +7,10 @@ const add = (name) => `git -c protocol.file.allow=always submodule -q add ~/orig
 
 function withProfile(script) {
   const box = new Sandbox().clone();
-  box.sh(`gitguard profile add work ~/elsewhere --email ${WORK}; gitguard install-hook; ${script}`);
+  box.sh(`
+    gitguard profile add work ~/elsewhere --email ${WORK}
+    gitguard install-hook
+    ${script}`);
   return box;
 }
 

@@ -14,14 +14,23 @@ describe("a push", () => {
   test("of unfinished work to main is reverted on a new branch first, and the lease says that it skips the guard", () => {
     const box = withSam();
     const before = box.remoteRefs().main;
-    box.sh(`git checkout -q main; ${add("wip")}; git push -q`, LATER);
+    box.sh(
+      `
+      git checkout -q main
+      ${add("wip")}
+      git push -q`,
+      LATER,
+    );
     const { kind, hash, remedies } = newest(box);
     expect([kind, hash, remedies.map(({ label }) => label)]).toEqual([
       "push",
       before,
       ["Revert it, on a new branch to push", "Put origin/main back, skipping the guard"],
     ]);
-    box.sh(`${remedies[0].command}; test ! -e wip; ${remedies[1].command}`);
+    box.sh(`
+      ${remedies[0].command}
+      test ! -e wip
+      ${remedies[1].command}`);
     expect(box.remoteRefs().main).toBe(before);
   });
 
@@ -52,7 +61,12 @@ describe("a push", () => {
     const box = withSam();
     const mine = `${add("wip")}; git commit -q --allow-empty -m empty; ${add("more")}`;
     box.sh(
-      `git checkout -q main; ${mine}; ${mainGains(add("theirs"))}; git pull -q --no-rebase --no-edit; git push -q`,
+      `
+      git checkout -q main
+      ${mine}
+      ${mainGains(add("theirs"))}
+      git pull -q --no-rebase --no-edit
+      git push -q`,
       LATER,
     );
     box.sh(`${newest(box).remedies[0].command}; git diff --exit-code origin/main@{1}`);
@@ -62,9 +76,11 @@ describe("a push", () => {
     needsGit(context, "reftable");
     const box = new Sandbox().clone();
     const before = box.remoteRefs().dev;
-    box.sh(
-      `git clone -q --ref-format=reftable -b dev ~/origin.git ~/c; cd ~/c; ${add("wip")}; git push -q origin dev dev:new`,
-    );
+    box.sh(`
+      git clone -q --ref-format=reftable -b dev ~/origin.git ~/c
+      cd ~/c
+      ${add("wip")}
+      git push -q origin dev dev:new`);
     const events = box
       .cd("c")
       .json("recover")
@@ -78,17 +94,33 @@ describe("a push", () => {
   test("is put back without the tags that push.followTags would add", () => {
     const box = withSam();
     const before = box.remoteRefs();
-    box.sh("git tag -am private private; git push -qf origin HEAD~:f; git config push.followTags true", LATER);
+    box.sh(
+      `
+      git tag -am private private
+      git push -qf origin HEAD~:f
+      git config push.followTags true`,
+      LATER,
+    );
     box.sh(newest(box).remedies[1].command);
     expect(box.remoteRefs()).toEqual(before);
   });
 
   test("that others have built on is only reverted", () => {
     const box = withSam();
-    box.sh(`${add("wip")}; git push -q; ${asSam(`git pull -q; ${add("theirs")}; git push -q`)}; git fetch -q`, LATER);
+    box.sh(
+      `
+      ${add("wip")}
+      git push -q
+      ${asSam(`git pull -q; ${add("theirs")}; git push -q`)}
+      git fetch -q`,
+      LATER,
+    );
     const [only, ...more] = newest(box).remedies;
     expect(more).toEqual([]);
-    box.sh(`${only.command}; test ! -e wip; test -e theirs`);
+    box.sh(`
+      ${only.command}
+      test ! -e wip
+      test -e theirs`);
   });
 
   test.for([
@@ -137,7 +169,13 @@ const ACCIDENTS = {
 test("what it prints brings back every commit that an accident lost, and moves no ref", NO_TIMEOUT, () => {
   const box = new Sandbox().clone().write("lost", "");
   const reset = box.save();
-  const refs = () => box.sh("git for-each-ref; git -C ~/origin.git for-each-ref; git status -s").split("\n");
+  const refs = () =>
+    box
+      .sh(`
+    git for-each-ref
+    git -C ~/origin.git for-each-ref
+    git status -s`)
+      .split("\n");
   const check = (accidents, isGuarded) => {
     reset();
     box.sh(

@@ -141,7 +141,10 @@ describe("a signature", () => {
     const box = withGpgKey(context, `Ada Park <${WORK}>`);
     box.write("bin/gpg", '#!/bin/sh\nexec gpg --homedir ~/elsewhere "$@"\n', 0o755);
     onTestFinished(() => void box.run("gpgconf --homedir ~/elsewhere --kill all"));
-    box.sh(`mv ~/.gnupg ~/elsewhere; git config --global gpg.program ~/bin/gpg; ${COMMIT} x`);
+    box.sh(`
+      mv ~/.gnupg ~/elsewhere
+      git config --global gpg.program ~/bin/gpg
+      ${COMMIT} x`);
     expect([step(box, "sign").result, box.findingIds("doctor")]).toEqual(["ok", []]);
   });
 
@@ -180,8 +183,13 @@ describe("a signature", () => {
 
   test("by an SSH key that has a passphrase waits for the agent", async (context) => {
     needsGit(context, "sshSigning");
-    const box = underRule(`ssh-keygen -q -t ed25519 -N '' -f ~/key; cp ~/key ~/open; ssh-keygen -q -p -N secret -f ~/key
-      git config gpg.format ssh; git config user.signingKey ~/key.pub; git config commit.gpgSign true`);
+    const box = underRule(`
+      ssh-keygen -q -t ed25519 -N '' -f ~/key
+      cp ~/key ~/open
+      ssh-keygen -q -p -N secret -f ~/key
+      git config gpg.format ssh
+      git config user.signingKey ~/key.pub
+      git config commit.gpgSign true`);
     await startAgent(box);
     expect(step(box, "sign").result).toBe("not-tried");
     box.sh("ssh-add -q ~/open");

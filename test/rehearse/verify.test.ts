@@ -115,9 +115,18 @@ test("a step that cannot be tried says why", () => {
 describe("it leaves nothing behind", () => {
   test("here or on the remote, and runs no hook", (context) => {
     needsGit(context, "sshSigning");
-    const box = underRule(`${COMMIT} ahead; git tag -am t t; echo new > staged; git add staged; echo more > staged
-      ssh-keygen -q -t ed25519 -N '' -f ~/key; git config gpg.format ssh; git config user.signingKey ~/key
-      git config commit.gpgSign true; git config push.followTags true; git config core.fsmonitor 'touch ~/ran; false'`);
+    const box = underRule(`
+      ${COMMIT} ahead
+      git tag -am t t
+      echo new > staged
+      git add staged
+      echo more > staged
+      ssh-keygen -q -t ed25519 -N '' -f ~/key
+      git config gpg.format ssh
+      git config user.signingKey ~/key
+      git config commit.gpgSign true
+      git config push.followTags true
+      git config core.fsmonitor 'touch ~/ran; false'`);
     const hooks = ["pre-commit", "commit-msg", "post-commit", "post-index-change", "reference-transaction", "pre-push"];
     for (const name of hooks) box.sh(`rm -f .git/hooks/${name}`);
     for (const name of hooks) box.write(`work/r/.git/hooks/${name}`, "#!/bin/sh\ntouch ~/ran\n", 0o755);

@@ -88,8 +88,18 @@ function configText(home, given) {
 
 test("the prediction is what `git push --dry-run` does", NO_TIMEOUT, () => {
   const box = new Sandbox().clone();
-  box.sh(`git clone -q --bare ~/origin.git ~/fork.git; git clone -q --bare ~/origin.git ~/copy.git; git remote add fork ~/fork.git; git fetch -q fork; git remote set-head fork main
-    git commit -q --allow-empty -m two; git branch x; git branch --no-track dev origin/dev; git tag v1; git tag both; git branch both`);
+  box.sh(`
+    git clone -q --bare ~/origin.git ~/fork.git
+    git clone -q --bare ~/origin.git ~/copy.git
+    git remote add fork ~/fork.git
+    git fetch -q fork
+    git remote set-head fork main
+    git commit -q --allow-empty -m two
+    git branch x
+    git branch --no-track dev origin/dev
+    git tag v1
+    git tag both
+    git branch both`);
   const tip = box.sh("git rev-parse HEAD");
   const seen = { pushed: 0, refused: 0 };
   const property = fc.property(settings, (given) => {

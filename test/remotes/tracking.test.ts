@@ -61,9 +61,12 @@ test.for([
   "git config push.default upstream; git branch -u main",
 ])("the predicted push is Git's after `%s`", (script) => {
   const box = new Sandbox().clone();
-  box.sh(
-    `git init -q --bare ~/fork.git; git remote add fork ~/fork.git; git checkout -qb x origin/dev; git commit -q --allow-empty -m x; ${script}`,
-  );
+  box.sh(`
+    git init -q --bare ~/fork.git
+    git remote add fork ~/fork.git
+    git checkout -qb x origin/dev
+    git commit -q --allow-empty -m x
+    ${script}`);
   const { stdout } = box.run("git push --dry-run --porcelain");
   const remote = /^To .*?(\w+)\.git/.exec(stdout)?.[1];
   const targets = [...stdout.matchAll(/\t(?:HEAD|refs\/heads\/x):(\S+)/g)].map(([, ref]) =>
@@ -94,9 +97,10 @@ test("tracking explains its settings, and exits 1 while there is something to fi
     These settings are risky. Make them safe:  gitguard tracking simple
     "
   `);
-  box.sh(
-    `${offered(stdout, "Fix these branches")}; ${offered(stdout, "These settings are risky. Make them safe")}; gitguard tracking`,
-  );
+  box.sh(`
+    ${offered(stdout, "Fix these branches")}
+    ${offered(stdout, "These settings are risky. Make them safe")}
+    gitguard tracking`);
 });
 
 test.for([
@@ -127,9 +131,12 @@ test("a global setting that loses here is pointed out", () => {
 
 test("fix repoints, unsets, or leaves what is meant", () => {
   const box = new Sandbox().clone();
-  box.sh(
-    "for b in pushed local meant; do git branch $b origin/dev; done; git push -q origin pushed; git pack-refs --all; gitguard allow meant origin/dev; gitguard tracking fix",
-  );
+  box.sh(`
+    for b in pushed local meant; do git branch $b origin/dev; done
+    git push -q origin pushed
+    git pack-refs --all
+    gitguard allow meant origin/dev
+    gitguard tracking fix`);
   expect(box.sh("git for-each-ref --format='%(refname:short) %(upstream:short)' refs/heads")).toBe(
     "local \nmain origin/main\nmeant origin/dev\npushed origin/pushed",
   );

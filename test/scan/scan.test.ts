@@ -7,10 +7,15 @@ function estate() {
   const box = new Sandbox().clone();
   box.prepare(`
     gitguard profile add corp ~/work --email corp@x
-    git worktree add -q ~/src/wt; git -c protocol.file.allow=always submodule -q add ~/origin.git mod
-    cd ~/src; for r in plain node_modules/dep vendor/lib 'bad config'; do git init -q "$r"; done
-    echo '[oops' >> 'bad config/.git/config'; ln -s .. loop; ln -s self self
-    mkdir -p plain/hollow/.git dangling; echo 'gitdir: /nowhere' > dangling/.git`);
+    git worktree add -q ~/src/wt
+    git -c protocol.file.allow=always submodule -q add ~/origin.git mod
+    cd ~/src
+    for r in plain node_modules/dep vendor/lib 'bad config'; do git init -q "$r"; done
+    echo '[oops' >> 'bad config/.git/config'
+    ln -s .. loop
+    ln -s self self
+    mkdir -p plain/hollow/.git dangling
+    echo 'gitdir: /nowhere' > dangling/.git`);
   return box.cd(".");
 }
 
@@ -53,9 +58,10 @@ test("its findings are doctor's", () => {
 
 test("it starts no process for a repository, so none that a repository configures", () => {
   const box = estate();
-  box.sh(
-    "git -C work/r config core.fsmonitor 'touch ~/ran'; mkdir work/r/hooks; git -C work/r config core.hooksPath hooks",
-  );
+  box.sh(`
+    git -C work/r config core.fsmonitor 'touch ~/ran'
+    mkdir work/r/hooks
+    git -C work/r config core.hooksPath hooks`);
   box.wrapGit('echo "$1" >> ~/calls').run("touch ~/calls; gitguard scan");
   expect(box.read("calls").replace("version\n", "")).toBe("");
   box.run("gitguard scan --install-hooks");

@@ -159,7 +159,10 @@ function compareTwins(box, home) {
   expect(unasked("ours")).toEqual(unasked("plain"));
 
   const leftBehind = syncsProfiles ? "ours2/.local" : "ours2/.local ours2/.config/gitguard";
-  box.sh(`mv plain plain2; mv ours ours2; rm -rf ${leftBehind}`);
+  box.sh(`
+    mv plain plain2
+    mv ours ours2
+    rm -rf ${leftBehind}`);
   expect(unasked("ours2")).toEqual(unasked("plain2"));
   return "whole";
 }

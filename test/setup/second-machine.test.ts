@@ -67,7 +67,12 @@ describe("the user's later settings win over this machine's", () => {
     const box = new Sandbox(`[init]\n\tdefaultBranch = main\n${HOME_CONFIG}`).write("mine/description", "mine");
     box.sh("gitguard setup --yes; git config --global init.templateDir ~/mine");
     const isMineAndGuarded = () =>
-      expect(box.sh("git init -q r; cat r/.git/description; gitguard -C r")).toMatch(/^mine.*guards are on/s);
+      expect(
+        box.sh(`
+        git init -q r
+        cat r/.git/description
+        gitguard -C r`),
+      ).toMatch(/^mine.*guards are on/s);
     tryRemedies(box, "gitguard doctor", "has no effect", {
       after: { "Put the guards into your template instead": isMineAndGuarded },
     });

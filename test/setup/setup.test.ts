@@ -12,9 +12,17 @@ function livedIn() {
     "w.inc",
     "[user]\n\temail = old@x\n",
   );
-  box.prepare(`${MAKE}; local_ src/work/a ada@corp.example; local_ src/work/b ada@corp.example; local_ src/work/c home@example.com
-    once src/x home@example.com; once src/y home@example.com; once client/p ada@client.example; once old/r old@x
-    local_ .cargo/git/dep tool@x; local_ src/x/vendor/dep tool@x`);
+  box.prepare(`
+    ${MAKE}
+    local_ src/work/a ada@corp.example
+    local_ src/work/b ada@corp.example
+    local_ src/work/c home@example.com
+    once src/x home@example.com
+    once src/y home@example.com
+    once client/p ada@client.example
+    once old/r old@x
+    local_ .cargo/git/dep tool@x
+    local_ src/x/vendor/dep tool@x`);
   return box;
 }
 
@@ -89,9 +97,13 @@ test("--yes changes no email, guards everything, and is undone byte for byte", (
   expect(emails(box)).toEqual(emailsBefore);
   expect(box.json("setup --yes").changes).toEqual([]);
   expect(["src/x", "old/r"].flatMap((folder) => box.findingIds(`-C ${folder} doctor`))).toEqual([]);
-  expect(box.sh("git init -q src/work/new; cd src/work/new; gitguard; rm -rf ../new")).toMatch(
-    /ada@corp.example.*The guards are on/s,
-  );
+  expect(
+    box.sh(`
+    git init -q src/work/new
+    cd src/work/new
+    gitguard
+    rm -rf ../new`),
+  ).toMatch(/ada@corp.example.*The guards are on/s);
   box.sh("gitguard undo");
   expect(box.snapshot()).toEqual(before);
 });
@@ -105,10 +117,12 @@ test("what it leaves out can be taken by the printed command", () => {
 test("repositories that are scattered get a rule for their owner", (context) => {
   needsGit(context, "hasconfig");
   const box = new Sandbox();
-  box.sh(
-    `${MAKE}; for r in a b c; do once src/$r home@example.com; done; local_ src/d ada@oss.example git@h.example:oss/d; local_ e ada@oss.example https://h.example/oss/e
-    local_ src/f ada@oss.example git@h.example:oss/f`,
-  );
+  box.sh(`
+    ${MAKE}
+    for r in a b c; do once src/$r home@example.com; done
+    local_ src/d ada@oss.example git@h.example:oss/d
+    local_ e ada@oss.example https://h.example/oss/e
+    local_ src/f ada@oss.example git@h.example:oss/f`);
   expect(box.json("setup src --yes --dry-run").proposals).toMatchObject([
     { remote: "h.example/oss", leftOut: expect.stringContaining("not surveyed") },
   ]);
@@ -117,9 +131,11 @@ test("repositories that are scattered get a rule for their owner", (context) => 
 
 test("a fresh clone counts by the user's commits in its history, and nobody else's", () => {
   const box = new Sandbox();
-  box.sh(
-    `${MAKE}; once .a ada@corp.example; git -C .a -c user.name=Sam -c user.email=sam@x commit -q --allow-empty -m x; git clone -q .a corp/a`,
-  );
+  box.sh(`
+    ${MAKE}
+    once .a ada@corp.example
+    git -C .a -c user.name=Sam -c user.email=sam@x commit -q --allow-empty -m x
+    git clone -q .a corp/a`);
   expect(box.json("setup --dry-run").proposals).toMatchObject([{ profile: "corp", email: "ada@corp.example" }]);
 });
 
@@ -145,7 +161,11 @@ test("rules with no default name or email are healthy", () => {
 
 test("several rules that share one file get no profile", () => {
   const box = new Sandbox(HOME_CONFIG + include("gitdir:~/a/") + include("gitdir:~/b/"));
-  box.write("w.inc", "[user]\nemail = w@x\n").sh(`${MAKE}; once a/r w@x; once a/s w@x; once b/r w@x`);
+  box.write("w.inc", "[user]\nemail = w@x\n").sh(`
+    ${MAKE}
+    once a/r w@x
+    once a/s w@x
+    once b/r w@x`);
   expect(box.json("setup --yes").proposals).toEqual([]);
   expect(box.exists(".config")).toBe(false);
 });
@@ -163,11 +183,17 @@ test.for([
 
 test("a rule is not taken if it would change the name in a repository", () => {
   const box = new Sandbox();
-  box.sh(`${MAKE}; for r in a b c; do local_ corp/$r corp@x; done; git -C corp/a config user.name 'ada park'`);
+  box.sh(`
+    ${MAKE}
+    for r in a b c; do local_ corp/$r corp@x; done
+    git -C corp/a config user.name 'ada park'`);
   box.sh("gitguard setup --yes");
-  expect(box.sh("git -C corp/b config user.name; git init -q corp/d; git -C corp/d config user.email")).toBe(
-    "Ada Park\ncorp@x",
-  );
+  expect(
+    box.sh(`
+    git -C corp/b config user.name
+    git init -q corp/d
+    git -C corp/d config user.email`),
+  ).toBe("Ada Park\ncorp@x");
 });
 
 test.for([
@@ -262,9 +288,11 @@ test.for(["--ssh-key key", "--signing-key ABCD", "--account ada@h.example"])(
   "a folder does not join a profile unasked if that brings its %s",
   (flag) => {
     const box = new Sandbox().write("key", "");
-    box.sh(
-      `gitguard profile add corp ~/corp --email corp@x ${flag}; ${MAKE}; local_ more/a corp@x; local_ more/b corp@x`,
-    );
+    box.sh(`
+      gitguard profile add corp ~/corp --email corp@x ${flag}
+      ${MAKE}
+      local_ more/a corp@x
+      local_ more/b corp@x`);
     expect(box.json("setup --yes").proposals).toMatchObject([{ leftOut: expect.stringContaining("keys or account") }]);
     expect(box.json("profile show corp").profile.dirs).toEqual(["$HOME/corp"]);
   },
@@ -281,6 +309,9 @@ test("a rule that a later line overrides is not said to work", () => {
 
 test("a folder's accents do not break up its profile's name", () => {
   const box = new Sandbox();
-  box.sh(`${MAKE}; local_ Büro/a b@corp.example; local_ Büro/b b@corp.example`);
+  box.sh(`
+    ${MAKE}
+    local_ Büro/a b@corp.example
+    local_ Büro/b b@corp.example`);
   expect(said(box, "gitguard setup --dry-run")).toContain("as the profile buro");
 });

@@ -12,10 +12,13 @@ export const refFormats = fc.constantFrom("", ...(git.has("reftable") ? ["--ref-
 /** The user has the guarded ~/work/r and ~/laptop. Sam and Lee have a clone each. All are on the pushed branch f. */
 function team(refFormat, setUp = ":") {
   const box = new Sandbox().clone(refFormat);
-  box.sh(`${setUp}
+  box.sh(`
+    ${setUp}
     gitguard install-hook
     git checkout -qb f
-    echo first >first; git add first; git commit -qm first
+    echo first >first
+    git add first
+    git commit -qm first
     git push -qu origin f
     git clone -q -b f ~/origin.git ~/laptop
     git clone -q -b f -c user.name=Sam -c user.email=sam@x ~/origin.git ~/sam

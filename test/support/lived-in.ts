@@ -28,5 +28,8 @@ export function diagnosis(box, command = "gitguard doctor --verify", shell = ":"
 export function expectFirstCureWorks(box, text, shell = ":") {
   const [first] = offersIn(text);
   expect(first, text).toBeDefined();
-  box.sh(`${shell}; ${first.paste}; ${REAL_PUSH}`);
+  box.sh(`
+    ${shell}
+    ${first.paste}
+    ${REAL_PUSH}`);
 }

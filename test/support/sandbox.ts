@@ -204,9 +204,16 @@ export class Sandbox {
   /** ~/work/r on main, with the bare remote ~/origin.git, which has main and dev. */
   clone(flags = "") {
     // Sample hooks would be most of each copy, and Git's own tidying one more process in each commit and push.
-    this.prepare(`git init -q -b main --bare ${flags} ~/origin.git; git init -q -b main ${flags} ~/work/r; cd ~/work/r
-      rm -f .git/hooks/*.sample ~/origin.git/hooks/*.sample; git -C ~/origin.git config receive.autoGC false
-      git commit -q --allow-empty -m first; git remote add origin ~/origin.git; git push -qu origin main; git push -q origin main:dev
+    this.prepare(`
+      git init -q -b main --bare ${flags} ~/origin.git
+      git init -q -b main ${flags} ~/work/r
+      cd ~/work/r
+      rm -f .git/hooks/*.sample ~/origin.git/hooks/*.sample
+      git -C ~/origin.git config receive.autoGC false
+      git commit -q --allow-empty -m first
+      git remote add origin ~/origin.git
+      git push -qu origin main
+      git push -q origin main:dev
       git config maintenance.auto false`);
     return this.cd("work/r");
   }

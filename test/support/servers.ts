@@ -79,7 +79,10 @@ export async function startSshForge(context, box) {
     `#!/bin/sh\necho $1 > ${root}/seen\n[ -z "$SSH_ORIGINAL_COMMAND" ] || HOME=/nowhere exec sh -c "$SSH_ORIGINAL_COMMAND"\necho "Hi $1! You've successfully authenticated." >&2; exit 1\n`,
     0o755,
   );
-  box.sh(`mkdir -m 700 ~/.ssh; cd ~/.ssh; for key in work personal unknown ${root}/host; do ssh-keygen -q -t ed25519 -N '' -C '' -f $key; done
+  box.sh(`
+    mkdir -m 700 ~/.ssh
+    cd ~/.ssh
+    for key in work personal unknown ${root}/host; do ssh-keygen -q -t ed25519 -N '' -C '' -f $key; done
     for key in work personal; do echo "command=\\"${root}/forge $key\\" $(cat $key.pub)"; done > ${root}/authorized`);
   const settings = [
     `HostKey=${root}/host`,

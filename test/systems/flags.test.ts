@@ -10,7 +10,10 @@ describe("on Windows, where the flags of a push cannot be read", () => {
   const behind = (context) =>
     simulate(
       context,
-      withSam().prepare(`git checkout -q main; ${add("mine")}; ${mainGains(add("theirs"))}`),
+      withSam().prepare(`
+        git checkout -q main
+        ${add("mine")}
+        ${mainGains(add("theirs"))}`),
       "Windows",
     );
 

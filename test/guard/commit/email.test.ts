@@ -7,9 +7,10 @@ const SKIPPED = `GITGUARD_SKIP=1 ${COMMIT}`;
 
 function underProfile() {
   const box = new Sandbox().clone();
-  box.prepare(
-    "gitguard profile add corp ~/work --email corp@x; gitguard profile add oss ~/oss --email oss@x; gitguard install-hook",
-  );
+  box.prepare(`
+    gitguard profile add corp ~/work --email corp@x
+    gitguard profile add oss ~/oss --email oss@x
+    gitguard install-hook`);
   return box;
 }
 
@@ -26,9 +27,11 @@ describe("committing", () => {
     const { code, stderr } = box.run(`${setUp}; ${COMMIT}`);
     expect([code, stderr]).toEqual([1, expect.stringContaining(source)]);
     expect(
-      box.sh(
-        `${setUp.startsWith("export") ? setUp : ":"}; ${offered(stderr, label)} >/dev/null; ${COMMIT}; git log --format='%ae %ce' origin/main..`,
-      ),
+      box.sh(`
+        ${setUp.startsWith("export") ? setUp : ":"}
+        ${offered(stderr, label)} >/dev/null
+        ${COMMIT}
+        git log --format='%ae %ce' origin/main..`),
     ).toBe("corp@x corp@x");
   });
 

@@ -5,7 +5,9 @@ import { COLLEAGUE_PUSHES, COMMIT, underRule } from "../../support/scenes.ts";
 const REWRITE = `${COMMIT} a; git push -q; ${COMMIT} b --amend; git push -qf`;
 
 test("protect shows what is protected, and from where", () => {
-  const box = underRule(`gitguard protect 'release/*' --global; gitguard protect master --remove
+  const box = underRule(`
+    gitguard protect 'release/*' --global
+    gitguard protect master --remove
     gitguard protect main --against commit`);
   expect(said(box, "gitguard protect")).toMatchInlineSnapshot(`
     "Protected against rewriting and deleting:
@@ -49,7 +51,10 @@ test.for(["protect main --against pull", "protect --remove", "protect origin/dev
 );
 
 test("a commit on a protected branch is blocked, and the staged work can move", () => {
-  const box = underRule("gitguard protect main --against commit; echo text > file; git add file");
+  const box = underRule(`
+    gitguard protect main --against commit
+    echo text > file
+    git add file`);
   const command = "git commit -qm x";
   expect(tryRemedies(box, command, "commit blocked")).toMatchInlineSnapshot(`
     "gitguard: commit blocked: main takes no direct commit
@@ -63,10 +68,21 @@ test("a commit on a protected branch is blocked, and the staged work can move", 
 
 test("pulls, and finishing a merge or a rebase, still work", () => {
   const change = (text) => `echo ${text} > f; git add f; git commit -qm ${text}`;
-  const box = underRule(`git checkout -qb side; ${change("side")}; git checkout -q main; ${change("main")}; git tag mine
-    gitguard protect main --against commit; ${COLLEAGUE_PUSHES}`);
-  box.sh(`git pull -q --no-rebase --no-edit
-    ! git merge side; ${change("merged")}
-    git reset -q --hard mine; ! git rebase side; ${change("rebased")}; git rebase --continue`);
+  const box = underRule(`
+    git checkout -qb side
+    ${change("side")}
+    git checkout -q main
+    ${change("main")}
+    git tag mine
+    gitguard protect main --against commit
+    ${COLLEAGUE_PUSHES}`);
+  box.sh(`
+    git pull -q --no-rebase --no-edit
+    ! git merge side
+    ${change("merged")}
+    git reset -q --hard mine
+    ! git rebase side
+    ${change("rebased")}
+    git rebase --continue`);
   expect(box.run(`${COMMIT} x`).stderr).toContain("main takes no direct commit");
 });

@@ -25,7 +25,11 @@ describe("a hand-written rule is guarded like a profile", () => {
   });
 
   test("at the push, and in audit", () => {
-    const box = underRule(`${COMMIT} right; git push -q; git config user.email home@example.com; ${WRONG} wrong`);
+    const box = underRule(`
+      ${COMMIT} right
+      git push -q
+      git config user.email home@example.com
+      ${WRONG} wrong`);
     tryRemedies(box, "git push", "but the rule at ~/.gitconfig:5 expects");
     expect(box.json("audit")).toMatchObject({ expected: WORK, mailmap: [`Ada Park <${WORK}> <home@example.com>`] });
   });
@@ -45,10 +49,10 @@ describe("a hand-written rule is guarded like a profile", () => {
       include("gitdir:~/", "~/.config/gitguard/profiles/all.gitconfig") + include("gitdir:~/work/"),
     ],
   ])("with %s, ordinary work starts no Node", ([, rules]) => {
-    const box = underRule("gitguard profile add all --email all@x; mkdir ~/é; cp ~/w.inc ~/é").write(
-      "outer.inc",
-      "[include]\npath = w.inc\n",
-    );
+    const box = underRule(`
+      gitguard profile add all --email all@x
+      mkdir ~/é
+      cp ~/w.inc ~/é`).write("outer.inc", "[include]\npath = w.inc\n");
     box.write(".gitconfig", `[user]\nname = Ada Park\nemail = home@example.com\n${rules}`);
     box.commit();
     const work = `${COMMIT} a; git push -q; git log -1 --format=%ce`;
@@ -98,9 +102,11 @@ test.for([
 describe("where no rule applies", () => {
   function download(make = underWork) {
     const box = make(`git checkout -q --orphan fresh; ${COMMIT} one; ${COMMIT} two; git push -q origin fresh`);
-    box.sh(
-      "git clone -q -b fresh ~/origin.git ~/Downloads/r; cd ~/Downloads/r; git remote set-url origin git@h.example:acme/r.git; gitguard install-hook",
-    );
+    box.sh(`
+      git clone -q -b fresh ~/origin.git ~/Downloads/r
+      cd ~/Downloads/r
+      git remote set-url origin git@h.example:acme/r.git
+      gitguard install-hook`);
     return box.cd("Downloads/r");
   }
 
@@ -132,7 +138,10 @@ describe("where no rule applies", () => {
 
   test("one slip in a repository of my own is no evidence", () => {
     const box = underWork().repo("play");
-    box.sh(`${COMMIT} one; git -c user.email=${WORK} commit -q --allow-empty -m slip; ${COMMIT} two`);
+    box.sh(`
+      ${COMMIT} one
+      git -c user.email=${WORK} commit -q --allow-empty -m slip
+      ${COMMIT} two`);
     expect(box.findingIds("doctor")).not.toContain("identity-history");
   });
 

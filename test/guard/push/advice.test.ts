@@ -121,17 +121,30 @@ function excess(before, unguarded, after, given) {
 
 function scene() {
   const box = new Sandbox().clone();
-  box.prepare(`git config --global receive.denyDeleteCurrent ignore; cp -R ~/origin.git ~/base.git; ${QUIETLY}
-    echo secret > .env; git add .env; ${work("oops")}; git push -q origin main main:dev; gitguard install-hook`);
+  box.prepare(`
+    git config --global receive.denyDeleteCurrent ignore
+    cp -R ~/origin.git ~/base.git
+    ${QUIETLY}
+    echo secret > .env
+    git add .env
+    ${work("oops")}
+    git push -q origin main main:dev
+    gitguard install-hook`);
   return { box, startAgain: box.save() };
 }
 
 /** Pastes each command that the block offers into a copy. `alter` plants a fault. */
 function tryCase({ box, startAgain }, given, alter = (paste) => paste) {
   startAgain();
-  box.sh(`${QUIETLY}; ${HISTORIES[given.history]}; ${TOPICS[given.topic]}; ${work("b")}; ${work("held")}
+  box.sh(`
+    ${QUIETLY}
+    ${HISTORIES[given.history]}
+    ${TOPICS[given.topic]}
+    ${work("b")}
+    ${work("held")}
     ${given.settings.join(";")}
-    ${REMOTES[given.remote]}; [ ! -d .git ] || echo unsaved >> oops`);
+    ${REMOTES[given.remote]}
+    [ ! -d .git ] || echo unsaved >> oops`);
   const restore = box.save();
   const { stderr } = box.run(typedPush(given));
   const offers = stderr.includes("gitguard: push blocked") ? offersIn(stderr) : [];

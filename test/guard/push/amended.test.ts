@@ -10,9 +10,19 @@ const edit = (file, text = file) => `echo ${text} >> ${file}; git add ${file}`;
 /** My commit "mine" is pushed on f. `script` runs in Sam's clone, on f, and its result is pushed by force. */
 function afterSam(script, before = ":") {
   const box = new Sandbox().clone();
-  box.prepare(`gitguard install-hook; git checkout -qb f; ${edit("mine")}; ${COMMIT} mine; git push -qu origin f
+  box.prepare(`
+    gitguard install-hook
+    git checkout -qb f
+    ${edit("mine")}
+    ${COMMIT} mine
+    git push -qu origin f
     git clone -q -b f -c user.name=Sam -c user.email=sam@x ~/origin.git ~/sam`);
-  box.sh(`${before}; (cd ~/sam; ${script}; git push -qf); git fetch -q; ${edit("more")}; ${COMMIT} more`);
+  box.sh(`
+    ${before}
+    (cd ~/sam; ${script}; git push -qf)
+    git fetch -q
+    ${edit("more")}
+    ${COMMIT} more`);
   return box;
 }
 
@@ -89,7 +99,10 @@ test.for([
   ],
 ])("a forced push is silent where a colleague %s", ([, script, mine]) => {
   const box = afterSam(script);
-  box.sh(`git reset -q --hard HEAD~; ${COMMIT} empty; ${mine}`);
+  box.sh(`
+    git reset -q --hard HEAD~
+    ${COMMIT} empty
+    ${mine}`);
   expect(box.run("git push -qf")).toEqual(SILENT);
 });
 
@@ -121,8 +134,11 @@ test.for([
 ])("a shallow clone can judge their %s once it has fetched what is offered", ([, script, outcome]) => {
   const shallow = "git clone -q --depth 1 -b f file://$HOME/origin.git ~/work/s";
   const box = afterSam(script, shallow).cd("work/s");
-  box.sh(`git -C ~/origin.git config receive.shallowUpdate true
-    gitguard install-hook; git fetch -q --depth 1; ${COMMIT} more`);
+  box.sh(`
+    git -C ~/origin.git config receive.shallowUpdate true
+    gitguard install-hook
+    git fetch -q --depth 1
+    ${COMMIT} more`);
   const { stderr } = box.run("git push -qf");
   expect(stderr).toContain("It has commits that you have not fetched");
   box.sh(offered(stderr, "See those commits"));

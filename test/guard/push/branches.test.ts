@@ -4,9 +4,11 @@ import { offered, Sandbox } from "../../support/sandbox.ts";
 /** On br-x, made from origin/dev, two commits ahead, and guarded. */
 function onTopic(flags = "") {
   const box = new Sandbox().clone(flags);
-  box.prepare(
-    "git checkout -qb br-x origin/dev; git commit -q --allow-empty -m 'topic one'; git commit -q --allow-empty -m two; gitguard install-hook",
-  );
+  box.prepare(`
+    git checkout -qb br-x origin/dev
+    git commit -q --allow-empty -m 'topic one'
+    git commit -q --allow-empty -m two
+    gitguard install-hook`);
   return box;
 }
 
@@ -148,9 +150,12 @@ test.for([
   ["-c", "copied"],
 ])("after git branch %s, it offers to fix the upstream", ([flag, how]) => {
   const box = onTopic();
-  box.sh(
-    `git push -qu origin br-x; git config push.default upstream; git branch ${flag} new; git checkout -q new; git commit -q --allow-empty -m more`,
-  );
+  box.sh(`
+    git push -qu origin br-x
+    git config push.default upstream
+    git branch ${flag} new
+    git checkout -q new
+    git commit -q --allow-empty -m more`);
   const stderr = expectBlocked(box, "git push", "new would update origin/br-x");
   expect(stderr).toContain(`It was ${how}`);
   box.sh(offered(stderr, "Fix the upstream only"));
@@ -189,7 +194,10 @@ test.for(["it's;$(>x)", "+plus", "token=expired", "a{b,c}!#", "日本\u202e語",
   (name) => {
     const box = onTopic();
     box.env.NAME = name;
-    box.sh('git branch -m "$NAME"; git tag v1 main; git push -q origin refs/tags/v1');
+    box.sh(`
+      git branch -m "$NAME"
+      git tag v1 main
+      git push -q origin refs/tags/v1`);
     const stderr = expectBlocked(box, "git push origin HEAD:dev", "");
     box.sh(offered(stderr, "Push it under its own name"));
     expect(box.remoteRefs()[name]).toBe(box.sh("git rev-parse HEAD"));
@@ -201,9 +209,10 @@ test.for(["it's;$(>x)", "+plus", "token=expired", "a{b,c}!#", "日本\u202e語",
 
 test("a forced push that is behind is shown what it lacks", () => {
   const box = onTopic();
-  box.sh(
-    "git -C ~/origin.git branch -f main $(git -C ~/origin.git commit-tree -m theirs -p main main^{tree}); git checkout -q main; git merge -q br-x",
-  );
+  box.sh(`
+    git -C ~/origin.git branch -f main $(git -C ~/origin.git commit-tree -m theirs -p main main^{tree})
+    git checkout -q main
+    git merge -q br-x`);
   const stderr = expectBlocked(box, "git push -f", "main would");
   expect(box.sh(offered(stderr, "See those commits"))).toContain("theirs");
   box.sh("git pull -q --rebase");
@@ -233,9 +242,11 @@ test("10,000 protected refs cost no process each, and the one rewrite is found",
 
 test("ordinary work starts no Node and prints nothing", () => {
   const box = onTopic();
-  box.sh(
-    "git branch --unset-upstream; gitguard profile add corp ~/work --email corp@x; git push -q --no-verify origin br-x; gitguard install-hook",
-  );
+  box.sh(`
+    git branch --unset-upstream
+    gitguard profile add corp ~/work --email corp@x
+    git push -q --no-verify origin br-x
+    gitguard install-hook`);
   const work = `
     git checkout -q main; git commit -q --allow-empty -m a; git push -q
     git checkout -q dev; git commit -q --allow-empty -m b; git push -q origin HEAD

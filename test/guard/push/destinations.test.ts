@@ -136,8 +136,16 @@ describe("gitguard.noDirectPush", () => {
 describe("a remote that has renamed master to main", () => {
   function oldClone(script = ":") {
     const box = new Sandbox().clone();
-    box.sh(`git -C ~/origin.git branch -m main master; cd; rm -rf work/r; git clone -q origin.git work/r; git -C origin.git branch -m master main
-      cd work/r; gitguard install-hook; ${COMMIT} mine; ${script}`);
+    box.sh(`
+      git -C ~/origin.git branch -m main master
+      cd
+      rm -rf work/r
+      git clone -q origin.git work/r
+      git -C origin.git branch -m master main
+      cd work/r
+      gitguard install-hook
+      ${COMMIT} mine
+      ${script}`);
     return box;
   }
 
@@ -179,9 +187,10 @@ describe("a remote that has renamed master to main", () => {
     const box = oldClone("git fetch -q --prune");
     const config = box.read("work/r/.git/config");
     expect(
-      box.sh(
-        "gitguard doctor --fix --yes >/dev/null; git rev-parse --abbrev-ref HEAD @{u}; git log -g --format=%gs main | grep -c commit",
-      ),
+      box.sh(`
+        gitguard doctor --fix --yes >/dev/null
+        git rev-parse --abbrev-ref HEAD @{u}
+        git log -g --format=%gs main | grep -c commit`),
     ).toBe("main\norigin/main\n1");
     expect(box.sh("gitguard undo >/dev/null; git branch --format='%(refname:short)'")).toBe("master");
     expect(box.read("work/r/.git/config")).toBe(config);
@@ -191,7 +200,11 @@ describe("a remote that has renamed master to main", () => {
 describe("a remote that another profile claims", () => {
   function twoOwners(context) {
     needsGit(context, "hasconfig");
-    return underWork(`${COMMIT} secret; git push -q; git init -q --bare ~/mine.git; git config --global url.$HOME/.insteadOf git@h.example:me/
+    return underWork(`
+      ${COMMIT} secret
+      git push -q
+      git init -q --bare ~/mine.git
+      git config --global url.$HOME/.insteadOf git@h.example:me/
       gitguard profile add home --remote h.example/me --email home@example.com`);
   }
 

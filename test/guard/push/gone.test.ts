@@ -39,15 +39,23 @@ describe("a branch that the remote has deleted", () => {
   ])("is silent as a fresh branch of that name, %s", ([, fetch], context) => {
     needsGit(context, "negotiateOnly");
     const box = cloneOf("main");
-    box.sh(`${merged("-u")}; ${fetch}; git reset -q --hard main; ${COMMIT} fresh`);
+    box.sh(`
+      ${merged("-u")}
+      ${fetch}
+      git reset -q --hard main
+      ${COMMIT} fresh`);
     expect(box.run("git push -q origin f")).toEqual(SILENT);
   });
 
   test("is listed by doctor, pruned or not", () => {
     const box = cloneOf("main");
-    box.sh(
-      `${merged("-u")}; sleep 0.05; git fetch -q; git checkout -qb live; git push -qu origin live; git checkout -q f`,
-    );
+    box.sh(`
+      ${merged("-u")}
+      sleep 0.05
+      git fetch -q
+      git checkout -qb live
+      git push -qu origin live
+      git checkout -q f`);
     expect(box.findingIds("doctor")).toEqual(["branch-deleted"]);
     box.sh("git fetch -q --prune");
     expect(said(box, `gitguard doctor; ${COMMIT} more; git push -q`)).toMatchInlineSnapshot(`
@@ -64,7 +72,10 @@ describe("a branch that the remote has deleted", () => {
 
   test("that the clone started on is not taken for a renamed default", () => {
     const box = cloneOf("main", "-b dev");
-    box.sh(`git -C ~/origin.git branch -qD dev; git fetch -q --prune; ${COMMIT} x`);
+    box.sh(`
+      git -C ~/origin.git branch -qD dev
+      git fetch -q --prune
+      ${COMMIT} x`);
     expect(box.run("git push -q").code).toBe(0);
   });
 });
@@ -77,7 +88,10 @@ describe.for([
     "is not created again, after `%s`",
     (script) => {
       const box = cloneOf(from);
-      box.sh(`git -C ~/origin.git branch -m ${from} ${to}; ${script}; ${COMMIT} x`);
+      box.sh(`
+        git -C ~/origin.git branch -m ${from} ${to}
+        ${script}
+        ${COMMIT} x`);
       const after = { "Rename yours too": () => expect(box.json("whereto").updates).toMatchObject([{ target: to }]) };
       expect(tryRemedies(box, "git push", "push blocked", { after })).toContain(`Its default branch is now ${to}`);
     },
@@ -108,6 +122,9 @@ test("the hooks of version 2 still block a renamed master before any fetch", () 
 test("whereto does not take a branch that a single-branch clone never fetches for a deleted one", () => {
   const box = new Sandbox().clone();
   box.sh("git clone -q --single-branch ~/origin.git ~/work/c");
-  box.cd("work/c").sh("git checkout -qb n; git commit -q --allow-empty -m x; git push -qu origin n");
+  box.cd("work/c").sh(`
+    git checkout -qb n
+    git commit -q --allow-empty -m x
+    git push -qu origin n`);
   expect(box.run("gitguard whereto").stdout).not.toContain("had deleted");
 });

@@ -33,8 +33,12 @@ describe("a forced push is blocked", () => {
   test("over an amend that moves my line between the same neighbours elsewhere", () => {
     const twice = (first, second) => `{ seq 4; ${first}; seq 4; seq 4; ${second}; seq 4; } >code`;
     const box = withSam();
-    box.sh(`${twice(":", ":")}; git add code; git commit -qm code
-      ${twice("echo mine", ":")}; git commit -qam line
+    box.sh(`
+      ${twice(":", ":")}
+      git add code
+      git commit -qm code
+      ${twice("echo mine", ":")}
+      git commit -qam line
       git push -q
       ${asSam(`git reset -q --hard origin/f; ${twice(":", "echo mine")}; git commit -qa --amend --no-edit; git push -qf`)}
       ${add("three")}`);
@@ -44,8 +48,12 @@ describe("a forced push is blocked", () => {
   test("over a colleague's commit that repeats my change in a second place", () => {
     const twice = (first, second) => `{ seq 4; echo ${first}; seq 4; seq 4; echo ${second}; seq 4; } >code`;
     const box = withSam();
-    box.sh(`${twice("bug", "bug")}; git add code; git commit -qm code
-      ${twice("fix", "bug")}; git commit -qam first
+    box.sh(`
+      ${twice("bug", "bug")}
+      git add code
+      git commit -qm code
+      ${twice("fix", "bug")}
+      git commit -qam first
       git push -q
       ${asSam(`git reset -q --hard origin/f; ${twice("fix", "fix")}; git commit -qam second; git push -q`)}
       git commit -q --amend -m reworded`);
@@ -55,7 +63,9 @@ describe("a forced push is blocked", () => {
 
   test("over a colleague's commit that brings back what I reverted", () => {
     const box = withSam();
-    box.sh(`git revert --no-edit HEAD >/dev/null; git push -q
+    box.sh(`
+      git revert --no-edit HEAD >/dev/null
+      git push -q
       ${asSam("git reset -q --hard origin/f; git revert -n HEAD; git commit -qm again; git push -q")}
       git commit -q --amend -m reworded`);
     expectKept(box, FORCE, "Sam: again");
@@ -158,7 +168,10 @@ describe("what could not be compared is called that", () => {
     box.sh(`git -C ~/origin.git config uploadpack.allowFilter true
       git clone -q --filter=blob:none -b f file://$HOME/origin.git ~/work/p
       ${asSam(`${add("sams")}; git push -q`)}`);
-    box.cd("work/p").sh(`gitguard install-hook; ${AMEND}; git fetch -q`);
+    box.cd("work/p").sh(`
+      gitguard install-hook
+      ${AMEND}
+      git fetch -q`);
     const objects = box.sh("git count-objects -v");
     expect(said(box, "git push -f")).toContain("they could not be compared");
     expect(box.sh("git count-objects -v")).toBe(objects);
@@ -166,7 +179,10 @@ describe("what could not be compared is called that", () => {
 
   test("where the reflog is damaged", () => {
     const box = withSam();
-    box.sh(`${asSam(`${add("sams")}; git push -q`)}; ${AMEND}; echo garbage >>.git/logs/refs/heads/f`);
+    box.sh(`
+      ${asSam(`${add("sams")}; git push -q`)}
+      ${AMEND}
+      echo garbage >>.git/logs/refs/heads/f`);
     expect(said(box, FORCE)).toContain("they could not be compared");
   });
 });
@@ -236,6 +252,9 @@ test("dropping all of my own commits passes, with the old tip, and dropping some
 
 test("a colleague's branch may be deleted by the push that keeps it in a tag", () => {
   const box = withSam();
-  box.sh(`${asSam(`${add("theirs")}; git push -q`)}; git fetch -q; git tag -am kept archive/f origin/f`);
+  box.sh(`
+    ${asSam(`${add("theirs")}; git push -q`)}
+    git fetch -q
+    git tag -am kept archive/f origin/f`);
   expect(box.run("git push -q origin archive/f :f")).toEqual(SILENT);
 });

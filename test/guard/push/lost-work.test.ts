@@ -20,7 +20,10 @@ describe("a protected branch that has other commits", () => {
   });
 
   test("one that was fetched is shown, and overwriting it is offered last, with a lease on its hash", () => {
-    const box = underWork(`${COLLEAGUE_PUSHES}; ${COMMIT} mine; git fetch -q`);
+    const box = underWork(`
+      ${COLLEAGUE_PUSHES}
+      ${COMMIT} mine
+      git fetch -q`);
     for (const push of [
       "git push -f",
       "git push -f origin HEAD~0:main",
@@ -60,7 +63,10 @@ describe("a protected branch that has other commits", () => {
       `${COMMIT} mine; git push -q; git push -qf --no-verify origin HEAD~1:main; ${COLLEAGUE_PUSHES}`,
     ],
   ])("after %s, no pull, rebase, merge or reset is offered", ([, script]) => {
-    const box = underWork(`${script}; echo .env > .git/info/exclude; echo mine > .env`);
+    const box = underWork(`
+      ${script}
+      echo .env > .git/info/exclude
+      echo mine > .env`);
     expect(tryRemedies(box, "git push -f origin main", "push blocked")).not.toMatch(/git (pull|rebase|merge|reset)/);
   });
 
@@ -78,7 +84,11 @@ describe("a protected branch that has other commits", () => {
 });
 
 describe("what was typed", () => {
-  const onX = () => underWork(`git checkout -qb x; ${COMMIT} x; ${COMMIT} held`);
+  const onX = () =>
+    underWork(`
+    git checkout -qb x
+    ${COMMIT} x
+    ${COMMIT} held`);
   const pushesIn = ({ stderr }) => offersIn(stderr).flatMap(({ paste }) => (paste.includes(" push ") ? [paste] : []));
 
   /** Preloaded, it makes these paths unreadable to gitguard. */
@@ -201,14 +211,21 @@ describe("a wrong commit", () => {
   });
 
   test("on a branch that another worktree has checked out", () => {
-    const box = underWork(`git worktree add -q -b x ~/wt; cd ~/wt; ${WRONG} wrong`);
+    const box = underWork(`
+      git worktree add -q -b x ~/wt
+      cd ~/wt
+      ${WRONG} wrong`);
     expect(tryRemedies(box, "git push origin x", "push blocked")).toContain("gitguard -C ~/wt audit --fix");
   });
 
   test("on another branch, with changes in the work tree that a switch would trip over", () => {
-    const box = underWork(
-      `git checkout -qb x; echo 1 > f; git add f; ${WRONG} wrong; git checkout -q main; echo 2 > f`,
-    );
+    const box = underWork(`
+      git checkout -qb x
+      echo 1 > f
+      git add f
+      ${WRONG} wrong
+      git checkout -q main
+      echo 2 > f`);
     expect(tryRemedies(box, "git push origin x", "push blocked")).toContain("gitguard audit --fix --ref x");
   });
 
@@ -238,7 +255,10 @@ describe("a wrong commit", () => {
   });
 
   test("that only our backup still holds, under --mirror", () => {
-    const box = underWork(`${WRONG} wrong; git branch dev origin/dev; gitguard audit --fix --yes`);
+    const box = underWork(`
+      ${WRONG} wrong
+      git branch dev origin/dev
+      gitguard audit --fix --yes`);
     box.sh("git config gitguard.allowOverwrite '**'");
     expect(tryRemedies(box, "git push --mirror", "push blocked")).toMatchInlineSnapshot(`
       "gitguard: push blocked: 1 commit by home@example.com, but the profile work expects work@example.com
@@ -275,9 +295,11 @@ describe("a wrong commit", () => {
   });
 
   test("that another remote has already is only remarked on", () => {
-    const box = underWork(
-      `git init -q --bare ~/backup.git; git remote add backup ~/backup.git; ${WRONG} wrong; ${AS_HOME} push -q backup main`,
-    );
+    const box = underWork(`
+      git init -q --bare ~/backup.git
+      git remote add backup ~/backup.git
+      ${WRONG} wrong
+      ${AS_HOME} push -q backup main`);
     expect(said(box, "git push -q origin main")).toMatchInlineSnapshot(
       `"gitguard: note: this sends 1 commit by home@example.com to origin. It is not blocked, because another remote has that history already."`,
     );
@@ -300,23 +322,34 @@ test("a tag by the wrong tagger is blocked, and made again", () => {
 
 test("a signed tag is signed again", (context) => {
   needsGit(context, "sshSigning");
-  const box = underWork(
-    `ssh-keygen -q -t ed25519 -N '' -f ~/key; gitguard profile edit work --signing-key ~/key; ${AS_HOME} tag -sm release v1`,
-  );
+  const box = underWork(`
+    ssh-keygen -q -t ed25519 -N '' -f ~/key
+    gitguard profile edit work --signing-key ~/key
+    ${AS_HOME} tag -sm release v1`);
   box.sh("gitguard audit --fix --ref v1 --yes; git tag -v v1");
   expect(box.sh("git tag -l --format='%(taggeremail) %(subject)'")).toBe(`<${WORK}> release`);
 });
 
 test("a tag that came with the clone is not the user's to make again", () => {
-  const box = underWork(`${AS_HOME} tag -am old v0; ${AS_HOME} push -q origin v0; git init -q --bare ~/new.git`);
-  box.sh(
-    "sleep 1; git clone -q ~/origin.git ~/work/two; cd ~/work/two; gitguard install-hook; git push -q ~/new.git v0",
-  );
+  const box = underWork(`
+    ${AS_HOME} tag -am old v0
+    ${AS_HOME} push -q origin v0
+    git init -q --bare ~/new.git`);
+  box.sh(`
+    sleep 1
+    git clone -q ~/origin.git ~/work/two
+    cd ~/work/two
+    gitguard install-hook
+    git push -q ~/new.git v0`);
   expect(Object.keys(box.remoteRefs("~/new.git"))).toEqual(["refs/tags/v0"]);
 });
 
 test("an amend of a wrong commit is told to repeat itself, and gets no command that would drop its changes", () => {
-  const box = underWork(`echo 1 > f; git add f; ${WRONG} wrong; echo 2 > f`);
+  const box = underWork(`
+    echo 1 > f
+    git add f
+    ${WRONG} wrong
+    echo 2 > f`);
   expect(said(box, "git commit -a --amend -m new")).toMatchInlineSnapshot(`
     "gitguard: commit blocked: it would be by home@example.com, but the profile work expects work@example.com
       The author comes from the commit being amended. To take it over, repeat your command with --reset-author.
@@ -324,7 +357,10 @@ test("an amend of a wrong commit is told to repeat itself, and gets no command t
 
       Allow any email here:  git config --local gitguard.checkIdentity false"
   `);
-  expect(box.sh("git commit -q -a --amend -m new --reset-author; git log -1 --format='%ae %s'; git show HEAD:f")).toBe(
-    `${WORK} new\n2`,
-  );
+  expect(
+    box.sh(`
+    git commit -q -a --amend -m new --reset-author
+    git log -1 --format='%ae %s'
+    git show HEAD:f`),
+  ).toBe(`${WORK} new\n2`);
 });

@@ -8,7 +8,10 @@ test.for([
   ["merged", "git merge -q --no-edit origin/f"],
 ])("a push to a branch that was %s gets one warning, and a fresh branch", ([, merging]) => {
   const box = withSam();
-  box.sh(`${mainGains(`${add("news")}; ${merging}`)}; git fetch -q; ${add("late")}`);
+  box.sh(`
+    ${mainGains(`${add("news")}; ${merging}`)}
+    git fetch -q
+    ${add("late")}`);
   const { code, stderr } = box.run("git push -q");
   expect([code, stderr]).toEqual([0, expect.stringContaining("origin/f has already been merged into origin/main")]);
   expect(box.nodeStarts(`${add("later")}; git push -q`)).toEqual({ ...SILENT, starts: 0 });
@@ -21,13 +24,21 @@ test.for([
   ["has changed the same file otherwise", "echo other >two; git add two; git commit -qm other"],
 ])("where main %s, a push is silent and starts no Node", ([, steps]) => {
   const box = withSam();
-  box.sh(`${mainGains(steps)}; git fetch -q; ${add("late")}`);
+  box.sh(`
+    ${mainGains(steps)}
+    git fetch -q
+    ${add("late")}`);
   expect(box.nodeStarts("git push -q")).toEqual({ ...SILENT, starts: 0 });
 });
 
 test("a branch that was pushed before it had a commit is not merged", () => {
   const box = withSam();
-  box.sh(`git checkout -qb g main; git push -qu origin g; ${mainGains(add("news"))}; git fetch -q; ${add("first")}`);
+  box.sh(`
+    git checkout -qb g main
+    git push -qu origin g
+    ${mainGains(add("news"))}
+    git fetch -q
+    ${add("first")}`);
   expect(box.run("git push -q")).toEqual(SILENT);
 });
 

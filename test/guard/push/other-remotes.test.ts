@@ -86,7 +86,10 @@ describe("where main takes no direct push", () => {
 
   test("a pushed branch that I merged here is blocked, and its commits are not offered for moving", () => {
     const box = withSam();
-    box.sh("gitguard protect main --against push; git checkout -q main; git merge -q f");
+    box.sh(`
+      gitguard protect main --against push
+      git checkout -q main
+      git merge -q f`);
     expect(offersIn(box.run("git push").stderr).map(({ label }) => label)).toEqual([
       "Always allow direct pushes",
       "Allow it once",
@@ -95,9 +98,11 @@ describe("where main takes no direct push", () => {
 
   test("on one remote alone, the other takes it", () => {
     const box = withSam();
-    box.sh(
-      `${addRemote("fork")}; gitguard protect main --against push --remote origin; git checkout -q main; ${add("mine")}`,
-    );
+    box.sh(`
+      ${addRemote("fork")}
+      gitguard protect main --against push --remote origin
+      git checkout -q main
+      ${add("mine")}`);
     expect(box.run("git push -q fork main")).toEqual(SILENT);
     expect(box.run("git push ~/origin.git main").stderr).toContain("takes no direct push");
     expect(box.run("git push origin main").stderr).toContain("takes no direct push");
@@ -106,7 +111,10 @@ describe("where main takes no direct push", () => {
 
 test("amending on a contributor's main offers to lift the protection there alone", () => {
   const box = withSam();
-  box.sh(`${addRemote("carl")}; git checkout -q main; git commit -q --amend -m better`);
+  box.sh(`
+    ${addRemote("carl")}
+    git checkout -q main
+    git commit -q --amend -m better`);
   const lift = offered(box.run("git push -f carl main").stderr, "Stop protecting main");
   expect(box.sh(lift)).toBe("The branch main is no longer protected against rewriting and deleting on carl.");
   expect(box.run("git push -qf carl main")).toEqual(SILENT);

@@ -10,7 +10,13 @@ const SILENT = { code: 0, stdout: "", stderr: "" };
 /** On the pushed branch f. */
 function onFeature(script = ":") {
   const box = new Sandbox().clone();
-  box.prepare(`gitguard install-hook; git checkout -qb f; ${COMMIT} mine; git push -qu origin f`).prepare(script);
+  box
+    .prepare(`
+    gitguard install-hook
+    git checkout -qb f
+    ${COMMIT} mine
+    git push -qu origin f`)
+    .prepare(script);
   return box;
 }
 
@@ -24,7 +30,10 @@ describe("a colleague's commit that I never had", () => {
     ["git yolo", "git config alias.yolo 'push -f'"],
     ["git push -f ~/origin.git f", ":"],
   ])("is not erased by %s", ([command, script]) => {
-    const box = onFeature(`${samPushesTo("f")}; ${AMEND}; ${script}`);
+    const box = onFeature(`
+      ${samPushesTo("f")}
+      ${AMEND}
+      ${script}`);
     const before = box.remoteRefs();
     expect(box.run(command).stderr).toContain("would overwrite origin/f");
     expect(box.remoteRefs()).toEqual(before);
@@ -58,7 +67,10 @@ describe("a colleague's commit that I never had", () => {
   test.for(["git push --mirror", "git push --prune origin 'refs/heads/*:refs/heads/*'"])(
     "is not deleted by %s",
     (command) => {
-      const box = onFeature(`git branch dev origin/dev; ${samPushesTo("theirs")}; git fetch -q`);
+      const box = onFeature(`
+        git branch dev origin/dev
+        ${samPushesTo("theirs")}
+        git fetch -q`);
       expect(box.run(command).stderr).toMatch(/would delete origin\/theirs.*Sam: theirs/s);
       expect(box.remoteRefs()).toHaveProperty("theirs");
     },
@@ -79,9 +91,12 @@ describe("a colleague's commit that I never had", () => {
   });
 
   test("is not erased on main either, once that is no longer protected", () => {
-    const box = onFeature(
-      `gitguard protect main --remove; ${COLLEAGUE_PUSHES}; git fetch -q; git checkout -q main; ${COMMIT} x`,
-    );
+    const box = onFeature(`
+      gitguard protect main --remove
+      ${COLLEAGUE_PUSHES}
+      git fetch -q
+      git checkout -q main
+      ${COMMIT} x`);
     expect(box.run("git push -f").stderr).toContain("would overwrite origin/main");
   });
 
@@ -90,16 +105,21 @@ describe("a colleague's commit that I never had", () => {
   });
 
   test("is not erased from a worktree of a bare clone", () => {
-    const box = onFeature(
-      `git clone -q --bare ~/origin.git ~/b.git; git -C ~/b.git worktree add -q ~/wt f; ${samPushesTo("f")}`,
-    );
+    const box = onFeature(`
+      git clone -q --bare ~/origin.git ~/b.git
+      git -C ~/b.git worktree add -q ~/wt f
+      ${samPushesTo("f")}`);
     expect(box.cd("wt").run(`gitguard install-hook; ${AMEND}; git push -f origin f`).stderr).toContain(
       "would overwrite",
     );
   });
 
   test("stops whereto as it stops the hook", () => {
-    const box = onFeature(`${samPushesTo("f")}; ${AMEND}; git fetch -q; git config remote.origin.push +HEAD`);
+    const box = onFeature(`
+      ${samPushesTo("f")}
+      ${AMEND}
+      git fetch -q
+      git config remote.origin.push +HEAD`);
     expect([box.json("whereto").updates[0].blocked, box.run("git push").code]).toEqual([true, 1]);
   });
 });
@@ -108,7 +128,11 @@ describe("in a shallow clone, where the remote's tip is a commit of my own from 
   const FROM_LAPTOP = samPushesTo("f").replace("Sam", "'Ada Park'").replace("theirs", "laptop");
   function behind(script) {
     const box = onFeature("git clone -q --depth 1 -b f file://$HOME/origin.git ~/work/s").cd("work/s");
-    box.sh(`gitguard install-hook; ${script}; ${COMMIT} desk; git fetch -q --depth 1`);
+    box.sh(`
+      gitguard install-hook
+      ${script}
+      ${COMMIT} desk
+      git fetch -q --depth 1`);
     return box;
   }
 
@@ -162,7 +186,10 @@ test.for([
 });
 
 test.for(["main", "f"])("a plain push of %s that is merely behind is left to Git", (branch) => {
-  const box = onFeature(`${samPushesTo(branch)}; git checkout -q ${branch}; ${COMMIT} x`);
+  const box = onFeature(`
+    ${samPushesTo(branch)}
+    git checkout -q ${branch}
+    ${COMMIT} x`);
   const { stderr } = box.run("git push");
   expect(stderr).toContain("fetch first");
   expect(stderr).not.toContain("gitguard");
@@ -176,9 +203,11 @@ test("where the push's flags cannot be read, the words are true either way", () 
 });
 
 test("allowNewBranch passes a new name that is typed, and nothing else", () => {
-  const box = onFeature(
-    "git config gitguard.allowNewBranch true; git checkout -qb g; git branch -qu origin/dev; git push -q origin :dev",
-  );
+  const box = onFeature(`
+    git config gitguard.allowNewBranch true
+    git checkout -qb g
+    git branch -qu origin/dev
+    git push -q origin :dev`);
   expect(box.run("git push -q origin f:backup/1")).toEqual(SILENT);
   box.commit();
   for (const command of ["origin g:backup/1", "origin f:master", "origin g:dev"])
@@ -226,7 +255,10 @@ test("rewriting sixty of my own branches at once is silent", () => {
 });
 
 test("a protected branch whose name starts with a remote's can be unprotected as offered", () => {
-  const box = onFeature("git remote add fork ~/origin.git; git checkout -qb fork/x; git push -q origin fork/x");
+  const box = onFeature(`
+    git remote add fork ~/origin.git
+    git checkout -qb fork/x
+    git push -q origin fork/x`);
   box.sh(`gitguard protect 'fork**'; ${AMEND}`);
   expect(tryRemedies(box, "git push -f origin fork/x", "push blocked")).toContain("gitguard protect fork/x --remove");
 });

@@ -7,7 +7,11 @@ const PURGE = asSam(`git reset -q --hard HEAD~; ${add("clean")}; git push -qf`);
 const BLOCKED = "would bring back what was removed from origin/f";
 
 describe("after the remote has purged a commit by force", () => {
-  const purged = (flags) => withSam(flags).prepare(`${PURGE}; ${add("three")}; git fetch -q`);
+  const purged = (flags) =>
+    withSam(flags).prepare(`
+    ${PURGE}
+    ${add("three")}
+    git fetch -q`);
 
   test("merging my old branch is blocked", () => {
     const box = purged();
@@ -63,8 +67,12 @@ describe("after the remote has purged a commit by force", () => {
 
   test("a second URL that is only behind catches up in silence, and starts no Node", () => {
     const box = withSam();
-    box.sh(`git clone -q --bare ~/origin.git ~/backup.git; git remote set-url --add origin ~/backup.git
-      ${add("three")}; git push -q; ${add("four")}`);
+    box.sh(`
+      git clone -q --bare ~/origin.git ~/backup.git
+      git remote set-url --add origin ~/backup.git
+      ${add("three")}
+      git push -q
+      ${add("four")}`);
     expect(box.nodeStarts("git push -q")).toEqual({ ...SILENT, starts: 0 });
   });
 
@@ -84,7 +92,11 @@ test("what I dropped myself, from this clone, may come back", () => {
 describe("a commit beside its rebased copy", () => {
   test("passes with a warning, after a rebase and an editor's Sync", () => {
     const box = withSam();
-    box.sh(`${mainGains(add("news"))}; git fetch -q; git rebase -q origin/main; git pull -q --no-rebase --no-edit`);
+    box.sh(`
+      ${mainGains(add("news"))}
+      git fetch -q
+      git rebase -q origin/main
+      git pull -q --no-rebase --no-edit`);
     expect(said(box, "git push -q")).toMatchInlineSnapshot(`
       "gitguard: warning: origin/f gets 2 commits twice, as the original and as a rebased copy
         <hash> Ada Park: two
@@ -98,15 +110,19 @@ describe("a commit beside its rebased copy", () => {
 
   test("is not what an ordinary pull makes, and that starts no Node", () => {
     const box = withSam();
-    box.sh(`${asSam(`${add("sams")}; git push -q`)}; ${add("three")}; git pull -q --no-rebase --no-edit`);
+    box.sh(`
+      ${asSam(`${add("sams")}; git push -q`)}
+      ${add("three")}
+      git pull -q --no-rebase --no-edit`);
     expect(box.nodeStarts("git push -q")).toEqual({ ...SILENT, starts: 0 });
   });
 
   test("is not remarked on where main has picked my fix", () => {
     const box = withSam();
-    box.sh(
-      `${mainGains(`${add("news")}; git cherry-pick origin/f`)}; git fetch -q; git merge -q --no-edit origin/main`,
-    );
+    box.sh(`
+      ${mainGains(`${add("news")}; git cherry-pick origin/f`)}
+      git fetch -q
+      git merge -q --no-edit origin/main`);
     expect(box.run("git push -q")).toEqual(SILENT);
   });
 });

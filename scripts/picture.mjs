@@ -9,7 +9,7 @@ const SCENE = `printf '[user]\\n\\tname = Ada Park\\n\\temail = ada@home.example
   git init -q --bare origin.git; git init -q -b main work/app; gitguard profile add work work --email ada@corp.example; cd work/app
   git commit -q --allow-empty -m one; git remote add origin ../../origin.git; git push -q origin main:dev
   git checkout -qb br-x origin/dev; git commit -q --allow-empty -m two; gitguard install-hook`;
-const COMMANDS = ["gitguard whoami", "git push"];
+const COMMANDS = ["gitguard status", "gitguard whoami", "git push"];
 
 const COLOURS = { plain: "#e6edf3", prompt: "#7ee787", place: "#8b949e", command: "#79c0ff", block: "#ff7b72" };
 const [CHARACTER, LINE, MARGIN] = [8.4, 20, 20];
@@ -61,7 +61,7 @@ const rows = lines.map((line, i) => {
 writeFileSync(
   process.argv[2] ?? join(CHECKOUT, "docs/picture.svg"),
   `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" font-family="ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace" font-size="14" xml:space="preserve">
-  <title>gitguard whoami names the email and its source, and a push to the wrong branch is blocked</title>
+  <title>gitguard status sums up a repository, whoami names the email and its source, and a push to the wrong branch is blocked</title>
   <rect width="100%" height="100%" rx="8" fill="#0d1117"/>
 ${rows.join("\n")}
 </svg>

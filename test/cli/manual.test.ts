@@ -82,6 +82,23 @@ test("every line of output in the manual is one that a test saw", () => {
   expect(output.filter((line) => !seen.includes(line))).toEqual([]);
 });
 
+test("every link in the manual leads to a page and a heading", () => {
+  const anchorsIn = (page) =>
+    all(read(page), /^#+ (.*)/gm).map((title) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  for (const page of ["README.md", ...readdirSync(join(CHECKOUT, "docs")).map((name) => `docs/${name}`)]) {
+    for (const link of all(read(page), /\]\((?!https:)([^)]+)\)/g)) {
+      const [file, anchor] = link.split("#");
+      const anchors = anchorsIn(file ? join(dirname(page), file) : page);
+      if (anchor) expect(anchors, `${link} in ${page}`).toContain(anchor);
+    }
+  }
+});
+
 test("the picture is what the product prints", () => {
   const box = new Sandbox();
   box.sh(`node ${CHECKOUT}/scripts/picture.mjs picture.svg`);

@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { CHECKOUT, HOME_CONFIG, needsTool, Sandbox } from "../support/sandbox.ts";
 import { COMMIT, include, underWork } from "../support/scenes.ts";
 
+const MANUAL = readFileSync(`${CHECKOUT}/docs/prompt.md`, "utf8");
 const MARK = " [wrong email]";
 const TEAM = "git config --file .gitguard --add gitguard.emailPattern";
 
@@ -89,9 +90,17 @@ describe.for(Object.entries(CALLS))("in %s, gitguard_prompt", ([shell, call]) =>
   });
 });
 
+test("the manual's recipe for PowerShell shows it, and keeps the last exit code", (context) => {
+  needsTool(context, "pwsh");
+  const [, recipe] = /```powershell\n(.*?)```/s.exec(MANUAL);
+  const box = underWork("gitguard prompt powershell > ~/.gitguard-prompt.ps1");
+  box.write("profile.ps1", `${recipe}sh -c 'exit 7'\nprompt\n$LASTEXITCODE\n`);
+  expect(box.sh("pwsh -NoProfile -File ~/profile.ps1")).toBe("work@example.com (work) PS $HOME/work/r> \n7");
+});
+
 test("the manual's recipe for Starship shows it", (context) => {
   needsTool(context, "starship");
-  const [, recipe] = /```toml\n(.*?)```/s.exec(readFileSync(`${CHECKOUT}/docs/prompt.md`, "utf8"));
+  const [, recipe] = /```toml\n(.*?)```/s.exec(MANUAL);
   const box = underWork("gitguard prompt bash > ~/.gitguard-prompt.bash");
   // Starship drops a command that takes half a second, as one may beside other tests.
   box.write(".config/starship.toml", `command_timeout = 30000\n${recipe}`);

@@ -150,3 +150,12 @@ test("a group of remotes is one exactly where Git takes it for one", () => {
   const { stdout, code: real } = box.run("git push --porcelain all");
   expect([code === 0, group.map(({ urls }) => `To ${urls[0]}`)]).toEqual([real === 0, stdout.match(/^To .*/gm) ?? []]);
 });
+
+test("a remote's path is shown as it is written, whether or not it is there", () => {
+  const box = underWork(`
+    git config --global push.default upstream
+    git checkout -qb br-x origin/dev
+    git commit -q --allow-empty -m x
+    git remote set-url origin /srv/git/app.git`);
+  expect(said(box, "gitguard whereto")).toContain("br-x -> origin/dev   /srv/git/app.git   blocked by the guard");
+});

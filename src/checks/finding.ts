@@ -95,10 +95,13 @@ export interface Repair {
   title: string;
   /** There is one right answer, shown by evidence and not by a name, so `--yes` takes it. */
   certain: boolean;
-  /** That evidence covers where it sends a plain push. `--yes` takes no other repair that sends one somewhere new. */
+  /**
+   * The evidence also covers where the repair sends a plain push. `--yes` takes no other repair that sends a push
+   * somewhere new.
+   */
   provesDestination?: true;
   apply(plan: Plan, launcher: Launcher): void;
-  /** The files whose settings it is meant to bring in or change. No other email or key may change. */
+  /** The files whose settings the repair is meant to bring in or change. No other email or key may change. */
   reaches?: string[];
 }
 
@@ -120,10 +123,10 @@ export interface Finding {
   repair?: Repair;
 }
 
-/** How a finding ends: first what keeps all that the user wanted. */
+/** The ways out of a finding. `fix` comes first, and keeps all that the user wanted. */
 export type Cure = Pick<Finding, "fix" | "alternatives">;
 
-/** For a check that needs only the settings. `subject.ts` has the subjects that give more. */
+/** What a check gets if it needs only the settings. `subject.ts` has the subjects that give more. */
 export interface Subject {
   config: Resolution;
   identity: Identity;
@@ -147,7 +150,7 @@ export function correctedLine(text: string): Correction {
   return { label: "Change it to", text };
 }
 
-/** The finding as it has to be told to someone who stands outside its repository. */
+/** Makes the finding's commands name their repository, for a reader who stands outside it. */
 export function seenFromOutside(item: Finding, repository: string): Finding {
   const { fix, alternatives } = item;
   const placed = (way: Remedy): Remedy => ({ repository, ...way });
@@ -158,7 +161,7 @@ export function isProblem({ severity }: Finding): boolean {
   return severity !== "info";
 }
 
-/** Also drops repeats: a file that is included twice has one fault, not two. */
+/** Sorts by severity and drops repeats: a file that is included twice has one fault, not two. */
 export function worstFirst(findings: Finding[]): Finding[] {
   const distinct = new Map(findings.map((item) => [`${item.id} ${item.file} ${item.line} ${item.message}`, item]));
   return [...distinct.values()].sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity));

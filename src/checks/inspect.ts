@@ -9,15 +9,15 @@ import { type Check, type Finding, finding, type Subject, worstFirst } from "./f
 import { MACHINE_CHECKS, REPOSITORY_CHECKS, SETTINGS_CHECKS } from "./registry.ts";
 import type { RepositorySubject } from "./subject.ts";
 
-export interface Inspection extends Subject {
+interface Inspection extends Subject {
   findings: Finding[];
 }
 
-/** The checks behind `whoami` and `explain`. `doctor` and `scan` add to them. */
+/** Runs the checks behind `whoami` and `explain`. `doctor` and `scan` add to them. */
 export function inspectIdentity(config: Resolution | CrossChecked): Inspection {
   const subject = { config, identity: resolveIdentity(config) };
   // While Git cannot read its config, any other finding would rest on half of it.
-  const misread = (config.problems.length > 0 ? brokenConfig : oldMacLineEnds)(subject);
+  const misread = config.problems.length > 0 ? brokenConfig(subject) : oldMacLineEnds(subject);
   const findings = misread.length > 0 ? misread : SETTINGS_CHECKS.flatMap((check) => check(subject));
   if ("disagreement" in config && config.disagreement) {
     const message = `${config.disagreement}. Please report this, naming Git ${config.machine.git.version()}.`;
@@ -36,7 +36,7 @@ function runInTurn<S extends RepositorySubject>(checks: Check<S>[], subject: S):
   return { config, identity, hooks, findings: worstFirst(found) };
 }
 
-/** The checks that `scan` can afford for every repository. */
+/** Runs the checks that `scan` can afford for every repository. */
 export function inspectRepository(
   config: Resolution,
   realHost: RepositorySubject["realHost"] = () => null,

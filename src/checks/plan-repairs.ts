@@ -13,13 +13,13 @@ import { inspectAll } from "./inspect.ts";
 export interface Repaired {
   done: string[];
   failed: Failure[];
-  /** Those that nobody was asked about, and that have more than one answer. */
+  /** The repairs that nobody was asked about, and that have more than one answer. */
   undecided: string[];
 }
 
 /** Where repairs are looked for, and by which checks. */
-export interface Site {
-  /** The config there, as the plan has left it so far. */
+interface Site {
+  /** Reads the config there, as the plan has left it so far. */
   read(): Resolution;
   inspect(config: Resolution): { findings: Finding[] };
 }
@@ -66,7 +66,8 @@ export function planRepairs(
   const words = (title: string): string => title.replace(/:\d+/g, "");
   const chosen = new Map([...choices].map(([title, yes]) => [words(title), yes]));
   const repaired: Repaired = { done: [], failed: [], undecided: [] };
-  for (const tried = new Set<string>(); ; ) {
+  const tried = new Set<string>();
+  while (true) {
     const before = site.read();
     const pending = repairsIn(site.inspect(before).findings).filter(({ title }) => !tried.has(title));
     const repair = pending.find(({ title, certain }) => chosen.get(words(title)) ?? certain);

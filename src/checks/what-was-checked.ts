@@ -5,7 +5,7 @@ import { booleanFor, type Resolution } from "../config/model.ts";
 import { parseUrl } from "../git/url.ts";
 import { everyPushUrl } from "../remotes/remotes.ts";
 
-/** The parts of the set-up that plain `doctor` has really looked at, for its all-clear. */
+/** Lists the parts of the set-up that plain `doctor` has really looked at, for its all-clear. */
 export function whatWasChecked(config: Resolution): string[] {
   const urls = everyPushUrl(config).map(({ url }) => parseUrl(url));
   const choices = urls.filter(({ transport }) => transport === "ssh").map((url) => chooseSshKey(config, url));
@@ -14,13 +14,11 @@ export function whatWasChecked(config: Resolution): string[] {
   const signs = ["commit.gpgSign", "tag.gpgSign"].some((key) => booleanFor(config, key, false));
   // A signing program of the user's choice keeps its keys in its own way.
   const hasSigningKey = signs && signingFormat(config) !== "x509" && signingProgram(config).entry === null;
-  const parts = [
-    "settings",
-    config.repository !== null && "hooks",
-    "programs",
-    hasAskedSsh && "ssh config",
-    hasKeys && "SSH keys",
-    hasSigningKey && "signing key",
-  ];
-  return parts.filter((part) => part !== false);
+  const parts = ["settings"];
+  if (config.repository) parts.push("hooks");
+  parts.push("programs");
+  if (hasAskedSsh) parts.push("ssh config");
+  if (hasKeys) parts.push("SSH keys");
+  if (hasSigningKey) parts.push("signing key");
+  return parts;
 }

@@ -51,7 +51,9 @@ export function accountFindings({ config }: MachineSubject): Finding[] {
   return [...connectionFindings(config, destinationsOf(config)), ...unreached, ...signingFindings(config)];
 }
 
-/** The same for a new clone under the profile, on the hosts that its rules, accounts and repositories name. */
+/**
+ * Checks the accounts of a new clone under the profile, on the hosts that its rules, accounts and repositories name.
+ */
 export function profileAccountFindings(outside: Resolution, profile: Profile): Finding[] {
   const { machine, files } = outside;
   const known = destinationsUnder(outside, profile);
@@ -88,7 +90,7 @@ export function everyProfilesAccount({ config }: MachineSubject): Finding[] {
   ]);
 }
 
-/** The remotes of the repositories in the profile's folders. */
+/** Returns the push URLs of the repositories in the profile's folders, if the profile has an ssh command. */
 function destinationsUnder({ machine, files }: Resolution, profile: Profile): Destination[] {
   if (!winner(profile, "core.sshCommand")) return [];
   const places = profile.rules

@@ -27,7 +27,9 @@ function ghFindings(machine: Machine, helper: Entry): Finding[] {
     : machine;
   const said = runTool(withGh, "gh", ["--version"]);
   const [, major = 0, minor = 0] = /(\d+)\.(\d+)/.exec(said?.stdout.toString() ?? "")?.map(Number) ?? [];
-  if (said && (major - OLDEST_GH[0] || minor - OLDEST_GH[1]) >= 0) return [];
+  const [oldestMajor, oldestMinor] = OLDEST_GH;
+  const isNewEnough = major > oldestMajor || (major === oldestMajor && minor >= oldestMinor);
+  if (isNewEnough) return [];
   const why = said
     ? `needs gh ${OLDEST_GH.join(".")} or later, and this is ${major}.${minor}. Upgrade gh`
     : "needs gh, which is not on PATH. Install it";
@@ -86,7 +88,7 @@ function overridden(
   return findings;
 }
 
-/** It beats gh's logins and any username alike, so it is a fault with or without a profile. */
+/** A token in a variable beats gh's logins and any username alike, so it is a fault with or without a profile. */
 function tokenInVariable({ overrides }: HttpsChoice, url: RemoteUrl): Finding[] {
   return overrides.flatMap(({ variable, at }) => {
     if (!variable) return [];
@@ -112,7 +114,7 @@ function unpinned(config: Resolution, choice: HttpsChoice, pinned: Entry, url: R
   ];
 }
 
-/** `line` is the one that gives the URL. */
+/** `line` is the config line that gives the URL. */
 export function httpsFindings(config: Resolution, url: RemoteUrl, line: Entry | null): Finding[] {
   const { machine } = config;
   const choice = chooseHttpsAccount(config, url, line);

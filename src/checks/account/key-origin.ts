@@ -9,11 +9,11 @@ export function sourceOf({ machine }: Resolution, entry: Entry): string {
   return profile ? `profile ${profile}` : entry.key;
 }
 
-export interface KeyOrigin {
-  /** Its file, or the fingerprint of a key that only the agent knows. */
+interface KeyOrigin {
+  /** The key's file, or its fingerprint if only the agent knows it. */
   key: string | null;
   name: string;
-  /** What makes ssh offer it. */
+  /** Names what makes ssh offer the key, such as "your ssh config". */
   why: string;
   at: Pick<Entry, "file" | "line"> | null;
 }

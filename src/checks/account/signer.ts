@@ -26,14 +26,17 @@ export function unusable({ config, at }: Signer, why: string): Finding {
   return finding("signing-unusable", isAlways ? "error" : "warning", at, `${whatFails} here will fail: ${why}.`);
 }
 
-/** What repairs the key comes first. Only the user knows whether they would rather do without. */
+/** Offers the key's repair first, and switching signing off second. Only the user knows whether they want to sign. */
 export function withCure(signer: Signer, why: string, repair: Finding["fix"]): Finding {
   const { config } = signer;
   const stop = stopSigning(config, booleanFor(config, "commit.gpgSign", false) ? "commit.gpgSign" : "tag.gpgSign");
   return { ...unusable(signer, why), fix: repair ?? ANOTHER_SIGNING_KEY, alternatives: stop ? [stop] : [] };
 }
 
-/** Where to set a key so that it goes with `line`: in that line's file, or in the repository if a later file would beat it there. */
+/**
+ * Returns where to set a config key so that it applies with `line`. That is the line's own file, or the repository's
+ * config if a later file would beat it there.
+ */
 function placeToSet(config: Resolution, key: string, line: Entry | null): { file: string; command: Command } | null {
   const setting = winner(config, key);
   const isBeaten =

@@ -42,7 +42,10 @@ export function nameKeyOfEmail(config: Resolution, program: string, email: strin
   return remedy(`Use your key for ${email}`, [...gitConfigAt(line), "user.signingKey", key.fingerprint]);
 }
 
-/** The agent that the ssh config names, if it holds the key. ssh-keygen reads no ssh config. */
+/**
+ * Returns the socket of the agent that the ssh config names, if that agent holds the key. ssh-keygen reads no ssh
+ * config, so it misses that agent.
+ */
 export function agentWithKey(config: Resolution, key: string): string | null {
   const { machine } = config;
   const wanted = signingPublicKey(machine, key);

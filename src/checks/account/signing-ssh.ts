@@ -55,27 +55,24 @@ function unloadableKey(signer: Signer): Finding | null {
   return withCure(signer, `ssh-keygen will not use the key ${tilde(machine, file)}: ${fault.why}`, fault.fix);
 }
 
-/** An SSH key names no one. It is the key of whichever email stands with it in the config. */
+/**
+ * Returns the user's other email if the key belongs to it. An SSH key names no one, so this goes by the key's comment,
+ * and then by the email that stands with the key in the config.
+ */
 function ownerOfSshKey({ config, entry, email }: Signer, comment: string): string | null {
   if (sameEmail(comment, email)) return null;
-  if (
-    new OwnEmails(config).certain.has(comment.toLowerCase()) &&
-    !entriesFor(config, FORMER_EMAIL_KEY).some(({ value }) => value === comment)
-  )
-    return comment;
+  const isOwnEmail = new OwnEmails(config).certain.has(comment.toLowerCase());
+  const isFormerEmail = entriesFor(config, FORMER_EMAIL_KEY).some(({ value }) => value === comment);
+  if (isOwnEmail && !isFormerEmail) return comment;
+
   const emails = entriesFor(config, "user.email");
-  const last = emails.at(-1);
-  const rule = ruleBehind(entry);
-  if (
-    !entry ||
-    !last ||
-    isRepositoryScope(entry.scope) ||
-    rule === ruleBehind(last) ||
-    !(isConditional(last) || last.via.length > 0)
-  )
-    return null;
+  const inEffect = emails.at(-1);
+  if (!entry || !inEffect || isRepositoryScope(entry.scope)) return null;
+  const keyRule = ruleBehind(entry);
+  const isEmailIncluded = isConditional(inEffect) || inEffect.via.length > 0;
+  if (!isEmailIncluded || keyRule === ruleBehind(inEffect)) return null;
   const beside = emails.findLast(
-    (other) => ruleBehind(other) === rule && !isRepositoryScope(other.scope) && other !== last,
+    (other) => ruleBehind(other) === keyRule && !isRepositoryScope(other.scope) && other !== inEffect,
   )?.value;
   return beside && !sameEmail(beside, email) ? beside : null;
 }
@@ -95,14 +92,12 @@ function unverifiable({ config, email, entry }: Signer, key: PublicKey): Finding
     setting ?? entry,
     `"git log --show-signature" cannot verify your own commits here: ${why}.`,
   );
-  // A list that the repository names is the team's.
-  if (
-    named &&
-    (isRepositorySetting(setting) ||
-      !isAbsolute(machine, expandPath(machine, setting?.value ?? "") ?? "") ||
-      !mayAddSigner(machine, named))
-  )
-    return [base];
+  if (named) {
+    // A list that the repository names, or that has a relative path, is the team's.
+    const isRelative = !isAbsolute(machine, expandPath(machine, setting?.value ?? "") ?? "");
+    const isTeams = isRepositorySetting(setting) || isRelative;
+    if (isTeams || !mayAddSigner(machine, named)) return [base];
+  }
   const list =
     named ?? (profileAt(machine, file) ? signersFileOf(file) : child(ownFolder(machine, "CONFIG"), "allowed_signers"));
   const apply: Repair["apply"] = (plan) => {
@@ -147,5 +142,6 @@ export function sshSigning(signer: Signer): Finding[] {
   }
   const publicKey = signingPublicKey(machine, key);
   const owner = ownerOfSshKey(signer, publicKey?.comment ?? "");
-  return owner ? [otherIdentity(signer, `the key of your ${owner}`)] : publicKey ? unverifiable(signer, publicKey) : [];
+  if (owner) return [otherIdentity(signer, `the key of your ${owner}`)];
+  return publicKey ? unverifiable(signer, publicKey) : [];
 }

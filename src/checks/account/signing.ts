@@ -20,8 +20,8 @@ import { sshSigning } from "./signing-ssh.ts";
 function gpgSigning(signer: Signer): Finding[] {
   const { config, key, email } = signer;
   if (looksLikeSshKey(key)) {
-    const isOne = signingPublicKey(config.machine, key) !== null;
-    return [wrongFormat(signer, "ssh", `${key} is an SSH key, but gpg.format is not ssh`, isOne)];
+    const isRealSshKey = signingPublicKey(config.machine, key) !== null;
+    return [wrongFormat(signer, "ssh", `${key} is an SSH key, but gpg.format is not ssh`, isRealSshKey)];
   }
   // A program that is configured is not run, and may have other keys than the gpg on PATH. --verify tries it.
   const { machine } = config;
@@ -42,13 +42,17 @@ function gpgSigning(signer: Signer): Finding[] {
     : [otherIdentity(signer, `a GPG key for ${listed(found.emails)}`)];
 }
 
-/** Predicts from listings alone. Nothing is signed, so nothing asks for a passphrase or a touch. */
+/**
+ * Predicts from key listings alone whether signing works. Nothing is signed, so nothing asks for a passphrase or a
+ * touch.
+ */
 export function signingFindings(config: Resolution): Finding[] {
-  const switches = ["commit.gpgSign", "tag.gpgSign"].filter((key) => booleanFor(config, key, false));
-  const email = switches[0] && configuredIdentity(config).committer.email.value;
-  if (!switches[0] || !email) return [];
+  const switchedOn = ["commit.gpgSign", "tag.gpgSign"].find((key) => booleanFor(config, key, false));
+  if (!switchedOn) return [];
+  const email = configuredIdentity(config).committer.email.value;
+  if (!email) return [];
   const entry = winner(config, "user.signingKey");
-  const signer = { config, email, entry, key: entry?.value ?? "", at: entry ?? winner(config, switches[0]) };
+  const signer = { config, email, entry, key: entry?.value ?? "", at: entry ?? winner(config, switchedOn) };
   const format = signingFormat(config);
   if (format === "ssh") return sshSigning(signer);
   return format === "openpgp" ? gpgSigning(signer) : [];

@@ -14,7 +14,7 @@ import { withPlainLineEnds } from "../line-ends.ts";
 
 const MOST_KEY_BYTES = 1 << 16;
 
-export interface KeyFault {
+interface KeyFault {
   why: string;
   fix: Finding["fix"];
 }
@@ -31,7 +31,7 @@ function faultOfContent(file: string, text: string, said: string): KeyFault {
   return { why: `ssh-keygen says "${said}". Put an intact copy of the key there`, fix: null };
 }
 
-/** Why ssh-keygen cannot load a private key. It is given an empty passphrase, so it asks for none. */
+/** Returns why ssh-keygen cannot load a private key. ssh-keygen is given an empty passphrase, so it asks for none. */
 export function keyFault(host: Host, file: string): KeyFault | null {
   if (host.fs.stat(file).kind !== "file") return null;
   const text = readText(host.fs, file, MOST_KEY_BYTES);
@@ -107,7 +107,8 @@ function publicHalves({ machine }: Resolution, { offered }: SshChoice): Finding[
 function missingKeys({ machine }: Resolution, { files, offered }: SshChoice): Finding[] {
   const isMissing = ({ from, file }: OfferedKey): boolean =>
     from === "config" && machine.fs.stat(file ?? "").kind === "missing";
-  return (offered.length > 0 ? [] : files.filter(isMissing)).map(({ file, at }) => {
+  if (offered.length > 0) return [];
+  return files.filter(isMissing).map(({ file, at }) => {
     const message = `The SSH key ${tilde(machine, file ?? "")} does not exist, and ssh has no other to offer.`;
     const fix = { label: "Put the key there, or correct that line", text: "IdentityFile <where it is now>" };
     return finding("key-missing", "warning", at, message, fix);

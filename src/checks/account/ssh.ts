@@ -17,7 +17,10 @@ import { type Finding, finding, type Repair, type Subject } from "../finding.ts"
 import type { MachineSubject } from "../subject.ts";
 import { isOnlyPublic } from "./ssh-files.ts";
 
-/** Keeps the user's program and options. Undefined where that cannot be done, or would drop a second key of theirs. */
+/**
+ * The repair keeps the user's program and options. There is no repair if that cannot be done, or if it would drop a
+ * second key of theirs.
+ */
 function onlyKeyRepair(machine: Machine, entry: Entry, key: string, needsScript: boolean): Repair | undefined {
   const { file } = entry;
   const text = entry.value ?? "";
@@ -61,7 +64,7 @@ export function profileKeyBeaten({ config }: Pick<Subject, "config">): Finding[]
   return [finding("ssh-wrong-key", "warning", local, message, removeSetting(config, local, `uses ${wanted}`))];
 }
 
-/** Whether the key that core.sshCommand names really decides the account on these hosts. */
+/** Checks whether the key that core.sshCommand names really decides the account on these hosts. */
 export function sshFindings(config: Resolution, urls: RemoteUrl[]): Finding[] {
   const { machine } = config;
   const { text, entry } = sshCommandInEffect(config);
@@ -79,32 +82,26 @@ export function sshFindings(config: Resolution, urls: RemoteUrl[]): Finding[] {
   };
   const choices = urls.map((url) => ({ url, choice: chooseSshKey(config, url) }));
   const known = choices.flatMap(({ url, choice }) => (isSilence(choice) ? [] : [{ url, choice }]));
-  if (parseSshCommand(machine, text)?.onlyKey && sshScriptState(machine) === "missing")
-    return [
-      withCure(
-        finding(
-          "ssh-wrong-key",
-          "warning",
-          entry,
-          "The script that this command runs is missing, so ssh cannot start.",
-        ),
-        true,
-      ),
-    ];
+  if (parseSshCommand(machine, text)?.onlyKey && sshScriptState(machine) === "missing") {
+    const message = "The script that this command runs is missing, so ssh cannot start.";
+    return [withCure(finding("ssh-wrong-key", "warning", entry, message), true)];
+  }
 
   const rivalInConfig = known.flatMap(({ choice }) => choice.rivals).find(({ from }) => from === "config");
-  const findings = known.flatMap(({ url, choice }) => {
+  const findings: Finding[] = [];
+  for (const { url, choice } of known) {
     const why = choice.wanted && whyAnotherKey(machine, choice);
+    if (why) {
+      const message = `ssh may not connect to ${url.host} with ${key}: ${why}.`;
+      findings.push(finding("ssh-wrong-key", "warning", entry, message));
+    }
     const { sharing } = choice;
-    const sharingPlace = sharing?.at ? ` (${location(machine, sharing.at)})` : "";
-    const shared = `ssh shares its connections to ${url.host}${sharingPlace}, so one that another account has opened is used whatever the key.`;
-    return [
-      ...(why
-        ? [finding("ssh-wrong-key", "warning", entry, `ssh may not connect to ${url.host} with ${key}: ${why}.`)]
-        : []),
-      ...(sharing ? [finding("ssh-shared-connection", "warning", entry, shared)] : []),
-    ];
-  });
+    if (sharing) {
+      const place = sharing.at ? ` (${location(machine, sharing.at)})` : "";
+      const message = `ssh shares its connections to ${url.host}${place}, so one that another account has opened is used whatever the key.`;
+      findings.push(finding("ssh-shared-connection", "warning", entry, message));
+    }
+  }
   const lacking = known
     .map(({ choice }) => choice.wanted)
     .find((wanted) => wanted?.key && isOnlyPublic(machine, wanted));

@@ -24,15 +24,15 @@ export interface Variation {
 
 /** A credential that is configured, but that this push does not reach. */
 export interface Unreached {
-  /** "the key under Host work" */
+  /** Names the credential in a message, such as: the key under "Host work". */
   what: string;
   at: Pick<Entry, "file" | "line"> | null;
-  /** With this, the push would reach it. */
+  /** With this change, the push would reach the credential. */
   variation: Variation;
   cure: Cure;
 }
 
-/** Each costs a process. */
+/** Asking ssh about a host name costs a process. */
 const MOST_HOST_NAMES = 40;
 
 /** The user and the host of a URL for ssh, and all that comes before them. */
@@ -105,7 +105,10 @@ function inUsualAgent(config: Resolution, ours: SshChoice): Unreached[] {
   return [{ what, at: ours.settings.lineOf("identityagent"), variation, cure: { fix: here } }];
 }
 
-/** The ssh commands that lose here, and those of the rules and profiles that do not apply. */
+/**
+ * Finds the keys in the ssh commands that are overridden here, and in those of the rules and profiles that do not
+ * apply.
+ */
 function inOtherCommands(config: Resolution): Unreached[] {
   const { text, variable } = sshCommandInEffect(config);
   const notApplied = [
@@ -136,7 +139,7 @@ export function unreachedKeys(config: Resolution, destination: PushUrl, ours: Ss
   return [...underOtherHostNames(config, destination, ours), ...inUsualAgent(config, ours), ...inOtherCommands(config)];
 }
 
-/** The helpers above an empty "helper =", which clears the list. */
+/** Finds the helpers above an empty "helper =", which clears the list. */
 export function unreachedHelpers(config: Resolution, url: RemoteUrl): Unreached[] {
   const { reset } = chooseHttpsAccount(config, url, null);
   if (!reset) return [];

@@ -12,7 +12,7 @@ import type { RepositorySubject } from "../subject.ts";
 
 const MOST_NAMED = 10;
 
-/** Only a note: most people keep merged branches around. */
+/** The finding is only a note, because most people keep merged branches around. */
 export function branchDeleted({ config }: Pick<RepositorySubject, "config">): Finding[] {
   const { machine, repository } = config;
   const upstreams = [...readUpstreams(config).values()].filter(({ local, branch }) => local === branch);

@@ -42,7 +42,7 @@ export const pushMatching: PushCheck = ({ config }) => {
   ];
 };
 
-/** For the first of the branches in question whose plain push passes the fork by. */
+/** Reports the first branch in question whose plain push goes to its upstream's remote, and not to the user's fork. */
 export function passesForkBy(config: Resolution, isInQuestion: (branch: string) => boolean): Finding[] {
   const { machine, repository } = config;
   const remotes = readRemotes(config);

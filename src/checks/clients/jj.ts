@@ -15,7 +15,10 @@ export function isJjRepository({ machine, repository }: Resolution): boolean {
   return hasJj(folder);
 }
 
-/** jj layers its own config files, so it is asked. Without that flag it would record the work tree as a commit. */
+/**
+ * jj layers its own config files, so it is asked. Without --ignore-working-copy it would record the work tree as a
+ * commit.
+ */
 function jjEmail({ machine }: Resolution): string | null {
   const answer = runTool(machine, "jj", ["--ignore-working-copy", "--color=never", "config", "get", "user.email"]);
   return answer?.ok ? decode(answer.stdout).trim() : null;

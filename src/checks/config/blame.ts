@@ -4,19 +4,22 @@ import { parseBoolean } from "../../config/keys.ts";
 import type { Entry, Resolution } from "../../config/model.ts";
 import { homeOf } from "../../git/repository.ts";
 
-const SPECIAL_IN_REGEX = /[.*+?^${}()|[\]\\]/g;
+// This file finds the setting that a message of Git's is about, by what the message quotes.
+// No message is known by its wording.
 
-/** Finds the setting that a message of Git's is about, by what the message quotes. No message is known by its wording. */
+const SPECIAL_IN_REGEX = /[.*+?^${}()|[\]\\]/g;
 
 const escaped = (text: string): string => text.replace(SPECIAL_IN_REGEX, "\\$&");
 
-/** As a whole: "main" is not in "domain", nor "core.eol" in "core.eolx". */
+/**
+ * Tells whether the message holds the text as a whole word: "main" is not in "domain", nor "core.eol" in "core.eolx".
+ */
 function quotes(message: string, text: string, flags = ""): boolean {
   const isInside = message.toLowerCase().includes(text.toLowerCase());
   return isInside && new RegExp(`(?<![\\w.-])${escaped(text)}(?![\\w-]|\\.\\w)`, flags).test(message);
 }
 
-/** Hints name the settings that would silence them. */
+/** Git's hints and warnings are dropped, because they name the settings that would silence them. */
 const withoutAsides = (message: string): string => message.replace(/^(hint|warning): .*/gm, "");
 
 function byPlace({ machine, repository, entries }: Resolution, message: string): Entry | undefined {
@@ -28,7 +31,7 @@ function byPlace({ machine, repository, entries }: Resolution, message: string):
   return entries.find((entry) => entry.file === path && entry.line === Number(line));
 }
 
-/** The setting whose place or key Git names. */
+/** Returns the setting whose place or key Git names. */
 export function namedSetting(config: Resolution, output: string): Entry | null {
   const message = withoutAsides(output);
   const named = config.entries.filter(({ key }) => quotes(message, key, "i"));
@@ -41,7 +44,7 @@ const SHORTEST_TELLING = 4;
 /** Git reads these only when a command asks for them, and its messages repeat their names and values anyway. */
 const IS_READ_ON_DEMAND = /^(alias|branch|init|user|url)\.|^remote\..*url$/s;
 
-/** The setting whose whole value Git's message quotes, as written or as an expanded path. */
+/** Returns the setting whose whole value Git's message quotes, as written or as an expanded path. */
 export function settingWithQuotedValue({ machine, entries }: Resolution, output: string): Entry | null {
   const message = withoutAsides(output);
   const isQuoted = (text: string): boolean =>
@@ -51,7 +54,7 @@ export function settingWithQuotedValue({ machine, entries }: Resolution, output:
   return suspects.findLast(({ value }) => [value ?? "", expandPath(machine, value ?? "") ?? ""].some(isQuoted)) ?? null;
 }
 
-/** Git's words for a report: without its hints and blank lines, and no more than can be read. */
+/** Trims Git's output for a report: it drops hints, blank lines and repeats, and cuts the rest to a readable length. */
 export function gitsWords(output: string): string[] {
   const telling = output.split(/\r?\n|\r/).filter((line) => /[\p{L}\d]/u.test(line) && !line.startsWith("hint: "));
   return [...new Set(telling)].slice(0, 14).map((line) =>

@@ -33,7 +33,7 @@ const GUESSES: Record<ParseError["kind"], (line: string) => string[]> = {
   key: (line) => [line.replace(INVISIBLE_SPACE, " ").trim(), line.replace(KEY_WITHOUT_EQUALS, "$1 = ")],
 };
 
-/** The first small change that makes the line parse. */
+/** Returns the line with the first small change that makes it parse. */
 function guessCorrection(machine: Machine, file: string, error: ParseError): string | undefined {
   const line = readText(machine.fs, file)?.split("\n")[error.line - 1]?.replace(OUTER_BLANKS, "") ?? "";
   return GUESSES[error.kind](line).find((guess) => guess !== line && line !== "" && !parseConfig(toBytes(guess)).error);
@@ -53,7 +53,7 @@ function encodingFinding(machine: Machine, file: string, base: Finding): Finding
   };
 }
 
-/** Git accepts such a file, and takes all that follows its first key for that key's value. */
+/** Git accepts a file whose lines end in a lone CR, and takes all that follows its first key for that key's value. */
 export const oldMacLineEnds = ({ config }: Pick<Subject, "config">): Finding[] => {
   const { machine, files } = config;
   const read = [

@@ -16,11 +16,12 @@ import { ACCEPTED_VALUE, correctOrRemove, describeSetting } from "./setting.ts";
 /** The files that a commit replaces, each under a lock. */
 function replacedByCommit({ machine }: Resolution, repository: Repository): string[] {
   const { gitDir, commonDir, plainRefs } = repository;
-  const branch = plainRefs ? currentBranch(machine, repository) : null;
-  const refs = plainRefs
-    ? [child(gitDir, "HEAD"), ...(branch ? [child(commonDir, HEADS + branch)] : [])]
-    : [child(commonDir, "reftable/tables.list")];
-  return [child(gitDir, "index"), ...refs];
+  const index = child(gitDir, "index");
+  if (!plainRefs) return [index, child(commonDir, "reftable/tables.list")];
+  const files = [index, child(gitDir, "HEAD")];
+  const branch = currentBranch(machine, repository);
+  if (branch) files.push(child(commonDir, HEADS + branch));
+  return files;
 }
 
 /** A crash can leave a ref empty. `git status` then shows a branch with no commits, and only a commit fails. */
@@ -52,7 +53,7 @@ function turnedBare(config: Resolution): Finding[] {
   return [finding("repository-broken", "error", entry, message, fix)];
 }
 
-/** These start no process, so `scan` can afford them. */
+/** These checks start no process, so `scan` can afford them. */
 export const plainDamage = ({ config }: Pick<RepositorySubject, "config">): Finding[] => [
   ...heldLocks(config),
   ...damagedBranch(config),
@@ -101,12 +102,17 @@ function closedFolders(config: Resolution, { gitDir, commonDir }: Repository): F
   const isOwn = (path: string): boolean => machine.fs.stat(path).uid === machine.uid;
   const takeOver: Command = ["sudo", "chown", "-R", String(machine.uid), { path: commonDir }];
   const open: Command = ["chmod", "-R", "u+w", { path: commonDir }];
-  const commands = [...(closed.every(isOwn) ? [] : [takeOver]), ...(closed.some(isOwn) ? [open] : [])];
+  const commands: Command[] = [];
+  if (!closed.every(isOwn)) commands.push(takeOver);
+  if (closed.some(isOwn)) commands.push(open);
   const fix = machine.uid === null ? null : remedy("Give all of it back to your user", ...commands);
   return [finding("repository-broken", "error", { file: first }, message, fix)];
 }
 
-/** The file of the repository's that a message is about: one that it names, or else what HEAD leads to. */
+/**
+ * Returns the file in the Git folder that Git's output names. If that is a HEAD which points at a branch, it returns
+ * the branch's file.
+ */
 function damagedFile(config: Resolution, repository: Repository, output: string): string | null {
   const { machine } = config;
   const { gitDir, commonDir } = repository;
@@ -117,7 +123,10 @@ function damagedFile(config: Resolution, repository: Repository, output: string)
   return isHead ? (replacedByCommit(config, repository).at(-1) ?? null) : (file ?? null);
 }
 
-/** It reads the config, HEAD and the index as a commit does, but takes no lock and looks at no file of the work tree. */
+/**
+ * This command reads the config, HEAD and the index as a commit does, but takes no lock and looks at no file of the
+ * work tree.
+ */
 const LOOK_AROUND = [
   "status",
   "--porcelain=v2",
@@ -132,7 +141,7 @@ const TIME_LIMIT_MS = 10_000;
 
 export interface Obstacle {
   finding: Finding;
-  /** Null where Git was not asked. */
+  /** What Git printed. It is null if gitguard saw the obstacle without asking Git. */
   output: string | null;
 }
 
@@ -174,7 +183,9 @@ function gitsRefusal(config: Resolution, repository: Repository): Obstacle[] {
   ];
 }
 
-/** What stops Git from working in this repository at all. No list of causes is complete, so Git itself is asked. */
+/**
+ * Finds what stops Git from working in this repository at all. No list of causes is complete, so Git itself is asked.
+ */
 export function obstacles(config: Resolution): Obstacle[] {
   const { repository, problems } = config;
   if (!repository || problems.length > 0) return [];

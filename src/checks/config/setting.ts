@@ -10,7 +10,7 @@ import type { Cure } from "../finding.ts";
 /** A script may hold a token in a shape that nothing recognises. */
 const isHelperScript = ({ key, value }: Entry): boolean => key.endsWith(".helper") && /^!.*[;=|]/s.test(value ?? "");
 
-/** "gpg.program is /opt/gpg" */
+/** Describes a setting without its secrets, such as "gpg.program is /opt/gpg". */
 export function describeSetting(entry: Entry): string {
   const { key, value } = entry;
   if (value === null) return `${key} has no value`;
@@ -18,10 +18,13 @@ export function describeSetting(entry: Entry): string {
   return `${key} is ${shown}`;
 }
 
-/** Without these, a push would go elsewhere or nowhere, and a file that is meant to be encrypted would be added as it is. */
+/**
+ * Without these keys, a push would go elsewhere or nowhere, and a file that is meant to be encrypted would be added as
+ * it is.
+ */
 const HAS_TO_STAY = /^(remote\..*\.(push)?url|filter\..*)$/s;
 
-/** The start of a `git config` command for the file that this line stands in. */
+/** Returns the start of a `git config` command for the file that this line stands in. */
 export function gitConfigFor({ machine }: Resolution, entry: Entry): Command {
   return entry.file === globalFileToWrite(machine) ? ["git", "config", "--global"] : gitConfigAt(entry);
 }
@@ -32,14 +35,15 @@ function whoReads(entry: Entry): string {
   return isConditional(entry) ? "every repository that reads that file" : "every repository";
 }
 
-/** Whether the value may be printed, as a command that picks this line among others of its key has to. */
+/** Tells whether the value may be printed. A command has to print it to pick this line among others of the same key. */
 export function mayShowValue(entry: Entry): boolean {
   const { key, value } = entry;
   return value !== null && !isHelperScript(entry) && hideSecrets(hideSecretValue(key, value)) === value;
 }
 
 /**
- * Removes this one line, so that Git's default or an earlier value applies. Null where no command can do just that.
+ * Offers to remove this one line, so that Git's default or an earlier value applies.
+ * Returns null if the line has to stay, or if no printable command removes only that line.
  * `stops` ends the sentence that says what is lost with it.
  */
 export function removeSetting(config: Resolution, entry: Entry, stops = "does without it"): Remedy | null {
@@ -53,7 +57,9 @@ export function removeSetting(config: Resolution, entry: Entry, stops = "does wi
   return { ...remedy("Remove that setting", command), caveat: `Then ${whoReads(entry)} ${stops}.` };
 }
 
-/** The line to write in its place, and last the command that removes it. `wanted` says what belongs there. */
+/**
+ * Offers a corrected line first, and then the command that removes the setting. `wanted` says what value belongs there.
+ */
 export function correctOrRemove(config: Resolution, entry: Entry, wanted: string, stops?: string): Cure {
   const label = entry.file ? "Correct that line" : "Correct it in git -c, or in GIT_CONFIG_*";
   const removal = removeSetting(config, entry, stops);

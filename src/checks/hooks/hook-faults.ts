@@ -30,7 +30,7 @@ function switchOn(config: Resolution, at: HookStatus["at"]): Finding["fix"] {
   return remedy("Switch it on", [...gitConfigFor(config, entry), entry.key, "true"]);
 }
 
-/** One finding for each cause, naming the hooks that it stops. */
+/** Returns one finding for each cause, which names the hooks that it stops. */
 export function hookFaults({ config, hooks }: Pick<RepositorySubject, "config" | "hooks">): Finding[] {
   // Nobody commits or checks out in a bare repository, so it is not expected to have guards.
   const statuses = hooks.filter(({ fault }) => fault !== "missing" || config.repository?.workTree);

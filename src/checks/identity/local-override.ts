@@ -42,7 +42,7 @@ export const identityLocalOverride: Check = ({ config }) => {
     if (!entry?.file || sameEmail(expected.email, value ?? "")) return [];
     const message = `${entry.key} is ${value} here, which beats ${expected.email} from ${expected.by}.`;
     const isOwn = new OwnEmails(config).has(signatureOf(person));
-    // `identityRuledOut` speaks of an email that may not be used at all.
+    // `identityRuledOut` reports an email that may not be used at all.
     if (breachOf(limits, value ?? "")) return [];
     if (breachOf(limits, expected.email))
       return [finding("identity-local-override", "warning", entry, message, exceptionRemedy(value ?? ""))];
@@ -53,10 +53,9 @@ export const identityLocalOverride: Check = ({ config }) => {
         { ...base, alternatives: [exceptionRemedy(value ?? "")], repair: removalRepair(machine, person, isOwn, false) },
       ];
     }
-    // A later global user.email is include-overridden's to report.
+    // A later global user.email that beats a rule is reported as include-overridden.
     const isLaterLine = entry.key === "user.email" && overrides.some(isConditional);
-    return isLaterLine && (!isConditional(entry) || widerRuleWins(config))
-      ? []
-      : [finding("profile-not-applied", "warning", entry, message, fix)];
+    const isReportedElsewhere = isLaterLine && (!isConditional(entry) || widerRuleWins(config) !== null);
+    return isReportedElsewhere ? [] : [finding("profile-not-applied", "warning", entry, message, fix)];
   });
 };

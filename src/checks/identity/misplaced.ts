@@ -88,7 +88,7 @@ function withoutSection({ machine }: Resolution, entry: Entry): Finding {
   };
 }
 
-/** Lines that were plainly meant to set one of those keys, and that Git reads as some other key. */
+/** Finds the lines that were plainly meant to set a key in `OURS`, and that Git reads as some other key. */
 export const identityMisplaced: Check = ({ config }) =>
   config.entries.flatMap((entry) => {
     const { key, value } = entry;

@@ -19,8 +19,8 @@ import { includeFolder } from "../includes/folder.ts";
 import { identityLocalOverride } from "./local-override.ts";
 import { identityEnv } from "./variables.ts";
 
-function notApplied(machine: Machine, profile: Profile, rule: Rule, email?: string | null): Finding[] {
-  if (email === undefined || email === emailOf(profile)) return [];
+function notApplied(machine: Machine, profile: Profile, rule: Rule, email: string | null): Finding[] {
+  if (email === emailOf(profile)) return [];
   const message = `A new clone under ${describeRule(machine, rule)} would get ${email ?? "no email"}, not this profile's.`;
   return [
     finding(
@@ -88,6 +88,7 @@ function checkFolder(machine: Machine, profile: Profile, rule: Rule): Finding[] 
   const clone = resolveNewClone(machine, rule.place);
   const subject = { config: clone, identity: resolveIdentity(clone) };
   const asked = valueInNewClone(machine, { folder: rule.place }, "user.email");
+  // If Git cannot be asked, the resolver's answer has to do.
   const email = asked === undefined ? valueFor(clone, "user.email") : asked;
   return [
     ...notApplied(machine, profile, rule, email),
@@ -116,10 +117,12 @@ function checkRemote(machine: Machine, profile: Profile, rule: Rule): Finding[] 
   }
   const email = valueInNewClone(machine, { url: placesUnder(rule)[0]?.url ?? "" }, "user.email");
   const note = "Clients built on libgit2 ignore remote rules. If you commit with one, give the profile a folder too.";
-  return [...notApplied(machine, profile, rule, email), finding("profile-remote-limits", "info", null, note)];
+  const hasGitAnswered = email !== undefined;
+  const unapplied = hasGitAnswered ? notApplied(machine, profile, rule, email) : [];
+  return [...unapplied, finding("profile-remote-limits", "info", null, note)];
 }
 
-/** After a profile is written: does Git apply it, and what still beats it? */
+/** Checks, after a profile is written, whether Git applies it and what still beats it. */
 export function profileEffect(machine: Machine, profile: Profile): Finding[] {
   const keys = profileKeyMissing(machine, profile);
   return worstFirst([

@@ -43,17 +43,18 @@ function diagnose({ config, identity }: Subject, part: Part, field: Field): Find
   const unset = (severity: Finding["severity"], effect: string): Finding | null => {
     const message = `user.${part} is not set, so ${effect}.`;
     const choices = expectedIdentity(config) ? [] : identityChoices(config);
-    // The same choice brings the name.
+    // The choice that the email's finding offers brings the name too.
     if (choices.length > 0 && part === "name" && !identity.author.email.entry) return null;
     const hasRules = choices.length > 0 || rulesWithoutSettings(config).length > 0;
     if (hasRules && part === "email") return unsetBesideRules(config, severity, message, choices);
     if (!config.repository && booleanFor(config, "user.useConfigOnly", false)) return null;
     return finding("identity-unset", severity, entry, message, remedy("Set it", "gitguard setup"));
   };
-  if (from === null)
-    return value === null ? unset("error", "Git refuses to commit") : unset("warning", "commits get an empty email");
+  if (from === null && value === null) return unset("error", "Git refuses to commit");
+  if (from === null) return unset("warning", "commits get an empty email");
   // A name from the account is usually right. An email from the host name never is.
   if (from === "auto") return part === "email" ? unset("warning", `Git guesses ${value} from the host name`) : null;
+  // `badValues` reports a key that has no value.
   if (entry?.value === null) return null;
   const source = describeSource(machine, field);
   if (value === null)

@@ -11,12 +11,9 @@ export const identityEnv: Check = ({ config, identity }) =>
     PARTS.flatMap((part) => {
       const { from, value, overrides } = identity[role][part];
       const lost = overrides.findLast(({ key }) => key.startsWith(role)) ?? overrides.at(-1);
-      if (
-        from !== variableFor(role, part) ||
-        !lost ||
-        sameEmail(asCommitted(config.machine, lost.value ?? ""), value ?? "")
-      )
-        return [];
+      const isFromVariable = from === variableFor(role, part);
+      if (!isFromVariable || !lost) return [];
+      if (sameEmail(asCommitted(config.machine, lost.value ?? ""), value ?? "")) return [];
       const message = `${from} is set, so the ${role} is ${value} and not ${lost.value} (${location(config.machine, lost)}).`;
       return [
         finding(

@@ -24,7 +24,7 @@ export function diagnoseCondition(config: Resolution, include: Include): Finding
   return leadingVariable.test(condition.pattern) ? report("Git does not expand variables. Write the folder out") : null;
 }
 
-/** A condition and a path under `[include]`, or under a misspelt `[includeIf]`. */
+/** Reports a condition and a path under `[include]`, or under a misspelt `[includeIf]`. */
 function underAnotherSection({ key, file, section: typed }: Entry): Finding[] {
   if (!key.endsWith(".path")) return [];
   const { section, subsection } = splitKey(key);
@@ -37,7 +37,7 @@ function underAnotherSection({ key, file, section: typed }: Entry): Finding[] {
 }
 
 export const includeBadCondition: Check = ({ config }) => {
-  // One finding for each file that is left out: a remote rule is many includes of the same file.
+  // Each file that is left out gets one finding, because a remote rule is many includes of the same file.
   const settled = new Set(config.includes.filter(({ matched }) => matched).map(({ path }) => path));
   const findings = config.includes.flatMap((include) => {
     const found = settled.has(include.path) ? null : diagnoseCondition(config, include);

@@ -5,7 +5,10 @@ import type { GuardOutcome } from "../../guard/outcome.ts";
 import { resolveIdentity } from "../../identity/identity.ts";
 import { missedRules } from "./missed-rules.ts";
 
-/** The commit guard marks its one look at a repository that has no rule. A rule that nearly matches says more than the history. */
+/**
+ * The commit guard warns once in a repository that has no rule, and leaves a mark. If a rule nearly matches, that
+ * replaces the warning, because it says more than the history.
+ */
 export function withMissedRule(config: Resolution, outcome: GuardOutcome): GuardOutcome {
   const [missed] = outcome.marks ? missedRules(config) : [];
   if (!missed) return outcome;

@@ -8,9 +8,9 @@ import { remoteSuspicions } from "./slips/remote.ts";
 import type { Slip, Suspicion } from "./slips/slip.ts";
 import { syntaxSlips } from "./slips/syntax.ts";
 
-export interface Corrected {
+interface Corrected {
   condition: string;
-  /** All that is wrong with the one that was typed. */
+  /** All that is wrong with the condition that was typed. */
   slips: Slip[];
 }
 
@@ -25,7 +25,7 @@ function suspicionsOf(config: Resolution, { file }: Include, condition: string):
 
 /**
  * The one place where a condition is corrected. It tries every combination of the usual slips on Git's own matching, and
- * returns the one with the fewest that matches this repository. Null if none does.
+ * returns the one with the fewest that matches this repository, or null if none does.
  */
 export function correctForHere(config: Resolution, include: Include, suspicions?: Suspicion[]): Corrected | null {
   const slips = syntaxSlips(config, include);
@@ -47,7 +47,7 @@ export function correctForHere(config: Resolution, include: Include, suspicions?
   return corrected.sort((a, b) => a.slips.length - b.slips.length).find(matches) ?? null;
 }
 
-/** A repository as it would stand in the folder that a condition names. */
+/** Imagines a repository in the folder that a condition names. */
 function standInFor(config: Resolution, { file }: Include, condition: string): Repository | null {
   const parsed = parseCondition(condition);
   if (parsed?.subject !== "gitdir" && parsed?.subject !== "worktree") return null;
@@ -59,7 +59,10 @@ function standInFor(config: Resolution, { file }: Include, condition: string): R
   return { gitDir, commonDir: gitDir, workTree, unresolvedGitDir: gitDir, worktreeConfig: false, plainRefs: true };
 }
 
-/** For a malformed condition, which may be meant for other repositories than this one. Null for a sound one. */
+/**
+ * Corrects a malformed condition, which may be meant for other repositories than this one. Returns null if the
+ * condition has no slip of syntax.
+ */
 export function correctMalformed(config: Resolution, include: Include): Corrected | null {
   const slips = syntaxSlips(config, include);
   const condition = slips.at(-1)?.condition;

@@ -28,7 +28,9 @@ export function profileNotHere(name: string, include: Include): Finding {
 }
 
 const HOME_VARIABLE = /^(\$HOME\b|\$\{HOME\}|%USERPROFILE%)/;
-/** A shell's single quotes, or a word processor's curly ones. Git removes only straight double quotes. */
+/**
+ * Matches a path in a shell's single quotes, or a word processor's curly ones. Git removes only straight double quotes.
+ */
 const IN_OTHER_QUOTES = /^['‘“](.*)['’”]$/s;
 
 function diagnose({ machine, includes }: Resolution, include: Include): Finding {
@@ -67,7 +69,9 @@ function diagnose({ machine, includes }: Resolution, include: Include): Finding 
   return finding(ID, "warning", include, `${message} Restore that file, or correct this path.`);
 }
 
-/** The rules that match, but whose file is absent or has no setting. They were meant to decide something here. */
+/**
+ * Returns the rules that match, but whose file is absent or has no setting. They were meant to decide something here.
+ */
 export function rulesWithoutSettings({ includes, entries }: Resolution): Include[] {
   const gives = ({ entry }: Include): boolean =>
     entries.some(({ via }) => via.some((step) => step.entry.section === entry.section));

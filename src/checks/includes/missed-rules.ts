@@ -11,7 +11,7 @@ import { includesLeftOut } from "./near-miss.ts";
 import { includeRemote } from "./remote.ts";
 import { syntaxSlips } from "./slips/syntax.ts";
 
-/** The sound conditions that just fail to match this repository. */
+/** Reports the sound conditions that just fail to match this repository. */
 const nearMisses: Check = (subject) => [...includeFolder(subject), ...includeRemote(subject)].filter(isProblem);
 
 const withIncludes = (subject: Subject, includes: Include[]): Subject => ({
@@ -19,7 +19,7 @@ const withIncludes = (subject: Subject, includes: Include[]): Subject => ({
   config: { ...subject.config, includes },
 });
 
-/** The rules that were meant for this repository and fail it, whatever they would set. */
+/** Reports the rules that were meant for this repository and fail it, whatever they would set. */
 export const rulesThatMiss: Check = (subject) => {
   const { config } = subject;
   // A malformed condition is false everywhere. It was meant for the repositories that its correction matches.
@@ -29,7 +29,10 @@ export const rulesThatMiss: Check = (subject) => {
   return [...nearMisses(subject), ...malformed.flatMap((include) => diagnoseCondition(config, include) ?? [])];
 };
 
-/** Those of them that would have given it another email, and those that match but whose file, with any email, is missing. */
+/**
+ * Reports the missed rules that would have given this repository another email. It also reports each matching rule
+ * whose file, with any email in it, is missing.
+ */
 export function missedRules(config: Resolution): Finding[] {
   const identity = resolveIdentity(config);
   const includes = config.includes.filter(({ path }) => {

@@ -22,7 +22,7 @@ export function includesLeftOut(config: Resolution): Include[] {
   return config.includes.filter(({ path }) => !arrived.has(path));
 }
 
-/** Those of them with a sound condition of these kinds. */
+/** Returns the includes that are left out although their condition is sound and is about one of these subjects. */
 export function failedIncludes(config: Resolution, ...subjects: Condition["subject"][]): [Include, Condition][] {
   return includesLeftOut(config).flatMap((include): [Include, Condition][] => {
     const condition = parseCondition(include.condition ?? "");
@@ -44,7 +44,7 @@ function narrowerAbove(config: Resolution, include: Include, condition: string):
   });
 }
 
-/** A finding that is fixed by writing the condition differently. */
+/** Makes a finding that is fixed by writing the condition differently. */
 export function rewordCondition(
   config: Resolution,
   include: Include,

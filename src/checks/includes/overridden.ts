@@ -43,7 +43,7 @@ function moveIncludesDown(plan: Plan, keys: string[]): void {
   moveIncludes(plan, losers, target, (now) => lastUnconditional(now, keys) ?? beater);
 }
 
-/** The matching rule that loses the email to a later one, although that one covers all that it covers, and more. */
+/** Finds a matching rule that loses the email to a later, wider rule. */
 export function widerRuleWins(config: Resolution): { narrow: Include; wide: Include; won: Entry } | null {
   const emails = entriesFor(config, "user.email").filter(({ scope }) => scope === "global");
   const won = emails.at(-1);

@@ -17,7 +17,7 @@ import { type Finding, finding, type Repair } from "../finding.ts";
 import type { RepositorySubject } from "../subject.ts";
 import { failedIncludes, headerOf } from "./near-miss.ts";
 
-/** The same repository, as the usual kinds of URL would spell it. */
+/** Spells the same repository as each usual kind of URL. */
 function otherSpellings({ path }: RemoteUrl, host: string): string[] {
   const starts = [`git@${host}:`, `https://${host}/`, `ssh://git@${host}/`];
   const bare = path.replace(/\.git$/, "");
@@ -91,29 +91,31 @@ export function includeRemoteSpelling({
   if (found.some(({ id }) => id === "include-remote-pattern")) return [];
   const failed = failedIncludes(config, "remote");
   // Where a remote rule applies already, the user has told these spellings apart on purpose.
-  if (
-    failed.length === 0 ||
-    config.includes.some(({ matched, condition }) => matched && condition?.startsWith(REMOTE_KEYWORD))
-  )
-    return [];
+  const hasRemoteRule = config.includes.some(
+    ({ matched, condition }) => matched && condition?.startsWith(REMOTE_KEYWORD),
+  );
+  if (failed.length === 0 || hasRemoteRule) return [];
   const inEffect = valueFor(config, "user.email");
   const respelt = remoteUrlsIn(config.entries).flatMap((url) => {
     const parsed = parseUrl(url);
     if (!parsed.host || failed.some(([, { pattern }]) => wildmatch(pattern, url, true))) return [];
-    const hosts = [...new Set([parsed.host, (parsed.transport === "ssh" && realHost(parsed)) || parsed.host])];
+    const behindAlias = parsed.transport === "ssh" ? realHost(parsed) : null;
+    const hosts = new Set([parsed.host, behindAlias || parsed.host]);
     for (const host of hosts) {
       const spellings = otherSpellings(parsed, host);
       const [include] =
         failed.findLast(([, { pattern }]) => spellings.some((spelling) => wildmatch(pattern, spelling))) ?? [];
-      const email = include && emailOf(resolveFile(config, include.path));
-      // A rule for all of a host's ssh URLs may well be meant to leave its https ones out.
-      const namesOwner =
-        include && !wildmatch(parseCondition(include.condition ?? "")?.pattern ?? "", `git@${host}:?/?.git`);
-      if (include && email && email !== inEffect && (namesOwner || host !== parsed.host || !isPublicForge(host))) {
-        const why = host === parsed.host ? "by another form of URL" : `by an ssh alias for ${host}`;
-        // An alias for a whole host is usually there to be another account.
-        return [ruleToAdd(config, include, url, why, namesOwner === true)];
-      }
+      if (!include) continue;
+      const email = emailOf(resolveFile(config, include.path));
+      if (!email || email === inEffect) continue;
+      const pattern = parseCondition(include.condition ?? "")?.pattern ?? "";
+      const coversWholeHost = wildmatch(pattern, `git@${host}:?/?.git`);
+      const isAlias = host !== parsed.host;
+      // A rule for all of a forge's ssh URLs may well be meant to leave its https ones out.
+      if (coversWholeHost && !isAlias && isPublicForge(host)) continue;
+      const why = isAlias ? `by an ssh alias for ${host}` : "by another form of URL";
+      // An alias for a whole host is usually there to be another account, so that repair is not certain.
+      return [ruleToAdd(config, include, url, why, !coversWholeHost)];
     }
     return [];
   });

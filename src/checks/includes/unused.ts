@@ -13,7 +13,7 @@ const GIT_BASH_DRIVE = /^\/([a-z])\//i;
 /** A home folder as any system spells it, with the rest of the path. */
 const IN_SOME_HOME = /^(?:\/[a-z]|\/mnt\/[a-z])?\/(?:Users|home)\/[^/]+\/(.+)/i;
 
-/** The folder below `start` that has these names, whatever their letter case. */
+/** Finds the folder below `start` that has these names, whatever their letter case. */
 function findFolder(machine: Machine, start: string, [name, ...rest]: string[]): string | null {
   if (name === undefined) return start;
   const found = listIfPossible(machine.fs, start).find((item) => item.name.toLowerCase() === name.toLowerCase());
@@ -26,7 +26,7 @@ function folderMeant(machine: Machine, folder: string): string | null {
   return findFolder(machine, "/", folder.split("/").slice(1)) ?? (inThisHome || null);
 }
 
-/** For a rule that matches no repository. It may be for another machine, so it is never one to delete. */
+/** Explains a rule that matches no repository. The rule may be for another machine, so deleting it is never advised. */
 export function includeUnused(config: Resolution, include: Include): Finding[] {
   const { machine } = config;
   const rule = ruleOf(config, include);

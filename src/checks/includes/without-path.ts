@@ -15,7 +15,7 @@ function namesConfigFile({ machine, files }: Resolution, { value, file, scope }:
   return problem === null && entries.length > 0;
 }
 
-/** `file = ~/.gitconfig-work`, where Git reads only `path`. */
+/** Reports a line such as `file = ~/.gitconfig-work`, where Git reads only `path`. */
 function underAnotherKey(config: Resolution, entry: Entry): Finding[] {
   const hasPath = config.includes.some((include) => include.entry.section === entry.section);
   if (hasPath || !namesConfigFile(config, entry)) return [];
@@ -36,7 +36,7 @@ function nestedEmail(config: Resolution, entry: Entry): Finding[] {
   return [finding(ID, "warning", entry, message, { label, text: `[user] email = ${quoteValue(value ?? "")}` })];
 }
 
-/** The rules that Git passes over, whatever their condition, because they name no file. */
+/** Reports the rules that Git passes over, whatever their condition, because they name no file. */
 export const includeWithoutPath: Check = ({ config }) => {
   const strays = config.entries.filter(({ key }) => isRule(key) && !key.endsWith(".path"));
   return [

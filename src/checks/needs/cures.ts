@@ -13,7 +13,9 @@ import type { Unmet } from "./needs.ts";
 
 export const isVariable = (source: string): boolean => /^[A-Z_]+$/.test(source);
 
-/** The file that a setting's command starts, as written and as a path. Null if it goes by PATH. */
+/**
+ * Returns the file that a setting's command starts, as written and as a path. Returns null if the program goes by PATH.
+ */
 function programFile(config: Resolution, { key, value }: Entry): { written: string; path: string } | null {
   const line = (value ?? "").replace(/^!/, "");
   // Git starts a signer with no shell, so its whole value is the program.
@@ -23,7 +25,7 @@ function programFile(config: Resolution, { key, value }: Entry): { written: stri
   return path?.includes("/") ? { written, path: fromTop(config, path) } : null;
 }
 
-/** A program that has lost its run bit, or that dotfiles name by its place on another machine. */
+/** Repairs a program that has lost its run bit, or that dotfiles name by its place on another machine. */
 function repairProgram(config: Resolution, entry: Entry): Remedy | null {
   const { machine } = config;
   const program = programFile(config, entry);

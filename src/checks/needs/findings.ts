@@ -28,7 +28,7 @@ export function unmetFinding(config: Resolution, unmet: Unmet): Finding {
   return { ...finding(id, severityOf(config, unmet), at, message), ...cure };
 }
 
-/** Every program, file and folder that a commit or a push needs. */
+/** Checks every program, file and folder that a commit or a push needs. */
 export function needFindings({ config, hooks: guards }: RepositorySubject): Finding[] {
   // The guards' own faults have findings of their own.
   const isReported = ({ file, line }: Finding): boolean =>

@@ -14,7 +14,7 @@ import { expandedText, hasShellSyntax, splitShellWords } from "../../base/shell-
 import type { Resolution } from "../../config/model.ts";
 import { homeOf } from "../../git/repository.ts";
 
-/** Each function here gives the reason why something could not start, or null where it could or there is no telling. */
+/** The reason why something cannot start. It is null if it can start, or if there is no telling. */
 export type Fault = string | null;
 
 /** What sh runs without looking for a file. */
@@ -29,7 +29,7 @@ export function fromTop({ machine, repository }: Resolution, path: string): stri
 
 const USUAL_PATHEXT = ".COM;.EXE;.BAT;.CMD";
 
-/** The files that a name can stand for. Git for Windows' shell adds endings, and has a root folder of its own. */
+/** Lists the files that a name can stand for. Git for Windows' shell adds endings, and has a root folder of its own. */
 function spellingsOf({ machine }: Resolution, file: string): string[] {
   if (!machine.system.gitBringsTools) return [file];
   const belowGit = file.startsWith("/")
@@ -73,8 +73,8 @@ function interpreterFault(config: Resolution, file: string): Fault {
   const [, interpreter, argument = ""] = shebang.exec(isReadByGit ? start.replaceAll("\r", "") : start) ?? [];
   if (!interpreter) return null;
   const shown = tilde(machine, file);
-  const wanted =
-    basename(interpreter) === "env" ? argument.replace(/^-S[ \t]*/, "").split(/[ \t]/)[0] || interpreter : interpreter;
+  const [programOfEnv] = argument.replace(/^-S[ \t]*/, "").split(/[ \t]/);
+  const wanted = basename(interpreter) === "env" && programOfEnv ? programOfEnv : interpreter;
   if (wanted.endsWith("\r")) return `${shown} has CRLF line ends, so its first line names no program`;
   if (/^-|=/.test(wanted)) return null;
   const isThere =
@@ -95,7 +95,7 @@ export function fileFault(config: Resolution, file: string): Fault {
   return kind === "directory" ? `${shown} is a folder` : `${shown} is not executable`;
 }
 
-/** For a program that Git starts with no shell, as it does gpg. */
+/** Checks a program that Git starts with no shell, as it does gpg. */
 export function programFault(config: Resolution, name: string): Fault {
   const { machine } = config;
   if (name === "") return "it is empty";
@@ -107,7 +107,7 @@ export function programFault(config: Resolution, name: string): Fault {
   return isGitsOwn ? null : `${name} is not on PATH`;
 }
 
-/** For a command line that Git hands to sh. Only a plain call is looked into. */
+/** Checks a command line that Git hands to sh. Only a plain call is looked into. */
 export function commandFault(config: Resolution, line: string): Fault {
   if (line.trim() === "") return "it is empty";
   const words = (splitShellWords(line) ?? []).map(({ written }) => written);
@@ -116,6 +116,8 @@ export function commandFault(config: Resolution, line: string): Fault {
   if (written === undefined || hasShellSyntax(line) || SHELL_WORD.test(written)) return null;
   const changesPath = words.slice(0, start).some((word) => word.startsWith("PATH="));
   const program = expandedText(written, config.machine.home);
+  if (changesPath || program === null) return null;
   // Only a shell knows the home folder in "~sam/bin/editor".
-  return changesPath || program === null || /^~(?!\/)|=/.test(written) ? null : programFault(config, program);
+  const needsShell = /^~(?!\/)|=/.test(written);
+  return needsShell ? null : programFault(config, program);
 }

@@ -16,12 +16,12 @@ import { commandFault, type Fault, fromTop, programFault } from "./lookup.ts";
 /** Something that Git reaches for in a commit or a push, and that is not there or cannot start. */
 export interface Unmet {
   kind: "program" | "path";
-  /** The line that names it, or else a variable or Git's default. */
+  /** The config line that names it, or else the name of a variable or of Git's default program. */
   source: Entry | string;
   fault: string;
-  /** What needs it: "signing". */
+  /** What Git needs it for, such as "signing". */
   purpose: string;
-  /** False where nothing in this repository calls for it today. */
+  /** It is false if nothing in this repository calls for it today. */
   isNeeded: boolean;
 }
 
@@ -96,7 +96,7 @@ function helperFault(config: Resolution, { value }: Entry): Fault {
 }
 
 const CERTIFICATE_KEYS = ["sslcainfo", "sslcapath", "sslcert", "sslkey"];
-/** The others name a key in a store or on a card. */
+/** A value that starts in another way may name a key in a store or on a card. */
 const IS_PLAINLY_A_PATH = /^[~/.]/;
 
 function https(config: Resolution, urls: RemoteUrl[]): Need[] {
@@ -177,15 +177,19 @@ function remotes(config: Resolution): Need[] {
       }
       const path = url.replace(/^file:\/\//, "");
       if (parseUrl(url).transport !== "local" || !path.includes("/") || path.includes("%")) return [];
-      const missing = pathFault(config, path);
-      const fault = missing && pathFault(config, `${path}.git`) ? missing : null;
+      const fault = pathFault(config, path);
+      // Git also tries the path with ".git" added.
+      const isMissing = fault !== null && pathFault(config, `${path}.git`) !== null;
       // Another remote may be a drive that is plugged in now and then.
-      return fault && pushesHere(remote.name) ? [{ kind: "path", source, fault, purpose, isNeeded: true }] : [];
+      return isMissing && pushesHere(remote.name) ? [{ kind: "path", source, fault, purpose, isNeeded: true }] : [];
     });
   });
 }
 
-/** Starts nothing that the config names. What Git does without, such as core.excludesFile, is no need. */
+/**
+ * Finds the needs without starting anything that the config names. What Git does without, such as core.excludesFile, is
+ * no need.
+ */
 export function unmetNeeds(config: Resolution): Unmet[] {
   const urls = everyPushUrl(config).map(({ url }) => parseUrl(url));
   return [editor, template, signer, ssh, https, filters, hooksPath, remotes]

@@ -12,29 +12,32 @@ import { type Cure, type Finding, finding } from "../finding.ts";
 import { withPlainLineEnds } from "../line-ends.ts";
 import { commandFault, fileFault, programFault } from "./lookup.ts";
 
-/** The hooks that Git runs in a commit or a push, and which of the two a failure stops. */
-const STOPS: Record<string, "commit" | "push" | null> = {
+/** What a hook stops by failing. Git goes on after the failure of a hook that stops "nothing". */
+type Stopped = "commit" | "push" | "nothing";
+
+/** The hooks that Git runs in a commit or a push. */
+const STOPS: Record<string, Stopped> = {
   "pre-commit": "commit",
   "prepare-commit-msg": "commit",
   "commit-msg": "commit",
   "reference-transaction": "commit",
-  "post-commit": null,
+  "post-commit": "nothing",
   "pre-push": "push",
 };
 
-export interface BrokenHook {
+interface BrokenHook {
   finding: Finding;
-  /** Null where Git goes on without it. */
-  stops: "commit" | "push" | null;
+  stops: Stopped;
 }
 
 const CALLS_LFS = /^(?![ \t#]).*\bgit[ -]lfs (pre-push|post-commit)/m;
 
 function cannotStart(name: string, at: Pick<Finding, "file" | "line">, fault: string, cure: Cure): BrokenHook {
-  const stops = STOPS[name] ?? null;
-  const effect = stops ? `Every ${stops} will fail` : "Git will complain at every commit";
+  const stops = STOPS[name] ?? "nothing";
+  const isFatal = stops !== "nothing";
+  const effect = isFatal ? `Every ${stops} will fail` : "Git will complain at every commit";
   const message = `${effect}: the ${name} hook cannot start. ${fault}.`;
-  return { stops, finding: { ...finding("project-hook-broken", stops ? "error" : "warning", at, message), ...cure } };
+  return { stops, finding: { ...finding("project-hook-broken", isFatal ? "error" : "warning", at, message), ...cure } };
 }
 
 function cureOfScript(file: string, text: string): Cure {
@@ -42,7 +45,7 @@ function cureOfScript(file: string, text: string): Cure {
   return { fix: { label: "Install that program, or correct its first line", text: "#!/usr/bin/env <program>" } };
 }
 
-/** A line such as: . "$(dirname "$0")/_/husky.sh" */
+/** Matches a line such as: . "$(dirname "$0")/_/husky.sh" */
 const READS_FILE_BESIDE = /^(?:\.|source) "\$\(dirname (?:-- )?"\$0"\)\/([\w./-]+)"\s*$/m;
 
 /** The hook starts, but sh gives up on its first lines. Under husky the script is the one in the folder above. */
@@ -81,7 +84,7 @@ function hookFile(config: Resolution, name: string, file: string): BrokenHook[] 
           remedy("If it should run", ["chmod", "+x", { path: file }]),
         )
       : finding("project-hook-broken", "warning", at, `${skipped} Put the script there again.`);
-  return [{ stops: null, finding: item }];
+  return [{ stops: "nothing", finding: item }];
 }
 
 function configHook(config: Resolution, section: string, event: string, at: Entry): BrokenHook[] {
@@ -111,7 +114,7 @@ function configHooks(config: Resolution): BrokenHook[] {
   );
 }
 
-/** Only looks at them. Whether one that starts would also pass is not known. */
+/** Reads the hooks and runs none, so it cannot tell whether a hook that starts would also pass. */
 export function brokenHooks(config: Resolution): BrokenHook[] {
   const folder = config.repository && hooksFolder(config);
   if (!folder) return [];

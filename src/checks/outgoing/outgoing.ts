@@ -3,7 +3,7 @@ import { emailTypo } from "./email-typo.ts";
 import { nameAmbiguous } from "./name-ambiguous.ts";
 import { commitUnsigned } from "./unsigned.ts";
 
-/** What is wrong with what the current branch is about to push. */
+/** Checks what the current branch is about to push. */
 export function outgoingFindings(subject: Subject): Finding[] {
   return [commitUnsigned, emailTypo, nameAmbiguous].flatMap((check) => check(subject));
 }

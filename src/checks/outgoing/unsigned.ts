@@ -10,7 +10,10 @@ import { type Check, finding } from "../finding.ts";
 
 const MOST_READ = 1000;
 
-/** A commit from before signing was switched on, or by a tool that does not sign. A server may refuse the whole push. */
+/**
+ * Finds a commit from before signing was switched on, or by a tool that does not sign. A server may refuse the whole
+ * push.
+ */
 export const commitUnsigned: Check = ({ config, identity }) => {
   const { machine, repository } = config;
   const email = identity.committer.email.value;

@@ -38,6 +38,7 @@ function fieldDrift(config: Resolution, profile: Profile, copy: Copy): Finding[]
   const isFromRule = profile.entries.some(({ file }) => file === source?.file);
   // A profile may well have been given a name of its own.
   const isCopy = isFromRule || wasNameCopied(config, entry);
+  // If the journal cannot tell, `isCopy` is null, and the finding is only a note.
   if (isCopy === false) return [];
   const remember = isEmail ? [configIn(profile.file, "--add", FORMER_EMAIL_KEY, ...operands(old))] : [];
   const follow = remedy(`If ${current} is meant`, ...remember, configIn(profile.file, "--unset-all", key));
@@ -114,7 +115,9 @@ function strandedRules(config: Resolution, profile: Profile): Finding[] {
   });
 }
 
-/** The folders of the user's rules that read a file of the source's name, and that the profile does not have. */
+/**
+ * Returns the folders of the user's rules that read a file of the source's name, and that the profile does not have.
+ */
 function foldersOfSource(config: Resolution, { source, rules }: Profile): Rule[] {
   const { machine } = config;
   const isNamesake = ({ path }: Include): boolean =>

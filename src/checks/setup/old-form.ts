@@ -29,7 +29,7 @@ function migrate(plan: Plan): void {
   });
 }
 
-/** It is no problem today, so it does not change `doctor`'s exit code. */
+/** The old form still works, so the finding is a note, and does not change `doctor`'s exit code. */
 export function setupOutdated({ config }: MachineSubject): Finding[] {
   const hasStraySettings = straySettings(config).length > 0;
   const forms = [

@@ -7,14 +7,14 @@ import type { Repository } from "../../../git/repository.ts";
 import { respell } from "./respell.ts";
 import type { Slip, Suspicion } from "./slip.ts";
 
-/** The folder that a glob names before its first wildcard, and the rest of the glob. */
+/** Splits a glob into the folder that it names before its first wildcard, and the rest. */
 export function literalStart(glob: string): [folder: string, rest: string] {
   const literalFolders = /^(?:[^*?[\\]|\\.)*(?=\/)/s;
   const start = literalFolders.exec(glob)?.[0] ?? "";
   return [start.replace(/\\(.)/gs, "$1"), glob.slice(start.length)];
 }
 
-/** None where the pattern stays as it is. */
+/** Returns no slip if the pattern is already the one that is meant. */
 function slip({ keyword, pattern }: Condition, meant: string, id: Slip["id"], why: string, certain = true): Slip[] {
   return meant === pattern ? [] : [{ id, why, condition: keyword + meant, certain }];
 }

@@ -1,4 +1,4 @@
-/** The pattern with each literal run spelt in the letter case that it has in `text`. */
+/** Returns the pattern with each literal run spelt in the letter case that it has in `text`. */
 export function respell(pattern: string, text: string): string {
   const lowered = text.toLowerCase();
   return pattern.replace(/[^*?[\]\\~]+/g, (run) => {

@@ -6,9 +6,11 @@ export interface Slip {
   id: Finding["id"];
   why: string;
   condition: string;
-  /** False where the correction may reach other repositories than the user had in mind. */
+  /** It is false if the correction may reach other repositories than the user had in mind. */
   certain: boolean;
 }
 
-/** The ways in which a sound condition may have one kind of mistake. It need not check that any of them matches. */
+/**
+ * Lists the ways in which a sound condition may have one kind of mistake. It need not check that any of them matches.
+ */
 export type Suspicion = (condition: Condition) => Slip[];

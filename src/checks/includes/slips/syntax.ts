@@ -31,7 +31,7 @@ const BARE_FOLDER = /^(?=~\/|\.?\/)/;
 
 const ONE_REMOTE = /^hasconfig:remote\.[^:*]+\.url:/;
 
-/** What corrects these may reach further than was meant. */
+/** The correction of these slips may reach more repositories than the user meant. */
 const UNCERTAIN_SLIPS: Rule[] = [
   ['a folder needs "gitdir:" before it', (text) => text.replace(BARE_FOLDER, "gitdir:")],
   ['Git cannot test one remote, only all of them with "*"', (text) => text.replace(ONE_REMOTE, REMOTE_KEYWORD)],
@@ -44,13 +44,16 @@ const GIT_BASH_DRIVE: Rule = [
   (text) => text.replace(DRIVE_AS_FOLDER, (_, keyword, drive) => `${keyword}${drive.toUpperCase()}:/`),
 ];
 
-/** With its backslashes, which Git has dropped from the condition. */
+/** Returns the condition as it was typed, with the backslashes that Git has dropped from it. */
 export function typedCondition({ entry, condition }: Include): string {
   const betweenQuotes = /"(.*)"\]$/s;
   return betweenQuotes.exec(entry.section?.header ?? "")?.[1] ?? condition ?? "";
 }
 
-/** What makes a condition false everywhere. Each is corrected on top of the last. None if the result is still no condition. */
+/**
+ * Returns the slips that make a condition false everywhere. Each is corrected on top of the last. The list is empty if
+ * the result is still no condition.
+ */
 export function syntaxSlips(config: Resolution, include: Include): Slip[] {
   const ofPlatform = config.machine.system.hasDrives ? [GIT_BASH_DRIVE] : [];
   const slips: Slip[] = [];

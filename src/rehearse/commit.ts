@@ -16,11 +16,17 @@ export async function causeInScratch(
 ): Promise<Outcome> {
   const { config } = stage;
   const said = wordsOf(stage, attempt);
-  const entry = namedSetting(config, attempt.stderr) ?? (attempt.timedOut ? null : await firstBreaking(stage, trial));
-  if (entry) return settingFailed(config, entry, said);
-  const variables = attempt.timedOut ? [] : Object.keys(config.machine.env).filter((name) => STEERS_GIT.test(name));
-  for (const name of variables)
-    if ((await trial(new Scratch(stage), { [name]: undefined })).ok) return variableFailed(name, said);
+  const named = namedSetting(config, attempt.stderr);
+  if (named) return settingFailed(config, named, said);
+  // Each trial could run into the time limit again.
+  if (attempt.timedOut) return causeUnknown(said);
+  const breaking = await firstBreaking(stage, trial);
+  if (breaking) return settingFailed(config, breaking, said);
+  const variables = Object.keys(config.machine.env).filter((name) => STEERS_GIT.test(name));
+  for (const name of variables) {
+    const withoutIt = await trial(new Scratch(stage), { [name]: undefined });
+    if (withoutIt.ok) return variableFailed(name, said);
+  }
   return causeUnknown(said);
 }
 

@@ -8,7 +8,10 @@ const HELPER_KEY = /^credential\.(.*\.)?helper$/s;
 
 const helpersOf = ({ config }: Stage): Entry[] => config.entries.filter(({ key }) => HELPER_KEY.test(key));
 
-/** It notes whether it has answered, and for whom. Git's own matching of URLs still picks among the helpers. */
+/**
+ * Wraps a helper so that it only answers "get", and notes whether it has answered, and for whom.
+ * Git's own matching of URLs still picks among the helpers.
+ */
 function askingOnly(value: string, position: number, notes: string): string {
   const ask = `answer=$(sh -c ${shellWord(`${helperCommand(value)} get`)}) || echo broken=${position} >>${notes}`;
   const tell = `printf '%s\\n' "$answer"`;
@@ -38,9 +41,9 @@ export interface CredentialUse {
   wasUnanswered: boolean;
   /** The server turned the answer down. */
   wasRejected: boolean;
-  /** The one that gave a password. */
+  /** The helper that gave a password. */
   helper: Entry | null;
-  /** The first that ended in an error. */
+  /** The first helper that ended in an error. */
   brokenHelper: Entry | null;
   username: string | null;
 }

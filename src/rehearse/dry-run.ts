@@ -35,11 +35,11 @@ export interface Manner {
 }
 
 const DRY_RUN = ["push", "--dry-run", "--porcelain", "--no-verify", "--no-recurse-submodules"];
-/** It matches nothing, and so asks the server for no more than leave to push. */
+/** This refspec matches nothing, and so asks the server for no more than leave to push. */
 const NO_REFS = "refs/gitguard/none/*:refs/gitguard/none/*";
 const STAND_IN = "gitguard-rehearsal";
 
-/** A plain push, unless Git would refuse one only because the branch is new, or there is none. */
+/** Chooses a plain push, with no refspec, unless Git would refuse one only because the branch is new or absent. */
 function refspecsFor(remote: Remote, { refusal, whyBranches }: Prediction, hasTip: boolean): string[] {
   if (remote.push.length > 0 || isMirror(remote)) return [];
   if (!hasTip) return [NO_REFS];
@@ -60,7 +60,7 @@ function withOneUrl({ entries }: Resolution, remote: Remote, { decidedBy: [line]
   return line?.key.endsWith(".pushurl") ? [[`remote.${STAND_IN}.url`, line.value ?? ""], ...copy] : copy;
 }
 
-/** What every call to a remote needs, so that it asks nothing unattended and stores nothing. */
+/** Returns what every call to a remote needs, so that it asks nothing unattended and stores nothing. */
 async function carefully(
   stage: Stage,
   { url }: PushUrl,
@@ -80,7 +80,7 @@ async function carefully(
   };
 }
 
-/** It signs in, and asks for leave to push, but sends nothing. */
+/** Signs in and asks for leave to push, but sends nothing. */
 export async function dryRun(stage: Stage, remote: Remote, destination: PushUrl, manner: Manner): Promise<DryRun> {
   const { config, repository } = stage;
   const branch = currentBranch(config.machine, repository);
@@ -117,6 +117,7 @@ export async function canFetch(stage: Stage, remote: Remote): Promise<boolean> {
   const source = { url: fetchUrl(stage.config, remote), decidedBy: [] };
   const { env, settings } = await carefully(stage, source, { sendsPassword: true });
   const { ok } = await stage.git({ args: ["ls-remote", "--", remote.name, "HEAD"], env, settings });
+  // Reading the notes clears them, so that the next dry run does not take them for its own.
   credentialUse(stage);
   return ok;
 }

@@ -4,7 +4,7 @@ import type { Attempt } from "./stage.ts";
 
 /**
  * What a push does, in order. It works out the URL and the refs, starts a program that connects, signs in, gets the
- * server's permission, and matches its refs with the server's. Each names where it stopped.
+ * server's permission, and matches its refs with the server's. A failed push is known by the stage where it stopped.
  */
 const STAGES = ["resolve", "connect", "sign-in", "permission", "match", "done"] as const;
 
@@ -26,7 +26,7 @@ interface Evidence {
 /** Over HTTPS, Git marks each line that comes from the server. */
 export const withoutServersWords = (output: string): string => output.replace(/^remote: .*\n?/gm, "");
 
-/** The status with which the server has turned an HTTPS request down. */
+/** Returns the status with which the server has turned an HTTPS request down. */
 export function httpStatus({ stderr }: Attempt): number | null {
   const own = withoutServersWords(stderr);
   if (/^fatal: repository '.*' not found/m.test(own)) return 404;
@@ -63,7 +63,7 @@ async function overSsh({ attempt, sshLog, wantedPassphrase, greet }: Evidence): 
   return mayBeIn && (await greet()) ? "permission" : "connect";
 }
 
-/** It goes by what Git and ssh did. No word of the server's is weighed. */
+/** Works out the stage from what Git and ssh did. No word of the server's is weighed. */
 export async function stageReached({ transport }: RemoteUrl, evidence: Evidence): Promise<PushStage> {
   const { attempt, events, packets } = evidence;
   const endOfServersRefs = /< 0000$/m;

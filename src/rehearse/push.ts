@@ -23,7 +23,7 @@ function whyNotToday({ stdout }: Attempt, { refusal }: Prediction): string {
   return refusal ? `; but a plain push is refused: ${refusal.why}` : "";
 }
 
-/** A dry run in the real repository. `isInUse` is false for a remote that no branch pushes to. */
+/** Makes a dry run in the real repository. `isInUse` is false for a remote that no branch pushes to. */
 export async function rehearsePush(
   stage: Stage,
   remote: Remote,

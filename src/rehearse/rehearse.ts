@@ -43,7 +43,7 @@ async function commitStep(stage: Stage, scratch: Scratch, obstacle: Obstacle | u
   return rehearseCommit(stage, scratch);
 }
 
-/** The one that a plain push goes to comes first. It may be a URL or a name that no [remote] section has. */
+/** The remote that a plain push goes to comes first. It may be a URL or a name that no [remote] section has. */
 function remotesToTry({ config, repository }: Stage): { remote: Remote; isInUse: boolean }[] {
   const { machine } = config;
   const usual = pushPredictor(config, openRefs(machine, repository))(currentBranch(machine, repository)).remote;
@@ -80,7 +80,7 @@ async function trySending(stage: Stage, scratch: Scratch, isLocal: boolean): Pro
   });
 }
 
-/** A commit, its signature where commits are signed, and a push to each push URL. */
+/** Tries a commit, its signature where commits are signed, and a push to each push URL. */
 export function rehearse(
   config: Resolution,
   repository: Repository,
@@ -91,9 +91,8 @@ export function rehearse(
     const scratch = new Scratch(stage);
     const commit = await commitStep(stage, scratch, obstacles[0]);
     const hasCommit = commit.result === "ok";
-    const steps: Step[] = [
-      { name: "commit", remote: null, ...((hasCommit && hookInTheWay(stage, "commit")) || commit) },
-    ];
+    const hookFailure = hasCommit ? hookInTheWay(stage, "commit") : null;
+    const steps: Step[] = [{ name: "commit", remote: null, ...(hookFailure ?? commit) }];
     if (booleanFor(config, "commit.gpgSign", false)) {
       if (hasCommit) audience.announce("Trying to sign");
       const outcome = hasCommit ? await rehearseSignature(stage, scratch) : notTried("there is no commit to sign");

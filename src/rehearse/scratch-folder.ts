@@ -34,7 +34,9 @@ export function scratchFailure(error: unknown): Failure {
   return new Failure("write-failed", headline, { details: [`${cure} ${THIS_SYSTEM.tempVariable} to another folder.`] });
 }
 
-/** It first clears what killed runs have left, since each of their folders holds a copy of the config. */
+/**
+ * Makes the folder, after clearing what killed runs have left, since each of their folders holds a copy of the config.
+ */
 export function makeScratchFolder(host: Host): string {
   const parent = forwardSlashes(host, tmpdir());
   for (const { name } of listIfPossible(host.fs, parent))

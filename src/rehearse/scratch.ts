@@ -5,7 +5,9 @@ import { type Entry, isRepositoryScope, winner } from "../config/model.ts";
 import { homeOf } from "../git/repository.ts";
 import { type Attempt, NO_HOOKS, type Setting, type Stage } from "./stage.ts";
 
-/** These describe the real repository and its remotes, and are tried there. Includes have been followed already. */
+/**
+ * These keys describe the real repository and its remotes, and are tried there. Includes have been followed already.
+ */
 const NOT_FOR_A_COPY =
   /^(include(if)?|extensions|remote|branch|url|submodule|hook)\..*\.|^(include|extensions)\.|^core\.(repositoryformatversion|bare|worktree)$/s;
 
@@ -48,7 +50,7 @@ export class Scratch {
     return this.stage.path(`${this.name}/${part}`);
   }
 
-  /** By hand, because `git init` would apply the user's template. */
+  /** Writes the Git folder by hand, because `git init` would apply the user's template. */
   private initialise(gitDir: string, config: string): void {
     for (const folder of ["objects", "refs"]) this.stage.makeFolder(`${this.name}/${gitDir}/${folder}`);
     this.stage.write(`${this.name}/${gitDir}/HEAD`, "ref: refs/heads/rehearsal\n");
@@ -79,7 +81,10 @@ export class Scratch {
     });
   }
 
-  /** It runs at the top of the real work tree, from where relative paths in the config start, and reads no file of it. */
+  /**
+   * The commit runs at the top of the real work tree, from where relative paths in the config start, and reads no file
+   * of it.
+   */
   commit(flags: string[], env?: Env, settings?: Setting[]): Promise<Attempt> {
     const args = ["commit", "--allow-empty", "-uno", "-m", "Rehearse a commit", ...flags];
     return this.run(args, homeOf(this.stage.repository), env, settings);
@@ -90,7 +95,10 @@ export class Scratch {
     return added.ok ? this.commit(["--no-gpg-sign"], env) : added;
   }
 
-  /** What a dry run skips: packing the commit, and sending it. A remote on this machine reads the user's global config. */
+  /**
+   * Tries what a dry run skips: packing the commit, and sending it. A remote on this machine reads the user's global
+   * config.
+   */
   push(isToThisMachine: boolean, env?: Env): Promise<Attempt> {
     const isForReceiver = ({ key, scope }: Entry): boolean =>
       /^(receive|transfer)\./.test(key) && !isRepositoryScope(scope);
@@ -106,7 +114,7 @@ export class Scratch {
   }
 }
 
-/** So that leaving the user's name out of a trial does not fail it too. */
+/** A trial gets this identity, so that it does not fail merely because the user's name was left out. */
 const ANYONE: Env = {
   GIT_AUTHOR_NAME: "a",
   GIT_AUTHOR_EMAIL: "a@b",
@@ -114,7 +122,10 @@ const ANYONE: Env = {
   GIT_COMMITTER_EMAIL: "a@b",
 };
 
-/** The setting with which a trial starts to fail, found by halving the config. Null if it fails with none, or passes with all. */
+/**
+ * Halves the config to find the setting with which a trial starts to fail. Returns null if the trial fails with no
+ * setting, or passes with all of them.
+ */
 export async function firstBreaking(
   stage: Stage,
   trial: (scratch: Scratch, env: Env) => Promise<Attempt>,
@@ -126,7 +137,7 @@ export async function firstBreaking(
   let passing = 0;
   let failing = entries.length;
   while (failing - passing > 1) {
-    const middle = (passing + failing) >> 1;
+    const middle = Math.floor((passing + failing) / 2);
     if (await passesWith(middle)) passing = middle;
     else failing = middle;
   }

@@ -18,13 +18,13 @@ import type { Setting, Stage } from "./stage.ts";
 import { failed, failedBy, notTried, type Outcome, passed, settingFailed, wordsOf } from "./step.ts";
 
 const GPG_SAID = "gpg-said";
-/** A line of gpg's interface for programs. The same in every language. */
+/** Matches a line of gpg's interface for programs, which is the same in every language. */
 const GPG_STATUS = /^\[GNUPG:\] .*\n?/gm;
 const GPG_WANTED_PASSPHRASE = /^\[GNUPG:\] (PINENTRY_LAUNCHED|NEED_PASSPHRASE)/m;
-/** The low bits of its error code are 85. */
+/** The low bits of gpg's error code are 85, which means that it has no pinentry. */
 const GPG_HAS_NO_PINENTRY = /^\[GNUPG:\] FAILURE sign 67108949/m;
 
-/** The low bits are 99 or 198: Cancel was pressed. */
+/** The low bits of gpg's error code are 99 or 198, which mean that Cancel was pressed. */
 const GPG_WAS_CANCELLED = /^\[GNUPG:\] FAILURE sign (83886179|83886278)/m;
 
 /** Before 2.42, Git throws away what gpg says. */
@@ -40,7 +40,7 @@ function keepingGpgsWords(stage: Stage, format: string, program: string): Settin
   return [[`gpg.${format}.program`, script]];
 }
 
-/** Git gives gpg pipes, so only this variable tells it where to ask. */
+/** Git gives gpg pipes, so only GPG_TTY tells gpg where to ask. */
 function withoutGpgTty(stage: Stage, said: string[]): Outcome {
   const terminal = stage.config.machine.fs.realPath("/dev/stdin") ?? "";
   const canSetItHere = stage.audience.isInteractive && /^\/dev\/(pts\/|tty)/.test(terminal);

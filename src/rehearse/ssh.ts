@@ -7,7 +7,10 @@ import { shellWord } from "../base/text.ts";
 import type { RemoteUrl } from "../git/url.ts";
 import type { Attempt, Stage } from "./stage.ts";
 
-/** No new host key, and nothing left behind. The first value of an option wins, so these have to come first. */
+/**
+ * With these options, ssh accepts no new host key and leaves nothing behind.
+ * The first value of an option wins, so these have to come first.
+ */
 const LEAVE_NO_TRACE = [
   "StrictHostKeyChecking=yes",
   "UpdateHostKeys=no",
@@ -18,11 +21,11 @@ const LEAVE_NO_TRACE = [
 /** With nobody to ask, ssh would send an empty password, and the server would count it as a wrong one. */
 const NO_PASSWORDS = ["PasswordAuthentication=no", "KbdInteractiveAuthentication=no"];
 
-/** ssh then says whether the server has let it in, and with which key. */
+/** With this option, ssh says whether the server has let it in, and with which key. */
 const TELL_PROGRESS = "-o LogLevel=DEBUG1";
 export const SSH_PROGRESS = /^(debug\d: |OpenSSH_|Authenticated (to|using) |Transferred: |Bytes per second: ).*\n?/gm;
 
-/** GitHub and sourcehut; Gitea and Forgejo; GitLab; gitolite; Bitbucket Server. */
+/** The greetings, in order, of GitHub, sourcehut, Gitea and Forgejo; GitLab; gitolite; and Bitbucket Server. */
 const GREETINGS = [
   /^Hi (?:there, )?(\S+)!/m,
   /^Welcome to GitLab, @?(.+)!/m,
@@ -36,7 +39,7 @@ function runLine(stage: Stage, line: string, args: string[], env: Env): Promise<
 }
 
 /** The user's ssh command, made to leave no trace. */
-export interface CarefulSsh {
+interface CarefulSsh {
   line: string;
   env: Env;
 }

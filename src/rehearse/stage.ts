@@ -27,11 +27,11 @@ export const NO_HOOKS: Setting[] = [
   ["core.fsmonitor", ""],
 ];
 
-export interface GitCall {
+interface GitCall {
   args: string[];
   cwd?: string;
   env?: Env;
-  /** They beat the config, as with -c, and do not show in the list of processes. */
+  /** These settings beat the config, as with -c, and do not show in the list of processes. */
   settings?: Setting[];
 }
 
@@ -43,13 +43,13 @@ export interface Audience {
   announce(doing: string): void;
 }
 
-/** Long enough for a slow server, or for someone to type a passphrase. */
+/** The time limits allow for a slow server, or for someone to type a passphrase. */
 const SECONDS = { unattended: 15, interactive: 60 };
 
 /** simple-git refuses what a stranger's input could abuse. All of this is the user's own, and the point is to use it. */
 const USERS_OWN = new Proxy({}, { get: (_, flag) => String(flag).startsWith("allow") });
 
-/** More than Git writes for the commit of a rehearsal. */
+/** This is more than Git writes for the commit of a rehearsal. */
 const ROOM_NEEDED_BYTES = 64 * 1024;
 
 function writing(work: () => void): void {
@@ -75,7 +75,7 @@ export class Stage {
     this.folder = folder ?? makeScratchFolder(config.machine);
   }
 
-  /** The same folder, for a trial with other settings and variables. */
+  /** Returns a stage in the same folder, for a trial with other settings and variables. */
   varied({ entries, env }: Variation, audience = this.audience): Stage {
     const machine = { ...this.config.machine, env: { ...this.config.machine.env, ...env } };
     return new Stage({ ...this.config, machine, entries }, this.repository, audience, this.folder);
@@ -85,7 +85,7 @@ export class Stage {
     return child(this.folder, name);
   }
 
-  /** Returns its path. */
+  /** Writes a file in the stage's folder, and returns its path. */
   write(name: string, text: string, mode = 0o600): string {
     writing(() => writeFileSync(this.path(name), encode(text), { mode }));
     return this.path(name);
@@ -99,7 +99,7 @@ export class Stage {
     return this.write(name, `#!/bin/sh\n${lines.join("\n")}\n`, 0o700);
   }
 
-  /** What a script has noted there since the last time, if anything. */
+  /** Reads and deletes a file in which a script has made notes. Returns null if there is no such file. */
   take(name: string): string | null {
     const text = readText(this.config.machine.fs, this.path(name));
     rmSync(this.path(name), { force: true });
@@ -155,7 +155,7 @@ export class Stage {
       signal.removeEventListener("abort", stop);
     }
     signal.throwIfAborted();
-    // A full disk fails any step, and no setting is to blame for that.
+    // A full disk fails any step, and no setting is to blame for that. This write throws if the disk is full.
     if (!attempt.ok) rmSync(this.write("room", "x".repeat(ROOM_NEEDED_BYTES)));
     return attempt;
   }

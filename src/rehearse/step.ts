@@ -11,7 +11,7 @@ export interface Step {
   name: "commit" | "sign" | "push";
   remote: string | null;
   result: "ok" | "failed" | "not-tried";
-  /** What came of it, or its cause, or why it was not tried. */
+  /** What came of the step, or why it failed, or why it was not tried. */
   summary: string;
   at: Pick<Entry, "file" | "line"> | null;
   /** Git's words, a line each. */
@@ -46,7 +46,7 @@ export function cured({ fix, alternatives = [] }: Cure): Pick<Outcome, "correcti
   return { correction: fix, remedies: alternatives };
 }
 
-/** A failure that was seen without trying. */
+/** Turns a finding into a failed step, for a failure that was seen without trying. */
 export function failedBy(item: Finding, output: string | null = null): Outcome {
   const { message, file, line } = item;
   return failed(message.replace(/\.? Git said: .*/s, ""), {

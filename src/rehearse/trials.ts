@@ -12,10 +12,10 @@ import { twinOf } from "./twin.ts";
 /** A setting, or the name of a variable. */
 export type Suspect = Entry | string;
 
-/** Each is a connection. */
+/** Each trial costs a connection. */
 const MOST_TRIALS = 12;
 
-/** The same push with other settings. It sends a password only if the server has already taken that password. */
+/** Tries the same push with other settings. It sends a password only if the server has already taken that password. */
 export function tryVariation(stage: Stage, first: DryRun, variation: Variation): Promise<DryRun> {
   const hasSignedIn = isLater(first.reached, "sign-in");
   const varied = stage.varied(variation, hasSignedIn ? stage.audience : { ...stage.audience, isInteractive: false });
@@ -35,7 +35,7 @@ const CONNECTS = {
   other: { settings: /^core\.gitproxy$/, variables: /^GIT_PROXY_COMMAND$/ },
 };
 
-/** What acts at the stage where the push stopped, the last line first. */
+/** Lists the variables and settings that act at the stage where the push stopped. The last config line comes first. */
 function suspectsIn({ config, repository }: Stage, { remote, destination, reached }: DryRun): Suspect[] {
   const branch = currentBranch(config.machine, repository);
   const { transport } = parseUrl(destination.url);
@@ -86,10 +86,13 @@ function wouldSendSecret({ config }: Stage, { destination, reached }: DryRun): b
   if (url.transport !== "https" || isLater(reached, "sign-in")) return false;
   const isOnlyAName = url.user !== null && !/:\/\/[^/]*:[^/]*@/.test(destination.url);
   const { overrides } = chooseHttpsAccount(config, url, null);
-  return overrides.some(({ at, login, variable }) => !variable && !(at === null && login !== null && isOnlyAName));
+  return overrides.some(({ at, login, variable }) => {
+    const isBareNameInUrl = at === null && login !== null && isOnlyAName;
+    return !variable && !isBareNameInUrl;
+  });
 }
 
-/** The setting or variable without which the push gets further. */
+/** Finds the setting or variable without which the push gets further. */
 export async function provenSuspect(stage: Stage, failed: DryRun): Promise<Suspect | null> {
   if (wouldSendSecret(stage, failed)) return null;
   const getsFurther = ({ reached }: DryRun): boolean => isLater(reached, failed.reached);

@@ -23,7 +23,9 @@ export const accountName = (login: string | null): string | null =>
 
 /** GitHub names the account in its refusal, and knows better than the name that came with a token. */
 const NAMED_IN_REFUSAL = /Permission to \S+ denied to (\S+?)\.?$/m;
-/** A forge answers so for a private repository, too. GitHub; GitLab; Gitea; a plain server. */
+/**
+ * A forge gives these answers for a private repository too. They come from GitHub, GitLab, Gitea and a plain server.
+ */
 const NOT_VISIBLE = /not found|could not be found|cannot find repo|does not (exist|appear to be a git repo)/i;
 
 export async function signedInAs(
@@ -70,7 +72,7 @@ function choiceOfPassword(config: Resolution, { destination, credentials: { help
   return helper ? chosenBy(`the helper "${describeHelper(helper)}", as no username is set`, helper) : UNKNOWN_CHOICE;
 }
 
-/** None is tried, since its password may be out of date. */
+/** Offers the user's other accounts. None is tried, since its password may be out of date. */
 function otherAccounts(config: Resolution, { destination }: DryRun, account: string | null): Partial<Outcome> {
   const url = parseUrl(destination.url);
   // No username can help while one of these comes first.

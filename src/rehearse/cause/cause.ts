@@ -11,7 +11,7 @@ import { cannotConnect, plainObstacle, suspectFailed } from "./connection.ts";
 import { keyRefused } from "./key.ts";
 import { passwordRefused } from "./password.ts";
 
-/** First the stage at which the push stopped, and then a cause that acts there. */
+/** Takes the stage at which the push stopped, and looks for a cause that acts at that stage. */
 export async function causeOfFailedPush(stage: Stage, push: DryRun): Promise<Outcome> {
   const { config } = stage;
   const { reached, attempt } = push;

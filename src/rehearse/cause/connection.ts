@@ -47,7 +47,7 @@ function proxyInEffect(config: Resolution, { remote, destination }: DryRun): { s
   return name ? { source: name, value: env[name] ?? "" } : null;
 }
 
-/** curl says so when it cannot reach the proxy, or the proxy will not go on. */
+/** curl names the proxy when it cannot reach it, or when the proxy will not go on. */
 function proxyInCurlsWords(config: Resolution, push: DryRun): Outcome | null {
   const proxy = proxyInEffect(config, push);
   if (!proxy) return null;
@@ -69,7 +69,7 @@ function hostKeyFault(config: Resolution, url: RemoteUrl, output: string): Outco
       ],
       remedies: [remedy("If they agree, forget the old key", ["ssh-keygen", "-f", { path: file }, "-R", changed])],
     });
-  // It is our own option that makes ssh say so.
+  // ssh says this because of gitguard's own StrictHostKeyChecking=yes. The user's setting may be more lenient.
   if (!/^No \S+ host key is known for/m.test(output)) return null;
   const why = `the host key of ${url.host} is unknown`;
   const choice = chooseSshKey(config, url);
@@ -108,7 +108,7 @@ function sshObstacle(config: Resolution, url: RemoteUrl, output: string): Outcom
   return broken ? failedBy(broken) : (hostKeyFault(config, url, output) ?? outdatedServer(url, output));
 }
 
-/** What needs no trial, because the program that connects has said it, or could not start. */
+/** Finds a cause that needs no trial, because the program that connects has named it, or could not start. */
 export function plainObstacle({ config }: Stage, push: DryRun): Outcome | null {
   const url = parseUrl(push.destination.url);
   if (url.transport === "ssh") return sshObstacle(config, url, push.attempt.stderr);
@@ -125,7 +125,7 @@ function untrustedCertificate(url: RemoteUrl): Outcome {
   });
 }
 
-/** No setting has been shown to be in the way. */
+/** Describes a failed connection for which no setting has been shown to be at fault. */
 export function cannotConnect(config: Resolution, { destination, usual, attempt }: DryRun): Outcome {
   const url = parseUrl(destination.url);
   const line = destination.decidedBy.at(-1) ?? usual?.whyRemote.entry ?? null;

@@ -28,7 +28,7 @@ function asUserGit(config: Resolution, { destination }: DryRun, { settings }: Ss
   return change ? [{ what: "the same key as the user git", at: null, ...change }] : [];
 }
 
-/** The cure that makes the push use a key of the user's with which it works. */
+/** Tries the user's other keys, and returns the cure that makes the push use the first one that works. */
 export async function workingKey(stage: Stage, push: DryRun): Promise<Partial<Outcome> | null> {
   const { config } = stage;
   const choice = chooseSshKey(config, parseUrl(push.destination.url));

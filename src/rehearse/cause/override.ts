@@ -7,7 +7,7 @@ import type { Resolution } from "../../config/model.ts";
 import type { PushUrl } from "../../remotes/remotes.ts";
 import { cured, type Outcome } from "../step.ts";
 
-/** For a token that goes out before any credential helper is asked, and that does not work. */
+/** Returns the cure for a token that goes out before any credential helper is asked, and that does not work. */
 export function cureOfOverride(config: Resolution, destination: PushUrl, { at, variable }: Override): Partial<Outcome> {
   if (variable) return cured({ fix: remedy("Clear it", ["unset", variable]) });
   const entry = config.entries.find((candidate) => candidate === at);

@@ -32,7 +32,7 @@ function overrideRefused(config: Resolution, { destination }: DryRun, override: 
   return failed(summary, { at, ...cureOfOverride(config, destination, override) });
 }
 
-/** A real push would erase it too, but only after one more wrong try. */
+/** A real push would erase the stored password too, but only after one more wrong try. */
 function signInAgain(helper: Entry, url: RemoteUrl, username: string | null): Remedy {
   if (describeHelper(helper).startsWith("gh "))
     return remedy("Sign in again", ["gh", "auth", "login", "--hostname", hostWithPort(url)]);

@@ -7,7 +7,7 @@ import type { Launcher } from "../hooks/guard-scripts.ts";
 import { installHooks } from "../hooks/install.ts";
 import type { Scanner } from "./scan.ts";
 
-/** Called for each repository, with its config from before the change. */
+/** `guardAll` calls this for each repository, with its config from before the change. */
 type Visit = (index: number, config: Resolution, willBeGuarded: boolean) => void;
 
 /** Plans guards for each work tree. One that cannot be guarded does not stop the others. */

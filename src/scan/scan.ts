@@ -33,7 +33,7 @@ export function withoutHookFindings(row: Scanned): Scanned {
   return { ...row, findings: row.findings.filter(({ id }) => !id.startsWith("hook-")) };
 }
 
-/** The row as it is once the guards have been installed or refreshed. */
+/** Returns the row as it is once the guards have been installed or refreshed. */
 export const asGuarded = (row: Scanned): Scanned => ({ ...withoutHookFindings(row), guard: "on" });
 
 /** A pattern with no slash is tried on the folder's name; any other on its path, from `root` or in full. */
@@ -49,28 +49,29 @@ function excluder(machine: Machine, root: string, patterns: string[]): (folder: 
     matchers.some((matches) => [basename(folder), folder.slice(child(root, "").length), folder].some(matches));
 }
 
-/** Yields each repository's path once, and a finding for each folder that cannot be read. Null is a sign of progress. */
+/** One folder that a search has visited. A repository that was visited before counts as "other". */
+type Visited = { kind: "repository"; path: string } | { kind: "unreadable"; finding: Finding } | { kind: "other" };
+
+/** Yields every folder that it visits, so that the caller can show progress. */
 export function* findRepositories(
   machine: Machine,
   roots: string[],
   exclude: string[],
   alsoSkip: (folder: string) => boolean = isPackageFolder,
-): Iterable<string | Finding | null> {
+): Iterable<Visited> {
   const seen = new Set<string>();
   for (const root of roots) {
     const isExcluded = excluder(machine, root, exclude);
     for (const { folder, kind } of walkFolders(machine, root, (path) => alsoSkip(path) || isExcluded(path))) {
-      if (kind === "folder" || seen.has(folder)) yield null;
+      if (kind === "folder" || seen.has(folder)) {
+        yield { kind: "other" };
+        continue;
+      }
+      seen.add(folder);
+      if (kind === "repository") yield { kind: "repository", path: folder };
       else {
-        seen.add(folder);
-        yield kind === "repository"
-          ? folder
-          : finding(
-              "folder-unreadable",
-              "info",
-              { file: folder },
-              "This folder cannot be read, so it was not searched.",
-            );
+        const message = "This folder cannot be read, so it was not searched.";
+        yield { kind: "unreadable", finding: finding("folder-unreadable", "info", { file: folder }, message) };
       }
     }
   }
@@ -103,7 +104,7 @@ export class Scanner {
     };
   }
 
-  /** `known` is its config, if that has been read already. */
+  /** `known` is the repository's config, if that has been read already. */
   inspect(path: string, known?: Resolution): Scanned {
     try {
       const config = known ?? this.resolve(path);

@@ -10,14 +10,14 @@ const SYSTEM_FOLDER_IN_HOME = /^(Library|AppData|Applications|snap)$/;
 const OPEN_IN_LIBRARY = /^(CloudStorage|Mobile Documents|Caches|Application Support)$/;
 const DEPENDENCIES_IN_PROJECT = /^(vendor|third_party|_?deps|Pods|bower_components|caches?)$/;
 const MANAGED_ANYWHERE = /\/(go\/pkg|pkg\/mod|site-packages|Library\/Taps|\$RECYCLE\.BIN)$/;
-/** Each says that a program made the folder which holds it. */
+/** Each of these names says that a program made the folder which holds it. */
 const MARKERS = ["CACHEDIR.TAG", "pyvenv.cfg", "conda-meta"];
 /** Tools that are installed as a clone, and update it themselves. The key is the clone's usual name. */
 const SELF_UPDATING = new Map([
   ["flutter", "bin/flutter"],
   ["homebrew", "bin/brew"],
 ]);
-/** As deep as ~/.local/share/nvim/lazy/<plugin>. Below that lie a cache's many thousands of folders. */
+/** This reaches as deep as ~/.local/share/nvim/lazy/<plugin>. Below that lie a cache's many thousands of folders. */
 const DEPTH_COUNTED = 4;
 
 /** Tells the clones that a tool manages from the user's, by where they lie. A folder that the user named is the user's. */
@@ -31,39 +31,42 @@ export class ToolFolders {
     private readonly roots: string[],
   ) {}
 
-  /** For a search that only counts the tools' clones. It has to be asked about a folder before those inside it. */
+  /**
+   * Tells where to stop, for a search that only counts the tools' clones.
+   * It has to be asked about a folder before those inside it.
+   */
   readonly isTooDeep = (folder: string): boolean => {
     const parent = dirname(folder);
     const isInLibrary = parent === `${this.host.realHome}/Library` && !this.roots.includes(parent);
     if (isPackageFolder(folder) || (isInLibrary && !OPEN_IN_LIBRARY.test(basename(folder)))) return true;
     if (CLOUD_FOLDER.test(folder)) return false;
     const above = this.roots.includes(parent) ? undefined : this.depths.get(parent);
-    if (above === undefined && !this.isNamedLikeOne(folder)) return false;
+    if (above === undefined && !this.isNamedLikeToolFolder(folder)) return false;
     const depth = above === undefined ? 0 : above + 1;
     this.depths.set(folder, depth);
     return depth > DEPTH_COUNTED;
   };
 
   manages(repository: string): boolean {
-    // A submodule or a worktree is whose its project is.
+    // A submodule or a worktree belongs to whoever owns the project around it.
     const project = this.projectAround(repository);
     const isLinked = project !== null && this.host.fs.stat(child(repository, ".git")).kind === "file";
-    return isLinked ? this.manages(project) : this.liesInOne(repository);
+    return isLinked ? this.manages(project) : this.liesInToolFolder(repository);
   }
 
-  private liesInOne(folder: string): boolean {
+  private liesInToolFolder(folder: string): boolean {
     if (this.roots.includes(folder) || CLOUD_FOLDER.test(folder) || dirname(folder) === folder) return false;
-    return this.isNamedLikeOne(folder) || this.holdsOnlyTools(dirname(folder));
+    return this.isNamedLikeToolFolder(folder) || this.holdsOnlyTools(dirname(folder));
   }
 
   private holdsOnlyTools(folder: string): boolean {
     const isMarked = (): boolean => !this.roots.includes(folder) && MARKERS.some((marker) => this.has(folder, marker));
-    const verdict = this.verdicts.get(folder) ?? (this.liesInOne(folder) || isMarked());
+    const verdict = this.verdicts.get(folder) ?? (this.liesInToolFolder(folder) || isMarked());
     this.verdicts.set(folder, verdict);
     return verdict;
   }
 
-  private isNamedLikeOne(folder: string): boolean {
+  private isNamedLikeToolFolder(folder: string): boolean {
     const name = basename(folder);
     const isInHome = dirname(folder) === this.host.realHome;
     if (HOLDS_CACHES.test(name) || MANAGED_ANYWHERE.test(folder) || folder === this.host.env.XDG_CACHE_HOME)

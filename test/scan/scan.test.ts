@@ -88,9 +88,11 @@ test("--install-hooks guards all it can, as one change", () => {
 test("an unreadable folder is reported, and the search goes on", () => {
   const machine = memoryMachine({ "/home/locked": null, ...repoFiles("/home/r/.git") });
   const list = (path) => machine.fs.list(path.endsWith("locked") ? "/nowhere" : path);
-  expect(
-    [...findRepositories({ ...machine, fs: { ...machine.fs, list } }, ["/home"], [])].filter(Boolean),
-  ).toMatchObject([{ id: "folder-unreadable" }, "/home/r"]);
+  const visited = [...findRepositories({ ...machine, fs: { ...machine.fs, list } }, ["/home"], [])];
+  expect(visited.filter(({ kind }) => kind !== "other")).toMatchObject([
+    { kind: "unreadable", finding: { id: "folder-unreadable" } },
+    { kind: "repository", path: "/home/r" },
+  ]);
 });
 
 test("the repository to look at is the one with most problems", () => {

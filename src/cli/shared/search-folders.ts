@@ -18,7 +18,7 @@ export interface Found {
   tools: ToolFolders;
 }
 
-/** The repositories below the folders that the user named, or else below `fallback`. */
+/** Finds the repositories below the folders that the user named, or else below `fallback`. */
 export function searchFolders(
   { machine, out, args, options }: ContextOf<typeof EXCLUDE_FLAG>,
   fallback: string,
@@ -34,14 +34,14 @@ export function searchFolders(
   const findings: Finding[] = [];
   const tools = new ToolFolders(machine, roots);
   for (const item of findRepositories(machine, roots, options.exclude ?? [], skipping(tools))) {
-    if (typeof item === "string") paths.push(item);
-    else if (item) findings.push(item);
+    if (item.kind === "repository") paths.push(item.path);
+    else if (item.kind === "unreadable") findings.push(item.finding);
     out.progress(() => `Found ${paths.length} repositories`);
   }
   return { roots, paths, findings, tools };
 }
 
-/** "3 clones that tools manage, such as ~/.nvm. To include one, name its folder" */
+/** Returns a text such as "3 clones that tools manage, such as ~/.nvm. To include one, name its folder" */
 export function describeToolClones(machine: Machine, clones: string[]): string {
   const first = tilde(machine, clones[0] ?? "");
   const which =

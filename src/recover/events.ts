@@ -10,7 +10,7 @@ import { type Removal, readRemovals } from "../remotes/removals.ts";
 /** A push of the user's that changed one ref of a remote. */
 export interface Sent extends Omit<Removal, "from"> {
   kind: "push";
-  /** Null where it created the ref. */
+  /** The ref's hash before the push. It is null if the push created the ref. */
   from: string | null;
   /** Where the ref stands now, as far as this clone knows. */
   now: string | null;
@@ -18,7 +18,7 @@ export interface Sent extends Omit<Removal, "from"> {
 
 export type Event = Sent | LeftBehind;
 
-/** The tip to get back. A push that created a branch has no earlier one. */
+/** Returns the tip to get back. A push that created a branch has no earlier tip, so its new one stands in. */
 export const tipOf = (event: Event): string => (event.kind === "push" ? (event.from ?? event.to ?? "") : event.tip);
 export const idOf = (event: Event): string => tipOf(event).slice(0, 7);
 
@@ -44,7 +44,7 @@ function pushesByGuard(config: Resolution, repository: Repository, refs: RefStor
   });
 }
 
-/** Newest first, and only those whose commits this clone still has. */
+/** Returns the events whose commits this clone still has, newest first. */
 export function eventsIn(config: Resolution, repository: Repository): Event[] {
   const { machine } = config;
   const refs = openRefs(machine, repository);

@@ -38,7 +38,10 @@ function accountOfLocal(event: LeftBehind): Account {
   return { kind, story: stories[kind], remedies: [onNewBranch(event), ...apply] };
 }
 
-/** With a lease on the very hash that the push left there, so that it cannot erase what came later. */
+/**
+ * Offers the push that reverses this one. Its lease is on the hash that this push left, so it cannot erase what came
+ * later.
+ */
 async function pushBack(
   config: Resolution,
   repository: Repository,
@@ -79,8 +82,9 @@ async function accountOfPush(config: Resolution, repository: Repository, push: S
   const label = from === null ? `Delete ${name} again` : `Put ${name} back`;
   // Once the ref has moved on, the lease would fail.
   const back = now === to ? await pushBack(config, repository, push, label) : null;
-  const discards = added > 0 ? `${plural(added, "commit")} from ${name}, and none from your clone` : undefined;
-  const leased = back ? [{ ...back.way, discards: from === null ? `the branch ${name}` : discards }] : [];
+  const addedCommits = added > 0 ? `${plural(added, "commit")} from ${name}, and none from your clone` : undefined;
+  const discards = from === null ? `the branch ${name}` : addedCommits;
+  const leased = back ? [{ ...back.way, discards }] : [];
   if (from === null) return { kind: "push", story: `your push created ${name}`, remedies: leased };
   if (to === null)
     return { kind: "push-deleted", story: `your push deleted ${name}`, remedies: [onNewBranch(push), ...leased] };
@@ -99,7 +103,7 @@ async function accountOfPush(config: Resolution, repository: Repository, push: S
   };
 }
 
-/** It runs none of what it offers. */
+/** Says what happened and offers the ways back, but runs none of them. */
 export async function accountOf(config: Resolution, repository: Repository, event: Event): Promise<Account> {
   return event.kind === "push" ? accountOfPush(config, repository, event) : accountOfLocal(event);
 }

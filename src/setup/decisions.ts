@@ -2,7 +2,7 @@ import { Failure } from "../base/failure.ts";
 import { tilde } from "../base/paths.ts";
 import { listed } from "../base/text.ts";
 import type { Machine } from "../git/installation.ts";
-import { tryProposal } from "./effect.ts";
+import { type Effect, tryProposal } from "./effect.ts";
 import type { Proposal } from "./proposals.ts";
 import type { Surveyed } from "./survey.ts";
 
@@ -12,11 +12,11 @@ export interface Decision {
   proposal: Proposal;
   /** The repositories whose email it changes. */
   changes: Surveyed[];
-  /** Why it is left out; null when it is taken. */
+  /** Why the proposal is left out. It is null if the proposal is taken. */
   leftOut: string | null;
   /** It would be refused even if the user said yes. */
   isImpossible?: boolean;
-  /** The proposal with its keys, and why only its email is taken. */
+  /** If only the email is taken, this is the decision against the proposal with its keys. */
   withKeys?: Decision;
 }
 
@@ -42,17 +42,20 @@ export function decide(machine: Machine, proposal: Proposal, earlier: Decision[]
     const leftOut = effect.message.replace(/^nothing was changed: |\.$/g, "");
     return { proposal, changes: [], leftOut, isImpossible: true };
   }
+  return { proposal, changes: effect.changes, leftOut: firstObjection(machine, proposal, effect, evidence) };
+}
+
+function firstObjection(machine: Machine, proposal: Proposal, effect: Effect, evidence: Evidence): string | null {
   const { changes, renames, rekeys } = effect;
+  if (changes.length > 0) {
+    const emailsNow = [...new Set(changes.map(({ email }) => email ?? "unset"))];
+    return `it would change the email of ${namePaths(machine, changes)}, now ${listed(emailsNow)}`;
+  }
+  if (proposal.doubt !== null) return proposal.doubt;
+  if (renames.length > 0) return `it would change your name in ${namePaths(machine, renames)}`;
+  if (rekeys.length > 0) return `it would change the keys or account of ${namePaths(machine, rekeys)}`;
   const mayReachOthers = proposal.rule.kind === "remote" && !evidence.sawEverything;
-  const emailsNow = [...new Set(changes.map(({ email }) => email ?? "unset"))];
-  const objections = [
-    changes.length > 0 && `it would change the email of ${namePaths(machine, changes)}, now ${listed(emailsNow)}`,
-    proposal.doubt,
-    renames.length > 0 && `it would change your name in ${namePaths(machine, renames)}`,
-    rekeys.length > 0 && `it would change the keys or account of ${namePaths(machine, rekeys)}`,
-    mayReachOthers && "it may reach repositories that were not surveyed",
-  ];
-  return { proposal, changes, leftOut: objections.find((objection) => typeof objection === "string") ?? null };
+  return mayReachOthers ? "it may reach repositories that were not surveyed" : null;
 }
 
 /** Keys that would reach a repository which has others must not cost the folder its email. */

@@ -21,7 +21,7 @@ export interface Effect {
   rekeys: Surveyed[];
 }
 
-/** What a proposal would do to existing repositories, or why it cannot be taken at all. */
+/** Returns what a proposal would do to existing repositories, or why it cannot be taken at all. */
 export function tryProposal(
   machine: Machine,
   earlier: Proposal[],

@@ -24,13 +24,13 @@ export class OwnRules {
   private readonly inEffect = new Set<string>();
   private readonly slips = new Map<string, Finding>();
 
-  /** `config` is the one outside any repository. */
+  /** `config` is the config outside any repository. */
   constructor(private readonly config: Resolution) {
     const { machine, includes } = config;
     this.rules = includes.filter(({ condition, path }) => condition !== null && !profileAt(machine, path));
   }
 
-  /** True if a rule was meant for this repository, and fails it. */
+  /** Records what the rules do in one repository. Returns true if a rule was meant for it, and fails it. */
   observe(subject: Subject, path: string): boolean {
     const { includes } = subject.config;
     if (includes.every(({ condition }) => condition === null)) return false;
@@ -56,7 +56,7 @@ export class OwnRules {
     return [...this.slips.values(), ...malformed, ...unused];
   }
 
-  /** Each rule that gives some repository its email, in a few words. */
+  /** Describes each rule that gives some repository its email, in a few words. */
   working(): string[] {
     const { config } = this;
     const sound = this.rules.filter((rule) => this.inEffect.has(placeOf(rule)));

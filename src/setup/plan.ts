@@ -69,7 +69,7 @@ export function applyProposal(plan: Plan, { profile, identity, rule, keySettings
   saveProfile(plan, { name: profile, fields, add: [rule], settings: isNew ? keySettings : [] });
 }
 
-/** The value suits this machine's Git. An older one, on another machine, would stop on it. */
+/** The value goes into this machine's own file, because an older Git on another machine would stop on it. */
 function fixTrackingEverywhere(plan: Plan): string[] {
   const { machine } = plan;
   if (!isRisky(resolveGlobal(machine))) return [];

@@ -15,7 +15,7 @@ export interface Proposal {
   rule: Rule;
   /** The SSH command and the signing key that a new profile gets too. */
   keySettings: KeySetting[];
-  /** Why the evidence is too weak to act on unasked; null when it is strong. */
+  /** Why the evidence is too weak to act on unasked. It is null if the evidence is strong. */
   doubt: string | null;
   /** The repositories there that use this email already, and those that use another. */
   agreeing: Surveyed[];
@@ -67,19 +67,25 @@ function consensusOf(group: Surveyed[]): Consensus | null {
   };
 }
 
-/** The folders around a repository, as far up as a root. The home folder is the default email's. */
+/**
+ * Lists the folders around a repository, innermost first, as far up as a root. It stops below the home folder, which
+ * keeps the default email.
+ */
 function foldersAround({ path }: Surveyed, roots: string[], home: string | null): string[] {
   const folders: string[] = [];
-  for (
-    let at = dirname(path);
-    at !== home && at !== dirname(at) && roots.some((root) => isInside(at, root));
-    at = dirname(at)
-  )
-    folders.push(at);
+  const isInRoots = (folder: string): boolean => roots.some((root) => isInside(folder, root));
+  let folder = dirname(path);
+  while (folder !== home && folder !== dirname(folder) && isInRoots(folder)) {
+    folders.push(folder);
+    folder = dirname(folder);
+  }
   return folders;
 }
 
-/** The widest folders that agree, each narrowed to the deepest one that still holds all who do. */
+/**
+ * Finds the widest folders whose repositories agree on an email. Each is narrowed to the deepest folder that still
+ * holds all who agree.
+ */
 function agreeingFolders(
   voters: Surveyed[],
   roots: string[],
@@ -90,9 +96,11 @@ function agreeingFolders(
   const found: (Consensus & { rule: Rule })[] = [];
   for (const [folder, group] of [...groups].sort(([a], [b]) => a.length - b.length)) {
     const consensus = consensusOf(group);
-    const email = consensus?.identity.email ?? "";
+    if (!consensus) continue;
+    const { email } = consensus.identity;
     const around = found.findLast(({ rule }) => isInside(folder, rule.place));
-    if (!consensus || (around ? sameEmail(around.identity.email, email) : isDefault(email))) continue;
+    const hasEmailAlready = around ? sameEmail(around.identity.email, email) : isDefault(email);
+    if (hasEmailAlready) continue;
     const [first] = consensus.agreeing;
     const deeper = first && foldersAround(first, [folder], home).at(-2);
     if (deeper && consensus.agreeing.every(({ path }) => isInside(path, deeper))) continue;
@@ -123,7 +131,7 @@ function freeName(wanted: string, taken: Set<string>): string {
   return name;
 }
 
-/** `config` is the one outside any repository, and `usual` the identity that applies where no rule does. */
+/** `config` is the config outside any repository, and `usual` the identity that applies where no rule does. */
 export function propose(
   config: Resolution,
   repositories: Surveyed[],
@@ -140,18 +148,17 @@ export function propose(
   const inAnyFolder = new Set(folders.flatMap(({ agreeing }) => agreeing));
   const owners = [...groupBy(voters, (repository) => repository.owners.slice(0, 1))].flatMap(([place, group]) => {
     const consensus = consensusOf(group);
-    const isNeeded =
-      consensus &&
-      !isDefault(consensus.identity.email) &&
-      consensus.agreeing.some((repository) => !(consensus.doubt ? inAnyFolder : placed).has(repository));
-    return isNeeded && machine.git.has("hasconfig")
-      ? [{ ...consensus, rule: { kind: "remote", place } satisfies Rule }]
-      : [];
+    if (!consensus || isDefault(consensus.identity.email)) return [];
+    // Weak evidence for an owner gives way to any folder. Strong evidence gives way only to a folder that is strong too.
+    const covered = consensus.doubt ? inAnyFolder : placed;
+    const isCoveredByFolders = consensus.agreeing.every((repository) => covered.has(repository));
+    if (isCoveredByFolders || !machine.git.has("hasconfig")) return [];
+    return [{ ...consensus, rule: { kind: "remote", place } satisfies Rule }];
   });
 
   const profiles = listProfiles(config);
   const taken = new Set(profiles.map(({ name }) => name.toLowerCase()));
-  // One that follows a hand-written rule has that file's keys too, which must not reach other folders unasked.
+  // A profile that follows a hand-written rule has that file's keys too, which must not reach other folders unasked.
   const joinable = profiles.filter(({ source }) => source === null);
   const byEmail = new Map(joinable.map((profile) => [emailOf(profile)?.toLowerCase(), profile.name]));
   const byOwner = settledBy(owners);
@@ -171,7 +178,10 @@ export function propose(
   });
 }
 
-/** The repositories that use another email than their rule gives, or than their neighbours use, with that email. */
+/**
+ * Returns the repositories that use another email than their rule gives, or than their neighbours use, each with the
+ * email that is expected.
+ */
 export function oddOnesOut(
   repositories: Surveyed[],
   proposals: Proposal[],
@@ -187,13 +197,9 @@ export function oddOnesOut(
       ? [{ repository, expected: repository.ruleEmail }]
       : [],
   );
-  return [
-    ...new Map(
-      [...odd, ...againstRule]
-        .filter(({ repository }) => !settled.has(repository))
-        .map((item) => [item.repository, item]),
-    ).values(),
-  ];
+  const unsettled = [...odd, ...againstRule].filter(({ repository }) => !settled.has(repository));
+  const onePerRepository = new Map(unsettled.map((item) => [item.repository, item]));
+  return [...onePerRepository.values()];
 }
 
 export interface MixedFolder {
@@ -201,7 +207,7 @@ export interface MixedFolder {
   emails: string[];
 }
 
-/** The folders whose repositories agree on no email, and that no rule or proposal sorts out. */
+/** Returns the folders whose repositories agree on no email, and that no rule or proposal sorts out. */
 export function mixedFolders(repositories: Surveyed[], proposals: Proposal[], usualEmail = ""): MixedFolder[] {
   const settled = new Set(proposals.flatMap(({ agreeing, doubt }) => (doubt === null ? agreeing : [])));
   const isOpen = (repository: Surveyed): boolean =>

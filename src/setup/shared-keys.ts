@@ -6,7 +6,7 @@ export type KeySetting = [key: string, value: string];
 const SSH = ["core.sshCommand"];
 const SIGNING = ["user.signingKey", "gpg.format", "commit.gpgSign"];
 
-/** The SSH and signing settings in a repository's own config. */
+/** Returns the SSH and signing settings in a repository's own config. */
 export function ownKeySettings(config: Resolution): KeySetting[] {
   return [...SSH, ...SIGNING].flatMap((key): KeySetting[] => {
     const entry = winner(config, key);
@@ -14,7 +14,7 @@ export function ownKeySettings(config: Resolution): KeySetting[] {
   });
 }
 
-/** The SSH command, and the way of signing, that every one of these repositories has set for itself. */
+/** Returns the SSH command, and the way of signing, that every one of these repositories has set for itself. */
 export function agreedKeySettings([first = [], ...others]: KeySetting[][]): KeySetting[] {
   return [SSH, SIGNING].flatMap((keys) => {
     const among = (settings: KeySetting[]): KeySetting[] => settings.filter(([key]) => keys.includes(key));
@@ -24,7 +24,7 @@ export function agreedKeySettings([first = [], ...others]: KeySetting[][]): KeyS
   });
 }
 
-/** Such as: the SSH command "ssh -i ~/.ssh/work". */
+/** Describes each key in words, such as: the SSH command "ssh -i ~/.ssh/work". */
 export function describeKeySettings(settings: KeySetting[]): string[] {
   return settings.flatMap(([key, value]) => {
     if (key === SSH[0]) return [`the SSH command "${value}"`];

@@ -25,7 +25,7 @@ import { type KeySetting, ownKeySettings } from "./shared-keys.ts";
 export interface Surveyed {
   path: string;
   gitDir: string;
-  /** The same for a repository, its worktrees and its submodules. */
+  /** The Git folder that a repository shares with its worktrees, and that holds those of its submodules. */
   project: string;
   /** Its own config sets the email. */
   hasOwnEmail: boolean;
@@ -38,13 +38,16 @@ export interface Surveyed {
   used: Signature | null;
   /** That identity does not have the user's usual name. It may be a fuller one, or a partner's from pairing. */
   hasOtherName: boolean;
-  /** When that was. It may cost a read, and one recent repository settles it for a whole folder. */
+  /**
+   * Returns when the user last worked there. It is a function because it may cost a read, and one recent repository
+   * settles it for a whole folder.
+   */
   lastWork: () => number;
   /** A hand-written rule is meant for it, but does not take effect. */
   isMissedByRule: boolean;
   /** The email that a profile or a hand-written rule expects. */
   ruleEmail: string | null;
-  /** `github.com/acme`, for each of its remotes. The first is origin's. */
+  /** The owner of each remote, such as `github.com/acme`. Origin's comes first. */
   owners: string[];
   /** Its own config makes tracking risky, or a plain push of some branch would update another. */
   hasRiskyTracking: boolean;
@@ -53,7 +56,7 @@ export interface Surveyed {
 /** Reading a history costs a process, so it is done only where the reflog has no commit, and only so often. */
 const MOST_HISTORIES = 100;
 
-/** Of a list that has the newest first, the last use of its most frequent email. */
+/** Returns the last use of the most frequent email. The list has the newest signature first. */
 function mostFrequent(signatures: DatedSignature[]): DatedSignature | null {
   const count = ({ email }: Signature): number => signatures.filter((other) => sameEmail(other.email, email)).length;
   return signatures.reduce<DatedSignature | null>(
@@ -65,7 +68,7 @@ function mostFrequent(signatures: DatedSignature[]): DatedSignature | null {
 export class Surveyor {
   private readonly scanner: Scanner;
   private readonly histories = new Map<string, DatedSignature[]>();
-  /** The repositories whose history was left unread. */
+  /** Counts the repositories whose history was left unread. */
   unread = 0;
 
   constructor(
@@ -75,7 +78,7 @@ export class Surveyor {
     this.scanner = new Scanner(machine);
   }
 
-  /** Null for a repository in which nobody commits: a bare or a broken one. */
+  /** Returns null for a bare or a broken repository, because nobody commits in one. */
   survey(path: string): Surveyed | null {
     const config = this.scanner.resolve(path);
     const { repository } = config;
@@ -96,7 +99,8 @@ export class Surveyor {
       !emailFault(email) && !isPlaceholder(email) && !isRetired(config, email);
     const isUsable = (signature: Signature): boolean => isUsers(signature) && isSound(signature);
     const recent = isLocal || ruleEmail ? null : mostFrequent(this.recentSignatures(repository, own, isUsable));
-    const used = isLocal ? ([signatureOf(committer)].find(isSound) ?? null) : recent;
+    const configured = signatureOf(committer);
+    const used = isLocal && isSound(configured) ? configured : recent;
     const inheritsName = isLocal && !isOwn(committer.name);
     return {
       path,
@@ -118,7 +122,7 @@ export class Surveyor {
     };
   }
 
-  /** The last commit made here, or else the clone or the last checkout. */
+  /** Goes by the last commit made here, or else by the clone or the last checkout. */
   private timeOfLastWork(repository: Repository, known: DatedSignature | null): () => number {
     return () => {
       const last = known ?? lastLocalCommitters(this.machine, repository)[0];
@@ -137,12 +141,15 @@ export class Surveyor {
     if (local.length > 0 || own.hasNoNames) return local;
     const tip = openRefs(machine, repository).hash(HEADS + currentBranch(machine, repository));
     if (tip === null) return [];
-    if (!this.histories.has(tip) && this.histories.size >= MOST_HISTORIES) this.unread++;
-    else if (!this.histories.has(tip)) {
-      const authors = recentAuthors(machine, repository.gitDir, tip, MOST_COMMITS);
-      this.histories.set(tip, authors.filter(isUsable).slice(0, 20));
+    const known = this.histories.get(tip);
+    if (known) return known;
+    if (this.histories.size >= MOST_HISTORIES) {
+      this.unread++;
+      return [];
     }
-    return this.histories.get(tip) ?? [];
+    const authors = recentAuthors(machine, repository.gitDir, tip, MOST_COMMITS).filter(isUsable).slice(0, 20);
+    this.histories.set(tip, authors);
+    return authors;
   }
 }
 

@@ -18,16 +18,16 @@ import { followsRecipe } from "../hooks/recipes.ts";
 import { uninstallGlobally, uninstallHooks } from "../hooks/uninstall.ts";
 import { Scanner } from "../scan/scan.ts";
 
-export interface Unguarded {
+export interface Uninstalled {
   /** The repositories that lose their guards. */
   repositories: string[];
   global: boolean;
-  /** One for each hook that stays to run Git LFS. */
+  /** A note for each hook that stays to run Git LFS. */
   notes: string[];
   findings: Finding[];
 }
 
-/** The Git folders that the journal shows being guarded. They may lie anywhere. */
+/** Returns the Git folders that the journal shows being guarded. They may lie anywhere. */
 export function guardedEarlier(journal: JournalEntry[]): Set<string> {
   const scripts = journal.flatMap(({ files }) =>
     files.filter(({ path, after }) => path.endsWith(TELLTALE_SCRIPT) && after.kind === "file"),
@@ -69,8 +69,8 @@ export function unguardAll(
   found: string[],
   journal: JournalEntry[],
   progress: (done: number) => void,
-): Unguarded {
-  const result: Unguarded = { repositories: [], global: false, notes: [], findings: [] };
+): Uninstalled {
+  const result: Uninstalled = { repositories: [], global: false, notes: [], findings: [] };
   const scanner = new Scanner(plan.real);
   const outcome = plan.attempt(() => uninstallGlobally(plan, journal));
   if (outcome instanceof Failure) result.findings.push(leftBy(outcome, outcome.more.file ?? null));
@@ -112,5 +112,5 @@ export function unguardAll(
   return { ...result, notes: keepLfsUploads(plan) };
 }
 
-/** The folder by which users know a Git folder's repository. */
+/** Returns the folder by which users know a Git folder's repository. */
 export const folderOf = (gitDir: string): string => (gitDir.endsWith("/.git") ? dirname(gitDir) : gitDir);

@@ -17,7 +17,10 @@ const SERVER_EMAIL = /^[^@]*no-?reply@/i;
 /** GitLab commits as the person who pressed the button, and ends the message with this line. */
 const MERGE_REQUEST_LINE = "^See merge request .*![0-9]+$";
 
-/** Their author is whoever pressed the button, under the email of that account, and no push can change it. */
+/**
+ * Finds the merges that a forge made. Their author is whoever pressed the button, under the email of that account, and
+ * no push can change it.
+ */
 function mergesByForge(machine: Machine, merges: string[]): Set<string> {
   if (merges.length === 0) return new Set();
   const byServer = listCommits(machine, merges, "--no-walk").filter(({ committer }) =>

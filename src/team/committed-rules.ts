@@ -34,7 +34,7 @@ function committedFile(machine: Machine, commit: string, name: string): SharedFi
   return { kind: "read", bytes: readObjects(machine, name, ["cat-file", "blob", hash]) };
 }
 
-/** The rules in each of these commits. Where several hold the same file, it counts once. */
+/** Reads the rules in each of these commits. Where several hold the same file, it counts once. */
 export function committedRules(machine: Machine, commits: string[]): SharedRules[] {
   const byContent = new Map<string, SharedRules>();
   for (const commit of commits) {

@@ -12,7 +12,7 @@ import { fetchCommand } from "../remotes/commands.ts";
 import { defaultBranch, readRemotes } from "../remotes/remotes.ts";
 
 export interface Range {
-  /** As it is shown: "origin/main..HEAD". */
+  /** The range as it is shown, such as "origin/main..HEAD". */
   text: string;
   /** Hashes, with "^" before each base. */
   revisions: string[];
@@ -20,7 +20,7 @@ export interface Range {
   bases: string[];
 }
 
-/** The remote that the project lives on. In a fork, that is upstream. */
+/** Returns the remote that the project lives on. In a fork, that is upstream. */
 function projectRemote(config: Resolution): string | undefined {
   const names = [...readRemotes(config).keys()];
   return ["upstream", "origin"].find((name) => names.includes(name)) ?? names[0];
@@ -40,7 +40,10 @@ function fetchTheRest(config: Resolution, headline: string, isShallow: boolean):
   });
 }
 
-/** The remote-tracking branch that changes are merged into. There is none in a repository that has never fetched. */
+/**
+ * Returns the remote-tracking branch that changes are merged into. There is none in a repository that has never
+ * fetched.
+ */
 function usualBase(config: Resolution, repository: Repository, isShallow: boolean): string | undefined {
   const remote = projectRemote(config);
   const refs = openRefs(config.machine, repository);
@@ -55,7 +58,7 @@ function usualBase(config: Resolution, repository: Repository, isShallow: boolea
 /** On the first push of a branch, CI gives zeros for the commit before it. */
 const FROM_NOWHERE = /^0{40,64}\.\.(.*)/s;
 
-/** Without a base, it is what the tip adds to the default branch. */
+/** If no range was typed, or its base is all zeros, the range is what the tip adds to the default branch. */
 function withBase(config: Resolution, repository: Repository, typed: string | undefined, isShallow: boolean): string {
   const tip = typed === undefined ? "HEAD" : FROM_NOWHERE.exec(typed)?.[1];
   if (tip === undefined) return typed ?? "";

@@ -9,7 +9,7 @@ import { resolve, resolveGlobal } from "../../config/resolve.ts";
 import { homeOf } from "../../git/repository.ts";
 import { profileNames } from "../../profiles/stored/store.ts";
 import { AUTO_SETUP_KEY, pushMode } from "../../remotes/tracking.ts";
-import { folderOf, guardedEarlier, isStillGuarded, type Unguarded, unguardAll } from "../../setup/uninstall.ts";
+import { folderOf, guardedEarlier, isStillGuarded, type Uninstalled, unguardAll } from "../../setup/uninstall.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import type { Context } from "../context.ts";
 import { changeJson, makeChange, printPlan } from "../shared/change.ts";
@@ -18,7 +18,7 @@ import { EXCLUDE_FLAG, searchFolders } from "../shared/search-folders.ts";
 
 const MOST_NAMED = 20;
 
-/** The guarded repositories that the search did not find: those that the journal knows, and the current one. */
+/** Returns the guarded repositories that the search did not find: those that the journal knows, and the current one. */
 function guardedElsewhere({ machine }: Context, journal: JournalEntry[], found: string[]): string[] {
   const here = resolve(machine).repository;
   const searched = new Set(found);
@@ -40,7 +40,7 @@ function notSearched(path: string): Finding {
   );
 }
 
-function printSteps({ out, machine }: Context, { global, repositories }: Unguarded): void {
+function printSteps({ out, machine }: Context, { global, repositories }: Uninstalled): void {
   const named = repositories.slice(0, MOST_NAMED).map((path) => tilde(machine, path));
   const more = repositories.length > MOST_NAMED ? [`and ${repositories.length - MOST_NAMED} more`] : [];
   if (global) out.line("Removes the global guards, in every folder and for new clones.");
@@ -51,7 +51,7 @@ function printSteps({ out, machine }: Context, { global, repositories }: Unguard
     });
 }
 
-/** `setup` may have set it, and the user may never have heard of it. */
+/** `setup` may have set branch.autoSetupMerge, and the user may never have heard of that key. */
 function printTrackingLeft({ out, machine }: Context): void {
   const config = resolveGlobal(machine);
   const entry = winner(config, AUTO_SETUP_KEY);
@@ -65,7 +65,7 @@ function printTrackingLeft({ out, machine }: Context): void {
   });
 }
 
-/** Those copies may hold a token, and outlive the package. */
+/** The journal's copies of config files may hold a token, and outlive the package. */
 function printJournalLeft({ out, machine }: Context, journal: string): void {
   out.message({
     headline: `The undo journal stays in ${tilde(machine, journal)}. It holds copies of your config files, with any tokens in them.`,

@@ -3,15 +3,15 @@ import type { Context, ExitCode } from "./context.ts";
 /** What a shell's completion offers for an argument: names that are listed when it is asked, or fixed words. */
 export type Choices = "profiles" | "remotes" | "branches" | "remote branches" | "refs" | readonly string[];
 
-/** Its key names it: `sshKey` is `--ssh-key`, and a single letter is a short flag. */
+/** A flag is named by its key: `sshKey` is `--ssh-key`, and a single letter is a short flag. */
 export interface Flag {
   about: string;
-  /** What follows it, if anything: `--email <email>`. */
+  /** The name of the value that follows the flag, if any, as in `--email <email>`. */
   value?: string;
   completes?: Choices;
   repeatable?: true;
   short?: string;
-  /** It changes what the command does, so `undo` names it. */
+  /** The flag changes what the command does, so `undo` names it. */
   inTitle?: true;
 }
 
@@ -31,14 +31,14 @@ export type ContextOf<F extends Flags> = Context<OptionsOf<F>>;
 /** The single source for parsing, --help, completions and the manual page. */
 export interface Definition<F extends Flags = Flags> {
   name: string;
-  /** In commander's notation: `<name> [dir...]`. */
+  /** The arguments, in commander's notation: `<name> [dir...]`. */
   args?: string;
   about: string;
   flags?: F;
   examples: string[];
   /** What the first argument can be. */
   completes?: Choices;
-  /** What the second can be. */
+  /** What the second argument can be. */
   completesNext?: Choices;
   /** The heading under which --help lists it. */
   group?: string;
@@ -56,7 +56,7 @@ export function flagName(key: string): string {
   return key.length === 1 ? `-${key}` : `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
 
-/** "-y, --yes", "--email <email>" */
+/** Spells a flag for the help, such as "-y, --yes" or "--email <email>". */
 export function flagUsage(key: string, { short, value }: Flag): string {
   const shortForm = short ? `-${short}, ` : "";
   const placeholder = value ? ` <${value}>` : "";

@@ -20,7 +20,7 @@ export const EXIT = { done: 0, problems: 1, failed: 2 } as const;
 export type ExitCode = number;
 
 /** The flags that every command which writes takes. */
-export interface WriteOptions {
+interface WriteOptions {
   dryRun?: boolean;
   yes?: boolean;
 }
@@ -36,7 +36,7 @@ export interface Context<Options = object> {
 
 /** Like Git's, each -C starts from the one before, and $PWD is left as it was. */
 export function openMachine(out: Output, folders: string[]): Machine {
-  // Named one by one: importing the whole module copies its hundred members at every start.
+  // The functions are named one by one, because importing the whole module copies its hundred members at every start.
   const fileSystem = fileSystemOver({
     closeSync,
     constants,

@@ -33,7 +33,7 @@ function pairFrom([local = "", target = ""]: string[]): [string, string] {
   return [local, withoutCredentials(target)];
 }
 
-/** What the pair names, and this repository lacks. That may be a slip of the keys. */
+/** Lists what the pair names and this repository lacks, because that may be a typo. */
 function unknownNames(config: Resolution, local: string, target: string): string[] {
   const { machine, repository } = config;
   if (!repository) return [];

@@ -10,7 +10,7 @@ import { canPrompt } from "../shared/prompts.ts";
 
 type AskingContext = Context<{ fix?: boolean; offline?: boolean }>;
 
-/** Long enough for a slow server, or for someone to type a passphrase. */
+/** The time limits allow for a slow server, or for someone to type a passphrase. */
 const SECONDS = { unattended: 15, interactive: 60 };
 
 export function inquiryOf(context: Context): Inquiry {

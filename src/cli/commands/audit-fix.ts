@@ -24,23 +24,24 @@ function preview(
   const corrected = [...wrong].filter((hash) => commits.has(hash)).length;
   const later = [...commits.keys()].filter((hash) => !wrong.has(hash) && !newlySigned.has(hash)).length;
   const signed = [...commits.values()].filter(isSigned).length;
-  const what = [corrected > 0 && plural(corrected, noun), tags.size > 0 && plural(tags.size, "tag")];
-  const withNewEmail = what.filter((part) => part !== false);
-  const changes = [
-    withNewEmail.length > 0 && `${listed(withNewEmail)} will get ${expected.email}`,
-    newlySigned.size > 0 && `${plural(newlySigned.size, "unpushed commit")} will be signed with ${signing?.key}`,
-  ];
+  const withNewEmail: string[] = [];
+  if (corrected > 0) withNewEmail.push(plural(corrected, noun));
+  if (tags.size > 0) withNewEmail.push(plural(tags.size, "tag"));
+  const changes: string[] = [];
+  if (withNewEmail.length > 0) changes.push(`${listed(withNewEmail)} will get ${expected.email}`);
+  if (newlySigned.size > 0)
+    changes.push(`${plural(newlySigned.size, "unpushed commit")} will be signed with ${signing?.key}`);
+
+  const details = ["Files, dates, notes and messages stay as they are, but for any sign-off of yours."];
+  if (later > 0) details.push(`${plural(later, "later commit")} will only get a new hash.`);
+  if (signed > 0) details.push(`${plural(signed, "commit")} will be signed again, with ${signing?.key}.`);
+  if (wrong.size > corrected)
+    details.push(`Not on this branch, and left alone: ${plural(wrong.size - corrected, "commit")}.`);
+  if (holders.length > 0) details.push(`These will still hold the old commits: ${holders.join(", ")}`);
+
+  const refs = listed(targets.map(({ ref }) => shortName(ref)));
   out.line();
-  out.message({
-    headline: `On ${listed(targets.map(({ ref }) => shortName(ref)))}, ${listed(changes.filter((part) => part !== false))}.`,
-    details: [
-      "Files, dates, notes and messages stay as they are, but for any sign-off of yours.",
-      later > 0 && `${plural(later, "later commit")} will only get a new hash.`,
-      signed > 0 && `${plural(signed, "commit")} will be signed again, with ${signing?.key}.`,
-      wrong.size > corrected && `Not on this branch, and left alone: ${plural(wrong.size - corrected, "commit")}.`,
-      holders.length > 0 && `These will still hold the old commits: ${holders.join(", ")}`,
-    ].filter((line) => line !== false),
-  });
+  out.message({ headline: `On ${refs}, ${listed(changes)}.`, details });
 }
 
 const MOST_OFFERED = 10;
@@ -63,9 +64,9 @@ function refuseIfPushedSince(context: FixContext, config: Resolution, { commits,
 }
 
 /** What differs where the commits have been pushed already. */
-export interface PublishedFix {
+interface PublishedFix {
   note: Message | null;
-  /** Throws if they may no longer be rewritten. */
+  /** Throws if the commits may no longer be rewritten. */
   checkAgain(): void;
 }
 

@@ -11,7 +11,7 @@ import { fixCommits } from "./audit-fix.ts";
 
 type PublishedContext = Context<{ fix?: boolean; offline?: boolean; sign?: boolean }>;
 
-/** `audit --fix --published`. It prints the push, and does not run it. */
+/** Runs `audit --fix --published`. It prints the push that is needed, and does not run it. */
 export async function fixPublished(
   context: PublishedContext,
   config: Resolution,

@@ -12,19 +12,28 @@ type Tally = Record<Standing, number>;
 export interface Survey {
   read: number;
   byEmail: Map<string, Tally>;
-  /** Kept only for --fix. */
+  /** The hashes of the unpushed wrong commits. They are kept only for --fix. */
   rewritable: Set<string>;
   /** Under --sign: the user's commits on no remote-tracking ref that have no signature. */
   unsigned: Map<string, Standing>;
-  /** Kept only for --json. */
+  /** The wrong commits. They are kept only for --json. */
   commits: { hash: string; author: string; committer: string; pushed: boolean; standing: Standing }[];
-  /** Those that concern a commit which is left alone for them. */
+  /** The doubts because of which some commit is left alone. */
   doubts: Set<Doubt>;
   offlineBecause: string[];
   unclaimed: string[];
 }
 
 const LABELS: Record<Standing, string> = { local: "unpushed", published: "pushed  ", unknown: "pushed? " };
+
+/** Applies --assume-unpushed to what is known of a commit. */
+function asAssumed({ assumeUnpushed }: SurveyContext["options"], standing: Standing): Standing {
+  return assumeUnpushed && standing === "unknown" ? "local" : standing;
+}
+
+function noteDoubts(found: Survey, hash: string, doubts: Doubt[]): void {
+  for (const doubt of doubts) if (doubt.commits.has(hash)) found.doubts.add(doubt);
+}
 
 export async function survey(
   { out, options }: SurveyContext,
@@ -52,9 +61,8 @@ export async function survey(
     found.offlineBecause.push(...(batch.verdict?.offlineBecause ?? []));
     for (const commit of batch.wrong) {
       const { hash, author, committer, subject } = commit;
-      const standing = options.assumeUnpushed && batch.standing(hash) === "unknown" ? "local" : batch.standing(hash);
-      for (const doubt of standing === "unknown" ? (batch.verdict?.doubts ?? []) : [])
-        if (doubt.commits.has(hash)) found.doubts.add(doubt);
+      const standing = asAssumed(options, batch.standing(hash));
+      if (standing === "unknown") noteDoubts(found, hash, batch.verdict?.doubts ?? []);
       const emails = wrongEmails(commit, standard);
       for (const email of emails) {
         const tally = found.byEmail.get(email) ?? { local: 0, published: 0, unknown: 0 };
@@ -85,10 +93,8 @@ export async function survey(
 export function addUnsigned({ out, options }: SurveyContext, found: Survey, commits: Commit[], verdict: Verdict): void {
   found.offlineBecause.push(...verdict.offlineBecause.filter((why) => !found.offlineBecause.includes(why)));
   for (const { hash, subject } of commits) {
-    const judged = standingOf(verdict, hash);
-    const standing = options.assumeUnpushed && judged === "unknown" ? "local" : judged;
-    for (const doubt of standing === "unknown" ? verdict.doubts : [])
-      if (doubt.commits.has(hash)) found.doubts.add(doubt);
+    const standing = asAssumed(options, standingOf(verdict, hash));
+    if (standing === "unknown") noteDoubts(found, hash, verdict.doubts);
     found.unsigned.set(hash, standing);
     out.line(`${hash.slice(0, 10)}  ${LABELS[standing]}  not signed  ${subject}`);
   }

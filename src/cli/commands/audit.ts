@@ -3,6 +3,7 @@ import { auditStandard, findWrongCommits, noRightEmail, requireRightEmail, revis
 import { mayHaveOwnPublished } from "../../audit/own-branch.ts";
 import { chooseTargets, notRewritten, planRewrite } from "../../audit/plan-rewrite.ts";
 import { unsignedCommits } from "../../audit/unsigned.ts";
+import type { Message } from "../../base/failure.ts";
 import { remedy } from "../../base/remedy.ts";
 import type { Command } from "../../base/shell.ts";
 import { plural } from "../../base/text.ts";
@@ -45,7 +46,7 @@ const FLAGS = {
 
 type AuditContext = ContextOf<typeof FLAGS>;
 
-/** This very command, with more flags. */
+/** Returns the command that the user ran, with more flags. */
 function again({ args, options }: AuditContext, ...more: string[]): Command {
   const repeated = (flag: string, values: string[] = []): string[] => values.flatMap((value) => [flag, value]);
   const assumed = options.assumeUnpushed ? ["--assume-unpushed"] : [];
@@ -129,29 +130,31 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
   const tags = args.length === 0 ? wrongTags(config, standard) : [];
   const others = tags.filter(({ ref }) => !options.fix || !targets.some((target) => target.ref === ref));
   const remade = tagsMadeHere(machine, repository, others).flatMap(({ ref }) => ["--ref", ref]);
-  const messages = [
-    expected === null && noRightEmail(config, standard),
-    mailmap.length > 0 &&
-      args.length === 0 &&
-      mayHaveOwnPublished(config, repository, standard) && {
+  const messages: Message[] = [];
+  if (expected === null) messages.push(noRightEmail(config, standard));
+  if (mailmap.length > 0) {
+    if (args.length === 0 && mayHaveOwnPublished(config, repository, standard))
+      messages.push({
         headline: "If only this branch holds the pushed ones, as for an open pull request, they can still be fixed.",
         remedies: [remedy("See whether it does", again(context, "--fix", "--published", "--dry-run"))],
-      },
-    mailmap.length > 0 && {
+      });
+    messages.push({
       headline:
         "To show pushed commits under the right email, add this to .mailmap. That publishes the old email again:",
       details: mailmap,
-      verbatim: true as const,
-    },
-    found.offlineBecause.length > 0 && offlineRuleMessage(found.offlineBecause),
-    found.doubts.size > 0 && doubtMessage(context, [...found.doubts], (...flags) => again(context, ...flags)),
-    others.length > 0 && {
+      verbatim: true,
+    });
+  }
+  if (found.offlineBecause.length > 0) messages.push(offlineRuleMessage(found.offlineBecause));
+  if (found.doubts.size > 0)
+    messages.push(doubtMessage(context, [...found.doubts], (...flags) => again(context, ...flags)));
+  if (others.length > 0)
+    messages.push({
       headline: "These tags have one of your other emails as their tagger:",
       details: others.map(({ ref, tagger }) => `${shortName(ref)}  ${tagger.email}`),
       remedies: remade.length > 0 ? [remedy("If you have not pushed them", again(context, "--fix", ...remade))] : [],
-    },
-  ];
-  for (const message of messages.filter((item) => item !== false)) {
+    });
+  for (const message of messages) {
     out.line();
     out.message(message);
   }

@@ -34,14 +34,12 @@ function remarksOn(branch: Branch, bases: Base[]): string {
   const { name, state, merging, onlyHere, wasReverted } = branch;
   const isBase = bases.some((base) => base.branch === name);
   const how = "later" in merging ? merging.kind : "merged";
-  const remarks = [
-    ...(state.startsWith("merged") ? [`${how} into ${bases.map(({ label }) => label).join(" or ")}`] : []),
-    ...(state === "unmerged" && merging.kind === "contained" && !isBase
-      ? [wasReverted ? "merged, and then reverted" : "no commit of its own"]
-      : []),
-    ...whereItIs(branch),
-    ...(onlyHere > 0 ? [`${plural(onlyHere, "commit")} only here`] : []),
-  ];
+  const remarks: string[] = [];
+  if (state.startsWith("merged")) remarks.push(`${how} into ${bases.map(({ label }) => label).join(" or ")}`);
+  if (state === "unmerged" && merging.kind === "contained" && !isBase)
+    remarks.push(wasReverted ? "merged, and then reverted" : "no commit of its own");
+  remarks.push(...whereItIs(branch));
+  if (onlyHere > 0) remarks.push(`${plural(onlyHere, "commit")} only here`);
   return remarks.join("; ");
 }
 

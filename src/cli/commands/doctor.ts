@@ -80,10 +80,12 @@ async function diagnose(
     ...fields,
   });
   // One setting can fail several steps, and have a finding with a repair besides.
+  const otherProblems = others.filter(isProblem);
   const isRepeat = ({ file, line }: Finding, i: number): boolean =>
     file !== null &&
-    [...failures.slice(0, i), ...others.filter(isProblem)].some((other) => other.file === file && other.line === line);
-  const problems = findings.filter((item, i) => isProblem(item) && !(i < failures.length && isRepeat(item, i)));
+    [...failures.slice(0, i), ...otherProblems].some((other) => other.file === file && other.line === line);
+  const distinctFailures = failures.filter((failure, i) => !isRepeat(failure, i));
+  const problems = [...distinctFailures, ...otherProblems];
   const fixable = problems.filter(({ repair }) => repair).length;
   out.line();
   const left = options.fix ? " left" : "";

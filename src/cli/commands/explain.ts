@@ -22,7 +22,7 @@ function isClearable({ machine }: Resolution, key: string): boolean {
   return CLEARABLE_LISTS.test(key) || (/^remote\..*\.(push)?url$/.test(key) && machine.git.has("urlReset"));
 }
 
-/** For the keys that decide who a commit is by and where a push goes. */
+/** The defaults of the keys that decide who a commit is by and where a push goes. */
 const DEFAULTS: Record<string, string> = {
   "push.default": '"simple"',
   "push.autosetupremote": "false",

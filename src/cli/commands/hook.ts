@@ -46,7 +46,7 @@ function readPushInput(): PushedRef[] {
   return parsePushInput(decode(Buffer.concat([start, rest])));
 }
 
-/** The folder that remedies have to name, because Git would not find this repository from where the user stands. */
+/** Returns the folder that remedies have to name, if Git would not find this repository from where the user stands. */
 function folderToName({ machine }: Context, repository: Repository, invocation: Invocation | null): string | undefined {
   const leadsHere = (folder: string): boolean => {
     const found = discover(standingIn(machine, folder), false);
@@ -92,12 +92,12 @@ async function runGuard(
   name: HookName,
   args: string[],
   script: string | undefined,
-): Promise<boolean> {
+): Promise<"passed" | "blocked"> {
   const { out, machine } = context;
-  if (isSkipped(machine)) return false;
+  if (isSkipped(machine)) return "passed";
   const config = resolve(machine);
   const repository = requireRepository(config);
-  if (script !== undefined && cameUnasked(machine, repository) && isToolsClone(machine, repository)) return false;
+  if (script !== undefined && cameUnasked(machine, repository) && isToolsClone(machine, repository)) return "passed";
   const invocation = findInvocation(machine, name.replace(/^\w+-/, ""), process.ppid);
   out.reader = { host: machine, away: folderToName(context, repository, invocation) ?? out.reader?.away };
   const verdict = await judge(config, repository, name, args, invocation);
@@ -114,7 +114,7 @@ async function runGuard(
     if (!isSaid && !isSecond) printMessages(context, outcome);
   }
   report(context, [], { blocked, messages: messages.map((message) => messageJson(out, message)) });
-  return blocked;
+  return blocked ? "blocked" : "passed";
 }
 
 export const hook = defineCommand({
@@ -129,10 +129,12 @@ export const hook = defineCommand({
     const name = HOOK_NAMES.find((known) => known === typed);
     if (!name) throw new Failure("usage", `there is no guard named "${typed}". Choose from: ${HOOK_NAMES.join(", ")}.`);
     if (machine.env.GITGUARD_SKIP === "1") return EXIT.done;
+    // Only gitguard's own hook scripts set this variable. A hook manager calls without it.
     const script = machine.env.GITGUARD_SCRIPT;
     out.complainsOnStdout = script !== undefined;
     try {
-      if (!(await runGuard(context, name, args, script))) return EXIT.done;
+      const result = await runGuard(context, name, args, script);
+      if (result === "passed") return EXIT.done;
       return script === undefined ? EXIT.problems : STATUS_FOR_SCRIPTS.blocked;
     } catch (error) {
       // Git takes this hook's status for the checkout's own.

@@ -47,7 +47,7 @@ const COMMANDS = new Map(
   ),
 );
 
-/** The tree of commands: all of it, or only the branch of this name if there is one. */
+/** Loads the tree of commands. If `only` names a command, the tree holds that one alone. */
 export async function loadCommands(only = ""): Promise<Definition> {
   const chosen = COMMANDS.get(only);
   return defineCommand({

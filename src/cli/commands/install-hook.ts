@@ -87,9 +87,9 @@ export const uninstallHook = defineCommand({
             : "Removed the guards. Any other hooks are as they were.",
         ),
     });
-    for (const note of outcome.written ? outcome.result : []) out.line(note);
-    const left =
-      options.dryRun || options.global ? undefined : hookStatuses(resolve(machine)).find(({ fault }) => fault === null);
+    if (outcome.written) for (const note of outcome.result) out.line(note);
+    if (options.dryRun || options.global) return code;
+    const left = hookStatuses(resolve(machine)).find(({ fault }) => fault === null);
     if (left?.scripts)
       out.message({
         headline: "The global guards still run here.",

@@ -18,7 +18,9 @@ import { messageJson, report } from "../shared/report.ts";
 
 type Told = Account & { event: Event };
 
-/** Each costs a few processes. An ordinary push is the commonest event, and must not crowd out a loss. */
+/**
+ * Describing an event costs a few processes. An ordinary push is the commonest event, and must not crowd out a loss.
+ */
 const MOST_TOLD = { pushes: 10, others: 20 };
 const MOST_COMMITS_SHOWN = 10;
 
@@ -76,7 +78,7 @@ async function putOnBranch(
   });
 }
 
-/** Null if the user wants none of them. */
+/** Lets the user pick a loss to put on a branch. Returns null if there is none, or the user wants none. */
 async function pickOne(context: Context, told: Told[]): Promise<Event | null> {
   const losses = told.filter(({ kind }) => kind !== "push");
   if (losses.length === 0) return null;
@@ -85,11 +87,8 @@ async function pickOne(context: Context, told: Told[]): Promise<Event | null> {
   const event = losses.find((_, i) => picked === `at ${i}`)?.event;
   if (!event) return null;
   const lost = event.kind === "push" ? MOST_COMMITS_SHOWN : event.commits;
-  for (const { hash, author, subject } of listCommits(
-    context.machine,
-    [tipOf(event)],
-    `-${Math.min(lost, MOST_COMMITS_SHOWN)}`,
-  ))
+  const commits = listCommits(context.machine, [tipOf(event)], `-${Math.min(lost, MOST_COMMITS_SHOWN)}`);
+  for (const { hash, author, subject } of commits)
     context.out.line(`  ${hash.slice(0, 10)} ${author.name}: ${subject}`);
   return (await askYesNo(context, "Put it on a new branch?")) ? event : null;
 }

@@ -23,7 +23,7 @@ async function installEverywhere(
   left: string[],
 ): Promise<{ rows: Scanned[]; notes: Finding[]; fields: Record<string, unknown> }> {
   const { out, machine, options } = context;
-  // Each is checked as it is planned, which spares reading them all a second time.
+  // Each repository is checked as it is planned, which spares reading them all a second time.
   const rows: Scanned[] = [];
   const { plan, result, written } = await makeChange(context, {
     brief: true,

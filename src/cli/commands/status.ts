@@ -1,7 +1,7 @@
-import { remedy } from "../../base/remedy.ts";
+import { type Remedy, remedy } from "../../base/remedy.ts";
 import { ago, plural } from "../../base/text.ts";
 import { isJjRepository } from "../../checks/clients/jj.ts";
-import { isProblem } from "../../checks/finding.ts";
+import { type Finding, isProblem } from "../../checks/finding.ts";
 import { guardState, inspectWithGit } from "../../checks/inspect.ts";
 import { resolveCrossChecked } from "../../config/cross-check.ts";
 import type { Resolution } from "../../config/model.ts";
@@ -48,16 +48,15 @@ export async function showStatus(context: Context): Promise<ExitCode> {
   if (config.problems.length > 0) return reportUnreadable(context, findings);
   const profile = activeProfile(config);
   const guard = guardState(hooks);
-  const problems = findings.filter(
-    (finding) => isProblem(finding) && !(finding.id === "hook-missing" && guard === "off"),
-  ).length;
+  // Guards that were never installed get a step of their own below.
+  const hasOwnStep = ({ id }: Finding): boolean => id === "hook-missing" && guard === "off";
+  const problems = findings.filter((finding) => isProblem(finding) && !hasOwnStep(finding)).length;
   const isSetUp = profileNames(machine).length > 0 || guardsNewClones(resolveGlobal(machine, config.files));
-  const steps = [
-    !isSetUp && guard === "off" && remedy("Set up your emails and the guards", "gitguard setup"),
-    problems > 0 && remedy(`See ${plural(problems, "problem")}`, "gitguard doctor"),
-    config.repository && guard === "off" && remedy("Turn the guards on", ...installCommands(config)),
-    !config.repository && isSetUp && remedy("Check the repositories below", "gitguard scan"),
-  ].filter((step) => typeof step === "object" && step !== null);
+  const steps: Remedy[] = [];
+  if (!isSetUp && guard === "off") steps.push(remedy("Set up your emails and the guards", "gitguard setup"));
+  if (problems > 0) steps.push(remedy(`See ${plural(problems, "problem")}`, "gitguard doctor"));
+  if (config.repository && guard === "off") steps.push(remedy("Turn the guards on", ...installCommands(config)));
+  if (!config.repository && isSetUp) steps.push(remedy("Check the repositories below", "gitguard scan"));
   const [next = remedy("See why it is this email", "gitguard whoami"), ...later] = steps;
   printHeadline(context, identity, profile);
   const push = config.repository ? inOneLine(describeOutlook(await foreseePush(config, config.repository))) : null;

@@ -81,7 +81,9 @@ export const trackingSimple = defineCommand({
   run: (context) => setMode(context, "simple"),
 });
 
-/** Those that the evidence decides, or on a terminal those that the user picks. */
+/**
+ * Returns the fixes that the evidence decides. If some are in doubt and there is a terminal, the user picks instead.
+ */
 async function chooseFixes(context: Context, fixes: UpstreamFix[]): Promise<UpstreamFix[]> {
   const certain = fixes.filter(({ doubt }) => doubt === null);
   if (certain.length === fixes.length || !canAsk(context)) return certain;

@@ -1,4 +1,4 @@
-import { remedy } from "../../base/remedy.ts";
+import { type Remedy, remedy } from "../../base/remedy.ts";
 import { trackingMismatch, trackingRisky } from "../../checks/branches/tracking.ts";
 import { booleanFor, entriesFor, type Resolution, requireReadable, winner } from "../../config/model.ts";
 import { resolve } from "../../config/resolve.ts";
@@ -66,7 +66,7 @@ function settingsOf(config: Resolution): Setting[] {
 interface Mismatch {
   name: string;
   upstream: string;
-  /** Empty when Git would refuse, or leave the branch out. */
+  /** Where a plain push sends the branch. The list is empty if Git would refuse, or leave the branch out. */
   pushesTo: string[];
   deliberate: string | null;
 }
@@ -122,14 +122,13 @@ export const tracking = defineCommand({
       ]);
     }
     const scopeFlag = config.repository ? "" : " --global";
-    const advice = [
-      branches.some(({ deliberate }) => !deliberate) && remedy("Fix these branches", "gitguard tracking fix"),
-      tracksOtherNames(config) &&
-        remedy(
-          isRisky(config) ? "These settings are risky. Make them safe" : "Recommended",
-          `gitguard tracking ${recommendedMode(machine)}${scopeFlag}`,
-        ),
-    ].filter((item) => item !== false);
+    const advice: Remedy[] = [];
+    if (branches.some(({ deliberate }) => !deliberate))
+      advice.push(remedy("Fix these branches", "gitguard tracking fix"));
+    if (tracksOtherNames(config)) {
+      const label = isRisky(config) ? "These settings are risky. Make them safe" : "Recommended";
+      advice.push(remedy(label, `gitguard tracking ${recommendedMode(machine)}${scopeFlag}`));
+    }
     if (advice.length > 0) out.line();
     for (const item of advice) out.suggest(item);
     const sourced = settings.map(({ key, value }) => {

@@ -97,13 +97,8 @@ async function undoLast(context: Context<{ discard?: boolean }>): Promise<ExitCo
     build(draft) {
       const undone = change.build(draft);
       discardLeftoversOfRemoved(draft);
-      return (
-        undone && {
-          ...undone,
-          keptLfs: keepLfsUploads(draft),
-          concerns: vetRefUndo(draft, undone.entry?.command ?? ""),
-        }
-      );
+      if (!undone) return null;
+      return { ...undone, keptLfs: keepLfsUploads(draft), concerns: vetRefUndo(draft, undone.entry?.command ?? "") };
     },
     afterwards: change.afterwards,
     confirm: (undone) => (undone?.entry ? questionAbout(context, undone.entry, undone.concerns) : null),

@@ -56,7 +56,7 @@ function rowsOf({ remote, urls, updates, whyRemote, whyBranches }: Prediction): 
 
 /** What the push holds, beside where it goes. */
 interface Load {
-  /** For each update, in the prediction's order. */
+  /** What each update sends and drops, in the prediction's order. */
   contents: Contents[];
   /** The refs that Git would reject because the user has rewritten them. */
   rewritten: Set<string>;

@@ -59,14 +59,13 @@ function whereOtherToolsDiffer({ machine, includes, entries }: Resolution): stri
   const [xdg, home] = globalFiles(machine);
   const isHidden = xdg && home && entries.some(({ file }) => file === xdg) && machine.fs.stat(home).kind !== "missing";
   const byRemote = includes.some(({ matched, condition }) => matched && condition?.startsWith(REMOTE_KEYWORD));
-  return [
-    ...(byRemote ? ["clients built on libgit2 ignore hasconfig rules, so they may use another email here."] : []),
-    ...(isHidden
-      ? [
-          `Git reads ${tilde(machine, xdg)}, but "git config --global" passes over it, because ${tilde(machine, home)} exists.`,
-        ]
-      : []),
-  ];
+  const notes: string[] = [];
+  if (byRemote) notes.push("clients built on libgit2 ignore hasconfig rules, so they may use another email here.");
+  if (isHidden)
+    notes.push(
+      `Git reads ${tilde(machine, xdg)}, but "git config --global" passes over it, because ${tilde(machine, home)} exists.`,
+    );
+  return notes;
 }
 
 export const whoami = defineCommand({

@@ -14,7 +14,7 @@ interface Explained {
   username?: string | null;
 }
 
-export interface AccountReport {
+interface AccountReport {
   rows: Row[];
   json: object;
 }
@@ -61,6 +61,12 @@ function explainHttps(config: Resolution, url: RemoteUrl, line: Entry | null): E
   };
 }
 
+function explainCredential(config: Resolution, url: RemoteUrl, line: Entry | null): Explained {
+  if (url.transport === "ssh") return explainSsh(config, url);
+  if (url.transport === "https") return explainHttps(config, url, line);
+  return { rows: [] };
+}
+
 function verifiedRow({ result, account }: PushOutcome, transport: RemoteUrl["transport"]): Row {
   const row = { label: "verified", at: null };
   if (result !== "ok") return { ...row, value: "no", why: "see below" };
@@ -79,15 +85,7 @@ export function explainAccount(
 ): AccountReport {
   const url = parseUrl(text);
   const { transport, host } = url;
-  const explain = {
-    ssh: () => explainSsh(config, url),
-    https: () => explainHttps(config, url, decidedBy.at(-1) ?? null),
-  };
-  const {
-    rows,
-    key = null,
-    username = null,
-  }: Explained = transport === "ssh" || transport === "https" ? explain[transport]() : { rows: [] };
+  const { rows, key = null, username = null } = explainCredential(config, url, decidedBy.at(-1) ?? null);
   const notTried = verified?.result === "ok" ? [more("the server's own rules were not tried")] : [];
   return {
     rows: verified ? [...rows, verifiedRow(verified, transport), ...notTried] : rows,

@@ -2,12 +2,12 @@ import { Failure } from "../../base/failure.ts";
 import { errorReason } from "../../base/system-errors.ts";
 import { lines } from "../../base/text.ts";
 
-/** The hook scripts name it too. */
+/** The hook scripts name this variable too. */
 const DEBUG_VARIABLE = "GITGUARD_DEBUG";
 
 export const wantsStackTrace = (): boolean => process.env[DEBUG_VARIABLE] === "1";
 
-/** For whatever was thrown and is no `Failure`. */
+/** Asks for a bug report about whatever was thrown and is no `Failure`. */
 export function bugReport(error: unknown, headline = "unexpected error"): Failure {
   const stack = wantsStackTrace() && error instanceof Error ? lines(error.stack ?? "") : [];
   const howToTrace = `For a stack trace to put in the report, run it again with ${DEBUG_VARIABLE}=1 in the environment.`;

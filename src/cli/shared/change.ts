@@ -55,17 +55,17 @@ export interface Outcome<T> extends Planned<T> {
 }
 
 interface Request<T> extends Omit<Change<T>, "command"> {
-  /** The command line, unless given. */
+  /** The change's title in the undo journal. By default it is the command line. */
   command?: Change<T>["command"];
-  /** Show the plan and ask this before applying it, unless the function finds no need. */
+  /** The question to ask, below the plan, before applying it. A function returns null if there is no need to ask. */
   confirm?: string | ((result: T) => string | null);
-  /** Shown instead of the whole plan, before the question and under --dry-run. */
+  /** Prints a summary instead of the whole plan, before the question and under --dry-run. */
   summarize?: (planned: Planned<T>) => void;
-  /** Name whole programs instead of listing them, under --dry-run too. */
+  /** Makes the plan name whole programs instead of listing them, under --dry-run too. */
   brief?: boolean;
 }
 
-/** The one road by which a command changes anything: plan, preview or confirm, apply. */
+/** Plans a command's change, previews it or asks about it, and applies it. */
 export async function makeChange<T>(context: Context, request: Request<T>): Promise<Outcome<T>> {
   const change: Change<T> = { command: context.title, ...request };
   const planned = planChange(context.machine, change);
@@ -100,7 +100,7 @@ export function applyPlanned<T>(context: Context, change: Change<T>, planned: Pl
 }
 
 interface Closing {
-  /** Printed when there was nothing to do. */
+  /** The line to print if there was nothing to do. */
   unchanged: string;
   /** Prints what was done. */
   done: () => void;

@@ -17,7 +17,7 @@ function describe(origin: Origin | undefined, remote: string): string | null {
   return origin?.kind === "remote" ? `on ${remote} already` : null;
 }
 
-/** ", 3 of them from your main" */
+/** Says where the commits come from, such as ", with 3 from your main". */
 function summary({ sends, origins }: Contents, remote: string): string {
   const counts = new Map<string, number>();
   for (const { hash } of sends.newest) {

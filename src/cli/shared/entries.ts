@@ -33,7 +33,7 @@ export function where({ machine }: Context, at: Pick<Entry, "file" | "line">): S
   return whole(`   ${location(machine, at)}`, "dim");
 }
 
-/** A value with its place, the includes that led there, and the values that it beat, nearest first. */
+/** Prints a value with its place, the includes that led there, and the values that it beat, nearest first. */
 export function printValue(
   context: Context,
   label: string,

@@ -3,7 +3,7 @@ import type { Machine } from "../../git/installation.ts";
 import type { Launcher } from "../../hooks/guard-scripts.ts";
 import { stableLauncher } from "../../hooks/stable-paths.ts";
 
-/** How a hook can start this very gitguard again. */
+/** Returns how a hook can start this very gitguard again. */
 export function launcher(machine: Machine): Launcher {
   const entry = process.argv[1] ?? "";
   return stableLauncher(machine, {

@@ -8,11 +8,12 @@ type Prompts = typeof import("@inquirer/prompts");
 /** Stands in for `import()`, which code from V8's cache cannot call. `loadBundle` provides it. */
 declare function importPackage(name: "@inquirer/prompts"): Promise<Prompts>;
 
-/** Another program, such as ssh, may ask the user for a passphrase. */
+/** Tells whether another program, such as ssh, may ask the user for a passphrase. */
 export function canPrompt({ out }: Context): boolean {
   return !out.json && out.stderr.isTerminal && isatty(0);
 }
 
+/** Tells whether gitguard itself may ask the user a question. */
 export function canAsk({ out, options }: Context): boolean {
   return !options.yes && !out.json && out.stdout.isTerminal && isatty(0);
 }

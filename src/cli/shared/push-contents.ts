@@ -64,7 +64,7 @@ export function contentsOf(config: Resolution, repository: Repository, outlook: 
   return { sends, drops, origins: originsOf(config.machine, repository, refs, branch, there) };
 }
 
-/** For a push that Git would reject, where the commits that it lacks are older versions of the user's own. */
+/** Explains a push that Git would reject, if the commits that it lacks are older versions of the user's own. */
 export function rewriteNote(
   config: Resolution,
   repository: Repository,
@@ -104,7 +104,7 @@ export function rewriteNote(
   };
 }
 
-/** The annotated tags that push.followTags would add for commits that the remote lacks. */
+/** Returns the annotated tags that push.followTags would add for commits that the remote lacks. */
 function followingTags(config: Resolution, repository: Repository, remote: Remote, tips: string[]): string[] {
   const tags = booleanFor(config, "push.followTags", false) ? annotatedTags(config.machine) : [];
   if (tags.length === 0) return [];

@@ -69,6 +69,8 @@ export async function foreseePush(config: Resolution, repository: Repository, na
         })
       : { ...PASS, blockedRefs: [] };
   const fault = guard.blocked ? hookStatuses(config).find(({ name }) => name === "pre-push")?.fault : null;
+  // A guard whose Node or script seems to be missing may still run.
+  const mayRun = fault === null || fault === "node-missing" || fault === "script-missing";
   const isSkipping = machine.env.GITGUARD_SKIP === "1" || isSkipped(config.machine);
   return {
     branch,
@@ -76,11 +78,11 @@ export async function foreseePush(config: Resolution, repository: Repository, na
     behind,
     fastForwards: forward.fastForwards,
     guard,
-    isGuarded: !isSkipping && (fault === null || fault === "node-missing" || fault === "script-missing"),
+    isGuarded: mayRun && !isSkipping,
   };
 }
 
-/** Where Git refuses only for want of a refspec, the push that names the branch. */
+/** Offers the push that names the branch, if Git refuses only for want of a refspec. */
 export function waysPastRefusal(config: Resolution, repository: Repository, { branch, prediction }: Outlook): Remedy[] {
   const { remote, refusal } = prediction;
   if (!refusal?.needsRefspec || !remote || branch === null) return [];
@@ -117,7 +119,7 @@ function describeUpdate({ ref, newHash, oldHash, forced }: RefUpdate, remote: Re
   return forced ? "forced" : "";
 }
 
-/** One line for each ref, or one for why there is none. */
+/** Returns one line for each ref, or one for why there is none. */
 export function describeOutlook(outlook: Outlook, rewritten: ReadonlySet<string> = new Set()): OutlookLine[] {
   const { branch, prediction, behind, guard, isGuarded } = outlook;
   const { remote, urls, updates, refusal } = prediction;

@@ -22,7 +22,7 @@ export async function rehearsing<T>(
   const audience: Audience = {
     isInteractive: canPrompt(context),
     signal: interruption.signal,
-    // At once, and only once: a later line would wipe out the question for a passphrase.
+    // The line is shown at once and only once, because a later one would wipe out the question for a passphrase.
     announce: (doing) => out.showProgress(`${out.safe(doing)}… `),
   };
   for (const signal of SIGNALS) process.on(signal, interrupt);

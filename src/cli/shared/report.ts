@@ -78,7 +78,7 @@ export function report(context: Context, findings: Finding[], fields: Record<str
   }
 }
 
-/** For when Git cannot read its config: there is no result, only the cause. */
+/** Ends a command when Git cannot read its config: there is no result, only the cause. */
 export function reportUnreadable(
   context: Context,
   findings: Finding[],

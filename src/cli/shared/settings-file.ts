@@ -3,7 +3,7 @@ import { type Resolution, requireReadable, requireRepository } from "../../confi
 import { localConfigFile } from "../../git/repository.ts";
 import type { ContextOf, SCOPE_FLAG } from "../command.ts";
 
-/** The file that a command with a --global flag writes to. */
+/** Returns the file that a command with a --global flag writes to. */
 export function settingsFile({ options }: ContextOf<typeof SCOPE_FLAG>, config: Resolution): string {
   return options.global
     ? globalFileToWrite(requireReadable(config).machine)

@@ -33,7 +33,7 @@ export function flagsWithValue(levels: Level[]): string[] {
 
 const LIST_REFS = "git for-each-ref '--format=%(refname:lstrip=2)'";
 
-/** Each prints one name to a line, and is spelt alike in every shell. */
+/** Each command prints one name to a line, and is spelt alike in every shell. */
 export const LISTINGS: Record<Exclude<Choices, readonly string[]>, string> = {
   profiles: "gitguard profile list --names",
   remotes: "git remote",
@@ -42,7 +42,7 @@ export const LISTINGS: Record<Exclude<Choices, readonly string[]>, string> = {
   refs: `${LIST_REFS} refs/heads refs/remotes refs/tags`,
 };
 
-/** Each place at which there is something to offer: "<path>:<number of the argument>", or "<path>:<flag>". */
+/** Lists each place at which there is something to offer: "<path>:<number of the argument>", or "<path>:<flag>". */
 export function placesOf(levels: Level[]): [place: string, choices: Choices][] {
   return levels.flatMap(({ path, flags, operands }) => [
     ...operands.map((choices, i): [string, Choices] => [`${path}:${i}`, choices]),

@@ -43,7 +43,8 @@ function writeCache(file: string, stamp: Buffer, code: () => Buffer): void {
   const draft = `${file}.${process.pid}`;
   try {
     mkdirSync(file.replace(/\/[^/]*$/, ""), { recursive: true, mode: 0o755 });
-    // Opened first, so that an unwritable folder costs nothing more. The mode holds under any umask: this is code.
+    // The file is opened first, so that an unwritable folder costs nothing more. The mode holds under any umask: this
+    // is code.
     const fd = openSync(draft, "w", 0o644);
     try {
       writeFileSync(fd, Buffer.concat([stamp, code()]));
@@ -65,12 +66,16 @@ function extendCache(file: string, stamp: Buffer, script: Script, stored: Buffer
   if (code.length > stored.length + LEAST_GROWTH_BYTES) writeCache(file, stamp, () => code);
 }
 
-/** Like `require`, with V8's compiled code kept between runs. It lies beside the bundle, and so is as trusted as that. */
+/**
+ * Works like `require`, but keeps V8's compiled code between runs. The cache lies beside the bundle, and so is as
+ * trusted as that.
+ */
 export function loadBundle<Exports>(file: string, cacheName: string): Exports {
   // npm gives every file the same time of modification, but cannot choose the time of change.
   const { size, ino, ctimeMs, uid } = statSync(file);
   const stamp = Buffer.from(`${size} ${ino} ${ctimeMs}`.padEnd(64));
-  // The build leaves one function in it, and only ASCII. Node reads UTF-8 in small pieces, which takes several times as long.
+  // The build leaves one function in the bundle, and only ASCII. Node reads UTF-8 in small pieces, which takes several
+  // times as long.
   const source = readFileSync(file, "latin1");
   const cacheFile = `${cacheName}-${process.versions.v8}-${process.arch}`;
   const cachedData = readCache(cacheFile, stamp);
@@ -78,7 +83,9 @@ export function loadBundle<Exports>(file: string, cacheName: string): Exports {
   // What root leaves in a user's package, that user's next upgrade cannot remove.
   const ownsPackage = (process.geteuid?.() ?? uid) === uid;
   // At exit, the code also holds every function that this command turned out to need.
-  const atExit = (save: () => void): unknown => ownsPackage && process.once("exit", save);
+  const atExit = (save: () => void): void => {
+    if (ownsPackage) process.once("exit", save);
+  };
   if (!cachedData || script.cachedDataRejected) {
     atExit(() => writeCache(cacheFile, stamp, () => script.createCachedData()));
   } else if (Math.random() < SHARE_OF_RUNS_THAT_ADD) {

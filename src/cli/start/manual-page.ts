@@ -30,7 +30,7 @@ function commandLines(definition: Definition, parent: string): string[] {
   return [...(definition.run ? own : []), ...commands.flatMap((inner) => commandLines(inner, path))];
 }
 
-/** What `man gitguard` and `git guard --help` show. The build writes it. */
+/** Returns the page that `man gitguard` and `git guard --help` show. The build writes it to a file. */
 export async function manualPage(version: string): Promise<string> {
   const { about, flags, commands = [] } = await loadCommands();
   const page = [

@@ -2,7 +2,9 @@ import { type Flags, flagName } from "../command.ts";
 
 export type ParsedOptions = Record<string, boolean | string | string[] | undefined>;
 
-/** The options of a line that holds this command, its flags spelt in full, and nothing else. Null for any other line. */
+/**
+ * Parses a line that holds this command, its flags spelt in full, and nothing else. Returns null for any other line.
+ */
 export function parsePlainly(argv: string[], command: string, flags: Flags): ParsedOptions | null {
   const options: ParsedOptions = {};
   const words = [...argv];

@@ -52,7 +52,7 @@ function usageFailure({ command }: Reached, text: string): Failure {
   });
 }
 
-/** Null when the help or the version was asked for, and has been printed. */
+/** Returns null if the help or the version was asked for, and has been printed. */
 function parse(root: Definition, argv: string[], out: Output): Reached | null {
   const program = new Command(root.name)
     .version(version, "-V, --version", "print the version")
@@ -77,7 +77,8 @@ function parse(root: Definition, argv: string[], out: Output): Reached | null {
 
 async function runCommandLine(argv: string[], out: Output): Promise<ExitCode> {
   // A usage error comes before the options are parsed, and has to be JSON too.
-  out.json = argv.slice(0, argv.includes("--") ? argv.indexOf("--") : undefined).includes("--json");
+  const endOfFlags = argv.includes("--") ? argv.indexOf("--") : argv.length;
+  out.json = argv.slice(0, endOfFlags).includes("--json");
   const name = argv.find((word, i) => !["-C", "--json", "--reveal"].includes(word) && argv[i - 1] !== "-C");
   const reached = parse(await loadCommands(name), argv, out);
   if (!reached) return EXIT.done;

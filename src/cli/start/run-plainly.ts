@@ -3,7 +3,10 @@ import { parsePlainly } from "./plain-arguments.ts";
 import { runToExit } from "./run-to-exit.ts";
 import { startCommand } from "./start-command.ts";
 
-/** Runs one command without commander or the other commands. False when the whole program is needed after all. */
+/**
+ * Runs one command without commander or the other commands. Returns false, and runs nothing, if the line needs the
+ * whole program.
+ */
 export function runPlainly(definition: Definition, argv: string[]): boolean {
   const { name, flags } = definition;
   const options = parsePlainly(argv, name, { ...flags, ...GLOBAL_FLAGS });

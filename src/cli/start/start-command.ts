@@ -4,7 +4,7 @@ import { EXIT, type ExitCode, openMachine } from "../context.ts";
 import type { Output } from "../terminal/output.ts";
 import type { ParsedOptions } from "./plain-arguments.ts";
 
-export interface CommandLine {
+interface CommandLine {
   /** The words that name the command: ["profile", "add"]. */
   path: string[];
   args: string[];
@@ -23,9 +23,8 @@ export function startCommand(
   const machine = openMachine(out, C);
   if (options.dryRun && out.reader) out.reader.dryRunOf = path[0];
   const flags = Object.entries(definition.flags ?? {}).filter(([key, { inTitle }]) => inTitle && options[key]);
-  const title = ["gitguard", ...path, ...args.map(withoutCredentials), ...flags.map(([key]) => flagName(key))].join(
-    " ",
-  );
+  const words = [...path, ...args.map(withoutCredentials), ...flags.map(([key]) => flagName(key))];
+  const title = ["gitguard", ...words].join(" ");
   const context = { machine, out, args, options, title } as ContextOf<Flags>;
   return definition.run?.(context, everything) ?? EXIT.done;
 }

@@ -1,6 +1,7 @@
 import { loadBundle } from "./code-cache.ts";
 
 interface Bundle {
+  /** A small bundle returns false if the line needs the whole program. The whole program returns nothing. */
   run(argv: string[]): boolean | undefined;
 }
 
@@ -12,4 +13,5 @@ const run = (bundle: string, cache: string): boolean | undefined =>
 // The commands that people wait for many times a day have a small bundle, or at least a cache, of their own.
 const small = named("whoami", "whereto", "doctor");
 const form = ["--json", "--explain", "--fix", "--verify"].filter((flag) => argv.includes(flag)).join("");
-if (!small || !run(small, small + form)) run("program", named("hook", "scan") ?? "other");
+const hasRun = small !== undefined && run(small, small + form);
+if (!hasRun) run("program", named("hook", "scan") ?? "other");

@@ -21,7 +21,7 @@ export class Output {
   private progressAt = Date.now();
   private progressShown = false;
 
-  /** A line of results. Under --json there are none. */
+  /** Prints a line of results. Under --json it prints nothing. */
   line(...spans: Span[]): void {
     if (this.json) return;
     this.clearProgress();
@@ -35,7 +35,7 @@ export class Output {
     stream.flush();
   }
 
-  /** An error or a hook's verdict. */
+  /** Prints an error or a hook's verdict. */
   complain(message: Message): void {
     this.message({ ...message, headline: `gitguard: ${message.headline}` }, (...spans) => this.errorLine(...spans));
   }
@@ -47,7 +47,7 @@ export class Output {
     this.remedies(remedies, print);
   }
 
-  /** The message as it would be printed, without colours. */
+  /** Returns the message as it would be printed, without colours. */
   plainLines(message: Message): string[] {
     const lines: string[] = [];
     const layout = new Layout(Number.POSITIVE_INFINITY, ({ text }) => text);
@@ -65,7 +65,7 @@ export class Output {
     }
   }
 
-  /** One line that ends in a command. */
+  /** Prints one line that ends in a command. */
   suggest(item: Remedy): void {
     this.line(`${item.label}:  `, this.toPaste(this.spell(item)));
   }
@@ -98,7 +98,7 @@ export class Output {
     this.stdout.write("\n}\n");
   }
 
-  /** Shown on a terminal only, and only once the work has taken a moment. */
+  /** Shows progress on a terminal only, and only once the work has taken a moment. */
   progress(describe: () => string): void {
     if (this.stderr.isTerminal && Date.now() - this.progressAt >= PROGRESS_EVERY_MS) this.showProgress(describe());
   }
@@ -121,7 +121,7 @@ export class Output {
     return printable(this.reveal ? text : hideSecrets(text));
   }
 
-  /** For text that a prompt prints, with this many columns of its own around it. */
+  /** Escapes and wraps text that a prompt prints with `margin` columns of its own around it. */
   wrapped(text: string, margin: number): string {
     const layout = new Layout(this.stdout.columns - margin, (piece) => piece.text);
     return layout.lines(this.safePieces([text])).join("\n");
@@ -135,8 +135,11 @@ export class Output {
   }
 
   private stringify(value: unknown): string {
-    const clean = (_: string, item: unknown): unknown =>
-      typeof item === "string" ? (this.reveal ? item : hideSecrets(item)).toWellFormed() : item;
+    const clean = (_: string, item: unknown): unknown => {
+      if (typeof item !== "string") return item;
+      const shown = this.reveal ? item : hideSecrets(item);
+      return shown.toWellFormed();
+    };
     // JSON escapes the classic controls, but not these.
     const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
     return JSON.stringify(value, clean).replace(UNPRINTABLE, (run) => [...run].map(escaped).join(""));

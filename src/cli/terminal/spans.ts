@@ -17,10 +17,10 @@ export type Span = string | Piece;
 
 export const styled = (style: Style, text: string): Piece => ({ style, text });
 
-/** A value, a path or a line of a file. */
+/** Marks a value, a path or a line of a file, which is never broken over two lines. */
 export const whole = (text: string, style: Style | null = null): Piece => ({ style, text, whole: true });
 
-/** A command, or other text to paste. It ends its line. */
+/** Marks a command, or other text to paste. It ends its line. */
 export const exact = (text: string, style: Style | null = null): Piece => ({ style, text, exact: true, whole: true });
 
 export function coloured({ text, style }: Piece): string {

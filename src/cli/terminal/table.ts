@@ -4,7 +4,7 @@ import { widthOf } from "./wrap.ts";
 
 const GAP = "  ";
 
-/** Each row under its first cell, with the heading before each other one. Empty cells are left out. */
+/** Prints each row under its first cell, with the heading before each other one. Empty cells are left out. */
 function printAsList(out: Output, headings: string[], rows: string[][]): void {
   for (const [name = "", ...cells] of rows) {
     const labelled = cells.flatMap((text, i) =>

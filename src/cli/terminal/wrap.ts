@@ -12,9 +12,9 @@ const HANGING_INDENT = 2;
 const GLUE = "\udcff";
 /** In prose, double quotes hold a command, a condition or a value. */
 const QUOTED = /(?<=^|[\s(])"[^"]*"/g;
-/** A label and the gap behind it: the start of a column. */
+/** Matches a label and the gap behind it, after which a column starts. */
 const LABELS = /^(gitguard: |( *\S+( \S+)? {2,})+)/;
-/** Prose that ends in a command, which no full stop follows. */
+/** Matches the prose before a closing command, which no full stop follows. */
 const BEFORE_COMMAND = /^.*?\w: +(?=(git|gitguard) .*[^.]$)/;
 
 export const widthOf = (text: string): number => (ASCII_ONLY.test(text) ? text.length : stringWidth(text));
@@ -23,7 +23,7 @@ const textOf = (pieces: Piece[]): string => pieces.map(({ text }) => text).join(
 const indentOf = (text: string): number => text.length - text.trimStart().length;
 const spaces = (count: number): string => " ".repeat(count);
 
-/** The part of a line between two offsets of its text. */
+/** Returns the part of a line between two offsets of its text. */
 function slice(pieces: Piece[], from: number, to = Number.POSITIVE_INFINITY): Piece[] {
   let start = 0;
   return pieces.flatMap((piece) => {

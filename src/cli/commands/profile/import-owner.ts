@@ -14,7 +14,7 @@ import { askText, askYesNo, canAsk } from "../../shared/prompts.ts";
 
 type ImportContext = Context<Partial<Signature>>;
 
-export interface Taken {
+interface Taken {
   requests: ProfileRequest[];
   findings: Finding[];
 }
@@ -44,7 +44,7 @@ function profilesFor(email: string, requests: ProfileRequest[]): ProfileRequest[
   });
 }
 
-/** The user's email for each profile that they take. */
+/** Returns the user's email for each profile that they take. */
 async function yourEmails(context: ImportContext, requests: ProfileRequest[]): Promise<Map<ProfileRequest, string>> {
   const { email } = context.options;
   if (email !== undefined)

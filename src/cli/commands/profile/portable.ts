@@ -48,16 +48,9 @@ export const exportAll = defineCommand({
     const text = exportProfiles(machine, profiles, exportOwner(config, profiles));
     const findings = profiles.flatMap((profile) => {
       const left = unexportedKeys(machine, profile);
-      return left.length
-        ? [
-            finding(
-              "export-incomplete",
-              "info",
-              { file: profile.file },
-              `Only profile fields are exported, so ${profile.name} goes without: ${left.join(", ")}.`,
-            ),
-          ]
-        : [];
+      if (left.length === 0) return [];
+      const message = `Only profile fields are exported, so ${profile.name} goes without: ${left.join(", ")}.`;
+      return [finding("export-incomplete", "info", { file: profile.file }, message)];
     });
     findings.push(...settingsLeftOut(resolve(machine)));
     if (out.json) report(context, findings, { text });
@@ -122,7 +115,7 @@ export const importAll = defineCommand({
       finding("import-ignored", "warning", { file, line }, `"${what}" is not a profile field, so it is left out.`),
     );
     const skipped = [...ignored, ...findings];
-    // Before the question, since they bear on the answer.
+    // These findings come before the question, since they bear on the answer.
     printFindings(context, skipped);
     const outcome = await makeChange(context, {
       build: (plan) => requests.map((request) => saveImported(plan, request, file)),

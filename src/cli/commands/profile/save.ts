@@ -66,6 +66,7 @@ function requestFrom(context: ContextOf<typeof FIELD_FLAGS & typeof DROP_FLAGS>)
     sshKey: options.sshKey,
     signingKey: options.signingKey,
   };
+  // This call throws if a field is not valid.
   settingsFor(machine, fields);
   if (options.gh && !options.account) throw new Failure("usage", "--gh goes with --account <login>@<host>.");
   return {
@@ -108,8 +109,10 @@ async function save(context: Context, request: ProfileRequest): Promise<ExitCode
     done: () => {
       printProfile(context, profile);
       const next = isNew ? guardsToSuggest(context, profile) : null;
-      if (next) context.out.line();
-      if (next) context.out.suggest(next);
+      if (next) {
+        context.out.line();
+        context.out.suggest(next);
+      }
     },
     findings: context.options.dryRun ? [] : profileEffect(context.machine, profile),
     fields: { profile: profileJson(context, profile) },
@@ -139,13 +142,13 @@ function nameInEffect({ machine }: Context, rules: Rule[]): string | undefined {
   return names.find(({ entry }) => entry)?.value ?? machine.env.GIT_AUTHOR_NAME;
 }
 
-/** Why the user's own rule for one of these folders gives it no email. */
+/** Explains why the user's own rule for one of these folders gives it no email. */
 function brokenRulesFor({ machine }: Context, rules: Rule[]): string[] {
   const folders = rules.filter(({ kind }) => kind === "folder");
   return folders.flatMap(({ place }) => {
     const config = resolveNewClone(machine, place);
     const messages = missedRules(config).map((slip) => `${location(machine, slip)}: ${slip.message}`);
-    // They speak of an imagined clone in that folder.
+    // The messages speak of an imagined clone in that folder, so its name is taken out.
     return messages.map((message) => message.replaceAll(`/${NEW_CLONE}`, ""));
   });
 }
@@ -216,12 +219,11 @@ export const edit = defineCommand({
     if (profile.source && !fieldsOf(profile).email)
       request.source = findFollowable(config, request.name, request.add)?.include.path;
     const dropped = request.drop ?? [];
-    if (
-      request.add.length + dropped.length === 0 &&
-      !request.accounts &&
-      !request.dropAccounts &&
-      Object.values(request.fields).every((value) => value === undefined)
-    ) {
+    const changesRules = request.add.length + dropped.length > 0;
+    const changesAccounts = request.accounts !== undefined || request.dropAccounts !== undefined;
+    const changesFields = Object.values(request.fields).some((value) => value !== undefined);
+    const hasNamedChange = changesRules || changesAccounts || changesFields;
+    if (!hasNamedChange) {
       if (!canAsk(context))
         throw new Failure(
           "usage",

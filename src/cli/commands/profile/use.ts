@@ -19,8 +19,9 @@ export const use = defineCommand({
       options,
       args: [name = null],
     } = context;
-    if ((name === null) !== (options.none === true))
-      throw new Failure("usage", "give either a profile's name, or --none to remove the pin.");
+    const hasName = name !== null;
+    const wantsNone = options.none === true;
+    if (hasName === wantsNone) throw new Failure("usage", "give either a profile's name, or --none to remove the pin.");
     const outcome = await makeChange(context, { build: (plan) => pinProfile(plan, name) });
     const { identity, findings } = inspectIdentity(resolveCrossChecked(context.machine));
     const state = name === null ? "not pinned" : `pinned to the profile ${name}`;

@@ -56,7 +56,8 @@ export async function agreeAndApply(
   const offered: Record<string, string> = hasChoices ? ANSWERS : withoutChoose;
   let answers = suggested;
   let planned: Planned<SetupResult> = planChange(machine, changeFor(context, survey, answers));
-  (options.dryRun ? printDetails : printSummary)(context, survey, answers.decisions, planned);
+  if (options.dryRun) printDetails(context, survey, answers.decisions, planned);
+  else printSummary(context, survey, answers.decisions, planned);
   if (options.dryRun || planned.plan.isEmpty) return { ...planned, ...answers, written: false };
   if (!canAsk(context)) await requireConsent(context, QUESTION);
   while (canAsk(context)) {
@@ -69,7 +70,8 @@ export async function agreeAndApply(
       planned = planChange(machine, changeFor(context, survey, answers));
     }
     out.line();
-    (answer === "details" ? printDetails : printSummary)(context, survey, answers.decisions, planned);
+    if (answer === "details") printDetails(context, survey, answers.decisions, planned);
+    else printSummary(context, survey, answers.decisions, planned);
   }
   return { ...applyPlanned(context, changeFor(context, survey, answers), planned), ...answers };
 }

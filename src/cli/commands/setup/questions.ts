@@ -85,7 +85,10 @@ export async function askAboutEach(context: Context, suggested: Decision[], evid
   return decisions;
 }
 
-/** The missing parts of the default identity. No default email is asked for where the user has rules instead. */
+/**
+ * Returns the missing parts of the default identity, from the flags or by asking.
+ * No default email is asked for if the user has rules instead.
+ */
 export async function askUsualIdentity(
   context: Context<Partial<Signature>>,
   config: Resolution,
@@ -94,10 +97,11 @@ export async function askUsualIdentity(
   const { machine, options } = context;
   const has = (part: Part): boolean => winner(config, `user.${part}`) !== null;
   for (const part of PARTS) {
-    if (options[part] !== undefined && has(part) && valueFor(config, `user.${part}`) !== options[part])
+    const entry = winner(config, `user.${part}`);
+    if (options[part] !== undefined && entry && valueFor(config, `user.${part}`) !== options[part])
       throw new Failure(
         "usage",
-        `--${part} is for a first set-up, and user.${part} is set already (${location(machine, winner(config, `user.${part}`) ?? { file: null, line: null })}).`,
+        `--${part} is for a first set-up, and user.${part} is set already (${location(machine, entry)}).`,
       );
   }
   const wantsNoDefault = identityChoices(config).length > 0 || booleanFor(config, "user.useConfigOnly", false);

@@ -29,7 +29,7 @@ export interface Survey {
   mixedFolders: MixedFolder[];
 }
 
-/** So that it all fits on one screen. The details have every line. */
+/** The summary's lists are cut to fit on one screen. The details have every line. */
 const MOST_IN_SUMMARY = 4;
 
 export function identitiesIn(repositories: Surveyed[]): { email: string; repositories: number }[] {

@@ -74,9 +74,9 @@ function gitguard_prompt
                 test -n "$value"; or set patterns
                 string match -qr '[@*]' -- $value; and set -a patterns $value
             case gitguard.checkidentity
-                string match -qir '^(0|false|no|off)$' -- $value; and set checks ''; or set checks 1
+                string match -qir ' (0|false|no|off|)$' -- $line; and set checks ''; or set checks 1
             case gitguard.sharedrules
-                string match -qir '^(0|false|no|off)$' -- $value; and set shares ''; or set shares 1
+                string match -qir ' (0|false|no|off|)$' -- $line; and set shares ''; or set shares 1
         end
     end
     test -n "$user"; or set user $fallback

@@ -62,8 +62,8 @@ function global:gitguard_prompt {
                 'gitguard.expectedemail' { if ($value.Contains('*')) { $patterns += $value } else { $expected = $value } }
                 'gitguard.retiredemail' { $retired += $value }
                 'gitguard.emailpattern' { if (-not $value) { $patterns = @() } elseif ($value -match '[@*]') { $patterns += $value } }
-                'gitguard.checkidentity' { $checks = $value -notmatch '^(0|false|no|off)$' }
-                'gitguard.sharedrules' { $shares = $value -notmatch '^(0|false|no|off)$' }
+                'gitguard.checkidentity' { $checks = $line -notmatch ' (0|false|no|off|)$' }
+                'gitguard.sharedrules' { $shares = $line -notmatch ' (0|false|no|off|)$' }
             }
         }
         if (-not $user) { $user = $fallback }

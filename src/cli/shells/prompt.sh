@@ -86,8 +86,8 @@ gitguard_prompt() {
       'gitguard.retiredemail '*) retired+=${line#* }$'\n' ;;
       'gitguard.emailpattern ') patterns='' ;;
       'gitguard.emailpattern '*[@*]*) patterns+=${line#* }$'\n' ;;
-      'gitguard.checkidentity '[0fFnN]* | 'gitguard.checkidentity off') checks='' ;;
-      'gitguard.sharedrules '[0fFnN]* | 'gitguard.sharedrules off') shares='' ;;
+      'gitguard.checkidentity '[0fFnN]* | 'gitguard.checkidentity '[oO][fF]* | 'gitguard.checkidentity ') checks='' ;;
+      'gitguard.sharedrules '[0fFnN]* | 'gitguard.sharedrules '[oO][fF]* | 'gitguard.sharedrules ') shares='' ;;
       gitguard.checkidentity*) checks=1 ;;
       gitguard.sharedrules*) shares=1 ;;
     esac

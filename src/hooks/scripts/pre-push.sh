@@ -95,7 +95,7 @@ print_rewrites() {
 is_short_and_never_forced() {
   entries=0
   while read -r line || [ -n "$line" ]; do
-    [ $((entries += 1)) -le $MOST_LINES_READ ] || return 1
+    [ $((entries += 1)) -le "$MOST_LINES_READ" ] || return 1
     case $line in *forced-update*) return 1 ;; esac
   done <"$log"
 }

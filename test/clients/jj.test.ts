@@ -33,6 +33,7 @@ test("doctor and status say that jj passes the guards by, and change nothing", (
   for (const command of ["doctor", "status"])
     expect(said(box, `gitguard ${command}`)).toMatch(/jj runs no Git hooks.*gitguard check/);
   expect(said(box, "gitguard status")).toContain("The guards are on for git, but not for jj.");
+  expect(said(box, "gitguard install-hook")).toContain("jj runs no Git hooks");
   expect(box.snapshot()).toEqual(before);
 });
 

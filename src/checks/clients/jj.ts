@@ -24,7 +24,7 @@ function jjEmail({ machine }: Resolution): string | null {
   return answer?.ok ? decode(answer.stdout).trim() : null;
 }
 
-const NO_HOOKS =
+export const JJ_RUNS_NO_HOOKS =
   'This is a jj repository. jj runs no Git hooks, so its commits and pushes pass the guards by, and only "gitguard check" in CI catches them.';
 
 export const jjRepository: Check = ({ config, identity }) => {
@@ -32,7 +32,7 @@ export const jjRepository: Check = ({ config, identity }) => {
   const theirs = jjEmail(config);
   // Git's rules apply only where Git sees a repository.
   const ours = config.repository ? identity.author.email.value : null;
-  const message = (ending: string): string => `${NO_HOOKS} jj has its own email, ${ending}.`;
+  const message = (ending: string): string => `${JJ_RUNS_NO_HOOKS} jj has its own email, ${ending}.`;
   if (theirs === null)
     return [finding("jj-repository", "info", null, message('which "jj config get user.email" shows'))];
   if (!ours || sameEmail(theirs, ours))

@@ -1,5 +1,6 @@
 import { tilde } from "../../base/paths.ts";
 import { remedy } from "../../base/remedy.ts";
+import { isJjRepository, JJ_RUNS_NO_HOOKS } from "../../checks/clients/jj.ts";
 import { resolve } from "../../config/resolve.ts";
 import { refreshCache } from "../../hooks/cache.ts";
 import { installHooks } from "../../hooks/install.ts";
@@ -51,7 +52,8 @@ export const installHook = defineCommand({
         }),
       fields: { notes: outcome.result },
     });
-    for (const note of outcome.result) {
+    const aboutJj = isJjRepository(config) ? [{ headline: JJ_RUNS_NO_HOOKS }] : [];
+    for (const note of [...outcome.result, ...aboutJj]) {
       out.line();
       out.message(note);
     }

@@ -7,7 +7,10 @@ import type { HookName } from "./names.ts";
  * and the block hands it the same input that it read itself.
  */
 export interface BlockOptions {
-  /** Beside the hooks folder; in the Git folder of whichever repository runs the hook; or in this folder. */
+  /**
+   * Where the scripts are: beside the hooks folder, in the Git folder of whichever repository runs the hook, or in a
+   * fixed folder.
+   */
   scripts: "beside" | "repository" | { folder: string };
   /** The file is new, so it takes the place where Git LFS would have put its own hook. */
   standsInForLfs?: boolean;
@@ -130,7 +133,7 @@ export function hasBlock(text: string): boolean {
   return text.includes(BLOCK_START);
 }
 
-/** gitguard created the file. Whether it runs is the guards' own status. */
+/** Whether gitguard created this hook file. `hookStatuses` says whether Git runs it. */
 export const isOwnHook = (text: string): boolean => text.startsWith(OWN_HEADER) && hasBlock(text);
 
 /** The blocks of the first three releases leave their variables behind. */
@@ -139,14 +142,17 @@ const CLEARS_ITS_VARIABLES = /^unset (gitguard_[a-z]+ )*gitguard_script\b/m;
 const ALWAYS_EXITS = /^exit\b/m;
 const READS_INPUT = /^[^#\n]*(\bread\b|\$\(cat\)|git[ -]lfs pre-push)/m;
 
-/** The user has put lines above the block that plainly keep it from working. A push guard with no input sees no refs. */
+/**
+ * Whether the user has put lines above the block that plainly keep it from working: they exit, or they use up the
+ * input, so that the push guard sees no refs.
+ */
 export function isCutOffFromAbove(text: string, name: HookName): boolean {
   const above = text.slice(0, text.indexOf(BLOCK_START));
   return ALWAYS_EXITS.test(above) || (name === "pre-push" && READS_INPUT.test(above));
 }
 
-/** Earlier releases put a block into hooks that cannot take one. */
-export const breaksItsHook = (text: string): boolean => rereadsItself(withoutBlock(text) ?? "");
+/** Whether the block stands in a hook that cannot take one. Earlier releases put blocks into such hooks. */
+export const breaksItsHook = (text: string): boolean => rereadsItself(withoutBlock(text));
 
 /** Whether a hook file with our block is as this release would write it. */
 export function isBlockCurrent(text: string): boolean {
@@ -168,7 +174,7 @@ function rereadsItself(text: ByteString): boolean {
   return handsOwnFileOver.test(uses);
 }
 
-/** Git hands a file with no "#!" line to sh. */
+/** A text file with no "#!" line counts as a shell script, because Git hands it to sh. */
 export function isShellScript(text: ByteString): boolean {
   if (rereadsItself(text)) return false;
   if (!text.startsWith("#!")) return !text.includes("\0");
@@ -181,7 +187,7 @@ export function withBlock(text: ByteString, block: string[]): ByteString {
   return text.slice(0, at) + joined(block) + text.slice(at);
 }
 
-/** It goes below the "#!" line, and below our own header where the file has one. */
+/** Moves the block to the top: below the "#!" line, and below our own header where the file has one. */
 export function withBlockAtTop(text: ByteString, block: string[]): ByteString {
   const rest = text.replace(BLOCK, "");
   return rest.startsWith(OWN_HEADER) ? newHook(block) + rest.slice(OWN_HEADER.length) : withBlock(rest, block);
@@ -195,7 +201,7 @@ export function newHook(block: string[]): ByteString {
   return OWN_HEADER + joined(block);
 }
 
-/** The block, ending in a call of the hook that stood in its place, and is now in a twin of the hooks folder. */
+/** Ends the block with a call of the hook that it replaced, which has moved to a twin of the hooks folder. */
 export function handingOver(block: string[], twin: string, name: string): string[] {
   const handOver = leavingNothing([
     `gitguard_twin="${BESIDE}/"${shellWord(twin)}`,
@@ -212,8 +218,12 @@ export function keptName(text: string): string | null {
   return /gitguard_kept=\$gitguard_twin\/([a-z.-]+)$/m.exec(text)?.[1] ?? null;
 }
 
-/** Null when nothing but our own lines was in the file. */
-export function withoutBlock(text: ByteString): ByteString | null {
-  const rest = text.replace(BLOCK, "");
-  return rest === OWN_HEADER ? null : rest.replace(OWN_HEADER, "#!/bin/sh\n");
+/** Whether gitguard created the file, and nobody has added a line to it since. */
+export function holdsOnlyOurLines(text: ByteString): boolean {
+  return text.replace(BLOCK, "") === OWN_HEADER;
+}
+
+/** Returns the hook without our block, and with a plain "#!" line in place of our header. */
+export function withoutBlock(text: ByteString): ByteString {
+  return text.replace(BLOCK, "").replace(OWN_HEADER, "#!/bin/sh\n");
 }

@@ -29,7 +29,10 @@ function listSettings({ entries }: Resolution, repository: Repository): string {
   return rows.join("");
 }
 
-/** The line that the script adds for `.gitguard`. Scripts of earlier releases add none, so under that file they always ask. */
+/**
+ * The line that the script adds for `.gitguard`. Scripts of earlier releases add none, so they always ask Node in a
+ * repository that has that file.
+ */
 function listSharedFile(config: Resolution): string {
   const { content } = sharedFileOf(config);
   if (content.kind === "absent") return "";

@@ -7,7 +7,10 @@ import { HOOK_NAMES, type HookName } from "./names.ts";
 
 const section = (name: HookName): string => `hook.gitguard-${name}`;
 
-/** Git appends the hook's arguments. The test keeps Git working where dotfiles have travelled without gitguard. */
+/**
+ * Git appends the hook's arguments to the command. Its `test` keeps Git working on a machine that has the user's
+ * dotfiles but not gitguard.
+ */
 export function addConfigHooks(plan: Plan, file: string, scripts: BlockOptions["scripts"]): void {
   for (const name of HOOK_NAMES) {
     const command = `script=${scriptWord(name, scripts)}; test ! -f "$script" || /bin/sh "$script"`;
@@ -33,7 +36,7 @@ export function writtenConfigHook(config: Resolution, name: HookName): Entry | n
   return listening ? command : null;
 }
 
-/** The same, if this Git runs it. */
+/** The command line of our config hook, or null if there is none or this Git is too old to run it. */
 export function configHook(config: Resolution, name: HookName): Entry | null {
   const command = writtenConfigHook(config, name);
   return command && config.machine.git.has("configHooks") ? command : null;

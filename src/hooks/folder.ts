@@ -19,7 +19,13 @@ import type { HookName } from "./names.ts";
 
 export interface HooksFolder {
   path: string;
-  /** The repository's own; husky's; one in the work tree; one that others may use; or none that can hold hooks. */
+  /**
+   * - "own": the repository's own folder.
+   * - "husky": the folder that husky generates.
+   * - "work-tree": any other folder in the work tree.
+   * - "outside": a folder that other repositories may use too.
+   * - "nowhere": a path that cannot hold hooks.
+   */
   kind: "own" | "husky" | "work-tree" | "outside" | "nowhere";
   /** core.hooksPath, if it is set. */
   setting: Entry | null;

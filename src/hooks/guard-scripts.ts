@@ -33,7 +33,7 @@ export const TEMPLATE_MARK = "from-template";
 export const repositoryScripts = (repository: Repository): string => child(repository.commonDir, "gitguard");
 export const globalScripts = (host: Host): string => child(ownFolder(host, "DATA"), "hooks");
 export const scriptFile = (folder: string, name: HookName): string => child(folder, `${name}.sh`);
-/** After the path of a Git folder, the script by which it is known to be guarded. */
+/** A Git folder counts as guarded if it has a script at this path below it. */
 export const TELLTALE_SCRIPT = "/gitguard/pre-push.sh";
 
 /** A shell pattern for this path with any version in place of its own. */
@@ -44,7 +44,7 @@ function inAnyVersion(path: string): string {
 
 const rendered = new Map<string, ByteString>();
 
-/** One self-contained file: the libraries that the source reads with "." are pasted in. */
+/** Renders a script as one self-contained file, by pasting in the libraries that its source reads with ".". */
 function renderScript(name: HookName, launcher: Launcher): ByteString {
   const header = `# launcher ${JSON.stringify(launcher)}`;
   const known = rendered.get(name + header);
@@ -87,10 +87,10 @@ function parseScript(bytes: Buffer, name: HookName): Installed {
   return { launcher, isCurrent: text === current };
 }
 
-/** Thousands of repositories have the same scripts. */
+/** Remembers the last script that was parsed for each hook, because thousands of repositories have the same one. */
 const lastRead = new Map<HookName, { bytes: Buffer; script: Installed }>();
 
-/** Null when the script is missing or damaged. */
+/** Returns null if the script is missing or damaged. */
 export function readScript(host: Host, folder: string, name: HookName): Installed | null {
   try {
     const file = scriptFile(folder, name);

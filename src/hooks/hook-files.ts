@@ -10,6 +10,7 @@ import {
   breaksItsHook,
   handingOver,
   hasBlock,
+  holdsOnlyOurLines,
   isBlockCurrent,
   isCutOffFromAbove,
   isOwnHook,
@@ -25,7 +26,10 @@ import {
 import { RUN_BITS } from "./folder.ts";
 import { HOOK_NAMES, type HookName } from "./names.ts";
 
-/** It lies at the same depth, so relative symlinks and "../" still lead where they did. */
+/**
+ * The twin folder holds the hooks that had to move. It lies at the same depth as the hooks folder, so relative symlinks
+ * and "../" still lead where they did.
+ */
 const twinOf = (plan: Plan, folder: string): string => `${plan.realFolder(folder)}.gitguard`;
 
 /** Lets a hook in the twin folder find whatever stood beside it. */
@@ -42,7 +46,9 @@ function linkSiblings(plan: Plan, folder: string, except: readonly string[] = []
   }
 }
 
-/** Catches up with the files that have come to stand beside a moved hook, other than our own. */
+/**
+ * Links into the twin folder the files that have appeared in the hooks folder since a hook moved, other than our own.
+ */
 export function refreshTwin(plan: Plan, folder: string): void {
   if (plan.real.fs.stat(twinOf(plan, folder)).kind === "directory")
     linkSiblings(
@@ -97,7 +103,7 @@ function takesBlock(plan: Plan, state: FileState): boolean {
   return state.kind === "file" && mayRun(plan.real, state.mode ?? 0) && isShellScript(bytesOf(state));
 }
 
-/** This release's form of the block in a file. It goes on running whatever that block ran. */
+/** Returns this release's form of the block in a file. The new block runs whatever the old one ran. */
 function successorOf(plan: Plan, file: string, name: HookName, { scripts }: BlockOptions): string[] {
   const text = bytesOf(plan.state(file));
   const block = blockLines(name, { scripts, standsInForLfs: standsInForLfs(text) });
@@ -106,35 +112,47 @@ function successorOf(plan: Plan, file: string, name: HookName, { scripts }: Bloc
   return isOwnHook(text) ? handingOverToExe(plan, file, block) : block;
 }
 
-/** `readByShell` is for a file that its manager hands to sh whatever its mode or first line, as husky does. */
-export function attach(
-  plan: Plan,
-  file: string,
-  name: HookName,
-  options: BlockOptions,
-  readByShell = false,
-  newMode = 0o755,
-): void {
+interface Attachment extends BlockOptions {
+  /** The file's manager hands it to sh whatever its mode or first line, as husky does. */
+  readByShell?: boolean;
+  /** The mode to give the file if it has to be created. */
+  newMode?: number;
+}
+
+/** Puts our block into a hook file, or brings the block that is there up to date. */
+export function attach(plan: Plan, file: string, name: HookName, options: Attachment): void {
+  const { readByShell = false, newMode = 0o755 } = options;
   const state = plan.state(file);
   const text = bytesOf(state);
-  const mode = modeOf(state) ?? 0;
-  const runnable = mayRun(plan.real, mode);
-  const plainBlock = (): string[] => blockLines(name, { scripts: options.scripts });
-  if (state.kind === "absent")
-    plan.write(file, newHook(handingOverToExe(plan, file, blockLines(name, options))), newMode);
-  else if (!hasBlock(text)) {
-    if (takesBlock(plan, state) || (readByShell && state.kind === "file"))
-      plan.write(file, withBlock(text, plainBlock()));
-    else wrap(plan, file, state, plainBlock());
+  if (state.kind === "absent") {
+    const block = handingOverToExe(plan, file, blockLines(name, options));
+    plan.write(file, newHook(block), newMode);
+  } else if (hasBlock(text)) {
+    refreshBlock(plan, file, name, options);
   } else {
-    const fixedMode = runnable || readByShell ? mode : mode | RUN_BITS;
-    const own = withoutBlock(text) ?? "";
-    if (isCutOffFromAbove(text, name))
-      plan.write(file, withBlockAtTop(text, successorOf(plan, file, name, options)), fixedMode);
-    else if (isBlockCurrent(text)) plan.write(file, text, fixedMode);
-    else if (breaksItsHook(text))
-      wrap(plan, file, { kind: "file", data: Buffer.from(own, "latin1"), mode: fixedMode }, plainBlock());
-    else plan.write(file, withBlockReplaced(text, successorOf(plan, file, name, options)), fixedMode);
+    const block = blockLines(name, { scripts: options.scripts });
+    const isReadByShell = readByShell && state.kind === "file";
+    if (takesBlock(plan, state) || isReadByShell) plan.write(file, withBlock(text, block));
+    else wrap(plan, file, state, block);
+  }
+}
+
+/** Mends a hook that already has a block: its run bit, the block's place, and the block's age. */
+function refreshBlock(plan: Plan, file: string, name: HookName, options: Attachment): void {
+  const state = plan.state(file);
+  const text = bytesOf(state);
+  const oldMode = modeOf(state) ?? 0;
+  const runsAsItIs = mayRun(plan.real, oldMode) || options.readByShell;
+  const mode = runsAsItIs ? oldMode : oldMode | RUN_BITS;
+  if (isCutOffFromAbove(text, name)) {
+    plan.write(file, withBlockAtTop(text, successorOf(plan, file, name, options)), mode);
+  } else if (isBlockCurrent(text)) {
+    plan.write(file, text, mode);
+  } else if (breaksItsHook(text)) {
+    const usersHook = Buffer.from(withoutBlock(text), "latin1");
+    wrap(plan, file, { kind: "file", data: usersHook, mode }, blockLines(name, { scripts: options.scripts }));
+  } else {
+    plan.write(file, withBlockReplaced(text, successorOf(plan, file, name, options)), mode);
   }
 }
 
@@ -152,17 +170,19 @@ export function detachAll(plan: Plan, folder: string): void {
   const twin = twinOf(plan, folder);
   for (const file of filesWithBlocks(plan, folder)) {
     const text = bytesOf(plan.state(file));
-    const rest = withoutBlock(text);
+    const hasUsersLines = !holdsOnlyOurLines(text);
     const kept = keptName(text);
-    if (kept && rest !== null) {
+    if (kept && hasUsersLines) {
       const headline = `${tilde(plan.real, file)} has lines of your own, and the hook that it replaced is ${tilde(plan.real, child(twin, kept))}.`;
       throw new Failure("refused", headline, { details: ["Move your lines into that hook, then try again."], file });
     }
-    if (rest !== null) plan.write(file, rest);
-    else if (!kept) plan.remove(file);
-    else {
+    if (hasUsersLines) {
+      plan.write(file, withoutBlock(text));
+    } else if (kept) {
       plan.put(file, plan.state(child(twin, kept)));
       plan.remove(child(twin, kept));
+    } else {
+      plan.remove(file);
     }
   }
   for (const { name, kind } of listIfPossible(plan.real.fs, twin)) {

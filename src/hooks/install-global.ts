@@ -26,7 +26,10 @@ export function namesOwnTemplate(machine: Machine, { key, value }: Entry): boole
   return key === TEMPLATE_KEY.toLowerCase() && includedPath(machine, value ?? "", null) === ownTemplate(machine);
 }
 
-/** The settings for the guards that earlier releases wrote into the global config itself, which may travel. */
+/**
+ * The guards' settings that earlier releases wrote into the global config itself. The user may copy that file to other
+ * machines.
+ */
 export function straySettings({ machine, entries }: Resolution): Entry[] {
   const direct = entries.filter(({ scope, via }) => scope === "global" && via.length === 0);
   if (!machine.home) return [];
@@ -45,7 +48,7 @@ export function templateInUse(config: Resolution): string | null {
   );
 }
 
-/** Paths relative to `root`. */
+/** Lists every file below `root`, by its path relative to `root`. */
 export function filesBelow(machine: Machine, root: string): string[] {
   return listIfPossible(machine.fs, root).flatMap(({ name, kind }) =>
     kind === "directory" ? filesBelow(machine, child(root, name)).map((path) => `${name}/${path}`) : [name],
@@ -54,7 +57,7 @@ export function filesBelow(machine: Machine, root: string): string[] {
 
 export const stockTemplate = (machine: Machine): string => child(machine.git.prefix(), "share/git-core/templates");
 
-/** Ours takes the place of Git's stock template, so it starts as a copy: clones keep info/exclude and the rest. */
+/** Our template replaces Git's stock one, so it starts as a copy of it. Clones then keep info/exclude and the rest. */
 function seedTemplate(plan: Plan, template: string): void {
   const stock = stockTemplate(plan.real);
   for (const path of filesBelow(plan.real, stock)) {
@@ -88,8 +91,10 @@ export function attachInCommonFolder(plan: Plan, path: string, shared: boolean):
 /** The script in the template for new clones that another release wrote, if there is one. */
 export function outdatedTemplateScript(config: Resolution): string | null {
   const named = config.machine.env.GIT_TEMPLATE_DIR ?? valueFor(config, TEMPLATE_KEY);
-  const folder = child(expandPath(config.machine, named ?? "") ?? "", "gitguard");
-  return (named && HOOK_NAMES.map((name) => scriptStatus(config, name, folder).outdated).find(Boolean)) || null;
+  if (!named) return null;
+  const folder = child(expandPath(config.machine, named) ?? "", "gitguard");
+  const outdated = HOOK_NAMES.flatMap((name) => scriptStatus(config, name, folder).outdated ?? []);
+  return outdated[0] ?? null;
 }
 
 /** The folders outside any repository that core.hooksPath names, here or everywhere. */
@@ -105,7 +110,10 @@ export function overriddenTemplate(config: Resolution): Entry | undefined {
   return last && isMachineFile(last.file) ? entries.findLast(({ value }) => value !== last.value) : undefined;
 }
 
-/** Returns what is now covered, and what is not. */
+/**
+ * Guards as many of the machine's repositories as this Git allows. The message says which are covered, and which are
+ * not.
+ */
 export function installGlobally(plan: Plan, launcher: Launcher, shared = false): Message {
   const { machine } = plan;
   if (machine.fs.stat(machineFile(machine)).kind === "file") includeMachineFile(plan);
@@ -113,11 +121,11 @@ export function installGlobally(plan: Plan, launcher: Launcher, shared = false):
   const config = requireReadable(resolveGlobal(machine));
   if (!machine.git.has("configHooks")) return installHookFiles(plan, config, launcher, shared);
   writeScripts(plan, globalScripts(machine), launcher);
-  // Earlier releases wrote them into the global config itself.
+  // Config hooks that exist are updated in place: earlier releases wrote them into the global config itself.
   const file = configHook(config, "pre-push")?.file ?? machineFile(machine);
   addConfigHooks(plan, file, { folder: tilde(machine, globalScripts(machine)) });
   if (isMachineFile(file)) includeMachineFile(plan);
-  // A client that bundles an older Git runs no config hook.
+  // Hook files are written too, because a client that bundles an older Git runs no config hook.
   const files = plan.attempt(() => installHookFiles(plan, config, launcher, shared));
   const details =
     files instanceof Failure ? ["A client that bundles a Git before 2.54 is not: no hook file could be written."] : [];
@@ -156,7 +164,7 @@ function installHookFiles(plan: Plan, config: Resolution, launcher: Launcher, sh
   };
 }
 
-/** `config` is the one outside any repository. */
+/** Whether a new clone would be guarded. `config` has to be resolved outside any repository. */
 export function guardsNewClones(config: Resolution): boolean {
   const { machine } = config;
   const template = expandPath(machine, machine.env.GIT_TEMPLATE_DIR ?? valueFor(config, TEMPLATE_KEY) ?? "");

@@ -56,18 +56,23 @@ function notOurs(machine: Machine, folder: HooksFolder): Failure {
   });
 }
 
-/** The modes that Git would give a new folder and a new program here. Null where the umask decides. */
+/** The permissions of a new file, for a value of core.sharedRepository that turns sharing on. */
+function sharedFileBits(value: string): number {
+  if (/^0\d{3}$/.test(value)) return Number.parseInt(value, 8);
+  const isForEverybody = /^(all|world|everybody|2)$/.test(value);
+  return isForEverybody ? 0o664 : 0o660;
+}
+
+/** The modes that Git would give a new folder and a new program here, or null if the repository is not shared. */
 function sharedModes(config: Resolution): { folder: number; program: number } | null {
   const entry = winner(config, "core.sharedRepository");
   const value = entry && (entry.value ?? "true");
   if (!value || value === "umask" || parseBoolean(value) === false) return null;
-  const bits = /^0\d{3}$/.test(value)
-    ? Number.parseInt(value, 8)
-    : /^(all|world|everybody|2)$/.test(value)
-      ? 0o664
-      : 0o660;
+  const bits = sharedFileBits(value);
+  // Whoever may read may also run.
   const runnable = bits | ((bits & 0o444) >> 2);
-  return { folder: runnable | (bits & 0o060 ? 0o2000 : 0), program: runnable };
+  const setGroupId = bits & 0o060 ? 0o2000 : 0;
+  return { folder: runnable | setGroupId, program: runnable };
 }
 
 function attachInFolder(
@@ -86,14 +91,12 @@ function attachInFolder(
     const outer = plan.state(started);
     if (manager === "pre-commit" && outer.kind === "file")
       plan.write(started, bytesOf(outer), (modeOf(outer) ?? 0o644) | 0o100);
-    attach(
-      plan,
-      file,
-      name,
-      { scripts: beside ? "beside" : "repository", standsInForLfs: manager === null },
-      manager === "husky",
-      folder.kind === "own" ? sharedModes(config)?.program : undefined,
-    );
+    attach(plan, file, name, {
+      scripts: beside ? "beside" : "repository",
+      standsInForLfs: manager === null,
+      readByShell: manager === "husky",
+      newMode: folder.kind === "own" ? sharedModes(config)?.program : undefined,
+    });
   }
   const fragile = slots.filter(({ manager }) => manager === "lefthook").map(({ name }) => name);
   if (fragile.length === 0) return [];
@@ -122,6 +125,24 @@ export function installHooks(plan: Plan, config: Resolution, launcher: Launcher,
   return [...notes, ...installForThisGit(plan, { ...config, machine: withoutConfigHooks(machine) }, launcher, shared)];
 }
 
+/** Puts the guards into the hooks in the work tree, where the team gets them too. */
+function attachInWorkTree(plan: Plan, config: Resolution, repository: Repository, folder: HooksFolder): Message[] {
+  const { machine } = config;
+  const slots = HOOK_NAMES.map((name) => ({ name, slot: slotFor(machine, folder, name) }));
+  // A hook in which the user calls gitguard themselves needs no block.
+  const toEdit = slots.filter(
+    ({ name, slot }) => hasBlock(slot.text ?? "") || !followsRecipe(machine, repository, slot, name),
+  );
+  for (const { name, slot } of toEdit) if (slot.manager !== "husky") refuseToMoveShared(plan, slot.file, name);
+  const names = toEdit.map(({ name }) => name);
+  const notes = attachInFolder(plan, config, repository, folder, names);
+  const home = tilde(machine, dirname(slotFor(machine, folder, "pre-push").file));
+  return [
+    ...notes,
+    { headline: `Commit the hooks in ${home} to share them. They do nothing for those who lack gitguard.` },
+  ];
+}
+
 function installForThisGit(plan: Plan, config: Resolution, launcher: Launcher, shared: boolean): Message[] {
   const repository = requireRepository(config, "use --global");
   const { machine } = config;
@@ -144,24 +165,7 @@ function installForThisGit(plan: Plan, config: Resolution, launcher: Launcher, s
   if (!folder) return [];
   const inTree = isInWorkTree(folder);
   if (folder.kind === "own" || (shared && inTree)) refreshTwin(plan, folder.path);
-  if (shared && inTree) {
-    const slots = HOOK_NAMES.map((name) => ({ name, slot: slotFor(machine, folder, name) })).filter(
-      ({ name, slot }) => hasBlock(slot.text ?? "") || !followsRecipe(machine, repository, slot, name),
-    );
-    for (const { name, slot } of slots) if (slot.manager !== "husky") refuseToMoveShared(plan, slot.file, name);
-    const notes = attachInFolder(
-      plan,
-      config,
-      repository,
-      folder,
-      slots.map(({ name }) => name),
-    );
-    const home = tilde(machine, dirname(slotFor(machine, folder, "pre-push").file));
-    return [
-      ...notes,
-      { headline: `Commit the hooks in ${home} to share them. They do nothing for those who lack gitguard.` },
-    ];
-  }
+  if (shared && inTree) return attachInWorkTree(plan, config, repository, folder);
   if (names.length === 0) return [];
 
   const managed = folder.kind !== "own" || HOOK_NAMES.some((name) => slotFor(machine, folder, name).manager !== null);
@@ -172,16 +176,19 @@ function installForThisGit(plan: Plan, config: Resolution, launcher: Launcher, s
     if (machine.fs.lstat(ownHooks(repository)).kind === "directory") detachAll(plan, ownHooks(repository));
     return keepLfsUploads(plan).map((headline) => ({ headline }));
   }
-  if (folder.kind === "outside" && isRefresh) attachInCommonFolder(plan, folder.path, shared);
-  else if (folder.kind === "own") return attachInFolder(plan, config, repository, folder, names);
-  else throw notOurs(machine, folder);
-  return [];
+  if (folder.kind === "own") return attachInFolder(plan, config, repository, folder, names);
+  if (folder.kind === "outside" && isRefresh) {
+    attachInCommonFolder(plan, folder.path, shared);
+    return [];
+  }
+  throw notOurs(machine, folder);
 }
 
 /** The commands that install or refresh the guards here. */
 export function installCommands(config: Resolution): string[] {
   const folder = hooksFolder(config);
-  // Asking for Git's version costs a process.
+  // With config hooks, any folder is as good as our own. The setting is tested first, because asking for Git's version
+  // costs a process.
   const kind = folder?.setting && config.machine.git.has("configHooks") ? "own" : folder?.kind;
   if (kind === "outside") return ["gitguard install-hook --global"];
   if (kind !== "husky" && kind !== "work-tree") return ["gitguard install-hook"];

@@ -8,15 +8,17 @@ export const LAST_MESSAGE_FILE = "gitguard-last-message";
 
 /** What a guard printed last in a worktree. */
 export interface LastMessage {
-  /** In milliseconds. */
+  /** When it was printed, in milliseconds since 1970. */
   time: number;
-  /** Of the Git command, where that is known. */
+  /** The process id of the Git command, or null if that is not known. */
   pid: string | null;
   blocked: boolean;
   lines: string[];
 }
 
-/** Another route to the guard runs within this time. A process id may be used again after it. */
+/**
+ * A second hook of the same Git command runs within this time. After it, the process id may belong to another command.
+ */
 const SAME_COMMAND_MS = 10_000;
 const WORTH_SHOWING_MS = 24 * 60 * 60 * 1000;
 
@@ -29,7 +31,7 @@ function readLastMessage(host: Host, { gitDir }: Repository): LastMessage | null
   }
 }
 
-/** Records it, and says whether this very Git command has printed it already, through another hook. */
+/** Records the message, and returns whether this very Git command has printed it already, through another hook. */
 export function isRepeat(host: Host, repository: Repository, message: Omit<LastMessage, "time">): boolean {
   const last = readLastMessage(host, repository);
   const time = Date.now();
@@ -39,7 +41,10 @@ export function isRepeat(host: Host, repository: Repository, message: Omit<LastM
   return isSameCommand && last.lines.join("\n") === message.lines.join("\n");
 }
 
-/** Editors often hide a hook's output behind words of their own. */
+/**
+ * Returns the last block if it is recent, so that it can be shown again. Editors often hide a hook's output behind
+ * words of their own.
+ */
 export function lastBlock(host: Host, repository: Repository): LastMessage | null {
   const last = readLastMessage(host, repository);
   if (!last?.blocked || Date.now() - last.time > WORTH_SHOWING_MS) return null;

@@ -13,7 +13,7 @@ const LINKS: [versioned: RegExp, stable: string][] = [
   [/\/installs\/node\/\d[^/]*\//, "/installs/node/latest/"],
 ];
 
-/** Holds a version, or lasts only as long as one shell. */
+/** Matches a path that holds a version, or that lasts only as long as one shell. */
 const FLEETING = /[/@]v?\d+\.\d+|_multishells\//;
 
 function stablePath(host: Host, path: string, others: string[]): string {
@@ -23,7 +23,7 @@ function stablePath(host: Host, path: string, others: string[]): string {
   return candidates.find((other) => !FLEETING.test(other) && host.fs.realPath(other) === real) ?? path;
 }
 
-/** The same two files, by paths that the next upgrade will not remove, where there are such. */
+/** Names the launcher's two files by paths that the next upgrade will not remove, where such paths exist. */
 export function stableLauncher(host: Host, { node, entry }: Launcher): Launcher {
   const onPath = (name: string): string[] => pathFolders(host).map((folder) => child(folder, name));
   return {

@@ -16,13 +16,13 @@ export type HookFault =
 
 export interface HookStatus {
   name: HookName;
-  /** Null when Git will really run the guard. */
+  /** Why Git will not run the guard, or null if it will. */
   fault: HookFault | null;
   cause: string;
   at: Pick<Entry, "file" | "line">;
   /** The folder of the script that Git reaches, once something calls one. */
   scripts: string | null;
-  /** It runs, but this file is from another release, and lacks its fixes. */
+  /** A file of the guard that another release wrote. The guard runs, but lacks this release's fixes. */
   outdated?: string;
 }
 
@@ -51,13 +51,30 @@ function scriptsOfConfigHook(machine: Machine, repository: Repository, command: 
   return command.value?.includes(COMMON_DIR) ? repositoryScripts(repository) : globalScripts(machine);
 }
 
-/** Git runs config hooks before the hook file, and runs both whatever the first says. The second need not repeat it. */
+/**
+ * Whether our config hook has already run this guard, so that the hook file need not repeat it. Git runs config hooks
+ * first, and runs the hook file whatever they say.
+ */
 export function runsAfterAnotherGuard(config: Resolution, name: HookName, script: string): boolean {
   const { machine, repository } = config;
   const command = switchedOffBy(config, name) ? null : configHook(config, name);
   if (!command || !repository) return false;
   const first = scriptStatus(config, name, scriptsOfConfigHook(machine, repository, command));
   return first.fault === null && !isSameFile(machine.fs, first.at.file ?? "", absolute(machine, script));
+}
+
+/** The folder of the scripts that the block in this hook's text calls. */
+function scriptsOfBlock(machine: Machine, repository: Repository, folder: HooksFolder, text: string): string {
+  switch (blockScripts(text)) {
+    case "beside": {
+      const hooks = folder.setting ? physical(machine, folder.path) : folder.path;
+      return child(dirname(hooks), "gitguard");
+    }
+    case "global":
+      return globalScripts(machine);
+    case "repository":
+      return repositoryScripts(repository);
+  }
 }
 
 function statusOf(config: Resolution, repository: Repository, folder: HooksFolder, name: HookName): HookStatus {
@@ -74,8 +91,8 @@ function statusOf(config: Resolution, repository: Repository, folder: HooksFolde
   if (command && !off) return scriptStatus(config, name, scriptsOfConfigHook(machine, repository, command));
 
   const slot = slotFor(machine, folder, name);
-  const blocked = slot.text !== null && hasBlock(slot.text);
-  if (blocked || followsRecipe(machine, repository, slot, name)) {
+  const hasOurBlock = slot.text !== null && hasBlock(slot.text);
+  if (hasOurBlock || followsRecipe(machine, repository, slot, name)) {
     if (slot.manager === "husky" && !isRunnable(machine, slot.started)) {
       return status(
         "shadowed",
@@ -88,18 +105,13 @@ function statusOf(config: Resolution, repository: Repository, folder: HooksFolde
     const lame = mustRun.find((file) => !isRunnable(machine, file));
     if (lame)
       return status("not-executable", `${tilde(machine, lame)} has lost its run bit`, { file: lame, line: null });
-    if (!blocked) return status(null, "");
+    if (!hasOurBlock) return status(null, "");
     if (isCutOffFromAbove(slot.text ?? "", name))
       return status("replaced", "a line above gitguard's own ends the hook, or uses up its input", {
         file: slot.file,
         line: null,
       });
-    const scripts = {
-      beside: () => child(dirname(folder.setting ? physical(machine, folder.path) : folder.path), "gitguard"),
-      global: () => globalScripts(machine),
-      repository: () => repositoryScripts(repository),
-    }[blockScripts(slot.text ?? "")]();
-    const found = scriptStatus(config, name, scripts);
+    const found = scriptStatus(config, name, scriptsOfBlock(machine, repository, folder, slot.text ?? ""));
     // Lines in the work tree are the team's, whose members upgrade at different times. They serve every release.
     const isFineAsItIs = isInWorkTree(folder) ? !breaksItsHook(slot.text ?? "") : isBlockCurrent(slot.text ?? "");
     return isFineAsItIs ? found : { ...found, outdated: slot.file };

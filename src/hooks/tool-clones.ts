@@ -9,7 +9,10 @@ function foldersAround(path: string): string[] {
   return dirname(path) === path ? [] : [path, ...foldersAround(dirname(path))];
 }
 
-/** It lies in a cache, or in a hidden folder of another project, as a deploy tool's does. */
+/**
+ * Whether a tool made this clone: it lies in a cache, or in a hidden folder of another project, as a deploy tool's
+ * does.
+ */
 export function isToolsClone(machine: Machine, repository: Repository): boolean {
   const { fs, env, realHome } = machine;
   const place = homeOf(repository);
@@ -26,7 +29,10 @@ export function isToolsClone(machine: Machine, repository: Repository): boolean 
   return folders.some((folder) => isCache(folder) || isHiddenInProject(folder));
 }
 
-/** Nobody asked for guards in this very repository: it has no scripts of its own, or has them from the template. */
+/**
+ * Whether the guards came without being asked for in this very repository: it has no scripts of its own, or has them
+ * from the template.
+ */
 export function cameUnasked({ fs }: Machine, repository: Repository): boolean {
   const own = repositoryScripts(repository);
   return fs.stat(own).kind === "missing" || fs.stat(child(own, TEMPLATE_MARK)).kind === "file";

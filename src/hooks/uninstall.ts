@@ -93,7 +93,7 @@ function emptyTemplate(plan: Plan, template: string): void {
   plan.emptied.push(child(template, "hooks"));
 }
 
-/** False if the user has added files to our template. It then stays in use. */
+/** Returns whether our template was removed. It stays, and stays in use, if the user has added files to it. */
 function removeOwnTemplate(plan: Plan): boolean {
   const ours = ownTemplate(plan.real);
   const left = filesBelow(plan.real, ours).filter((path) => plan.state(child(ours, path)).kind !== "absent");

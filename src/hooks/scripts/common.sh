@@ -6,13 +6,13 @@ GITGUARD_ENTRY=@ENTRY@
 NL='
 '
 
-# No fetching in a partial clone, and no replaced history.
+# Keeps Git from fetching in a partial clone, and from reading replaced history.
 stay_offline() {
   unset GIT_CONFIG
   export GIT_NO_LAZY_FETCH=1 GIT_ALLOW_PROTOCOL=none GIT_NO_REPLACE_OBJECTS=1 GIT_GRAFT_FILE=/dev/null/none
 }
 
-# For "$(...)".
+# Runs Git offline and silently. It replaces the shell, so call it only inside "$(...)".
 ask_git() {
   stay_offline
   exec git "$@" 2>/dev/null
@@ -23,7 +23,7 @@ last_file() {
   for file; do [ ! -f "$file" ] || found=$file; done
 }
 
-# An upgrade removes a path that holds a version, and leaves another one beside it.
+# Fails if gitguard is gone. An upgrade removes a path that holds a version, so other versions are looked for too.
 find_package() {
   [ -f "$GITGUARD_ENTRY" ] || command -v gitguard >/dev/null && return 0
   set +f
@@ -39,7 +39,7 @@ find_common_folder() {
   [ ! -f "$common/commondir" ] || common=$common/../..
 }
 
-# So that the user is told again, should the guards go off another time.
+# Removes the mark, so that the user is told again if the guards go off another time.
 forget_they_were_off() {
   find_common_folder
   [ ! -e "$common/gitguard-off" ] || command -p rm -f "$common/gitguard-off" 2>/dev/null
@@ -94,7 +94,7 @@ ask_gitguard() {
   case $? in 0) exit 0 ;; 81) exit 1 ;; 82) exit 2 ;; esac
 }
 
-# Each script defines all_is_well and judge. The status of this is the hook's.
+# Each script defines all_is_well and judge. This function's status becomes the hook's.
 guard() {
   [ "${GITGUARD_SKIP-}" != 1 ] || return 0
   IFS=$NL

@@ -6,7 +6,7 @@
 # shellcheck source=/dev/null
 . ./repair.sh
 
-# Its settings are not among this repository's, so Git is asked each time.
+# The superproject's settings are not among this repository's, so Git is asked each time.
 superproject_is_unpinned() {
   scope=$(unset GIT_DIR GIT_WORK_TREE GIT_INDEX_FILE && ask_git -C .. config --show-scope gitguard.profile) || { [ $? = 1 ]; return; }
   case $scope in local* | worktree*) return 1 ;; esac

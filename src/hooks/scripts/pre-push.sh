@@ -22,7 +22,7 @@ NOT_ALL_ZEROS='*[!0]*'
 SPECIAL_IN_REGEX='*[+(){}|$]*'
 FULL_HASH='????????????????????????????????????????*'
 
-# From the right, because the source is the text as typed, and may hold spaces.
+# Splits a line of the hook's input from the right, because the source is the text as typed, and may hold spaces.
 split_line() {
   old=${1##* } source=${1% *}
   target=${source##* } source=${source% *}
@@ -36,7 +36,8 @@ has_line() {
   case $branches in *"${TAB}branch.$branch.$1"*) ;; *) return 1 ;; esac
 }
 
-# For "$(...)". Each line starts with a mark: "-" for a commit that the remote has, and else ">". ":" follows it for trailers.
+# Prints the emails of the outgoing commits. Call it only inside "$(...)". Each line starts with a mark: "-" for a
+# commit that the remote has, and else ">". On a line of trailers, ":" follows the mark.
 print_outgoing() {
   ask_git rev-list --missing=allow-any --ignore-missing --boundary --parents "-$MOST_COMMITS" \
     --format='%m%ae%n%m%ce%n%m:%(trailers:only,valueonly,unfold,separator=%x2C)' \
@@ -69,7 +70,7 @@ has_no_copies() {
   case $marks in *=*) return 1 ;; esac
 }
 
-# A fast-forward that merges no commit with its own rebased copy.
+# Succeeds if the push is a fast-forward that merges no commit with its own rebased copy.
 only_grows() {
   case $has_merge:$outgoing in :*"${NL}commit -$old"*) return 0 ;; esac
   # An unfetched tip fails. Each line is a commit and its parents, after "<" if the remote would lose it.
@@ -85,7 +86,8 @@ only_grows() {
   [ $commits -lt $MOST_COMMITS ]
 }
 
-# For "$(...)". The reflog's lines for the forced updates that fetches have brought. Each starts with the old tip.
+# Prints the reflog's lines for the forced updates that fetches have brought. Each starts with the old tip. Call it only
+# inside "$(...)".
 print_rewrites() {
   PATH=$PATH:/usr/bin:/bin
   exec grep forced-update "$log" 2>/dev/null
@@ -100,14 +102,15 @@ is_short_and_never_forced() {
   done <"$log"
 }
 
-# The remote's branch has lost nothing since this clone last saw it. Of several URLs, one may simply be behind.
+# Succeeds if the remote's branch has lost nothing since this clone last saw it, or if the remote has several URLs, of
+# which one may simply be behind.
 has_not_stepped_back() {
   [ -f "$common/$tracking" ] && read -r seen <"$common/$tracking" && [ "$seen" = "$old" ] && return 0
   gone=$(ask_git rev-list --ignore-missing -1 "$tracking" "^$old" --) || return 1
   [ -z "$gone" ] || [ "$(ask_git remote get-url --push --all -- "$remote")" != "$url" ]
 }
 
-# No commit that the remote's branch has dropped by force goes out again, nor a copy of one.
+# Succeeds if no commit that the remote's branch has dropped by force goes out again, nor a copy of one.
 brings_nothing_back() {
   [ -n "$old" ] || return 0
   find_common_folder
@@ -162,7 +165,7 @@ has_known_root() {
   roots=$(ask_git rev-list --max-parents=0 -1 "$new" --not "--remotes=$remote" --) && [ -z "$roots" ]
 }
 
-# A branch that goes to its own name, and only grows.
+# Succeeds for a branch that goes to its own name and only grows, and for a new tag on history that the remote knows.
 commits_are_well() {
   case $target in refs/tags/*) [ -z "$old" ] && is_known any-push && has_known_root; return ;; esac
   [ "$source" = "$target" ] && [ "$branch" != "$target" ] && ! may_match no-push "$branch" || return 1
@@ -170,7 +173,7 @@ commits_are_well() {
   if [ -n "$old" ]; then only_grows; else was_never_there; fi
 }
 
-# It tracks no other branch of this remote, and none that has been deleted there.
+# Succeeds if the branch tracks no other branch of this remote, and none that has been deleted there.
 upstream_is_well() {
   has_line "remote $remote$NL" && has_line merge || return 0
   case ${branches#*"${TAB}branch.$branch.merge"} in *"${TAB}branch.$branch.merge"*) return 1 ;; esac
@@ -207,7 +210,7 @@ needs_one_git() {
   [ $count = 1 ] && [ -z "$old" ] && [ "$branch" != "$target" ] && is_known any-push
 }
 
-# sh reads one byte at a time.
+# sh reads one byte at a time, so cat takes whatever follows the second line.
 read_refs() {
   read -r refs
   read -r second

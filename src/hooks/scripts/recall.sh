@@ -10,7 +10,8 @@ recall() {
   done <"$cache"
 }
 
-# For "$(...)". $1 asks for more keys. Those of branches are not compared. It reads no objects, so it is offline as it is.
+# Prints the settings behind the conclusions, and the keys that $1 adds. Call it only inside "$(...)". Keys of branches
+# are not compared with the cache. "git config" reads no objects, so it needs no stay_offline.
 print_settings() {
   unset GIT_CONFIG
   exec git config --show-scope --show-origin --get-regexp '@KEYS@'"$1" 2>/dev/null

@@ -10,7 +10,7 @@ import { type Expected, expectedIdentity } from "../profiles/emails/expected.ts"
 import { dependsOnSuperproject } from "../profiles/emails/submodules.ts";
 import { PROFILE_KEY } from "../profiles/stored/store.ts";
 import { isMirror, pushUrls, readRemotes } from "../remotes/remotes.ts";
-import { historyIsUnweighed } from "./commit/check.ts";
+import { needsHistoryCheck } from "./commit/check.ts";
 
 /**
  * Each conclusion has to follow from these keys and `.gitguard` alone, because a hook script trusts it for as long as they stay the same.
@@ -30,7 +30,7 @@ function aboutCommits(config: Resolution, expected: Expected | null, limits: Ema
   const { GIT_COMMITTER_EMAIL = "-", EMAIL = "-" } = config.machine.env;
   const field = resolveIdentity(config).committer.email;
   const email = field.value ?? "";
-  const isRight = expected ? email === expected.email : !historyIsUnweighed(config, field);
+  const isRight = expected ? email === expected.email : !needsHistoryCheck(config, field);
   // The scripts of earlier releases would pass a plain "commit", without a look at the superproject.
   const kind = dependsOnSuperproject(config) ? "commit-unless-pinned" : "commit";
   const isAllowed = breachOf(limits, email) === null && !emailFault(email);
@@ -65,7 +65,7 @@ function aboutEmails(config: Resolution): string[] {
 }
 
 /**
- * Each is one line. A script that does not find the permission that it needs asks for a verdict.
+ * Each conclusion is one line. A script that does not find the permission that it needs asks for a verdict.
  *
  *   any-email, any-push       no email has to be checked in a commit, or in a push
  *   commit <email> <env…>     a commit by this author, under these variables, passes

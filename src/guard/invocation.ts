@@ -9,7 +9,7 @@ export interface Invocation {
   gitOptions: string[];
   /** What follows the subcommand. */
   args: string[];
-  /** It is false where an argument that holds a space may have come back as two. */
+  /** Whether `args` are exact. On some systems, an argument that holds a space may come back as two. */
   hasExactWords: boolean;
   /** The folder in which the user's shell stands, if that can be known. */
   typedIn: string | null;
@@ -18,7 +18,7 @@ export interface Invocation {
 const MOST_ANCESTORS = 8;
 const GIT_OPTION_WITH_VALUE = /^(-[cC]|--git-dir|--work-tree|--namespace|--config-env)$/;
 
-/** Git tells a hook none of its flags, so they are read from its process. Null where that cannot be done. */
+/** Git tells a hook none of its flags, so they are read from its process. Returns null if that cannot be done. */
 export function findInvocation(host: Host, subcommand: string, parentPid: number): Invocation | null {
   let pid = String(parentPid);
   for (let step = 0; step < MOST_ANCESTORS; step++) {

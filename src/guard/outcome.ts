@@ -9,7 +9,7 @@ export const hasMark = (config: Resolution, [key, value]: Mark): boolean => valu
 export interface GuardOutcome {
   blocked: boolean;
   messages: Message[];
-  /** For the hook to write into the repository's config. */
+  /** The marks that the hook has to write into the repository's config. */
   marks?: Mark[];
 }
 

@@ -5,7 +5,10 @@ import type { Machine } from "../git/installation.ts";
 const SKIP_KEY = "gitguard.skip";
 export const SKIP_SETTING = `${SKIP_KEY}=true`;
 
-/** In a file the setting would switch the guards off for good, so there it is ignored. Reading no file, it also gets past a crash. */
+/**
+ * Only `git -c` can skip the guards: in a file, the setting would switch them off for good. This function reads no
+ * file, so skipping also gets past a crash.
+ */
 export function isSkipped(machine: Machine): boolean {
   const given = commandScope(machine).pairs.findLast(({ key }) => key === SKIP_KEY);
   return given !== undefined && parseBoolean(given.value) === true;

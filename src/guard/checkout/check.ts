@@ -17,7 +17,7 @@ function newBranchWarning(config: Resolution, upstream: Upstream, targets: strin
   const headline = `warning: the new branch ${upstream.local} tracks ${tracked}`;
   const [stop, keep] = trackingRemedies(upstream);
   const mode = recommendedMode(config.machine);
-  // Otherwise it was asked for, with --track.
+  // If no setting causes such tracking, the user asked for it with --track, and there is nothing to cure.
   const cure = tracksOtherNames(config)
     ? [remedy("Stop new branches doing so", `gitguard tracking ${mode} --global`)]
     : [];

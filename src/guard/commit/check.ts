@@ -11,11 +11,14 @@ import { gatherCommit } from "./facts.ts";
 import { commitBlockMessage, historyWarning, submoduleBlock } from "./messages.ts";
 import { judgeCommit } from "./verdict.ts";
 
-/** The email for which the history has been weighed. */
+/** This setting records the email that has already been compared with the repository's history. */
 const SEEN_KEY = "gitguard.historySeen";
 
-/** Where no rule applies, the history matters only to someone who may have other emails, and has not chosen one here. */
-export function historyIsUnweighed(config: Resolution, { value, entry }: Field): boolean {
+/**
+ * Whether the history still has to be compared with this email. Where no rule applies, that matters only to someone who
+ * may have other emails, and has not chosen one here.
+ */
+export function needsHistoryCheck(config: Resolution, { value, entry }: Field): boolean {
   const isDefault = entry?.scope === "global" || entry?.scope === "system";
   if (!isDefault || !checksIdentity(config) || valueFor(config, SEEN_KEY) === value) return false;
   const ruleLacksItsFile = config.includes.some(({ condition, missing }) => condition !== null && missing);
@@ -33,7 +36,7 @@ export function checkCommit(config: Resolution): GuardOutcome {
   const { email } = facts.identity.committer;
   const missed = missedChoice(config);
   if (missed?.profile && email.value === missed.current) return { blocked: true, messages: [submoduleBlock(missed)] };
-  if (facts.expected || !email.value || !historyIsUnweighed(config, email)) return PASS;
+  if (facts.expected || !email.value || !needsHistoryCheck(config, email)) return PASS;
   const evidence = historyEvidence(config);
   return {
     blocked: false,

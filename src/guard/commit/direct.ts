@@ -10,7 +10,10 @@ import { readSettings } from "../../policy/settings.ts";
 import { unprotectCommand } from "../../remotes/commands.ts";
 import { howToSkip } from "../skip.ts";
 
-/** A pull makes no commit through this hook. Finishing a merge does, and so does the first commit, which has nowhere else to go. */
+/**
+ * Blocks a commit on a branch that takes no direct commit. A pull does not run this hook. Finishing a merge does, and
+ * so does the first commit, which has nowhere else to go; both are let through.
+ */
 export function directCommitBlock(config: Resolution): Message | null {
   const { machine, repository } = config;
   const patterns = readSettings(config).noDirectCommit;

@@ -5,7 +5,7 @@ import type { CommitFacts } from "./facts.ts";
 
 export interface CommitObjection {
   role: Role;
-  /** Why it is no email at all; null when it is only the wrong one. */
+  /** Why the value is no email at all, or null if it is a proper email but the wrong one. */
   fault: string | null;
 }
 
@@ -13,8 +13,9 @@ function breaksTheRule(role: Role, facts: CommitFacts): boolean {
   const { identity, own } = facts;
   const signature = signatureOf(identity[role]);
   if (isRightEmail(signature.email, facts)) return false;
-  // Anyone may be the author, except the user under another of their own emails.
-  if (role === "author" || own.has(signature)) return own.has(signature);
+  // The user may not appear under another of their own emails. Anyone else may be the author.
+  if (own.has(signature)) return true;
+  if (role === "author") return false;
   // A bot sets its own name and email for one command.
   const { entry, from } = identity[role].email;
   const isForOneCommand = entry ? entry.scope === "command" : from !== "auto";

@@ -10,7 +10,7 @@ import { trackingRef } from "../../remotes/remotes.ts";
 import type { BranchUpdate, PushFacts } from "./facts.ts";
 import { heldByBranch } from "./losses.ts";
 
-/** What it takes Git to explain one blocked update. */
+/** The facts that explain one blocked update. They cost Git processes, so they are gathered only after a block. */
 export interface Background {
   added: number | null;
   /** How many of the pushed commits no remote has. */
@@ -19,9 +19,11 @@ export interface Background {
   knownTip: string | null;
   /** The remote has commits that have not been fetched. */
   unfetched: boolean;
-  /** The known commits that the remote would lose. */
+  /** How many known commits the remote would lose. */
   dropped: number;
-  /** Those of them that were once on the user's own branch. The user has seen them, and took them off it. */
+  /**
+   * How many of the dropped commits were once on the user's own branch. The user has seen them, and took them off it.
+   */
   droppedByUser: number;
   /** How the branch came by an upstream that was another branch's. */
   inheritedBy: "renamed" | "copied" | null;
@@ -45,7 +47,7 @@ export function gatherBackground(
   const { moves } = readReflog(machine, repository, HEADS + (local ?? target));
   const lost = knownTip ? [knownTip, ...excluding(newHash ? [newHash] : [])] : [];
   const dropped = lost.length > 0 ? countCommits(machine, lost) : 0;
-  const neverHeld = dropped && countCommits(machine, [...lost, ...excluding(heldByBranch(facts, update).tips)]);
+  const neverHeld = dropped > 0 ? countCommits(machine, [...lost, ...excluding(heldByBranch(facts, update).tips)]) : 0;
   const countAdded = (hash: string): number =>
     knownTip ? countCommits(machine, [hash, `^${knownTip}`]) : countCommits(machine, [hash], ...NOT_ON_REMOTES);
   const prediction = local === null ? null : pushPredictor(config, refs)(local, facts.settingsOfRemote.name);

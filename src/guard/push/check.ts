@@ -55,7 +55,7 @@ async function checkEmails(
   return { blocks, notes: remarked.length > 0 ? [tooLateNote(facts, push.remote, remarked)] : [] };
 }
 
-/** What `recover` could not learn from Git afterwards. */
+/** The branches and tags that the push deletes or replaces. `recover` could not learn of them from Git afterwards. */
 function removalsIn({ remote, updates, tags }: PushFacts): Removal[] {
   const deleted = updates
     .filter(({ newHash }) => newHash === null)
@@ -65,6 +65,40 @@ function removalsIn({ remote, updates, tags }: PushFacts): Removal[] {
     ({ ref, oldHash, newHash }) =>
       oldHash === null ? [] : { time: Date.now(), remote, ref, from: oldHash, to: newHash },
   );
+}
+
+/** The outcome of a push that passes: its warnings and notes, and the marks that keep them from being repeated. */
+function passWithRemarks(
+  config: Resolution,
+  facts: PushFacts,
+  stillTracking: Upstream[],
+  emailNotes: Message[],
+): GuardOutcome {
+  const { updates, tags, intent } = facts;
+  const isCured = intent.setsUpstream && !facts.fork;
+  const markOf = (upstream: Upstream): Mark => [
+    notedKey(upstream.local),
+    `${upstream.local}:${upstreamName(upstream)}`,
+  ];
+  const toNote = isCured ? [] : stillTracking.filter((upstream) => !hasMark(config, markOf(upstream)));
+  const recreated = updates.filter(({ recreates }) => recreates?.was === "deleted").slice(0, MOST_EXPLAINED);
+  const emptied = updates.filter(({ emptiedOf }) => emptiedOf > 0);
+  const doubled = updates.filter((update) => update.doubled.length > 0);
+  const unrelatedTags = tags.filter(({ isUnrelated }) => isUnrelated).map(({ name }) => name);
+  const merged = mergedBranchWarnings(config, facts);
+  return {
+    blocked: false,
+    messages: [
+      ...recreated.map((update) => recreationWarning(facts, update)),
+      ...merged.map(({ message }) => message),
+      ...doubled.map((update) => doubledWarning(facts, update)),
+      ...(unrelatedTags.length > 0 ? [unrelatedTagsWarning(facts, unrelatedTags)] : []),
+      ...emptied.map((update) => emptiedNote(facts, update)),
+      ...toNote.map((upstream) => trackingNote(facts, upstream)),
+      ...emailNotes,
+    ],
+    marks: intent.isDryRun ? [] : [...toNote.map(markOf), ...merged.map(({ mark }) => mark)],
+  };
 }
 
 export async function checkPush(
@@ -96,41 +130,11 @@ export async function checkPush(
   if (objectedTo.length + blocks.length > 0) {
     const isBlocked = new Set(blockedRefs);
     const innocent = request.refs.map(({ ref }) => ref).filter((ref) => !isBlocked.has(ref));
-    // A mirror push is of everything, so nobody takes one ref for all of it.
+    // The user may think that the other refs went through. Nobody thinks so of a mirror push, which is of everything.
     const mayMislead = request.isUnderWay && !facts.mirrors && innocent.length > 0;
     const alsoStopped = mayMislead ? [alsoStoppedNote(facts, innocent)] : [];
     return { blocked: true, messages: [...branchBlocks, ...tagBlocks, ...blocks, ...alsoStopped], blockedRefs };
   }
   if (request.isUnderWay && !facts.intent.isDryRun) noteRemovals(config.machine, repository, removalsIn(facts));
-  const isCured = facts.intent.setsUpstream && !facts.fork;
-  const markOf = (upstream: Upstream): Mark => [
-    notedKey(upstream.local),
-    `${upstream.local}:${upstreamName(upstream)}`,
-  ];
-  const unsaid = stillTracking.filter((upstream) => !isCured && !hasMark(config, markOf(upstream)));
-  const tracking = unsaid.map((upstream) => trackingNote(facts, upstream));
-  const recreated = facts.updates.filter(({ recreates }) => recreates?.was === "deleted").slice(0, MOST_EXPLAINED);
-  const warnings = recreated.map((update) => recreationWarning(facts, update));
-  const emptied = facts.updates.filter(({ emptiedOf }) => emptiedOf > 0).map((update) => emptiedNote(facts, update));
-  const doubled = facts.updates
-    .filter((update) => update.doubled.length > 0)
-    .map((update) => doubledWarning(facts, update));
-  const strangers = facts.tags.filter(({ isUnrelated }) => isUnrelated).map(({ name }) => name);
-  const unrelated = strangers.length > 0 ? [unrelatedTagsWarning(facts, strangers)] : [];
-  const merged = mergedBranchWarnings(config, facts);
-  const marks = facts.intent.isDryRun ? [] : [...unsaid.map(markOf), ...merged.map(({ mark }) => mark)];
-  return {
-    blocked: false,
-    messages: [
-      ...warnings,
-      ...merged.map(({ message }) => message),
-      ...doubled,
-      ...unrelated,
-      ...emptied,
-      ...tracking,
-      ...notes,
-    ],
-    marks,
-    blockedRefs,
-  };
+  return { ...passWithRemarks(config, facts, stillTracking, notes), blockedRefs };
 }

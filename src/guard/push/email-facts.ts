@@ -72,11 +72,13 @@ function standingsIn(push: PushFacts, records: Records, hashes: string[]): (hash
     const byRecords = standingOf(records, hash);
     if (byRecords !== "unknown") return byRecords;
     if (there.has(hash)) return "published";
-    return records.wasMadeHere(hash) && !lasting.some(({ commits }) => commits.has(hash)) ? "local" : "unknown";
+    const staysInDoubt = lasting.some(({ commits }) => commits.has(hash));
+    if (staysInDoubt) return "unknown";
+    return records.wasMadeHere(hash) ? "local" : "unknown";
   };
 }
 
-/** Null where no rule says which email is right. */
+/** Returns null if there is nothing to check: no rule says which email is right, or the push carries no commits. */
 export async function gatherEmails(
   config: Resolution,
   repository: Repository,
@@ -93,13 +95,10 @@ export async function gatherEmails(
   const tips = request.refs.flatMap(({ oldHash }) => oldHash ?? []);
   const there = [...tips, ...push.refs.list(`${REMOTES}${push.remote}/`)];
   const found: Commit[] = [];
-  for await (const commits of mostlyFewCommits(machine, [
-    ...pushed.map(({ newHash }) => newHash ?? ""),
-    ...excluding(there),
-  ]))
-    found.push(
-      ...commits.filter((commit) => wrongEmails(commit, standard).length > 0 || otherProfileOf(commit, claim)),
-    );
+  const outgoing = [...pushed.map(({ newHash }) => newHash ?? ""), ...excluding(there)];
+  const isSuspect = (commit: Commit): boolean =>
+    wrongEmails(commit, standard).length > 0 || Boolean(otherProfileOf(commit, claim));
+  for await (const commits of mostlyFewCommits(machine, outgoing)) found.push(...commits.filter(isSuspect));
 
   const pushedTags = new Set(pushed.map(({ source }) => source).filter((source) => source.startsWith(TAGS)));
   const tags =

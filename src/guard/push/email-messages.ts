@@ -67,17 +67,16 @@ export function wrongEmailMessage(
   const emails = [
     ...new Set([...emailsOn(commits, standard), ...tags.map(({ tagger }) => tagger.email.toLowerCase())]),
   ];
-  const counts = [
-    commits.length > 0 && plural(commits.length, "commit"),
-    tags.length > 0 && plural(tags.length, "tag"),
-  ];
+  const counts: string[] = [];
+  if (commits.length > 0) counts.push(plural(commits.length, "commit"));
+  if (tags.length > 0) counts.push(plural(tags.length, "tag"));
   const row = (commit: Suspect): string => {
     const isOnlyCredited = !isWrong(commit.author, standard) && !isWrong(commit.committer, standard);
     return commitRow(commit) + (isOnlyCredited ? "   (in a trailer)" : "");
   };
   const { why, details, remedies } = objectionTo(config, standard, emails, holders.remedies);
   return {
-    headline: `push blocked: ${listed(counts.filter((count) => count !== false))} by ${listed(emails)}, but ${why}`,
+    headline: `push blocked: ${listed(counts)} by ${listed(emails)}, but ${why}`,
     details: [
       ...listing([...commits.map(row), ...tags.map(({ ref }) => `the tag ${shortName(ref)}`)]),
       ...holders.details,

@@ -67,38 +67,36 @@ export function waysToFix(
   // A bare hash cannot be moved, so it gets a branch first.
   const topics = hashes.map((hash) => ({ hash, branch: `topic-${hash.slice(0, 7)}` }));
   const refs = [...named, ...topics.map(({ branch }) => HEADS + branch)];
-  const [only] = named.length === 1 && refs.length === 1 ? named.flatMap((ref) => withoutPrefix(ref, HEADS) ?? []) : [];
-  const worktree = only === undefined ? null : checkedOutElsewhere(machine, repository, only);
+  const [firstNamed = ""] = named;
+  const onlyBranch = refs.length === 1 ? withoutPrefix(firstNamed, HEADS) : null;
+  const worktree = onlyBranch === null ? null : checkedOutElsewhere(machine, repository, onlyBranch);
 
   const fix = remedy(
     "Fix the email",
     ...topics.map(({ hash, branch }) => ["git", "branch", branch, hash.slice(0, 12)]),
-    fixCommand(push, refs, worktree ? (only ?? null) : push.currentBranch),
+    fixCommand(push, refs, worktree ? onlyBranch : push.currentBranch),
   );
   const deletable = leftovers.filter((ref) => ref.startsWith(BACKUPS) || ref.startsWith("refs/original/"));
-  const remedies = [
-    ...(refs.length > 0 ? [{ ...fix, repository: worktree ?? undefined }] : []),
-    ...(leftovers.length > 0
-      ? [remedy("See what only those hold", ["git", "log", ...leftovers, "--not", "--branches", "--remotes"])]
-      : []),
-    ...(deletable.length > 0
-      ? [
-          {
-            ...remedy("Delete the backup", ...deletable.map((ref) => ["git", "update-ref", "-d", ref])),
-            discards: "the commits as they were before the rewrite",
-          },
-        ]
-      : []),
-  ];
+  const remedies: Remedy[] = [];
+  if (refs.length > 0) remedies.push({ ...fix, repository: worktree ?? undefined });
+  if (leftovers.length > 0)
+    remedies.push(remedy("See what only those hold", ["git", "log", ...leftovers, "--not", "--branches", "--remotes"]));
+  if (deletable.length > 0) {
+    const deletions = deletable.map((ref) => ["git", "update-ref", "-d", ref]);
+    remedies.push({
+      ...remedy("Delete the backup", ...deletions),
+      discards: "the commits as they were before the rewrite",
+    });
+  }
+
+  const details: string[] = [];
   const isObvious = sources.length === 1 && sources[0] === HEADS + push.currentBranch;
-  const details = [
-    ...(isObvious || wrong.length === 0
-      ? []
-      : [`Held by ${listed(sources.map((source) => (hashes.includes(source) ? source.slice(0, 10) : source)))}.`]),
-    ...topics.map(({ branch }) => `After the fix, push ${branch} instead.`),
-    ...(wrong.length > 0 && superprojectOf(config)
-      ? ["The superproject will then point at an old commit. The fix says how to move that pointer."]
-      : []),
-  ];
+  if (wrong.length > 0 && !isObvious) {
+    const holders = sources.map((source) => (hashes.includes(source) ? source.slice(0, 10) : source));
+    details.push(`Held by ${listed(holders)}.`);
+  }
+  for (const { branch } of topics) details.push(`After the fix, push ${branch} instead.`);
+  if (wrong.length > 0 && superprojectOf(config))
+    details.push("The superproject will then point at an old commit. The fix says how to move that pointer.");
   return { details, remedies };
 }

@@ -4,9 +4,9 @@ import { type EmailFacts, otherProfileOf, type Suspect } from "./email-facts.ts"
 export interface EmailVerdict {
   /** One profile's commits, on their way to a remote that another profile claims. */
   trespassing: Suspect[];
-  /** Wrong, and never pushed: they can still be fixed. */
+  /** Commits with a wrong email that were never pushed, and so can still be fixed. */
   blocked: Suspect[];
-  /** Wrong and new to this remote, but perhaps too late to fix. */
+  /** Commits with a wrong email that are new to this remote, but that it may be too late to fix. */
   remarked: Suspect[];
 }
 

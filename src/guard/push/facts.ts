@@ -12,25 +12,25 @@ import type { Server } from "./server.ts";
 
 /** One remote branch that the push would change. */
 export interface BranchUpdate {
-  /** As the hook is given it: a full ref name, or what the user typed. */
+  /** The source as Git gives it to the hook: a full ref name, or what the user typed. */
   source: string;
   /** The local branch that the source stands for. */
   local: string | null;
   target: string;
-  /** Null for a deletion. */
+  /** The commit that is pushed, or null if the push deletes the branch. */
   newHash: string | null;
-  /** Null for a new branch. */
+  /** The remote's tip before the push, or null if the push creates the branch. */
   oldHash: string | null;
   isProtected: boolean;
   /** The source is the target under another spelling: upstream/main for main, or a symbolic ref. */
   sameBranch: boolean;
-  /** remote.<name>.push sends it there. */
+  /** A refspec in remote.<name>.push sends the local branch to this target. */
   configured: boolean;
   recreates: Recreation | null;
   /** The old tip is no ancestor of the new one, and the push may be forced. Git itself refuses one that is not. */
   rewrites: boolean;
   forcing: Forcing;
-  /** "nothing" too where the user has allowed the branch to be overwritten. */
+  /** What the remote's branch would lose. It is also "nothing" if the user has allowed the branch to be overwritten. */
   loss: Loss;
   /** How many commits of the user's the branch loses, if it is then left with none of its own. */
   emptiedOf: number;
@@ -47,9 +47,9 @@ export interface BranchUpdate {
 /** One tag that the push would create, move or delete. */
 export interface TagUpdate extends Pick<BranchUpdate, "source" | "newHash" | "oldHash" | "forcing"> {
   name: string;
-  /** Only a tag that the remote has can be. */
+  /** Only a tag that the remote already has can be protected. */
   isProtected: boolean;
-  /** It is new, and its history shares no commit with the remote's branches. */
+  /** The tag is new, and its history shares no commit with the remote's branches. */
   isUnrelated: boolean;
 }
 

@@ -3,15 +3,18 @@ import { hasFlag, type PushArguments } from "../../remotes/flags.ts";
 import { parseRefspec, type Refspec } from "../../remotes/refspec.ts";
 import { isMirror, type Remote, refspecsIn } from "../../remotes/remotes.ts";
 
-/** "unknown" where the command line could not be read. Git itself refuses a plain push that would replace anything. */
+/**
+ * Whether a push is forced. It is "unknown" if the command line could not be read. Git itself refuses a plain push that
+ * would replace anything.
+ */
 export type Forcing = "forced" | "plain" | "unknown";
 
 const FORCING_FLAGS = ["force", "force-with-lease", "mirror"];
 
 /** A refspec with no target may be sent on to any name by the config, or by HEAD. */
 function mayLeadTo({ source, target = source }: Refspec, ref: string): boolean {
-  const isOtherKind = ref.startsWith("refs/tags/") && !target.includes("*");
-  return !isOtherKind || spellingsOf(target).includes(ref);
+  const needsExactName = ref.startsWith("refs/tags/") && !target.includes("*");
+  return needsExactName ? spellingsOf(target).includes(ref) : true;
 }
 
 export function forcingOf(remote: Remote, typed: PushArguments | null, ref: string): Forcing {

@@ -45,7 +45,7 @@ function remoteOf(config: Resolution, remotes: Map<string, Remote>, { remote, ur
   return remotes.get(remote) ?? [...remotes.values()].find(owns) ?? unconfiguredRemote(remote);
 }
 
-/** The ref behind `br-x`, `HEAD~1`, `@`, `br-x^` or `@{-1}`. Null for a hash or a detached HEAD. */
+/** Returns the ref behind `br-x`, `HEAD~1`, `@`, `br-x^` or `@{-1}`, or null for a hash or a detached HEAD. */
 export function refBehind(machine: Machine, source: string, head: string | null, refs: RefStore): string | null {
   const base = source.replace(/[~^].*/s, "");
   const indirectBranch = /@\{(-\d+|u|upstream|push)\}/i;
@@ -107,7 +107,7 @@ export function gatherPush(config: Resolution, repository: Repository, request: 
   const refs = openRefs(machine, repository);
   const upstreams = readUpstreams(config);
   for (const upstream of upstreams.values()) {
-    // Spelt the same way on both sides, and with no password to print or store.
+    // Upstreams get the same spelling of the remote as the push, which has no password to print or store.
     for (const side of ["remote", "pushRemote"] as const) if (upstream[side] === request.remote) upstream[side] = name;
   }
   const mirrors = (isMirror(remote) && remote.name === request.remote) || sendsTrackingRefs(request);
@@ -120,7 +120,8 @@ export function gatherPush(config: Resolution, repository: Repository, request: 
   const updates = pushed.flatMap(({ source, ref, newHash, oldHash }): BranchUpdate[] => {
     const target = withoutPrefix(ref, HEADS);
     if (target === null) return [];
-    const from = (newHash !== null && refBehind(machine, source, head, refs)) || "";
+    const sourceRef = newHash === null ? null : refBehind(machine, source, head, refs);
+    const from = sourceRef ?? "";
     const local = withoutPrefix(from, HEADS);
     return [
       {
@@ -161,7 +162,7 @@ export function gatherPush(config: Resolution, repository: Repository, request: 
     role: roleOf(config, remotes, [...upstreams.values()], refs, remote),
     hasOtherRemotes: [...remotes.keys()].some((other) => other !== remote.name),
     mirrors,
-    // A bare clone has none either, but people work in its worktrees.
+    // A bare clone has no remote-tracking refs either, but people work in its linked worktrees, so those do not count.
     isThrowaway: repository.gitDir === repository.commonDir && refs.list(REMOTES).length === 0,
     server,
     updates,

@@ -7,16 +7,16 @@ import type { PushedRef } from "../../remotes/match-refs.ts";
 export interface PushRequest {
   /** A remote's name, or a URL as it was typed. */
   remote: string;
-  /** After insteadOf and pushInsteadOf. */
+  /** The URL that Git connects to, after insteadOf and pushInsteadOf. */
   url: string;
   refs: PushedRef[];
-  /** Null where the command line could not be read. */
+  /** What the user typed after `git push`, or null if the command line could not be read. */
   typed: PushArguments | null;
   /** Git has connected to the remote for it, and is waiting for the hook. */
   isUnderWay?: boolean;
   /** The refs that are already known to move forward. */
   fastForwards?: ReadonlySet<string>;
-  /** Those of them that have gained nothing but plain commits. */
+  /** The refs in `fastForwards` that have gained nothing but plain commits. */
   grewByCommits?: ReadonlySet<string>;
 }
 

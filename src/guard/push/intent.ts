@@ -9,19 +9,22 @@ import type { PushRequest } from "./input.ts";
 
 /** All that the user's push was, apart from its refspecs. Every push that is offered is built from it. */
 export interface Intent {
-  /** As it was typed: a remote's name may lead to other URLs than the one URL that the user named. */
+  /** The remote as it was typed. A remote's name may lead to other URLs than the one URL that the user named. */
   remote: string;
   isNamedRemote: boolean;
   /** The URL that this push is for. */
   url: string;
-  /** For `git -c`. */
+  /** The settings to repeat with `git -c`. */
   settings: string[];
   flags: string[];
-  /** It is false where the command line could not be read. No flag then counts as given. */
+  /** Whether the command line could be read. If it could not, no flag counts as given. */
   areFlagsKnown: boolean;
   isDryRun: boolean;
   setsUpstream: boolean;
-  /** A remedy is for one ref, and --atomic asks for all or none. Nor can a flag be repeated whose value was not read whole. */
+  /**
+   * Whether a remedy may repeat the push. It may not under --atomic with several refs, because a remedy is for one ref,
+   * nor if a flag's value was not read whole.
+   */
   isRepeatable: boolean;
   /** Whether submodules are pushed too, or instead. */
   submodules: "too" | "instead" | null;
@@ -70,9 +73,9 @@ export function intentOf(config: Resolution, remote: Remote, request: PushReques
 
 /** How a push that is offered differs from the user's own. */
 export interface Variation {
-  /** Left out where the config chooses the refs, as in a plain push. */
+  /** The refspec to push. It is left out where the config chooses the refs, as in a plain push. */
   refspec?: string;
-  /** It goes to another branch than the user's did. */
+  /** The offered push goes to another branch than the user's did. */
   isElsewhere: boolean;
   settings?: string[];
   flags?: string[];

@@ -25,8 +25,9 @@ export function keptByLastFetch(facts: PushFacts, replaced: BranchUpdate[]): str
 }
 
 /**
- * The same by the remote's own word, with its tags, and with what this push adds. A remote-tracking ref may outlive its
- * branch. A forge's other refs, such as those of pull requests, keep nothing where anyone would look.
+ * The tips that this push leaves in place by the remote's own word, with its tags, and with what this push adds.
+ * The remote is asked because a remote-tracking ref may outlive its branch. A forge's other refs, such as those of pull
+ * requests, keep nothing where anyone would look.
  */
 export function keptByServer(facts: PushFacts, replaced: BranchUpdate[]): string[] {
   const gone = refsOf(replaced);
@@ -37,7 +38,8 @@ export function keptByServer(facts: PushFacts, replaced: BranchUpdate[]): string
   const answer = facts.mirrors ? null : facts.server();
   if (answer?.kind !== "refs") return [...keptByLastFetch(facts, replaced), ...pushed];
   const staying = [...answer.tips].filter(([ref]) => (ref.startsWith(HEADS) && !gone.has(ref)) || ref.startsWith(TAGS));
-  // Its newest tip may not be here yet. A protected branch is taken to have only grown.
+  // A branch's newest tip may not have been fetched. A protected branch is taken to have only grown, so its last
+  // fetched tip counts too.
   const ownSettings = withoutSharedProtections(facts.settings);
   const onlyGrows = (ref: string): boolean =>
     ref.startsWith(HEADS) && isProtected(ownSettings, ref.slice(HEADS.length), facts.remoteDefault);

@@ -18,7 +18,7 @@ import {
   objectionsTo,
 } from "./verdict.ts";
 
-/** Both undo what someone else did to the branch, and one setting allows both. */
+/** These two objections are to undoing what someone else did to the branch, and one setting lifts both. */
 type Undoing = "overwrite" | "return";
 const isUndoing = (objection: Objection): objection is Undoing => objection === "overwrite" || objection === "return";
 
@@ -37,7 +37,7 @@ export function unprotectHere(facts: PushFacts, name: string, against: Protectio
   return unprotectCommand(name, against, facts.hasOtherRemotes ? ["--remote", facts.remote] : []);
 }
 
-/** Likewise. */
+/** Allows a pair of names. For a throwaway repository, the pair goes into the global config, for this URL alone. */
 function allowHere({ isThrowaway, intent, remote }: PushFacts, local: string, branch: string): Command {
   return isThrowaway ? [...allowCommand(local, intent.url, branch), "--global"] : allowCommand(local, remote, branch);
 }
@@ -69,9 +69,9 @@ export function lastingWays(facts: PushFacts, update: BranchUpdate): Remedy[] {
   const all = objectionsTo(update, facts);
   // No protection is lifted for a push that may never have been forced.
   const isInDoubt = (objection: Objection): boolean => objection === "rewrite" || objection === "overwrite";
-  const objections = all
-    .filter((objection) => objection !== "behind")
-    .filter((objection) => !all.includes("behind") || !isInDoubt(objection));
+  const mayBeOnlyBehind = all.includes("behind");
+  const liftable = all.filter((objection) => objection !== "behind");
+  const objections = mayBeOnlyBehind ? liftable.filter((objection) => !isInDoubt(objection)) : liftable;
   if (objections.length === 0) return [];
   const overwriting = allowOverwrite(mirrorsOverOrigin(facts) ? EVERY_BRANCH : update.target);
   const lifts = objections.flatMap((objection) => (isUndoing(objection) ? [] : [lifting(facts, update, objection)]));

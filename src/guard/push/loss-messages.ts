@@ -8,13 +8,13 @@ import { FLAGS_UNKNOWN } from "./forcing.ts";
 
 export const MOST_LISTED = 5;
 
-/** It says what the commit records. Who changed what is not known. */
+/** Names the author and committer that the commit records. Which of them changed what is not known. */
 function describe({ hash, author, committer, subject }: Commit): string {
   const who = committer.name === author.name ? author.name : `${author.name}, committed by ${committer.name}`;
   return `${hash.slice(0, 10)} ${who}: ${subject}`;
 }
 
-/** One line each for the first few. */
+/** Describes the first few commits, one to a line, and counts the rest. */
 export function commitLines(host: Host, hashes: string[]): string[] {
   const shown = listCommits(host, hashes.slice(0, MOST_LISTED), "--no-walk=unsorted").map(describe);
   return hashes.length > MOST_LISTED ? [...shown, `and ${hashes.length - MOST_LISTED} more`] : shown;
@@ -26,7 +26,7 @@ const WHY_UNCOMPARED: Record<WhyUncompared, string> = {
   unreadable: "they could not be compared, because this clone cannot read all that it takes",
 };
 
-/** What the remote's branch would lose. No lines if nothing. */
+/** Says what the remote's branch would lose. Returns no lines if it loses nothing. */
 export function lossLines(host: Host, { loss, local, target, newHash, forcing }: BranchUpdate): string[] {
   const neverHad = newHash === null ? "that you never had" : `that you never had on your ${local ?? target}`;
   switch (loss.kind) {

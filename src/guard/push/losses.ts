@@ -11,7 +11,10 @@ import type { BranchUpdate, PushFacts } from "./facts.ts";
 import type { PushRequest } from "./input.ts";
 import { basesBeside, keptByLastFetch, keptByServer } from "./kept.ts";
 
-/** A real mirror, or a repository that was made only to deploy from. */
+/**
+ * Whether overwriting is the point of this push: it is from a real mirror, or from a repository that was made only to
+ * deploy from.
+ */
 function isMeantToOverwrite({ settingsOfRemote: remote, mirrors, hasWorkTree, isThrowaway }: PushFacts): boolean {
   const isBackup = isMirror(remote) && remote.fetch.length === 0;
   return isBackup || (mirrors && !hasWorkTree) || isThrowaway;
@@ -32,7 +35,9 @@ export function heldByBranch({ known, refs }: PushFacts, { local, target, newHas
   return combined([now, ...logs.map((name) => heldByRef(machine, repository, name))]);
 }
 
-/** The branch may have been deleted here, or renamed, and its reflog with it. */
+/**
+ * The branch's states by other records than its own reflog, which goes with the branch when that is deleted or renamed.
+ */
 function heldEarlier({ known, refs, settingsOfRemote }: PushFacts, { local, target, newHash }: BranchUpdate): Held {
   const { machine, repository } = known;
   const tracking = trackingRef(settingsOfRemote, HEADS + target);
@@ -65,7 +70,10 @@ function emptiedBy({ known }: PushFacts, { oldHash, newHash }: BranchUpdate, oth
   return hasOwnCommits ? 0 : countCommits(known.machine, [oldHash, ...excluding([newHash, ...others])]);
 }
 
-/** Git hands the hook a push that is behind only if it is forced, or if the remote's tip has not been fetched. */
+/**
+ * Fills in `rewrites`, `loss` and `emptiedOf`. Git hands the hook a push that is behind only if it is forced, or if the
+ * remote's tip has not been fetched.
+ */
 export function addLosses(facts: PushFacts, { fastForwards }: PushRequest): void {
   const { machine } = facts.known;
   const existing = facts.updates.filter(({ oldHash }) => oldHash !== null);

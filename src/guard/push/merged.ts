@@ -21,7 +21,8 @@ function freshName({ refs }: PushFacts, name: string): string {
 }
 
 function isMerged({ known }: PushFacts, merging: Merging | undefined, tip: string, bases: string[]): boolean {
-  if (merging?.kind !== "contained") return merging !== undefined && "later" in merging && merging.later.length === 0;
+  if (merging === undefined) return false;
+  if (merging.kind !== "contained") return "later" in merging && merging.later.length === 0;
   // A branch that was pushed before it had a commit of its own stands on the main line.
   return !revList(known.machine, bases, "--first-parent", `-${DEPTH}`).includes(tip);
 }

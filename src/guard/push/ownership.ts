@@ -7,9 +7,9 @@ import type { Upstream } from "../../remotes/upstreams.ts";
 
 /** What a remote is to the user, as far as the config tells. */
 export interface RemoteRole {
-  /** It is origin, upstream, or what a protected branch tracks: a slip there reaches everybody. */
+  /** The remote is origin, upstream, or one that a protected branch tracks. A slip there reaches everybody. */
   isWorkedAgainst: boolean;
-  /** The user's own branches go there. Any other is someone else's, or a place to deploy to. */
+  /** The user's own branches go to this remote. Any other remote is someone else's, or a place to deploy to. */
   takesOwnBranches: boolean;
 }
 

@@ -12,7 +12,7 @@ import { commitsOnServer, type Server } from "./server.ts";
 /** The remote had this branch, and has deleted it or, if it was the default, given it another name. */
 export type Recreation = { was: "deleted" } | { was: "renamed"; to: string | null };
 
-function hadIt(
+function remoteHadBranch(
   { machine, repository, refs, remote }: KnownRemote,
   branch: string,
   upstream: Upstream | undefined,
@@ -41,7 +41,7 @@ function sendsOldCommits(known: KnownRemote, branch: string, newHash: string, re
   return old === "unknown" || countCommits(machine, [...outgoing, ...excluding(old)]) < count;
 }
 
-/** For a push that creates the branch. */
+/** Says whether a push that creates the branch brings back one that the remote had. Returns null if it does not. */
 export function recreationOf(
   known: KnownRemote,
   branch: string,
@@ -53,7 +53,7 @@ export function recreationOf(
   const { remote } = known;
   // A single-branch clone has no ref for it either way. Only in a real push does Git say that the remote lacks it.
   const isNeverFetched = trackingRef(remote, HEADS + branch) === null;
-  if (!hadIt(known, branch, upstream) || (isNeverFetched && !request.isUnderWay)) return null;
+  if (!remoteHadBranch(known, branch, upstream) || (isNeverFetched && !request.isUnderWay)) return null;
   const renamed = renameOf(known, branch);
   if (renamed?.to) return { was: "renamed", to: renamed.to };
   // Only the remote can tell a default branch that was renamed from a new, empty server.

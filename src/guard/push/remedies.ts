@@ -20,7 +20,10 @@ export interface Blocked {
   facts: PushFacts;
   update: BranchUpdate;
   background: Background;
-  /** False where Git might have refused the user's push anyway, or where its commits are objected to as well. */
+  /**
+   * Whether a remedy may push. It may not if Git might have refused the user's push anyway, or if its commits are
+   * objected to as well.
+   */
   mayPush: boolean;
 }
 
@@ -49,7 +52,10 @@ function ownRefspec({ refs }: PushFacts, branch: string): string {
   return `${inRefspec(branch, refs)}:${inRefspec(branch, refs)}`;
 }
 
-/** The same commits, to the branch of their own name. Never where that is a protected one, which the user did not name. */
+/**
+ * Offers to push the same commits to the branch of their own name, unless that is a protected branch which the user did
+ * not name.
+ */
 export function pushUnderOwnName(
   machine: Machine,
   facts: PushFacts,
@@ -78,7 +84,7 @@ export function pushUnderOwnName(
   });
 }
 
-/** A name that neither side has yet. Null where every such name is protected. */
+/** Returns a branch name that neither side has yet, or null if every candidate is taken or protected. */
 function topicName({ facts, update }: Blocked): string | null {
   const isTaken = (name: string): boolean =>
     [HEADS + name, `${REMOTES}${facts.remote}/${name}`].some((ref) => facts.refs.hash(ref) !== null);
@@ -137,7 +143,7 @@ export function seeRemoteCommits({ facts, update, background }: Blocked): Remedy
   return remedy("See those commits", ...(background.unfetched || isCutOff ? [fetch, log] : [log]));
 }
 
-/** The push as it was asked for. It is not offered while it would remove commits that could not be shown. */
+/** Offers the push as the user asked for it, unless it would remove commits that could not be shown. */
 export function skipOnce({ facts, update, background, mayPush }: Blocked): Remedy[] {
   const { source, local, target, newHash, oldHash } = update;
   const { dropped } = background;
@@ -160,7 +166,7 @@ export function skipOnce({ facts, update, background, mayPush }: Blocked): Remed
   return offer("Allow it once");
 }
 
-/** A plain fetch writes only remote-tracking refs, and asks the server that this push is for. */
+/** Whether a plain fetch would write only remote-tracking refs, and would ask the server that this push is for. */
 function fetchIsHarmless({ settingsOfRemote: remote, intent }: PushFacts): boolean {
   // No branch can have this name, so only a wildcard covers it.
   const coversAll = trackingRef(remote, `${HEADS}?`)?.startsWith(REMOTES) === true;
@@ -174,7 +180,7 @@ export function fetchFirst(blocked: Blocked): Remedy {
   return remedy("Fetch them, then merge or rebase", fetchCommand(facts.remote));
 }
 
-/** Before a fetch, the new name is not known. */
+/** Offers the next step after the remote renamed its default branch. `to` is null while the new name is not known. */
 export function followTheRename({ facts, update }: Blocked, to: string | null): Remedy {
   const { remote, refs } = facts;
   const from = update.local ?? update.target;
@@ -182,14 +188,10 @@ export function followTheRename({ facts, update }: Blocked, to: string | null): 
   if (!isFetched && !fetchIsHarmless(facts))
     return remedy("See its default branch", ["git", "ls-remote", "--symref", ...operands(facts.intent.url, "HEAD")]);
   const canRename = !refs.hash(HEADS + to) && refs.hash(HEADS + from) !== null;
-  if (to === null || (!isFetched && !canRename))
-    return remedy("Fetch, and see its new name", fetchCommand(remote), [
-      "git",
-      "remote",
-      "set-head",
-      ...operands(remote),
-      "--auto",
-    ]);
+  if (to === null || (!isFetched && !canRename)) {
+    const updateHead = ["git", "remote", "set-head", ...operands(remote), "--auto"];
+    return remedy("Fetch, and see its new name", fetchCommand(remote), updateHead);
+  }
   if (!canRename)
     return remedy(`See what ${to} lacks`, ["git", "log", `${REMOTES}${remote}/${to}..${abbreviated(update.newHash)}`]);
   const fetch = isFetched ? [] : [fetchCommand(remote)];

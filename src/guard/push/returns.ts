@@ -19,7 +19,7 @@ import { basesBeside, keptByLastFetch } from "./kept.ts";
 import { commitLines, MOST_LISTED } from "./loss-messages.ts";
 import { mayOverwrite } from "./losses.ts";
 
-/** Each costs a process, and a push of more branches than this is no pull that went wrong. */
+/** Each search costs a process, and a push of more branches than this does not come from a pull that went wrong. */
 const MOST_SEARCHED_FOR_COPIES = 5;
 
 /** The remote's branch may have been forced since the last fetch. Where a push has a URL of its own, that may just be behind. */
@@ -45,7 +45,8 @@ function addToUpdates(facts: PushFacts, grewByCommits: ReadonlySet<string>): voi
       ? [...unfetchedRewrite(facts, tracking, oldHash), ...rewritesByOthers(reflogOf(tracking).moves)]
       : [];
     const mayHoldCopies = !isForced && moved.length <= MOST_SEARCHED_FOR_COPIES && !grewByCommits.has(HEADS + target);
-    if (oldHash === null || newHash === null || (rewrites.length === 0 && !mayHoldCopies)) continue;
+    const needsSearch = rewrites.length > 0 || mayHoldCopies;
+    if (oldHash === null || newHash === null || !needsSearch) continue;
     // Git refuses a plain push over a tip that has not been fetched, and a forced one is blocked for that.
     if (!hasCommit(machine, oldHash)) continue;
     const move = { oldTip: oldHash, newTip: newHash, isForced, bases: basesBeside(facts, update) };
@@ -66,7 +67,7 @@ function addToTags(facts: PushFacts): void {
   for (const tag of created) tag.isUnrelated = unrelated.has(tag.newHash ?? "");
 }
 
-/** What the push would bring to the remote that does not belong there. It needs the facts of `addLosses`. */
+/** Adds what the push would bring to the remote that does not belong there. Call `addLosses` first. */
 export function addReturns(facts: PushFacts, grewByCommits: ReadonlySet<string> = new Set()): void {
   addToUpdates(facts, grewByCommits);
   addToTags(facts);

@@ -16,13 +16,13 @@ export type Objection =
   | "direct"
   | "strict-upstream";
 
-/** In an allowed pair, it stands for any commit that is pushed from no branch. No branch can have this name. */
+/** In an allowed pair, this name stands for any commit that is pushed from no branch. No branch can have it. */
 export const NO_BRANCH = "HEAD";
 
 export interface PushVerdict {
   blocked: { update: BranchUpdate; objection: Objection }[];
   blockedTags: TagUpdate[];
-  /** Pushed under their own names while tracking other ones. */
+  /** The upstreams of the branches that are pushed under their own names while they track other ones. */
   stillTracking: Upstream[];
 }
 
@@ -56,8 +56,12 @@ export function isHarmlessElsewhere({ loss }: BranchUpdate, { role, isThrowaway 
 function objectionToName(update: BranchUpdate, facts: PushFacts): Objection | null {
   if (isDeliberate(update, facts)) return null;
   if (facts.settings.allowOtherRemotes && isHarmlessElsewhere(update, facts)) return null;
-  if (update.local === null) return update.isProtected && !update.inLocalBranch ? "unnamed" : null;
-  return facts.settings.allowNewBranch && createsTypedBranch(update, facts) ? null : "mismatch";
+  if (update.local === null) {
+    if (update.inLocalBranch) return null;
+    return update.isProtected ? "unnamed" : null;
+  }
+  const isAllowedNewBranch = facts.settings.allowNewBranch && createsTypedBranch(update, facts);
+  return isAllowedNewBranch ? null : "mismatch";
 }
 
 /** The remote has commits that were not fetched, and nothing shows that the push is forced. Most such pushes are only behind. */
@@ -65,25 +69,27 @@ export function mayBeOnlyBehind({ newHash, forcing, loss }: BranchUpdate): boole
   return newHash !== null && forcing === "unknown" && loss.kind === "unfetched";
 }
 
-/** The first is the one to explain. */
+/** Lists every objection to an update. The block explains the first one, so the order matters. */
 export function objectionsTo(update: BranchUpdate, facts: PushFacts): Objection[] {
   const { target, isProtected, loss } = update;
   const { settings } = facts;
   const overwrites = loss.kind !== "nothing";
-  const candidates: (Objection | false | null)[] =
-    update.newHash === null
-      ? [isProtected && "deletion", overwrites && "overwrite"]
-      : [
-          update.recreates?.was === "renamed" && isProtectedAsDefault(settings, target) && "renamed",
-          objectionToName(update, facts),
-          ruleFor(settings.noDirectPush, target) && !update.onlyCatchesUp && "direct",
-          mayBeOnlyBehind(update) && "behind",
-          isProtected && update.rewrites && "rewrite",
-          overwrites && "overwrite",
-          update.returning.length > 0 && "return",
-          settings.strictUpstream && upstreamOfOtherName(update, facts) && "strict-upstream",
-        ];
-  return candidates.filter((objection) => typeof objection === "string");
+  const objections: Objection[] = [];
+  if (update.newHash === null) {
+    if (isProtected) objections.push("deletion");
+    if (overwrites) objections.push("overwrite");
+    return objections;
+  }
+  if (update.recreates?.was === "renamed" && isProtectedAsDefault(settings, target)) objections.push("renamed");
+  const toName = objectionToName(update, facts);
+  if (toName) objections.push(toName);
+  if (ruleFor(settings.noDirectPush, target) && !update.onlyCatchesUp) objections.push("direct");
+  if (mayBeOnlyBehind(update)) objections.push("behind");
+  if (isProtected && update.rewrites) objections.push("rewrite");
+  if (overwrites) objections.push("overwrite");
+  if (update.returning.length > 0) objections.push("return");
+  if (settings.strictUpstream && upstreamOfOtherName(update, facts)) objections.push("strict-upstream");
+  return objections;
 }
 
 function upstreamOfOtherName({ local, target }: BranchUpdate, facts: PushFacts): Upstream | null {
@@ -94,7 +100,10 @@ function upstreamOfOtherName({ local, target }: BranchUpdate, facts: PushFacts):
 
 export const EVERY_BRANCH = "**";
 
-/** A typed --mirror to a remote that the user's branches follow. One that is set to mirror is judged branch by branch. */
+/**
+ * Whether this is a typed --mirror to a remote that the user's branches follow. A remote that is set to mirror is
+ * judged branch by branch instead.
+ */
 export function mirrorsOverOrigin({
   mirrors,
   settingsOfRemote,

@@ -15,11 +15,11 @@ export interface Inquiry extends Manner {
 }
 
 export interface Verdict extends Provenance {
-  /** Why the offline rule was used: a sentence for each cause. Empty where it was not. */
+  /** Why the offline rule was used, in a sentence for each cause. The list is empty if the rule was not used. */
   offlineBecause: string[];
 }
 
-/** Each remote by its name, then every other URL that pushes from here go to. */
+/** Lists each remote by its name, then every other URL that pushes from here go to. */
 function placesToAsk(config: Resolution): string[] {
   const remotes = remotesWithUrl(config);
   const fetchedFrom = remotes.filter(({ url }) => url.length > 0);
@@ -34,7 +34,7 @@ function placesToAsk(config: Resolution): string[] {
   return [...new Set([...fetchedFrom.map(({ name }) => name), ...others])];
 }
 
-/** One remote's word. "partial" is that of a server which can only list its refs. */
+/** One remote's answer. It is "partial" if the server can only list its refs. */
 type Answer = ({ kind: "whole" | "partial" } & Provenance) | NoAnswer;
 
 /** After its first find, Git gives up on a line of history once it has offered 256 more commits in vain. */
@@ -46,7 +46,7 @@ function commitsItHas(
   place: string,
   commits: string[],
   manner: Manner,
-): Set<string> | "unsupported" | NoAnswer {
+): { kind: "had"; had: Set<string> } | { kind: "unsupported" } | NoAnswer {
   const graph = parentsIn(machine, commits, ...NOT_ON_REMOTES);
   const parentsOf = (hashes: string[]): string[] => hashes.flatMap((hash) => graph.get(hash) ?? []);
   const belowOthers = heldBy(graph, parentsOf(commits));
@@ -56,17 +56,18 @@ function commitsItHas(
     commits.filter((hash) => !belowOthers.has(hash)),
     manner,
   );
-  if (first.kind !== "commits") return first.kind === "unsupported" ? first.kind : first;
+  if (first.kind !== "commits") return first;
   const had = commitsBelow(machine, commits, first.commits);
   const rest = commits.filter((hash) => !had.has(hash));
-  if (graph.size <= SURELY_ALL_OFFERED || rest.length === 0) return had;
+  if (graph.size <= SURELY_ALL_OFFERED || rest.length === 0) return { kind: "had", had };
 
   // A server that lacks the earliest of the rest lacks them all.
   const fromRest = withDescendants(graph, rest);
   const earliest = rest.filter((hash) => !parentsOf([hash]).some((parent) => fromRest.has(parent)));
   const second = askWhatItHas(machine, place, earliest, manner);
-  if (second.kind !== "commits") return second.kind === "unsupported" ? second.kind : second;
-  return new Set([...had, ...withDescendants(graph, commitsBelow(machine, earliest, second.commits))]);
+  if (second.kind !== "commits") return second;
+  const perhapsHad = withDescendants(graph, commitsBelow(machine, earliest, second.commits));
+  return { kind: "had", had: new Set([...had, ...perhapsHad]) };
 }
 
 function hasUnfetchedBranches(machine: Machine, { tips }: RemoteRefs): boolean {
@@ -76,14 +77,14 @@ function hasUnfetchedBranches(machine: Machine, { tips }: RemoteRefs): boolean {
 
 function askOne(machine: Machine, place: string, commits: string[], manner: Manner): Answer {
   const name = withoutCredentials(place);
-  const had = commitsItHas(machine, place, commits, manner);
-  if (had !== "unsupported" && "why" in had) return had;
-  if (had !== "unsupported" && had.size === 0) return { kind: "whole", published: had, doubts: [] };
+  const answer = commitsItHas(machine, place, commits, manner);
+  if (answer.kind === "no-answer") return answer;
+  if (answer.kind === "had" && answer.had.size === 0) return { kind: "whole", published: answer.had, doubts: [] };
   const refs = listRemoteRefs(machine, place, manner);
   const published = refs.kind === "refs" ? commitsBelow(machine, commits, refs.tips.values()) : new Set<string>();
-  if (had !== "unsupported") {
+  if (answer.kind === "had") {
     const why = `${name} has them, though on no branch or tag that is known here. A push that it refused can leave them there too`;
-    return { kind: "whole", published, doubts: [{ why, commits: had, settledBy: "nothing" }] };
+    return { kind: "whole", published, doubts: [{ why, commits: answer.had, settledBy: "nothing" }] };
   }
   if (refs.kind !== "refs") return refs;
   const why = `${name} can only list its branches, and some have commits that you have not fetched`;

@@ -7,7 +7,7 @@ import { type FullStandard, isWrong } from "../profiles/emails/own-emails.ts";
 
 const isLatin1 = (encoding: string): boolean => /^(iso-?8859-1|latin-?1)$/i.test(encoding);
 
-/** The name in the object's own encoding; null when it cannot be written in it. */
+/** Returns the name in the object's own encoding, or null if that encoding cannot hold it. */
 function encodeName(name: string, encoding: string): ByteString | null {
   if (/^utf-?8$/i.test(encoding) || toBytes(name) === name) return toBytes(name);
   return isLatin1(encoding) && Buffer.from(name, "latin1").toString("latin1") === name ? name : null;
@@ -15,12 +15,9 @@ function encodeName(name: string, encoding: string): ByteString | null {
 
 /** Git takes only the last paragraph for trailers, and never the subject. */
 function withTrailers(message: ByteString, correct: (ident: ByteString) => ByteString): ByteString {
-  const gap = [
-    ...message
-      .slice(1)
-      .trimEnd()
-      .matchAll(/\n[ \t\r]*\n/g),
-  ].at(-1);
+  const blankLine = /\n[ \t\r]*\n/g;
+  const text = message.slice(1).trimEnd();
+  const gap = [...text.matchAll(blankLine)].at(-1);
   if (!gap) return message;
   const start = gap.index + 1;
   const trailer = /^([\w-]+[ \t]*:[ \t]*)([^<\n]*<[^>\n]*>)/gim;

@@ -73,7 +73,9 @@ export interface Batch {
   read: number;
   wrong: Commit[];
   standing(hash: string): Standing;
-  /** Null for a batch of commits that a remote-tracking ref holds, or that has no wrong one. */
+  /**
+   * The verdict on the wrong commits. It is null if the batch has none, or if a remote-tracking ref holds the batch.
+   */
   verdict: Verdict | null;
   /** Emails on unpushed commits that are not known to be the user's, but come with the user's name. */
   unclaimed: string[];

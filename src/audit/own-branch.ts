@@ -24,7 +24,7 @@ export interface OwnBranch {
   wrong: Set<string>;
   /** The tips whose history stays as it is. */
   bases: string[];
-  /** The push that replaces the old commits. Null where the remote does not have the branch. */
+  /** The push that replaces the old commits, or null if the remote does not have the branch. */
   push: Remedy | null;
 }
 

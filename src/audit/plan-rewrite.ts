@@ -29,7 +29,7 @@ export interface Target {
 
 export interface Rewrite {
   gitDir: string;
-  /** Those that will move. */
+  /** The branches and tags that will move. */
   targets: Target[];
   /** The wrong commits and all that descends from them, parents first. */
   commits: Map<string, RawCommit>;
@@ -117,7 +117,7 @@ function refuseToOrphanMergeTags(commits: Map<string, RawCommit>): void {
   }
 }
 
-/** Only commits that may be rewritten. */
+/** The commits to fix. The caller has to pass only commits that may be rewritten. */
 interface Faults {
   wrong: ReadonlySet<string>;
   unsigned?: ReadonlySet<string>;
@@ -125,7 +125,7 @@ interface Faults {
   bases?: string[];
 }
 
-/** Works out what would change, and writes nothing. */
+/** Works out what would change, and writes nothing. Returns null if no branch or tag would move. */
 export function planRewrite(
   config: Resolution,
   repository: Repository,
@@ -137,16 +137,10 @@ export function planRewrite(
   const tips = candidates.map(({ hash }) => hash);
   const commits = new Map<string, RawCommit>();
   const earliest: string[] = [];
-  for (const [hash, commit] of readCommits(
-    machine,
-    revList(
-      machine,
-      [...tips, ...excluding(bases ?? [])],
-      "--topo-order",
-      "--reverse",
-      ...(bases ? [] : NOT_ON_REMOTES),
-    ),
-  )) {
+  const revisions = [...tips, ...excluding(bases ?? [])];
+  const boundary = bases ? [] : NOT_ON_REMOTES;
+  const parentsFirst = revList(machine, revisions, "--topo-order", "--reverse", ...boundary);
+  for (const [hash, commit] of readCommits(machine, parentsFirst)) {
     const descends = headerValues(commit, "parent").some((parent) => commits.has(parent));
     const isAtFault = wrong.has(hash) || unsigned.has(hash);
     if (descends || isAtFault) commits.set(hash, commit);

@@ -83,7 +83,7 @@ export class Records implements Provenance {
     return this.travels.made.has(hash);
   }
 
-  /** For when a remote gives no answer, and a commit is about to be rewritten. */
+  /** The stricter doubts that apply when a remote gives no answer, and a commit is about to be rewritten. */
   doubtsUnderOfflineRule(): Doubt[] {
     const strictly = tracingStrictly(this.config, this.refs, this.whyUntraced);
     return [...this.doubtsAboutTheClone(), ...this.doubtsAboutBranches(strictly)];
@@ -100,16 +100,14 @@ export class Records implements Provenance {
     // A bare clone has no reflog to tell of its past.
     const hasLostItsRemotes = !hasRemotes && (hasHadContact || (isBare && this.travels.made.size === 0));
     const tags = hasRemotes ? this.holders.filter((ref) => ref.startsWith(TAGS)) : [];
-    return [
-      ...this.doubt(
-        "a reflog cannot be read",
-        kind === "unknown" ? this.commits : [],
-        hasRemotes ? "asking" : "nothing",
-      ),
-      ...this.doubt("this repository has no remote left to ask", hasLostItsRemotes ? this.commits : [], "nothing"),
-      ...this.doubt("no reflog records them being made here", hasHadContact ? turnedUp : [], "nothing"),
-      ...this.doubt("a tag holds them, and Git keeps no record of pushed tags", tags, "listing"),
-    ];
+    const doubts: Doubt[] = [];
+    if (kind === "unknown")
+      doubts.push(...this.doubt("a reflog cannot be read", this.commits, hasRemotes ? "asking" : "nothing"));
+    if (hasLostItsRemotes)
+      doubts.push(...this.doubt("this repository has no remote left to ask", this.commits, "nothing"));
+    if (hasHadContact) doubts.push(...this.doubt("no reflog records them being made here", turnedUp, "nothing"));
+    doubts.push(...this.doubt("a tag holds them, and Git keeps no record of pushed tags", tags, "listing"));
+    return doubts;
   }
 
   /** A branch may have been pushed, then merged and deleted here. So those that HEAD has left count too. */

@@ -31,7 +31,10 @@ function resign(machine: Machine, gitDir: string, hash: string, commit: RawCommi
   throw notRewritten(`Git cannot sign ${hash.slice(0, 10)} again without changing more than its email.`, BY_HAND);
 }
 
-/** Signing twice gives two hashes. With these, a tag that is fixed after its branch lands on that branch's commit. */
+/**
+ * Maps the text of each signed, unpushed commit to its hash. Signing twice gives two hashes, so these are reused: a tag
+ * that is fixed after its branch then lands on that branch's commit.
+ */
 function signedAlready(machine: Machine): Map<string, string> {
   const unpushed = readCommits(machine, revList(machine, [], "--branches", ...NOT_ON_REMOTES));
   return new Map(
@@ -58,14 +61,16 @@ export function writeRewrite(
   const replacements = new Map<string, string>();
   const relinked = (object: RawCommit): RawCommit => ({
     ...object,
-    headers: object.headers.map(([name, value]) => [
-      name,
-      ((name === "parent" || name === "object") && replacements.get(value)) || value,
-    ]),
+    headers: object.headers.map(([name, value]) => {
+      const isLink = name === "parent" || name === "object";
+      const replacement = isLink ? replacements.get(value) : undefined;
+      return [name, replacement ?? value];
+    }),
   });
   const twins = signing ? signedAlready(machine) : new Map<string, string>();
   for (const [hash, original] of commits) {
-    const commit = relinked(withoutSignature(wrong.has(hash) ? corrected(machine, original, standard) : original));
+    const fixed = wrong.has(hash) ? corrected(machine, original, standard) : original;
+    const commit = relinked(withoutSignature(fixed));
     const written =
       signing && (isSigned(original) || newlySigned.has(hash))
         ? (twins.get(formatCommit(commit)) ?? resign(machine, gitDir, hash, commit, signing))

@@ -25,7 +25,9 @@ export function stalePointer(config: Resolution, replacements: ReadonlyMap<strin
     askGit(machine, ["rev-parse", "-q", "--verify", `${commit}:${path}`]) ?? "";
   const touching = revList(machine, ["HEAD"], ...NOT_ON_REMOTES, "--", `:(literal)${path}`);
   const stale = touching.filter((commit) => replacements.has(pointerIn(commit)));
-  const [old = ""] = [...stale, "HEAD", ""].map(pointerIn).filter((hash) => replacements.has(hash));
+  // An empty revision makes Git read the index.
+  const pointers = [...stale, "HEAD", ""].map(pointerIn);
+  const old = pointers.find((hash) => replacements.has(hash));
   if (!repository || !old) return null;
 
   const headline = `${tilde(machine, top)} still points at the old commit ${old.slice(0, 10)} of ${path}, which will never be pushed.`;

@@ -4,7 +4,7 @@ import { headerValues, isSigned, parseIdent, type RawCommit, readCommits } from 
 import { NOT_ON_REMOTES, revList } from "../git/log.ts";
 import { sameEmail } from "../identity/email.ts";
 
-/** A signature vouches for the committer. */
+/** Only the committer is compared, because a signature vouches for the committer. */
 function isCommittedBy(commit: RawCommit, email: string): boolean {
   return sameEmail(fromBytes(parseIdent(headerValues(commit, "committer")[0] ?? "").email), email);
 }

@@ -14,7 +14,7 @@ interface Untraced {
   settledBy: "listing" | "asking";
 }
 
-/** Null where nothing suggests that. */
+/** Returns why a branch may have been pushed without a trace, or null if nothing suggests that. */
 export type WhyUntraced = (branch: string) => Untraced | null;
 
 const unlisted = (why: string): Untraced => ({ why, settledBy: "listing" });
@@ -39,7 +39,10 @@ export function tracing(config: Resolution, refs: RefStore, hasHadContact: boole
   };
 }
 
-/** The offline rule. Git deletes a pruned ref's reflog too, so a branch that has none may have been pushed all the same. */
+/**
+ * Applies the offline rule: a branch with no remote-tracking ref may have been pushed all the same, because Git deletes
+ * a pruned ref's reflog too.
+ */
 export function tracingStrictly(config: Resolution, refs: RefStore, usual: WhyUntraced): WhyUntraced {
   const remotes = remotesWithUrl(config);
   const isTracked = (branch: string): boolean =>

@@ -9,7 +9,10 @@ import { ruleFor } from "../policy/patterns.ts";
 import { isProtected, readSettings } from "../policy/settings.ts";
 import type { Branch } from "./survey.ts";
 
-/** Nothing in a repository marks these, and one person may be alone in working on them. */
+/**
+ * Long-lived branches are known by name: nothing in a repository marks them, and one person may be alone in working on
+ * them.
+ */
 export const USUALLY_LONG_LIVED = /^(dev|develop|development|next|staging|stable|production|trunk)$|^release[/-]/;
 
 /** A topic is made here, pushed and merged. A branch that others push to, or that was only checked out, may go on. */
@@ -23,7 +26,7 @@ function isLongLived(
   return readReflog(machine, repository, namesake.trackingRef).moves.some(({ action }) => action.kind === "arrival");
 }
 
-/** Why a merged branch is not deleted. Null if it may be. */
+/** Returns why a merged branch has to be kept, or null if it may be deleted. */
 export function whyKept(config: Resolution, repository: Repository, branch: Branch): string | null {
   const settings = readSettings(config, () => true);
   const { name } = branch;

@@ -10,9 +10,9 @@ import { openReflogs } from "../history/reflog.ts";
 import { revertedIn } from "../history/reverts.ts";
 import { USUAL_DEFAULTS } from "../policy/settings.ts";
 import { pushPredictor } from "../remotes/predict.ts";
-import { defaultBranch, readRemotes, trackingRef } from "../remotes/remotes.ts";
+import { defaultBranch, type Remote, readRemotes, trackingRef } from "../remotes/remotes.ts";
 import { targetName } from "../remotes/tracking.ts";
-import { readUpstreams } from "../remotes/upstreams.ts";
+import { readUpstreams, type Upstream } from "../remotes/upstreams.ts";
 
 const MOST_SEARCHED = 50_000;
 
@@ -38,9 +38,9 @@ export interface Branch {
   /** The commits that are neither merged nor on any remote-tracking ref. */
   onlyHere: number;
   namesake: Namesake;
-  /** Where a plain push goes, such as "origin/topic". Null where Git would refuse one. */
+  /** Where a plain push goes, such as "origin/topic", or null if Git would refuse one. */
   pushesTo: string | null;
-  /** Its reflog shows a commit being made on it. */
+  /** The branch's reflog shows a commit being made on it. */
   wasWorkedOn: boolean;
   /** The default branch holds its commits, and has reverted them. */
   wasReverted: boolean;
@@ -81,7 +81,17 @@ export function unmergedCommits(merging: Merging): string[] {
 const isPartial = ({ entries }: Resolution): boolean =>
   entries.some(({ key }) => key === "extensions.partialclone" || /^remote\..*\.promisor$/s.test(key));
 
-/** Every local branch, as of the last fetch. It connects to nothing. */
+function namesakeOf(name: string, remote: Remote | null, refs: RefStore, upstream: Upstream | undefined): Namesake {
+  if (!remote) return { kind: "none" };
+  const tracking = trackingRef(remote, HEADS + name);
+  if (!tracking) return { kind: "none" };
+  const tip = refs.hash(tracking);
+  if (tip) return { kind: "there", remote: remote.name, trackingRef: tracking, tip };
+  // A branch that tracks its own name was on the remote once.
+  return { kind: upstream?.branch === name ? "deleted" : "never-pushed", remote: remote.name };
+}
+
+/** Surveys every local branch, as of the last fetch. It connects to nothing. */
 export function surveyBranches(
   config: Resolution,
   repository: Repository,
@@ -125,13 +135,6 @@ export function surveyBranches(
     const isBase = bases.some(({ branch }) => branch === name);
 
     const { remote, updates } = predict(name);
-    const tracking = remote && trackingRef(remote, ref);
-    const remoteTip = tracking && refs.hash(tracking);
-    const namesake = (): Namesake => {
-      if (!remote || !tracking) return { kind: "none" };
-      if (remoteTip) return { kind: "there", remote: remote.name, trackingRef: tracking, tip: remoteTip };
-      return { kind: upstreams.get(name)?.branch === name ? "deleted" : "never-pushed", remote: remote.name };
-    };
     const target = updates.find(({ local }) => local === name)?.ref;
     return {
       name,
@@ -139,7 +142,7 @@ export function surveyBranches(
       state: isBase ? "unmerged" : stateOf(merging, hasOwnCommits && !wasReverted, made),
       merging,
       onlyHere: unmergedCommits(merging).filter((hash) => unpushed.has(hash)).length,
-      namesake: namesake(),
+      namesake: namesakeOf(name, remote, refs, upstreams.get(name)),
       pushesTo: remote && target ? targetName(withoutCredentials(remote.name), target) : null,
       wasWorkedOn,
       wasReverted,

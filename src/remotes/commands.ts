@@ -6,7 +6,10 @@ import { HEADS } from "../git/repository.ts";
 import type { Protection } from "../policy/settings.ts";
 import type { Upstream } from "./upstreams.ts";
 
-/** In a refspec, a leading "+" would force, and a tag of the same name would be taken instead. */
+/**
+ * Spells a branch for a refspec. It gets its full name where a leading "+" would force, or a tag of the same name would
+ * be taken instead.
+ */
 export function inRefspec(branch: string, refs?: RefStore): string {
   const ambiguousInRefspec = /^[+-]|^(refs|heads|tags|remotes)\/|^@$/;
   return ambiguousInRefspec.test(branch) || refs?.hash(TAGS + branch) ? HEADS + branch : branch;

@@ -1,7 +1,7 @@
 /** One flag of `git push`, by its full name. */
 export interface PushFlag {
   name: string;
-  /** False for its "--no-" form. */
+  /** Whether the flag is turned on, as opposed to given in its "--no-" form. */
   isOn: boolean;
   value?: string;
 }
@@ -24,7 +24,7 @@ const ABOUT_THIS_PUSH = [
   ...["quiet", "verbose", "progress", "porcelain"],
 ];
 const WITH_FREE_TEXT = ["receive-pack", "exec", "push-option"];
-/** Their value may be the next word. */
+/** The flags whose value may be the next word. */
 const WITH_VALUE = ["repo", "recurse-submodules", ...WITH_FREE_TEXT];
 const NAMES = [...ABOUT_THIS_PUSH, ...WITH_VALUE, "follow-tags", "signed", "atomic", "thin", "ipv4", "ipv6"];
 
@@ -40,7 +40,7 @@ const LETTERS: Record<string, string> = {
   6: "ipv6",
 };
 
-/** Git takes any start of a name. One that fits several stops Git before it runs a hook. */
+/** Git accepts any prefix of a flag's name. A prefix that fits several flags stops Git before it runs a hook. */
 function longFlag(word: string, nextWord: () => string | undefined): PushFlag {
   const longOption = /^--(no-)?([^=]*)(?:=(.*))?$/s;
   const [, negation, typed = "", value] = longOption.exec(word) ?? [];
@@ -83,7 +83,10 @@ export function hasFlag(typed: PushArguments | null, name: string): boolean {
   return lastFlag(typed, name)?.isOn ?? false;
 }
 
-/** The flags that hold for any push of the same commits, spelt in full. One that is not known here is among them. */
+/**
+ * The flags that hold for any push of the same commits, spelt in full. A flag that gitguard does not know is repeated
+ * too.
+ */
 export function flagsToRepeat({ flags }: PushArguments): string[] {
   return flags
     .filter(({ name }) => !ABOUT_THIS_PUSH.includes(name))

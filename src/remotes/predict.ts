@@ -22,12 +22,14 @@ export interface Reason {
 }
 
 export interface Prediction {
-  /** Null when Git has nowhere to push to. */
+  /** The remote that the push goes to, or null if Git has nowhere to push to. */
   remote: Remote | null;
   urls: PushUrl[];
-  /** None if Git refuses. */
+  /** The refs that would be updated. The list is empty if Git refuses the push. */
   updates: RefUpdate[];
-  /** `needsRefspec` says that a push which names the branch would get past it. */
+  /**
+   * Why Git would refuse the push. `needsRefspec` says that a push which names the branch would get past the refusal.
+   */
   refusal: { why: string; needsRefspec?: boolean } | null;
   whyRemote: Reason;
   whyBranches: Reason[];
@@ -102,7 +104,7 @@ function chooseRefspecs(remote: Remote, otherwise: () => Choice): Choice {
 
 /**
  * What `git push [remote]` would do with a branch checked out, or with null a detached HEAD. It asks no remote.
- * Made once for a repository, because `tracking` asks about every branch.
+ * The predictor is made once for a repository, because `tracking` asks about every branch.
  */
 export function pushPredictor(
   config: Resolution,
@@ -133,12 +135,10 @@ export function pushPredictor(
       return { ...nothing, remote: null, urls: [], refusal: { why } };
     }
     const urls = pushUrls(rewrites, remote);
-    if (
-      urls.some(
-        ({ url, decidedBy }) =>
-          decidedBy.length === 0 && url !== "." && !/[:/]/.test(url) && !isLocalRepository(config, url),
-      )
-    )
+    // Git takes an unknown remote's name for a URL. A bare word that is no folder either leads nowhere.
+    const leadsNowhere = ({ url, decidedBy }: PushUrl): boolean =>
+      decidedBy.length === 0 && url !== "." && !/[:/]/.test(url) && !isLocalRepository(config, url);
+    if (urls.some(leadsNowhere))
       return { ...nothing, remote, urls: [], refusal: { why: `there is no remote named ${name}` } };
 
     // With no origin to pull from, an old Git takes every push for one to the branch's own remote.
@@ -150,9 +150,8 @@ export function pushPredictor(
     const matched = matchRefs(config, refs, remote, choice.refspecs, branch);
     const restsOnLastFetch =
       isMirror(remote) || choice.refspecs.some(({ source, target }) => source === "" && target === "");
-    return typeof matched === "string"
-      ? { ...known, restsOnLastFetch, refusal: { why: matched } }
-      : { ...known, restsOnLastFetch, refusal: null, updates: matched };
+    if (matched.kind === "refused") return { ...known, restsOnLastFetch, refusal: { why: matched.why } };
+    return { ...known, restsOnLastFetch, refusal: null, updates: matched.updates };
   };
 }
 

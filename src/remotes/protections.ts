@@ -23,7 +23,7 @@ export interface ProtectionChange {
   file: string;
   pattern: string;
   against: Protection;
-  /** Null for every remote. */
+  /** The one remote that the change is for, or null if it is for every remote. */
   remote: string | null;
 }
 
@@ -88,8 +88,9 @@ function addLine(plan: Plan, { file, against, pattern, remote }: ProtectionChang
 export function protect(plan: Plan, change: ProtectionChange): void {
   removeLines(plan, change, linesFor(change, true));
   const isListed = linesFor(change, false).some(({ remote }) => remote === change.remote);
-  const isName = !isPattern(change.pattern);
-  if (!isCovered(change) || !(isListed || isName)) addLine(plan, change, false);
+  // A pattern needs its own line even if it is covered as a name, because it stands for more names than that one.
+  const isPatternWithoutLine = isPattern(change.pattern) && !isListed;
+  if (!isCovered(change) || isPatternWithoutLine) addLine(plan, change, false);
 }
 
 /** Any name may be, or have been, a remote's default branch, and any pattern of tags may cover a version. */

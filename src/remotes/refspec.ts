@@ -2,10 +2,10 @@ import { HEADS } from "../git/repository.ts";
 
 export interface Refspec {
   source: string;
-  /** Undefined when there is no colon. */
+  /** What follows the colon, or undefined if the refspec has no colon. */
   target: string | undefined;
   forced: boolean;
-  /** It starts with "^", and leaves refs out. */
+  /** The refspec starts with "^", and so leaves refs out. */
   negative: boolean;
 }
 
@@ -21,7 +21,7 @@ export function parseRefspec(text: string): Refspec {
   };
 }
 
-/** What `ref` becomes when the pattern `from` is mapped onto `to`. Null when it does not match. */
+/** Returns what `ref` becomes when the pattern `from` is mapped onto `to`, or null if it does not match `from`. */
 export function mapRef(ref: string, from: string, to: string): string | null {
   const [start = "", end] = from.split("*");
   if (end === undefined) return ref === from ? to : null;

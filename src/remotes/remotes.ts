@@ -64,7 +64,8 @@ export function knownBranches(remote: Remote, refs: RefStore): string[] {
   if (remote.name === ".") return refs.list(HEADS);
   const found = refspecsIn(remote.fetch).flatMap(({ source, target }) => {
     const below = target ? refs.list(target.replace(/[^/]*(\*.*)?$/, "") || "refs/") : [];
-    return below.flatMap((ref) => (refs.follow(ref) === ref && mapRef(ref, target ?? "", source)) || []);
+    const direct = below.filter((ref) => refs.follow(ref) === ref);
+    return direct.flatMap((ref) => mapRef(ref, target ?? "", source) ?? []);
   });
   return [...new Set(found)].filter((ref) => ref.startsWith(HEADS));
 }
@@ -80,7 +81,7 @@ export interface PushUrl {
   decidedBy: Entry[];
 }
 
-/** The longest prefix wins, and among equals the first. */
+/** Applies the insteadOf rule with the longest prefix, and among equals the first. Returns null if no rule applies. */
 function rewrite(
   config: Pick<Resolution, "entries">,
   given: PushUrl,

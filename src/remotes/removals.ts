@@ -12,7 +12,7 @@ export interface Removal {
   /** Its full name on the remote. */
   ref: string;
   from: string;
-  /** Null for a deletion. */
+  /** Where the tag was moved to, or null if the ref was deleted. */
   to: string | null;
 }
 
@@ -21,7 +21,7 @@ const MOST_KEPT = 200;
 const KEPT_FOR_MS = 90 * 86_400_000;
 const LINE = /^(\d+) ([0-9a-f]{40,64}) ([0-9a-f]{40,64}|-) (refs\/\S+) (.+)$/;
 
-/** Newest first. */
+/** Returns the removals that are recent enough to keep, newest first. */
 export function readRemovals(host: Host, { commonDir }: Repository): Removal[] {
   const removals = lines(readText(host.fs, child(commonDir, REMOVALS_FILE)) ?? "").flatMap((line) => {
     const [, time, from = "", to = "", ref = "", remote = ""] = LINE.exec(line) ?? [];
@@ -30,7 +30,7 @@ export function readRemovals(host: Host, { commonDir }: Repository): Removal[] {
   return removals.filter(({ time }) => Date.now() - time < KEPT_FOR_MS);
 }
 
-/** It is a plain file, since a mirror push would send a ref. No push may fail for want of it. */
+/** The record is a plain file, because a mirror push would send a ref. A failure to write it never fails the push. */
 export function noteRemovals(host: Host, repository: Repository, removals: Removal[]): void {
   if (removals.length === 0) return;
   const kept = [...removals, ...readRemovals(host, repository)].slice(0, MOST_KEPT);

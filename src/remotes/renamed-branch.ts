@@ -77,7 +77,10 @@ function successorOf({ machine, refs, remote }: KnownRemote, branch: string): st
   return candidates.length === 1 ? (candidates[0] ?? null) : null;
 }
 
-/** Null unless the last fetch shows that the remote's default branch has lost this name. `to` is the new one, if known. */
+/**
+ * Returns null unless the last fetch shows that the remote's default branch has lost this name. `to` is the new name,
+ * or null if that is not known.
+ */
 export function renameOf(known: KnownRemote, branch: string): { to: string | null } | null {
   const named = defaultBranch(known.remote.name, known.refs);
   if (!wasDefault(known, branch, named) || goneBranches(known, [branch]).length === 0) return null;

@@ -64,13 +64,11 @@ export function renamedBranches(config: Resolution, repository: Repository): Ren
   return [...readUpstreams(config).values()].flatMap((upstream) => {
     const remote = remotes.get(upstream.remote);
     const to = remote && renameOf({ machine: config.machine, repository, refs, remote }, upstream.local)?.to;
-    if (
-      !to ||
-      ![upstream.local, to].includes(upstream.branch) ||
-      isAllowed(settings, upstream.local, upstream.remote, to)
-    )
-      return [];
-    return refs.hash(HEADS + upstream.local) && !refs.hash(HEADS + to) ? [{ upstream, to }] : [];
+    if (!to) return [];
+    const tracksEitherName = [upstream.local, to].includes(upstream.branch);
+    if (!tracksEitherName || isAllowed(settings, upstream.local, upstream.remote, to)) return [];
+    const canRename = refs.hash(HEADS + upstream.local) !== null && refs.hash(HEADS + to) === null;
+    return canRename ? [{ upstream, to }] : [];
   });
 }
 

@@ -5,7 +5,7 @@ import { HEADS } from "../git/repository.ts";
 
 export const AUTO_SETUP_KEY = "branch.autoSetupMerge";
 
-/** "true", "false", "always", "inherit" or "simple". */
+/** The value of branch.autoSetupMerge: "true", "false", "always", "inherit" or "simple". */
 export function autoSetupMode(config: Resolution): string {
   const entry = winner(config, AUTO_SETUP_KEY);
   return entry ? String(parseBoolean(entry.value) ?? entry.value) : "true";
@@ -21,7 +21,7 @@ export function tracksOtherNames(config: Resolution): boolean {
   return !["false", "simple"].includes(autoSetupMode(config));
 }
 
-/** With both, `checkout -b topic origin/dev` and then a plain `git push` updates dev. */
+/** Under these two settings together, `checkout -b topic origin/dev` and then a plain `git push` updates dev. */
 export function isRisky(config: Resolution): boolean {
   return tracksOtherNames(config) && pushMode(config) === "upstream";
 }
@@ -32,12 +32,12 @@ export function targetName(remote: string, ref: string): string {
   return remote === "." ? `the local ${branch}` : `${remote}/${branch}`;
 }
 
-/** Marks a branch whose push has been remarked on. */
+/** The key that marks a branch whose push has been remarked on. */
 export function notedKey(local: string): string {
   return `branch.${local}.gitguardnoted`;
 }
 
-/** Marks a branch as warned about. Git deletes it with the branch. Spelt as Git lists it. */
+/** The key that marks a branch as warned about, spelt as Git lists it. Git deletes the key with the branch. */
 export function seenKey(local: string): string {
   return `branch.${local}.gitguardseen`;
 }

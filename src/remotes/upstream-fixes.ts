@@ -16,9 +16,9 @@ import { readUpstreams, type Upstream, upstreamName } from "./upstreams.ts";
 /** What to do about a branch that tracks one of another name. */
 export interface UpstreamFix {
   upstream: Upstream;
-  /** It is to track the remote's branch of its own name. Otherwise it is to track nothing. */
+  /** If true, the branch is to track the remote's branch of its own name. If false, it is to track nothing. */
   repoints: boolean;
-  /** Why only the user can decide; null when the evidence does. */
+  /** Why only the user can decide, or null if the evidence decides. */
   doubt: string | null;
 }
 
@@ -26,7 +26,10 @@ interface Evidence {
   config: Resolution;
   history: Host;
   refs: RefStore;
-  /** Newest first. One that cannot be read is no evidence, which leaves the question to the user. */
+  /**
+   * Returns a ref's moves, newest first. A reflog that cannot be read gives none, which leaves the question to the
+   * user.
+   */
   reflogOf(ref: string | null): Move[];
   trackingRefOf(remote: string, branch: string): string | null;
   /** The only remote, or those on which a branch tracks its own name. Any other may be there to deploy to. */

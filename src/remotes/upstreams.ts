@@ -46,7 +46,7 @@ export function upstreamName({ remote, branch }: Upstream): string {
   return remote === "." ? branch : `${remote}/${branch}`;
 }
 
-/** Why tracking a branch of another name is plainly meant; null when it may be an accident. */
+/** Returns why tracking a branch of another name is plainly meant, or null if it may be an accident. */
 export function whyDeliberate(upstream: Upstream, settings: GuardSettings): string | null {
   if (isAllowed(settings, upstream.local, upstream.remote, upstream.branch)) return "allowed";
   if (isUrl(upstream.remote)) return "a fork's branch";

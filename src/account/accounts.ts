@@ -8,7 +8,7 @@ import { parseConfig } from "../config/parse.ts";
 /** The HTTPS account that a profile uses on one host. gitguard never sees its token. */
 export interface Account {
   login: string;
-  /** With its port, if it has one. */
+  /** The host's name, with its port if it has one. */
   host: string;
   /** The token comes from gh. */
   gh: boolean;
@@ -57,17 +57,11 @@ export function isAccountEntry({ key, value }: Pick<Entry, "key" | "value">, hos
 export function accountsIn(entries: Entry[]): Account[] {
   const usernameKey = /^credential\.https:\/\/([^/@*]+)\.username$/;
   const logins = new Map(entries.map(({ key, value }) => [usernameKey.exec(key)?.[1], value]));
-  return [...logins].flatMap(([host, login]) =>
-    host && login
-      ? [
-          {
-            login,
-            host,
-            gh: entries.some(({ key, value }) => key === keyFor(host, "helper") && isGhTokenHelper(value)),
-          },
-        ]
-      : [],
-  );
+  return [...logins].flatMap(([host, login]) => {
+    if (!host || !login) return [];
+    const gh = entries.some(({ key, value }) => key === keyFor(host, "helper") && isGhTokenHelper(value));
+    return [{ login, host, gh }];
+  });
 }
 
 /** An empty helper that the user wrote, with none of ours after it, is theirs. */

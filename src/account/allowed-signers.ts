@@ -11,7 +11,7 @@ import type { PublicKey } from "./ssh-keys.ts";
 
 export const SIGNERS_KEY = "gpg.ssh.allowedSignersFile";
 
-/** A list of patterns, in which one that starts with "!" vetoes. */
+/** A line's namespaces are a list of patterns, in which one that starts with "!" vetoes. */
 function allowsGit(line: string): boolean {
   const patterns = /\bnamespaces="([^"]*)"/i.exec(line)?.[1]?.split(",") ?? ["*"];
   const matching = patterns.filter((pattern) => wildmatch(pattern.replace(/^!/, ""), "git"));

@@ -11,7 +11,7 @@ import { findInNetrc } from "./netrc.ts";
 /** Something that is sent before, or instead of, whatever the credential settings say. */
 export interface Override {
   what: string;
-  /** Null when it is a token or a header, which is not looked into. */
+  /** The login that is sent, or null for a token or a header, which gitguard does not look into. */
   login: string | null;
   variable?: string;
   at: Pick<Entry, "file" | "line"> | null;
@@ -22,11 +22,11 @@ export const GH_HELPER = "gh auth git-credential";
 export interface HttpsChoice {
   /** The matching username lines. The last one wins, however specific the others are. */
   usernames: Entry[];
-  /** Those that Git will ask, in order. */
+  /** The helpers that Git will ask, in order. */
   helpers: Entry[];
   /** The last empty "helper =", which clears those above it. */
   reset: Entry | null;
-  /** The strongest first. */
+  /** What beats the credential settings, the strongest first. */
   overrides: Override[];
 }
 
@@ -114,7 +114,7 @@ export function helpersFor({ entries }: Pick<Resolution, "entries">, url: Remote
   return afterLastReset(matching(entries, "credential", "helper", url));
 }
 
-/** Those that the last empty value has cleared, and that are not listed again. */
+/** The helpers that the last empty value has cleared, and that are not listed again. */
 export function droppedHelpers(config: Pick<Resolution, "entries">, url: RemoteUrl): Entry[] {
   const asked = helpersFor(config, url).map(({ value }) => value);
   const above = matching(config.entries, "credential", "helper", url).slice(0, -asked.length - 1);

@@ -1,8 +1,8 @@
 import type { RemoteUrl } from "../git/url.ts";
 
-/** Its password is never kept. */
+/** An entry of a .netrc file. gitguard never keeps its password. */
 export interface NetrcEntry {
-  /** Null for the default entry. */
+  /** The host that the entry is for, or null for the default entry. */
   machine: string | null;
   login: string;
   line: number;

@@ -57,7 +57,7 @@ export function canSignWithSsh(machine: Machine, key: string): boolean {
 }
 
 export interface GpgKey {
-  /** Why it cannot sign, or null. */
+  /** Why the key cannot sign, or null if it can. */
   fault: string | null;
   emails: string[];
   fingerprint: string;
@@ -65,7 +65,7 @@ export interface GpgKey {
   expiredParts: string[];
 }
 
-/** Only lists, so it asks for no passphrase and no touch. Null when the program is missing. */
+/** Only lists keys, so gpg asks for no passphrase and no touch. Returns null if the program is missing. */
 export function findGpgKey(machine: Machine, program: string, id: string): GpgKey | null {
   const missing = { fault: "gpg has no secret key for it", emails: [], fingerprint: "", expiredParts: [] };
   // gpg would create its folder. On Windows, each build of gpg keeps that folder somewhere else.

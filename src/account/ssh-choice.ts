@@ -7,7 +7,7 @@ import { agentKeys, isPrivateKeyFile, type PublicKey, publicKeyAt } from "./ssh-
 import { askSsh, type FileLine, isSilence, type SshSettings, type SshSilence, silence } from "./ssh-settings.ts";
 
 export interface OfferedKey {
-  /** Null for a key that only the agent knows. */
+  /** The key's file, or null for a key that only the agent knows. */
   file: string | null;
   key: PublicKey | null;
   from: "command" | "config" | "default" | "agent";
@@ -16,7 +16,7 @@ export interface OfferedKey {
 }
 
 export interface SshChoice {
-  /** In the order in which ssh will offer them. */
+  /** The keys in the order in which ssh will offer them. */
   offered: OfferedKey[];
   /** Every key file that it will look for, whether or not it is there. */
   files: OfferedKey[];
@@ -49,7 +49,10 @@ export function agentSocket(host: Host, settings: SshSettings): string | undefin
   return variableName.test(named) ? host.env[named.replace("$", "")] : settings.expand(named);
 }
 
-/** Certificates, then listed keys that the agent holds in the agent's order, then its others if allowed, then files. */
+/**
+ * ssh offers certificates first, then the listed keys that the agent holds, in the agent's order. The agent's other
+ * keys follow if they are allowed, and then the remaining files.
+ */
 function inOrderOfOffer(
   host: Host,
   certificates: OfferedKey[],
@@ -125,12 +128,8 @@ function workOutChoice(config: Resolution, url: RemoteUrl): SshChoice | SshSilen
     identitiesOnly,
   );
   const wanted = files.find(({ from }) => from === "command") ?? null;
-  const [socket] = onlyKey
-    ? []
-    : settings
-        .all("controlpath")
-        .filter((path) => path !== "none")
-        .map(settings.expand);
+  const controlPaths = onlyKey ? [] : settings.all("controlpath").filter((path) => path !== "none");
+  const [socket] = controlPaths.map(settings.expand);
   return {
     offered,
     files,

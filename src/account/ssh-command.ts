@@ -3,18 +3,21 @@ import { basename } from "../base/paths.ts";
 import { expandedText, literalText, splitShellWords } from "../base/shell-words.ts";
 import { sshScriptFile } from "./ssh-script.ts";
 
-/** "ssh" for '"C:\Program Files\ssh.exe"'. */
+/** Returns a program's bare name, such as "ssh" for '"C:\Program Files\ssh.exe"'. */
 export const programName = (word: string): string =>
   word
     .replace(/["']/g, "")
     .replace(/^.*[/\\]|\.exe$/gi, "")
     .toLowerCase();
 
-/** Where ssh stands among a command's words; -1 for a wrapper. In `env -i ssh`, what comes before is not for ssh. */
+/**
+ * Returns where ssh stands among a command's words, or -1 for a wrapper. In `env -i ssh`, what comes before is not for
+ * ssh.
+ */
 export const sshPosition = (words: { written: string }[]): number =>
   words.findIndex(({ written }) => programName(written) === "ssh");
 
-/** The key file that an ssh command names with -i; null when there is none, or only a shell could tell. */
+/** Returns the key file that an ssh command names with -i, or null if it names none or only a shell could tell. */
 export function sshKeyOf(command: string): string | null {
   const all = splitShellWords(command) ?? [];
   const words = all.slice(sshPosition(all) + 1).map(({ written }) => written);
@@ -28,11 +31,14 @@ export interface SshCommand {
   rest: string;
   /** The arguments for ssh, as a shell would pass them. */
   args: string[];
-  /** It runs through our script, which drops the keys that the ssh config lists. */
+  /** The command runs through our script, which drops the keys that the ssh config lists. */
   onlyKey: boolean;
 }
 
-/** Null unless it is plainly a call of ssh, with nothing in it for a shell to run or expand but "~/" and $HOME. */
+/**
+ * Returns null unless the command is plainly a call of ssh, with nothing for a shell to run or expand but "~/" and
+ * $HOME.
+ */
 export function parseSshCommand(host: Host, command: string): SshCommand | null {
   const raw = (splitShellWords(command) ?? []).map(({ written }) => written);
   const known = raw.flatMap((word) => expandedText(word, host.home) ?? []);

@@ -13,7 +13,7 @@ const ONLY_THAT_KEY = "-o IdentitiesOnly=yes -o ControlPath=none -o IdentityFile
 
 /** A key, or one of the options that go with ours. */
 const KEY_OPTION = /^(-i.|-o ?["']?(IdentityFile[= ]|IdentitiesOnly[= ]yes|ControlPath=none))/is;
-/** "-4i key" */
+/** Matches an -i that is bundled with other flags, as in "-4i key". */
 const BUNDLED_KEY = /(\s-[46AaCgKkqTtvXxY]+)i\s/g;
 /** Only a shell can tell where such a word ends. */
 const RUNS_A_COMMAND = /\$\(|`/;
@@ -25,7 +25,9 @@ export function runsSshScript(host: Host, command: string): boolean {
   return host.home !== null && command.startsWith(`${scriptStart(host)} `);
 }
 
-/** The user's program and options, without any key. Null where a key stands that cannot be taken out. */
+/**
+ * Returns the user's program and options without any key, or null if the command has a key that cannot be taken out.
+ */
 export function withoutKeys(host: Host, command: string): string | null {
   const inner = runsSshScript(host, command) ? command.slice(scriptStart(host).length + 1) : command.trim();
   const named = inner.startsWith("-") || inner === "" ? `ssh ${inner}` : inner;
@@ -44,7 +46,7 @@ export function withoutKeys(host: Host, command: string): string | null {
   return hidesAKey ? null : rest;
 }
 
-/** `base` comes from `withoutKeys`. */
+/** Adds the key to an ssh command. `base` has to come from `withoutKeys`. */
 export function withKey(base: string, key: string): string {
   const program = firstWord(base);
   const keyOption = `-i ${shellPath(key)}`;
@@ -57,7 +59,10 @@ export function withKey(base: string, key: string): string {
   return `${program} ${keyOption} ${ONLY_THAT_KEY}${base.slice(program.length)}`;
 }
 
-/** The same through the script. Null for any other program, and for Windows's own ssh, which could not read the copy. */
+/**
+ * Like `withKey`, but runs ssh through our script. Returns null for any other program than ssh, and for Windows's own
+ * ssh, which could not read the script's copy of the config.
+ */
 export function withKeyAlone(host: Host, base: string, key: string): string | null {
   const program = firstWord(base);
   if (programName(program) !== "ssh" || /\.exe["']?$/i.test(program)) return null;
@@ -65,5 +70,5 @@ export function withKeyAlone(host: Host, base: string, key: string): string | nu
   return `${scriptStart(host)} ${named}-i ${shellPath(key)}${base.slice(program.length)}`;
 }
 
-/** What version 1 of the profile files holds. */
+/** The ssh command that version 1 of the profile files holds for a key. */
 export const firstSshCommandFor = (key: string): string => `ssh -i ${shellPath(key)} -o IdentitiesOnly=yes`;

@@ -5,7 +5,7 @@ import { lines } from "../base/text.ts";
 
 export interface PublicKey {
   type: string;
-  /** Base64. Two keys are the same if this is. */
+  /** The key itself, in Base64. Two keys are the same if their blobs are. */
   blob: string;
   comment: string;
 }
@@ -25,7 +25,7 @@ function publicHalf(text: string): PublicKey | null {
     at += 4 + length;
     return data.subarray(at - length, at);
   };
-  // The cipher, the key derivation and its options, then a count.
+  // Skip the cipher, the key derivation and its options, and then a count.
   for (let skipped = 0; skipped < 3; skipped++) field();
   at += 4;
   const blob = field();
@@ -45,7 +45,7 @@ export function isPrivateKeyFile(host: Host, file: string): boolean {
   return /^-----BEGIN .*PRIVATE KEY/.test(readText(host.fs, file, 100) ?? "");
 }
 
-/** In the agent's own order. None when there is no agent. */
+/** Lists the agent's keys in its own order. The list is empty if there is no agent. */
 export function agentKeys(host: Host, socket: string | undefined): PublicKey[] {
   if (!socket && host.system.agentNeedsSocket) return [];
   const listing = runTool(host, "ssh-add", ["-L"], { env: { SSH_AUTH_SOCK: socket }, timeout: 3000 });

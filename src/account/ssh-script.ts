@@ -4,7 +4,7 @@ import { child, ownFolder } from "../base/paths.ts";
 import type { Plan } from "../changes/plan.ts";
 import script from "./ssh-only-key.sh?raw";
 
-/** For an ssh config that lists other keys, which no option can take back. */
+/** The script is needed where an ssh config lists other keys, which no option can take back. */
 export const sshScriptFile = (host: Host): string => child(ownFolder(host, "CONFIG"), "ssh-only-key.sh");
 
 export function writeSshScript(plan: Plan): void {

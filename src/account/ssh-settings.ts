@@ -25,14 +25,17 @@ export interface SshSettings {
 /** Why ssh has not said what it would do. */
 export interface SshSilence {
   why: string;
-  /** Its own words, where it has refused its config. */
+  /** What ssh itself said, if it has refused its config. */
   complaints: string[];
 }
 
 export const isSilence = (answer: object): answer is SshSilence => "complaints" in answer;
 export const silence = (why: string): SshSilence => ({ why, complaints: [] });
 
-/** Null for a host or user that ssh, or a shell under `Match exec`, could take for something else. */
+/**
+ * Returns ssh's arguments for a URL, or null if ssh, or a shell under `Match exec`, could take its host or user for
+ * something else.
+ */
 export function sshDestination({ user, host, port }: RemoteUrl): string[] | null {
   const name = host?.replace(/^\[(.*)\]$/, "$1") ?? "";
   if (!/^\w[\w.:-]*$/.test(name) || (user !== null && !/^\w[\w.+@-]*$/.test(user))) return null;
@@ -75,7 +78,7 @@ function findLine(host: Host, log: string, name: string, value: string | undefin
   return null;
 }
 
-/** Connects to nothing. */
+/** Asks `ssh -G` for its settings for a URL. That connects to nothing. */
 export function askSsh(host: Host, args: string[], url: RemoteUrl): SshSettings | SshSilence {
   const destination = sshDestination(url);
   if (!destination) return silence(`"${url.host}" is no host name that ssh can be asked about`);
@@ -98,14 +101,12 @@ export function askSsh(host: Host, args: string[], url: RemoteUrl): SshSettings 
     p: all("port")[0],
   };
   const tildeTokenOrVariable = /^~(?=\/)|%(.)|\$\{(\w+)\}/g;
-  const expand = (path: string): string =>
-    absolute(
-      host,
-      path.replace(
-        tildeTokenOrVariable,
-        (match, token, variable) => (token ? tokens[token] : variable ? host.env[variable] : homedir) ?? match,
-      ),
-    );
+  const expansionOf = (match: string, token?: string, variable?: string): string => {
+    if (token) return tokens[token] ?? match;
+    if (variable) return host.env[variable] ?? match;
+    return homedir;
+  };
+  const expand = (path: string): string => absolute(host, path.replace(tildeTokenOrVariable, expansionOf));
   return {
     all,
     expand,

@@ -4,7 +4,10 @@ export function sameEmail(a: string, b: string): boolean {
   return a === b || a.toLowerCase() === b.toLowerCase();
 }
 
-/** Why this cannot be an email, or null. Lenient on purpose: `me@localhost` and `1+app[bot]@host` are in real use. */
+/**
+ * Returns why this cannot be an email, or null if it can. It is lenient because `me@localhost` and `1+app[bot]@host`
+ * are in real use.
+ */
 export function emailFault(email: string): string | null {
   const plainEmail = /^[\w.+-]+@[\w.-]+$/;
   if (plainEmail.test(email)) return null;
@@ -37,7 +40,10 @@ export function isSharedDomain(domain: string): boolean {
   return MAIL_PROVIDERS.test(domain) || noOrganisation.test(domain);
 }
 
-/** What test suites, and Git's own hint, leave behind. A reserved domain alone is not enough: people use those on purpose. */
+/**
+ * Whether this is an email that test suites, or Git's own hint, leave behind. A reserved domain alone is not enough:
+ * people use those on purpose.
+ */
 export function isPlaceholder(email: string): boolean {
   const [user = "", domain = ""] = email.toLowerCase().split("@");
   const exampleDomain =
@@ -48,7 +54,7 @@ export function isPlaceholder(email: string): boolean {
   return unreal && exampleUser.test(user);
 }
 
-/** One letter is wrong, missing or too many, or two have changed places. */
+/** Whether the emails differ only in that one letter is wrong, missing or too many, or two have changed places. */
 export function isTypoOf(email: string, other: string): boolean {
   const [a, b] = [email.toLowerCase(), other.toLowerCase()];
   let at = 0;

@@ -9,9 +9,9 @@ export const PARTS = ["email", "name"] as const;
 export type Part = (typeof PARTS)[number];
 
 export interface Field {
-  /** As a commit gets it. Null when Git has none, and so refuses to commit. */
+  /** The value as a commit gets it. It is null if Git has none, and so refuses to commit. */
   value: string | null;
-  /** A key, a variable, or "auto" for Git's guess. */
+  /** Where the value comes from: a config key, a variable, or "auto" for Git's guess. */
   from: string | null;
   entry: Entry | null;
   /** The values that lost, in Git's order. */
@@ -75,7 +75,7 @@ export function resolveIdentity(config: Resolution, env: Env = config.machine.en
   return { author: person("author"), committer: person("committer") };
 }
 
-/** The same, as if no GIT_AUTHOR_* or GIT_COMMITTER_* were set. */
+/** Who the next commit would be by if no GIT_AUTHOR_* or GIT_COMMITTER_* were set. */
 export function configuredIdentity(config: Resolution): Identity {
   return resolveIdentity(config, { EMAIL: config.machine.env.EMAIL });
 }

@@ -8,14 +8,14 @@ import type { Field, Person } from "./identity.ts";
 
 export const FORMER_EMAIL_KEY = "gitguard.formerEmail";
 
-/** "user.email (~/.gitconfig:3)", "the variable GIT_AUTHOR_EMAIL" */
+/** Names a value's source for a message, such as "user.email (~/.gitconfig:3)" or "the variable GIT_AUTHOR_EMAIL". */
 export function describeSource(host: Host, { entry, from }: Field): string {
   if (entry) return `${entry.key} (${location(host, entry)})`;
   if (from === null) return "nowhere: user.email is not set";
   return from === "auto" ? "Git's guess" : `the variable ${from}`;
 }
 
-/** It stands in the repository's own config, and not in a file included from there. */
+/** Whether the entry stands in the repository's own config, and not in a file included from there. */
 export function isRepositorySetting(entry: Entry | null): boolean {
   return entry !== null && isRepositoryScope(entry.scope) && entry.via.length === 0;
 }
@@ -51,22 +51,20 @@ export function unsetEmailCommand({ key }: Entry): Command {
 export function overrideRemedy(person: Person, wanted: { email: string; profile: string | null }): Remedy {
   const { entry } = person.email;
   if (entry && isRepositorySetting(entry)) return remedy("Remove that setting", unsetEmailCommand(entry));
-  const pin = entry?.key === "user.email" && wanted.profile;
-  return (
-    variableRemedy(person.email) ??
-    (pin
-      ? remedy("Pin this repository", ["gitguard", "profile", "use", pin])
-      : remedy("Set it here", ["git", "config", "--local", entry?.key ?? "user.email", wanted.email]))
-  );
+  const byVariable = variableRemedy(person.email);
+  if (byVariable) return byVariable;
+  if (entry?.key === "user.email" && wanted.profile)
+    return remedy("Pin this repository", ["gitguard", "profile", "use", wanted.profile]);
+  return remedy("Set it here", ["git", "config", "--local", entry?.key ?? "user.email", wanted.email]);
 }
 
 export function malformedRemedy(field: Field): Remedy {
   const { entry, value } = field;
   const byVariable = variableRemedy(field);
-  if (byVariable || !entry) return byVariable ?? remedy("Set user.email", "git config --global --edit");
+  if (byVariable) return byVariable;
+  if (!entry) return remedy("Set user.email", "git config --global --edit");
   const intended = intendedEmail(value ?? "");
-  return remedy("Correct it", ...recordFormer(entry, intended && value), [
-    ...gitConfigAt(entry),
-    ...(intended ? ["--replace-all", entry.key, intended] : ["--edit"]),
-  ]);
+  if (!intended) return remedy("Correct it", [...gitConfigAt(entry), "--edit"]);
+  const replace = [...gitConfigAt(entry), "--replace-all", entry.key, intended];
+  return remedy("Correct it", ...recordFormer(entry, value), replace);
 }

@@ -20,7 +20,7 @@ export type Breach = { kind: "retired"; entry: Entry } | { kind: "pattern"; patt
 export const checksIdentity = (config: Resolution): boolean => booleanFor(config, "gitguard.checkIdentity", true);
 
 /** No repository's own setting brings a retired email back, so an empty value does not clear this list. */
-export function retiredEmails(config: Resolution): Entry[] {
+function retiredEmails(config: Resolution): Entry[] {
   return entriesFor(config, RETIRED_EMAIL_KEY).filter(({ value }) => Boolean(value));
 }
 
@@ -57,7 +57,7 @@ export function breachOf({ retired, patternLists }: EmailLimits, email: string):
 
 const MOST_PATTERNS_NAMED = 5;
 
-/** A clause that follows "but": "~/app/.gitguard:2 requires *@corp.example". */
+/** Words a breach as a clause to follow "but", such as "that email is retired (~/.gitconfig:7)". */
 export function describeBreach(host: Host, breach: Breach): string {
   if (breach.kind === "retired") return `that email is retired (${location(host, breach.entry)})`;
   const { patterns } = breach;

@@ -3,13 +3,13 @@ import type { Entry } from "../config/model.ts";
 import { wildmatch } from "../config/wildmatch.ts";
 import { emailFault } from "../identity/email.ts";
 
-/** Before a pattern, it takes the matching names off the list. No ref's name can hold it. */
-export const EXCEPT = "^";
+/** Before a pattern, this mark takes the matching names off the list. No ref's name can hold it. */
+const EXCEPT = "^";
 
 /** One line of a list of branches or tags: `[^][<remote>:]<pattern>`. */
 export interface Rule {
   pattern: string;
-  /** A remote's name or URL. Null where the line holds for every remote. */
+  /** A remote's name or URL, or null if the line holds for every remote. */
   remote: string | null;
   isException: boolean;
 }
@@ -72,7 +72,7 @@ export function matchesEmail(email: string, pattern: string): boolean {
   return globs.some((glob) => wildmatch(glob, email.toLowerCase()));
 }
 
-/** It is false for a bare domain, a list with commas and a regular expression. */
+/** Returns false for a bare domain, a list with commas and a regular expression. */
 export function canMatchAnEmail(pattern: string): boolean {
   const withAtSign = (glob: string): string => (glob.includes("@") ? glob : glob.replace("*", "x@x"));
   const sampleOf = (glob: string): string => withAtSign(glob).replace(BRACKET, "$1").replace(/[*?]/g, "x");

@@ -15,7 +15,7 @@ export const ALLOW_OVERWRITE_KEY = "gitguard.allowOverwrite";
 export type Protection = keyof typeof PROTECTION_KEYS;
 
 export interface GuardSettings {
-  /** Each is `<local>:<remote>/<branch>`. */
+  /** The allowed pairs, each as `<local>:<remote>/<branch>`. */
   allow: string[];
   allowNewBranch: boolean;
   allowOtherRemotes: boolean;
@@ -39,14 +39,16 @@ function rulesAt(config: Resolution, key: string): ListedRule[] {
 
 const isForTags = ({ pattern }: ListedRule): boolean => pattern.startsWith(TAGS);
 
+function shortened(rule: ListedRule, prefix: string): ListedRule {
+  return { ...rule, pattern: withoutPrefix(rule.pattern, prefix) ?? rule.pattern };
+}
+
 /** Every line of one protection, whichever remote it is for. "refs/tags/" before a pattern makes it one of tags. */
 export function rulesAgainst(config: Resolution, kind: Protection): ListedRule[] {
   const own = rulesAt(config, PROTECTION_KEYS[kind]);
-  const [prefix, rules] =
-    kind === "tag"
-      ? [TAGS, [...rulesAt(config, PROTECTION_KEYS.rewrite).filter(isForTags), ...own]]
-      : [HEADS, own.filter((rule) => !isForTags(rule))];
-  return rules.map((rule) => ({ ...rule, pattern: withoutPrefix(rule.pattern, prefix) ?? rule.pattern }));
+  if (kind !== "tag") return own.filter((rule) => !isForTags(rule)).map((rule) => shortened(rule, HEADS));
+  const amongBranches = rulesAt(config, PROTECTION_KEYS.rewrite).filter(isForTags);
+  return [...amongBranches, ...own].map((rule) => shortened(rule, TAGS));
 }
 
 /** Says whether a name or URL in a rule stands for the remote in question. */
@@ -79,7 +81,7 @@ export function isAllowed(settings: GuardSettings, local: string, remote: string
   });
 }
 
-/** Whether it would be, were it the remote's default branch. */
+/** Whether the branch would be protected if it were the remote's default branch. */
 export const isProtectedAsDefault = (settings: GuardSettings, branch: string): boolean =>
   isProtected(settings, branch, branch);
 
@@ -91,12 +93,12 @@ export function isProtected(settings: GuardSettings, branch: string, remoteDefau
   return settings.protectDefaults && [...USUAL_DEFAULTS, remoteDefault].includes(branch);
 }
 
-/** For a verdict that a protection makes milder. A line in `.gitguard` must not bring that about. */
+/** Use this where a protection makes a verdict milder: a line in `.gitguard` must never bring that about. */
 export function withoutSharedProtections(settings: GuardSettings): GuardSettings {
   return { ...settings, protect: settings.protect.filter(({ entry }) => entry.scope !== "shared") };
 }
 
-/** " (~/.gitconfig:7)", or nothing where the protection is built in. */
+/** Returns the rule's place for a message, as " (~/.gitconfig:7)", or "" if the protection is built in. */
 export function placeOfRule(host: Host, rules: ListedRule[], name: string): string {
   const entry = ruleFor(rules, name);
   return entry ? ` (${location(host, entry)})` : "";

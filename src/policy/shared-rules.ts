@@ -40,7 +40,10 @@ export interface SharedRules {
 
 const NO_RULES: SharedRules = { entries: [], ignored: [], fault: null };
 
-/** Whoever wrote the repository wrote this line, so it may only add a rule. Returns null if it does. */
+/**
+ * Returns why a line of `.gitguard` does not count, or null if it counts. Whoever wrote the repository wrote the line,
+ * so it may only add a rule.
+ */
 export function whyNoRule({ key, value }: Pick<Entry, "key" | "value">): string | null {
   if (!SHARED_KEYS.map(listedSpelling).includes(key))
     return `the only keys for this file are ${SHARED_KEYS.join(", ")}`;

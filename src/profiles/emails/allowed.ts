@@ -44,7 +44,7 @@ function usualIdentity(config: Resolution): Allowed[] {
   return [{ email, profile: null, by: "your usual identity", entries: usual, use }];
 }
 
-/** One for each email: those of profiles and rules first, then the usual one. */
+/** Lists one identity for each allowed email: those of profiles and rules first, then the usual one. */
 export function allowedIdentities(config: Resolution, limits: EmailLimits): Allowed[] {
   const usualNames = config.entries.filter(({ key, scope }) => key === "user.name" && !isRepositoryScope(scope));
   const exception = winner(config, EXPECTED_EMAIL_KEY);

@@ -15,7 +15,7 @@ export interface Choice {
   profile: string | null;
   /** The file that holds it. */
   file: string;
-  /** "the profile work", "the rule at ~/.gitconfig:5" */
+  /** How messages name it, such as "the profile work" or "the rule at ~/.gitconfig:5". */
   by: string;
 }
 
@@ -42,26 +42,25 @@ export function identityChoices(config: Resolution): Choice[] {
   });
 }
 
-/** Applies it to this repository alone, with its keys and other settings. */
+/** Applies the identity to this repository alone, with its keys and other settings. */
 export function useHere({ email, profile, file }: Choice): Remedy {
   if (profile) return pinRemedy(profile);
   return remedy(`Use ${email} here`, ["git", "config", "--local", "--add", "include.path", { path: file }]);
 }
 
-/** Applies it to every clone of this repository's owner, where that can be said in one command. */
+/** Applies the identity to every clone of this repository's owner, where one command can do that. */
 export function useForOwner(config: Resolution, { profile, file }: Choice): Remedy[] {
   const url = valueFor(config, "remote.origin.url") ?? "";
   const owner = ownerOf(url);
   if (!owner || !config.machine.git.has("hasconfig") || urlBarringRemoteRules(config)) return [];
   const label = `Use it for all of ${owner}`;
   if (profile) return [remedy(label, ["gitguard", "profile", "edit", profile, "--remote", owner])];
-  // Added by hand it would land last, and beat any other remote rule.
-  if (
-    config.includes.some(
-      ({ condition }) => condition?.startsWith(REMOTE_KEYWORD) && condition.includes(owner.replace(/.*\//, "")),
-    )
-  )
-    return [];
+  // A rule that is added by hand lands last, and would beat any other remote rule for this owner.
+  const ownerName = owner.replace(/.*\//, "");
+  const hasRuleForOwner = config.includes.some(
+    ({ condition }) => condition?.startsWith(REMOTE_KEYWORD) && condition.includes(ownerName),
+  );
+  if (hasRuleForOwner) return [];
   const pattern = remotePatterns(owner).find((candidate) => wildmatch(candidate, url));
   const key = `includeIf.${REMOTE_KEYWORD}${pattern}.path`;
   return pattern ? [remedy(label, ["git", "config", "--global", "--add", key, { path: file }])] : [];

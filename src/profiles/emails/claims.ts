@@ -10,7 +10,8 @@ export function claimantOf(config: Resolution, urls: string[]): string | null {
   const claims = config.includes.flatMap(({ condition, path }) => {
     const parsed = parseCondition(condition ?? "");
     const covers = parsed?.subject === "remote" && urls.some((url) => wildmatch(parsed.pattern, url));
-    return (covers && profileAt(config.machine, path)) || [];
+    if (!covers) return [];
+    return profileAt(config.machine, path) || [];
   });
   return claims.length > 0 && config.machine.git.has("hasconfig") ? (claims.at(-1) ?? null) : null;
 }

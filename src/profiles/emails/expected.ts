@@ -12,7 +12,10 @@ import { isOwnSettingsFile, isProfileName, PROFILE_KEY, profileFile } from "../s
 export interface Expected {
   email: string;
   profile: string | null;
-  /** "the profile work", "the rule at ~/.gitconfig:5". Null when it is only the email in effect. */
+  /**
+   * What expects it, such as "the profile work" or "the rule at ~/.gitconfig:5". It is null if the email is merely the
+   * one in effect.
+   */
   by: string | null;
   /** The settings that come with it: the name, the signing key. */
   entries: Entry[];
@@ -27,14 +30,16 @@ function isSuperseded(config: Resolution, marker: Entry): boolean {
   if (config.entries.indexOf(last) < config.entries.indexOf(marker)) return false;
   const ourRule = ours && ruleOf(config, ours);
   const theirRule = ruleOf(config, theirs);
-  return !(ourRule?.kind === theirRule?.kind && outranks(ourRule, theirRule));
+  const isOursNarrower = ourRule?.kind === theirRule?.kind && outranks(ourRule, theirRule);
+  return !isOursNarrower;
 }
 
 function activeMarker(config: Resolution): Entry | null {
   const entry = winner(config, PROFILE_KEY);
   // The rule that the profile followed here is gone.
   const isStranded = isOwnSettingsFile(entry?.file ?? null) && entry?.via.length === 1 && !lastRuledEmail(config);
-  return entry && !isStranded && !isSuperseded(config, entry) ? entry : null;
+  if (!entry || isStranded || isSuperseded(config, entry)) return null;
+  return entry;
 }
 
 export function activeProfile(config: Resolution): string | null {
@@ -83,7 +88,9 @@ function byException(config: Resolution): Expected | null {
   };
 }
 
-/** The one source of the expected email for the guards, `audit`, `doctor` and `scan`. Null where no rule applies. */
+/**
+ * The one source of the expected email for the guards, `audit`, `doctor` and `scan`. Returns null if no rule applies.
+ */
 export function expectedIdentity(config: Resolution): Expected | null {
   const marker = activeMarker(config);
   const expected = byException(config) ?? (marker ? byProfile(config, marker) : byHandWrittenRule(config));

@@ -11,7 +11,7 @@ import { PROFILE_KEY } from "../stored/store.ts";
 import { type Choice, identityChoices } from "./choices.ts";
 import { expectedIdentity } from "./expected.ts";
 
-/** The pre-commit script reads as many. */
+/** How many of the newest commits are read for evidence about an email. */
 export const MOST_COMMITS = 200;
 const FEWEST_COLLEAGUES = 2;
 
@@ -25,7 +25,10 @@ export interface Evidence {
 
 const isBot = ({ name, email }: Signature): boolean => /\[bot\]|\bbot\b|dependabot|renovate/i.test(`${name} ${email}`);
 
-/** Pure: what these commits say about which of the user's identities belongs here. */
+/**
+ * Says which of the user's identities these commits point to, or null if they point to no other than the current one.
+ * It reads nothing.
+ */
 export function weighHistory(
   history: Commit[],
   madeHere: Set<string>,
@@ -35,7 +38,8 @@ export function weighHistory(
   const isCurrent = ({ author, committer }: Commit): boolean =>
     sameEmail(author.email, current) || sameEmail(committer.email, current);
   const asCurrent = history.filter(isCurrent);
-  // One that came with the clone shows that the email belongs here. One made since may be the very mistake.
+  // A commit under the current email that came with the clone shows that the email belongs here. One that was made
+  // since may be the very mistake.
   if (asCurrent.some(({ hash }) => !madeHere.has(hash))) return null;
   const commits = history.filter((commit) => !isCurrent(commit));
   const others = choices.filter(({ email }) => !sameEmail(email, current));
@@ -56,12 +60,9 @@ export function weighHistory(
   for (const likely of others) {
     const domain = domainOf(likely.email);
     const count = domains.filter((other) => other === domain).length;
-    if (
-      !isSharedDomain(domain) &&
-      domain !== domainOf(current) &&
-      count >= FEWEST_COLLEAGUES &&
-      count * 2 > domains.length
-    )
+    const isOtherOrganisation = !isSharedDomain(domain) && domain !== domainOf(current);
+    const isMajority = count >= FEWEST_COLLEAGUES && count * 2 > domains.length;
+    if (isOtherOrganisation && isMajority)
       return {
         current,
         likely,
@@ -71,17 +72,13 @@ export function weighHistory(
   return null;
 }
 
-/** Null where a rule or a local setting has chosen the email, and where the history has nothing to say against it. */
+/** Returns null if a rule or a local setting has chosen the email, or if the history has nothing to say against it. */
 export function historyEvidence(config: Resolution): Evidence | null {
   const { machine, repository } = config;
-  if (
-    !repository?.workTree ||
-    !checksIdentity(config) ||
-    valueFor(config, PROFILE_KEY) === "" ||
-    expectedIdentity(config) ||
-    emailLimits(config).patternLists.length > 0
-  )
-    return null;
+  if (!repository?.workTree || !checksIdentity(config)) return null;
+  const hasOptedOutOfProfiles = valueFor(config, PROFILE_KEY) === "";
+  if (hasOptedOutOfProfiles || expectedIdentity(config)) return null;
+  if (emailLimits(config).patternLists.length > 0) return null;
   const { value: current, entry } = configuredIdentity(config).committer.email;
   if (!current || (entry && entry.scope !== "global" && entry.scope !== "system")) return null;
   const choices = identityChoices(config);

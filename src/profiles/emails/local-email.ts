@@ -16,7 +16,10 @@ export function removeSettings(plan: Plan, doomed: Entry[], former: Entry | null
   plan.editConfig(file, (text) => addValue(text, FORMER_EMAIL_KEY, value));
 }
 
-/** Someone else's name goes with their email, as after pairing. Returns the keys that go. */
+/**
+ * Removes the repository's own email, and returns the keys that go. Someone else's name goes with their email, as after
+ * pairing.
+ */
 export function unsetLocalEmail(plan: Plan, config: Resolution, key: string): string[] {
   const email = entriesFor(config, key).findLast(isRepositorySetting);
   if (!email) return [];

@@ -24,19 +24,22 @@ export function ruleFiles(config: Resolution): { include: Include; entries: Entr
 /** Which names and emails are the user's. */
 export class OwnEmails {
   private readonly names = new Set<string>();
-  /** In lower case. Those that the user chose for themselves, under whatever name. */
+  /** The emails that the user chose for themselves, in lower case. They are the user's under any name. */
   readonly certain = new Set<string>();
-  /** Those that a pair tool or a script may have set. They are the user's only together with the user's name. */
+  /** The emails that a pair tool or a script may have set. They are the user's only together with the user's name. */
   private readonly underOwnName = new Set<string>();
 
-  /** `declared` are those that the user has just named as theirs. */
+  /** `declared` are the emails that the user has just named as theirs. */
   constructor(config: Resolution, declared: string[] = []) {
     const { machine } = config;
     const isPersonal = ({ scope }: Entry): boolean => !isRepositoryScope(scope) && scope !== "command";
     const chosen = [...everyProfile(config), ...ruleFiles(config)].flatMap(({ entries }) => entries);
     const personal = [...chosen, ...config.entries.filter(isPersonal)];
     const values = (entries: Entry[], key: RegExp): string[] =>
-      entries.flatMap((entry) => (key.test(entry.key) && asCommitted(machine, entry.value ?? "")) || []);
+      entries
+        .filter((entry) => key.test(entry.key))
+        .map(({ value }) => asCommitted(machine, value ?? ""))
+        .filter((value) => value !== "");
 
     const names = values(personal, /^user\.name$/);
     for (const name of names.length > 0 ? names : values(config.entries, /^user\.name$/))
@@ -64,7 +67,7 @@ export class OwnEmails {
 
 /** What the user's commits are held to. */
 export interface Standard {
-  /** It is null where only the limits apply. */
+  /** The one right identity, or null if only the limits apply. */
   expected: Expected | null;
   limits: EmailLimits;
   own: OwnEmails;
@@ -86,12 +89,12 @@ export function isRightEmail(email: string, { expected, limits }: Omit<Standard,
   return (expected === null || sameEmail(email, expected.email)) && breachOf(limits, email) === null;
 }
 
-/** The user's own, but not one for this repository. Other people's never count. */
+/** Whether the email is the user's own, but not one for this repository. Other people's emails are never wrong. */
 export function isWrong(signature: Signature, standard: Standard): boolean {
   return standard.own.has(signature) && !isRightEmail(signature.email, standard);
 }
 
-/** In lower case. */
+/** Lists the user's wrong emails on a commit, each once and in lower case. */
 export function wrongEmails({ author, committer, credited }: Commit, standard: Standard): string[] {
   const wrong: string[] = [];
   const isSamePerson = committer.email === author.email && committer.name === author.name;
@@ -102,7 +105,7 @@ export function wrongEmails({ author, committer, credited }: Commit, standard: S
   return wrong;
 }
 
-/** The first hasconfig include makes Git die wherever any includeIf pulls in a remote URL, such as this one. */
+/** Finds a remote URL in a file that an includeIf pulls in. Beside such a URL, any hasconfig include makes Git die. */
 export function urlBarringRemoteRules(config: Resolution): Entry | undefined {
   return ruleFiles(config)
     .flatMap(({ entries }) => entries)

@@ -13,7 +13,7 @@ import { activeProfile, expectedIdentity, isPinned } from "./expected.ts";
 /** A submodule has a config of its own, so a choice that was made for the repository around it does not reach it. */
 export interface MissedChoice {
   email: string;
-  /** Null where the superproject has only a local email. */
+  /** The profile that the superproject is pinned to, or null if it has only a local email. */
   profile: string | null;
   current: string;
 }
@@ -23,7 +23,7 @@ const localEmail = (config: Resolution): Entry | null => {
   return entry && isRepositoryScope(entry.scope) ? entry : null;
 };
 
-/** The user has said whose it is: here, or by a rule for its remote. */
+/** Whether the user has said whose this repository is: in its own config, or by a rule for its remote. */
 export function hasOwnChoice(config: Resolution): boolean {
   const urls = remoteUrlsIn(config.entries).filter((url) => url !== "");
   return (
@@ -38,7 +38,10 @@ export function submodulesOf({ machine, repository }: Resolution): Resolution[] 
     .filter((inner) => inner.repository && inner.problems.length === 0);
 }
 
-/** A submodule for which nothing has been chosen. What is right there depends on the config of the repository around it. */
+/**
+ * Whether this is a submodule for which nothing has been chosen. The right email then depends on the config of the
+ * repository around it.
+ */
 export function dependsOnSuperproject(config: Resolution): boolean {
   const { repository } = config;
   const isSubmodule = Boolean(repository?.workTree) && repository?.gitDir.includes("/modules/") === true;

@@ -11,22 +11,25 @@ export interface Neighbours {
   floor: number;
   /** The includes that should win over the rule, whatever they set today. */
   narrower: Include[];
-  /** Those of them that set the same keys, and so have to come after it. */
+  /** The includes in `narrower` that set the same keys as the rule, and so have to come after it. */
   stronger: Include[];
-  /** Those that set the same keys, but never together with the rule. */
+  /** The includes that set the same keys as the rule, but never apply together with it. */
   unranked: Include[];
 }
 
+/** How an include ranks against a profile's rule. It is "unranked" if their order does not matter. */
+type Rank = "weaker" | "stronger" | "unranked";
+
 /** A hand-written rule is the weaker only if it covers all that ours does. Any other that may overlap keeps winning. */
-function rankAgainst(config: Resolution, include: Include, name: string, rule: Rule): "weaker" | "stronger" | null {
+function rankAgainst(config: Resolution, include: Include, name: string, rule: Rule): Rank {
   const owner = profileAt(config.machine, include.path);
   const theirs = ruleOf(config, include);
   if (owner !== null && theirs) {
     if (outranks(theirs, rule)) return "stronger";
-    return outranks(rule, theirs) || (sameRule(theirs, rule) && owner !== name) ? "weaker" : null;
+    return outranks(rule, theirs) || (sameRule(theirs, rule) && owner !== name) ? "weaker" : "unranked";
   }
   const condition = parseCondition(include.condition ?? "");
-  if (!condition || owner === name) return null;
+  if (!condition || owner === name) return "unranked";
   const isFolder = condition.subject === "gitdir" || condition.subject === "worktree";
   if ((isFolder && rule.kind === "remote") || covers(config, include, placesUnder(rule))) return "weaker";
   if (!isFolder) return "stronger";
@@ -34,7 +37,7 @@ function rankAgainst(config: Resolution, include: Include, name: string, rule: R
   const theirFolder = start.toLowerCase();
   const ourFolder = child(rule.place, "").toLowerCase();
   const mayOverlap = theirFolder.startsWith(ourFolder) || ourFolder.startsWith(theirFolder);
-  return mayOverlap ? "stronger" : null;
+  return mayOverlap ? "stronger" : "unranked";
 }
 
 /** Git lets the last value win, so rank is nothing but order. */
@@ -71,7 +74,7 @@ export function neighbours(config: Resolution, name: string, rule: Rule, file: s
     narrower,
     stronger,
     unranked: others.filter(
-      (include) => include.condition !== null && ranks.get(include) === null && competes(include),
+      (include) => include.condition !== null && ranks.get(include) === "unranked" && competes(include),
     ),
   };
 }

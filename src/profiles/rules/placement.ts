@@ -36,7 +36,10 @@ function withLinesAbove(text: ByteString, section: Section | null | undefined, l
   return insertLines(text, section ? beforeSection(text, section) : text.length, lines);
 }
 
-/** It means the same. But beside the user's own rule it is another key, so `git config` can still set theirs. */
+/**
+ * Spells a folder's condition with "/**", which means the same. Beside the user's own rule it is another key, so `git
+ * config` can still set theirs.
+ */
 export const spelledApart = (condition: string): string => condition.replace(/\/$/, "/**");
 
 /** Whether the rule names a folder, or a profile, by a path that holds on this machine only. */
@@ -74,7 +77,7 @@ function moveStrongerBelow(plan: Plan, placing: Placing): void {
   const { stronger, unranked } = neighbours(config, name, rule, file);
   const late = stronger.filter(isAbove);
   if (late.length === 0) return;
-  // One that is not tied to a folder can meet the later rules elsewhere, so they keep their place below it.
+  // A moving rule that is not tied to a folder can meet the later rules elsewhere, so those keep their place below it.
   const roaming = late.find((include) => ruleOf(config, include)?.kind !== "folder");
   const followers = unranked.filter(
     (include) =>
@@ -107,7 +110,9 @@ function insertInMachineFile(plan: Plan, placing: Placing): void {
   editMachineFile(plan, (text) => withLinesAbove(text, next?.entry.section, linesOf(plan.machine, placing)));
 }
 
-/** Where it can, it goes above the narrower rules, in whichever file they are, so that none of them has to move. */
+/**
+ * Where it can, the rule goes above the narrower rules, in whichever file they are, so that none of them has to move.
+ */
 function insertInGlobalFile(plan: Plan, placing: Placing): void {
   const { machine } = plan;
   const config = resolveGlobal(machine);

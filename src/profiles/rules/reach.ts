@@ -29,10 +29,13 @@ export interface Spill {
 
 const WATCHED =
   /^(user\.(email|name|signingkey)|core\.sshcommand|commit\.gpgsign|gpg\.format|credential\..*\.(username|helper))$/;
-/** Enough for a folder of projects, and a bound on the wait for a whole disk. */
+/** This many folders are enough for a folder of projects, and bound the wait for a whole disk. */
 export const MOST_FOLDERS = 50_000;
 
-/** The keys and accounts in effect, as a text to compare. Empty when there are none. */
+/**
+ * Returns the keys and accounts in effect as one text, so that two configs can be compared. The text is empty if the
+ * config sets none.
+ */
 export function keysIn({ entries }: Pick<Resolution, "entries">): string {
   const watched = entries.filter(({ key }) => WATCHED.test(key) && key !== "user.name" && key !== "user.email");
   const inEffect = new Map(watched.map(({ key, value }) => [key, value]));
@@ -109,6 +112,18 @@ export function watchReach(plan: Plan, intent: Intent): () => Spill[] {
   };
   const isAsked = (entry: Entry | null): boolean =>
     intent.files.some((file) => entry?.file === file || entry?.via.some(({ path }) => path === file));
+  const isMeant = (config: Resolution, { before, after, owner }: Spill): boolean => {
+    const bringer = outerRule(after);
+    if (isAsked(after)) {
+      if (!owner || !bringer) return true;
+      return mayBeat(config, bringer, owner.include);
+    }
+    if (!bringer) return false;
+    // A profile, or a rule that a repair moves, may at last beat the plain setting that it was written to beat.
+    const mayRevive = intent.rules.length === 0 || profileAt(machine, bringer.path) !== null;
+    const wasPlain = before === null || !isConditional(before);
+    return mayRevive && wasPlain;
+  };
   const earlier = observe();
 
   return () => {
@@ -116,24 +131,16 @@ export function watchReach(plan: Plan, intent: Intent): () => Spill[] {
     return observe().flatMap((now, i) => {
       const place = places[i] ?? ANYWHERE;
       const then = earlier[i] ?? now;
-      const email =
-        [now, then]
-          .map((seen) => seen.get("user.email") ?? null)
-          .find((entry) => outerRule(entry) && !isAsked(entry)) ?? null;
+      const emails = [now, then].map((seen) => seen.get("user.email") ?? null);
+      const email = emails.find((entry) => outerRule(entry) && !isAsked(entry)) ?? null;
       const include = outerRule(email);
       const owner = include ? { include, email: email?.value ?? "" } : null;
       return [...new Set([...then.keys(), ...now.keys()])].flatMap((key): Spill[] => {
         const before = then.get(key) ?? null;
         const after = now.get(key) ?? null;
         if (before?.value === after?.value || isAsked(before)) return [];
-        const bringer = outerRule(after);
-        // A profile, or a rule that a repair moves, may at last beat the plain setting that it was written to beat.
-        const mayRevive =
-          bringer !== undefined && (intent.rules.length === 0 || profileAt(machine, bringer.path) !== null);
-        const isMeant = isAsked(after)
-          ? !owner || !bringer || mayBeat(config, bringer, owner.include)
-          : mayRevive && !(before && isConditional(before));
-        return isMeant ? [] : [{ place, key, before, after, owner }];
+        const change = { place, key, before, after, owner };
+        return isMeant(config, change) ? [] : [change];
       });
     });
   };

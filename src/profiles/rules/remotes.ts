@@ -2,7 +2,7 @@ import { Failure } from "../../base/failure.ts";
 import { escapeGlob, unescapeGlob } from "../../config/wildmatch.ts";
 import { isPublicForge, parseUrl } from "../../git/url.ts";
 
-/** `github.com/acme`, from that or from any URL that leads there. */
+/** Returns a remote in the form `github.com/acme`, given that form or any URL that leads there. */
 export function normalizeRemote(typed: string): string {
   const text = typed.trim();
   const hostAndPathOfUrl = /^.*?:\/\/(?:[^/]*@)?([^/:]*)(?::\d*)?(.*)$/s;
@@ -35,7 +35,7 @@ export function remotesMeantBy(typed: string): string[] {
   return isUrlOfOnePart && !isPublicForge(host) ? [remote, `${remote}.git`] : [remote];
 }
 
-/** `github.com/acme`, for a repository of that owner. Null for a local path, or where there is no owner. */
+/** Returns `github.com/acme` for a repository of that owner, or null for a local path or a URL with no owner. */
 export function ownerOf(url: string): string | null {
   const { host, path } = parseUrl(url);
   const owner = /^([\w.~-]+)\/./.exec(path)?.[1];

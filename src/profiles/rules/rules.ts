@@ -28,7 +28,9 @@ export function conditionsFor(machine: Machine, rule: Rule): string[] {
   return [`${keyword}:${escapeGlob(child(portable, ""))}`];
 }
 
-/** Reads a rule back from an include, ours or hand-written. Null for a condition that is no plain folder or remote. */
+/**
+ * Reads a rule back from an include, ours or hand-written. Returns null if the condition is no plain folder or remote.
+ */
 export function ruleOf(config: Resolution, include: Include): Rule | null {
   const condition = parseCondition(include.condition ?? "");
   if (condition?.subject === "remote") {

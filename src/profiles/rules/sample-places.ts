@@ -27,7 +27,9 @@ function instanceOf(glob: string): string {
     .replace(globSyntax, (match, escaped, member) => escaped ?? member ?? (match === "?" ? "x" : "<any>"));
 }
 
-/** `base`, changed just enough for the include's condition to hold. */
+/**
+ * Returns `base`, changed just enough for the include's condition to hold, or null if Git does not know the condition.
+ */
 export function placeMatching(config: Resolution, { condition, file }: Include, base: Place): Place | null {
   const parsed = parseCondition(condition ?? "");
   if (!parsed) return null;
@@ -67,12 +69,11 @@ export function resolveAt(
 
 export function describePlace(machine: Machine, { folder, isReal, url, branch }: Place): string {
   if (isReal) return tilde(machine, folder);
-  const parts = [
-    folder !== ANYWHERE.folder && `at ${tilde(machine, folder)}`,
-    url && `with the remote ${url}`,
-    branch && `on ${branch}`,
-  ];
-  return ["a repository", ...parts.filter(Boolean)].join(" ");
+  const parts = ["a repository"];
+  if (folder !== ANYWHERE.folder) parts.push(`at ${tilde(machine, folder)}`);
+  if (url) parts.push(`with the remote ${url}`);
+  if (branch) parts.push(`on ${branch}`);
+  return parts.join(" ");
 }
 
 /** Whether the include applies in a repository of which nothing is known but that it lies in one of these places. */

@@ -6,7 +6,10 @@ import { type Entry, entriesFor, type Include, type Resolution } from "../../con
 import { describeRule, ruleOf } from "../rules/rules.ts";
 import type { Profile } from "./store.ts";
 
-/** Earlier releases pointed a hand-written rule at the profile, which included the rule's file. This names that folder. */
+/**
+ * Earlier releases pointed a hand-written rule at the profile, which included the rule's file. This key names that
+ * rule's folder.
+ */
 export const ADOPTED_KEY = "gitguard.adopted";
 
 /** The line with which such a profile includes the user's file, and that file. */

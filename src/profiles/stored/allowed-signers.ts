@@ -22,7 +22,7 @@ export function trustOwnKey(plan: Plan, profile: Profile): void {
   if (!key || !email) return;
   const named = valueFor(profile, SIGNERS_KEY) ?? valueFor(resolveGlobal(machine), SIGNERS_KEY);
   const theirs = named && expandPath(machine, named);
-  // A relative one is a file of each repository's, and one that cannot be written is for the user to complete.
+  // A relative path names a file in each repository, and a file that cannot be written is for the user to complete.
   if (!theirs) {
     addSigner(plan, own, email, key);
     plan.editConfig(profile.file, (text) => setValue(text, SIGNERS_KEY, tilde(machine, own)));

@@ -15,7 +15,7 @@ import { type Profile, profileAt } from "./store.ts";
 /** A value in one of a profile's files that stands in for one of the user's own. */
 export interface Copy {
   entry: Entry;
-  /** What would apply without it. Null where the user sets nothing. */
+  /** The setting that would apply without the copy, or null if the user sets nothing. */
   source: Entry | null;
   /** The value that the copy should have today. */
   current: string;
@@ -61,7 +61,10 @@ function nameIn(state: FileState): string | undefined {
   return parseConfig(bytesOf(state)).entries.findLast(({ key }) => key === "user.name")?.value ?? undefined;
 }
 
-/** The undo journal may still hold the global config as it was when the name went into the profile. Null if not. */
+/**
+ * Whether the profile's name was copied from the global config, which the undo journal may still hold as it was then.
+ * Returns null if the journal cannot tell.
+ */
 export function wasNameCopied({ machine }: Resolution, { file, value }: Entry): boolean | null {
   const path = physical(machine, file ?? "");
   for (const { files } of readableEntries(machine)) {

@@ -41,7 +41,10 @@ export function requireProfileName(name: string): string {
 /** Windows takes a file of such a name for a device, whatever follows its first dot. */
 export const isDeviceName = (name: string): boolean => /^(con|prn|aux|nul|(com|lpt)[1-9¹²³])(\.|$)/i.test(name);
 
-/** Stricter than for a profile that exists: dotfiles travel, and Git for Windows could not check this file out. */
+/**
+ * A new name is checked more strictly than an existing one: dotfiles travel, and Git for Windows could not check out a
+ * file with a device's name.
+ */
 export function requireNewProfileName(name: string): string {
   if (!isDeviceName(name)) return requireProfileName(name);
   throw new Failure("usage", `"${name}" cannot be a profile's name: Windows reserves it for a device. Choose another.`);

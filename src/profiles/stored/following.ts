@@ -13,7 +13,7 @@ import { emailOf, includedSource, ownSettingsFile, profileAt, profileFile } from
 export interface Followable {
   include: Include;
   entries: Entry[];
-  /** It is for exactly this folder, and not for a wider one. */
+  /** The includeIf is for exactly this folder, and not for a wider one. */
   exact: boolean;
 }
 
@@ -75,7 +75,7 @@ export function followSource(plan: Plan, config: Resolution, name: string, sourc
     plan.editConfig(main, (text) => replaceValues(text, (entry) => (entry.line === line ? spelt : undefined)));
     return;
   }
-  // With its mode, since a profile may hold a token.
+  // The copy keeps the file's mode, because a profile may hold a token.
   const content = plan.state(physical(machine, main));
   plan.write(own, bytesOf(content), modeOf(content));
   const lines = [`# The profile's own settings are in ${basename(own)}.`, ...includeLines(null, spelt)];
@@ -90,7 +90,7 @@ export function fileForRule(config: Resolution, name: string, rule: Rule): strin
   return (isFollowed ? ownSettingsFile : profileFile)(config.machine, name);
 }
 
-/** Says of a key that its value was chosen for the profile, and is no copy. */
+/** This key lists the keys whose values were chosen for the profile, and so are no copies. */
 export const GIVEN_KEY = "gitguard.given";
 
 export const isGiven = (profile: Pick<Resolution, "entries">, key: string): boolean =>

@@ -42,7 +42,8 @@ export function keepSettings(plan: Plan, profileFile: string, spills: Spill[]): 
   );
   const paths = new Map(existing.map(({ key, value }) => [splitKey(key).subsection ?? "", value ?? ""]));
   for (const { key, before, owner } of spills) {
-    if (!owner || !(UNSET[key] || (key === "user.name" && before))) continue;
+    const canBeKept = UNSET[key] !== undefined || (key === "user.name" && before !== null);
+    if (!owner || !canBeKept) continue;
     const rule = ruleOf(config, owner.include);
     const siblings = config.includes.filter(
       (other) => other.path === owner.include.path && rule && sameRule(ruleOf(config, other), rule),
@@ -55,7 +56,7 @@ export function keepSettings(plan: Plan, profileFile: string, spills: Spill[]): 
       setValue(text, key, before?.value ?? UNSET[key]?.(owner.email) ?? ""),
     );
   }
-  // They have to stay below whatever else the profile sets.
+  // The includes of the kept values have to stay below whatever else the profile sets.
   plan.editConfig(profileFile, (text) => {
     const rest = removeEntries(text, isKeptInclude);
     return insertLines(

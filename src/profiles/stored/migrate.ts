@@ -30,7 +30,7 @@ function followInsteadOfAdopting(plan: Plan, name: string): void {
     const withoutSource = removeEntries(text, ({ key, line }) => key === "include.path" && line === source.entry.line);
     return removeKey(withoutSource, ADOPTED_KEY);
   });
-  // From the bottom up, so that the lines above keep their numbers.
+  // The includes are edited from the bottom up, so that the lines above keep their numbers.
   const adopted = includesOf(config, name).filter((include) => wasAdopted(config, profile, include));
   for (const include of adopted.toReversed()) handBack(plan, include, source.path, ownFile);
 }
@@ -57,7 +57,7 @@ export function migrateProfiles(plan: Plan): void {
   for (const placing of strayRules(resolveGlobal(plan.machine))) replaceRule(plan, placing);
 }
 
-/** What is of the old form, in a few words each. */
+/** Lists what the profiles still have in the form of earlier releases, in a few words each. */
 export function oldFormsOfProfiles(config: Resolution): string[] {
   const profiles = readableProfiles(config);
   const copies = profiles.flatMap((profile) => copiedFields(config, profile));

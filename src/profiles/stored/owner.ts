@@ -10,13 +10,16 @@ export function exportOwner(config: Resolution, profiles: Profile[]): Signature 
   return { name: first("user.name"), email: first("user.email") };
 }
 
-/** In lower case. */
+/** Lists the emails of an export's owner and profiles, in lower case. */
 export function emailsIn(owner: Signature | null, requests: ProfileRequest[]): string[] {
   const emails = [owner?.email, ...requests.map(({ fields }) => fields.email)];
   return emails.flatMap((email) => email?.toLowerCase() || []);
 }
 
-/** Only a shared email shows that it is the user's, because a colleague may have the same name. A bare machine shows nothing. */
+/**
+ * Whose an export is. Only a shared email shows that it is the user's, because a colleague may have the same name. On a
+ * machine with no identity it is "unknown".
+ */
 export type Whose = "yours" | "someone else's" | "unknown";
 
 export function whoseExport(config: Resolution, owner: Signature, requests: ProfileRequest[]): Whose {
@@ -32,11 +35,10 @@ export function asYourOwn({ name, add }: ProfileRequest, you: Signature): Profil
 }
 
 export function personalParts({ fields, accounts = [], formerEmails = [] }: ProfileRequest): string[] {
-  const parts = [
-    fields.sshKey && "SSH key",
-    fields.signingKey && "signing key",
-    accounts.length > 0 && "accounts",
-    formerEmails.length > 0 && "former emails",
-  ];
-  return parts.filter((part): part is string => Boolean(part));
+  const parts: string[] = [];
+  if (fields.sshKey) parts.push("SSH key");
+  if (fields.signingKey) parts.push("signing key");
+  if (accounts.length > 0) parts.push("accounts");
+  if (formerEmails.length > 0) parts.push("former emails");
+  return parts;
 }

@@ -18,8 +18,12 @@ function pins(config: Resolution): Include[] {
 export function pinProfile(plan: Plan, name: string | null, config = resolve(plan.machine)): void {
   const pinOf = (somewhere: Resolution): string | null => (isPinned(somewhere) ? activeProfile(somewhere) : null);
   // A submodule follows the pin, unless the user has chosen otherwise for it.
-  for (const inner of submodulesOf(config))
-    if (pinOf(inner) === null ? !hasOwnChoice(inner) : pinOf(inner) === pinOf(config)) pinProfile(plan, name, inner);
+  const followsThePin = (inner: Resolution): boolean => {
+    const ownPin = pinOf(inner);
+    if (ownPin !== null) return ownPin === pinOf(config);
+    return !hasOwnChoice(inner);
+  };
+  for (const inner of submodulesOf(config)) if (followsThePin(inner)) pinProfile(plan, name, inner);
   const repository = requireRepository(config);
   const profile = name === null ? null : requireProfile(config, name);
   const local = { entries: config.entries.filter(({ scope }) => scope === "local") };

@@ -62,14 +62,14 @@ export function exportProfiles(machine: Machine, profiles: Profile[], owner: Sig
 }
 
 export interface Imported {
-  /** It is null in a file of an earlier release, and in one written by hand. */
+  /** Whose export it is. The owner is null in a file of an earlier release, and in one written by hand. */
   owner: Signature | null;
   requests: ProfileRequest[];
   /** The lines that are no profile field. */
   ignored: { line: number; what: string }[];
 }
 
-/** False for a key that is no profile field. */
+/** Adds one field to the request. Returns false if the key is no profile field. */
 function takeField(machine: Machine, request: ProfileRequest, key: string, value: string): boolean {
   const field = FIELDS.find((candidate) => candidate.toLowerCase() === key);
   if (field) {
@@ -144,7 +144,7 @@ export function parseProfiles(machine: Machine, bytes: Buffer, file: string): Im
   throw new Failure("usage", headline, { file });
 }
 
-/** These describe a profile, or record what has been said once. */
+/** These keys describe a profile, or record what has been said once. */
 const BOOKKEEPING = /^gitguard\.(profile|adopted|given|formeremail|.*seen)$/;
 
 /** The guards' settings outside any profile, such as protections. No export carries them. */

@@ -15,7 +15,7 @@ import { isRetired, RETIRED_EMAIL_KEY } from "../../policy/email-limits.ts";
 import { urlBarringRemoteRules } from "../emails/own-emails.ts";
 import { removeIncludes } from "../rules/move-includes.ts";
 import { placeRule, reserveSection, reviseFollowers } from "../rules/placement.ts";
-import { refuseSpills, watchReach } from "../rules/reach.ts";
+import { refuseSpills, type Spill, watchReach } from "../rules/reach.ts";
 import { describeRule, type Rule, ruleOf, sameRule } from "../rules/rules.ts";
 import { adoptedSource, retarget, wasAdopted } from "./adoption.ts";
 import { signersFileOf, trustOwnKey } from "./allowed-signers.ts";
@@ -121,7 +121,10 @@ function recordFormerEmails(plan: Plan, profile: Profile, emails: string[]): voi
   }
 }
 
-/** So that `doctor` does not take the value for a copy. An email can be one only beside a hand-written rule. */
+/**
+ * Records that the user chose these values, so that `doctor` does not take them for copies. An email can be a copy only
+ * beside a hand-written rule.
+ */
 function recordGiven(plan: Plan, profile: Profile, { name, email }: Fields): void {
   const hasSource = profile.source !== null || adoptedSource(resolveGlobal(plan.machine), profile) !== null;
   const keys = [...(name ? ["user.name"] : []), ...(email && hasSource ? ["user.email"] : [])];
@@ -189,15 +192,17 @@ export function saveProfile(plan: Plan, request: ProfileRequest): Profile {
   const spilt = spills();
   if (spilt.length > 0) {
     keepSettings(plan, file, spilt);
-    refuseSpills(
-      machine,
-      spills().filter(({ after }) => !keptFiles(machine, after?.via.map(({ entry }) => entry) ?? []).length),
-    );
+    const comesFromKeptFile = ({ after }: Spill): boolean => {
+      const includeEntries = after?.via.map(({ entry }) => entry) ?? [];
+      return keptFiles(machine, includeEntries).length > 0;
+    };
+    const remaining = spills().filter((spill) => !comesFromKeptFile(spill));
+    refuseSpills(machine, remaining);
   }
   return current();
 }
 
-/** Also unpins the current repository. The includes go first, so that none ever points at nothing. */
+/** Removes a profile, and unpins the current repository. The includes go first, so that none ever points at nothing. */
 export function removeProfile(plan: Plan, name: string): void {
   const config = requireReadable(resolve(plan.machine));
   const includes = includesOf(config, name);

@@ -25,7 +25,7 @@ export interface Profile {
   file: string;
   /** The file of the hand-written rule that it follows. */
   source: string | null;
-  /** With those of its source, of any file that it includes, and the name that it inherits. */
+  /** Its settings, with those of its source, those of any file that it includes, and the name that it inherits. */
   entries: Entry[];
   rules: Rule[];
   /** Hand-written conditions that point at the file. */
@@ -65,7 +65,10 @@ export function profileNames(machine: Machine): string[] {
   return names.filter((name) => isProfileName(name)).sort();
 }
 
-/** The profile that a rule or a pin brings in. Null for the include by which a profile reads its own second file. */
+/**
+ * The profile that a rule or a pin brings in. Returns null for the include by which a profile reads its own second
+ * file.
+ */
 export function profileIncludedBy(machine: Machine, { path, file }: Include): string | null {
   const name = profileAt(machine, path);
   return name !== null && profileAt(machine, file ?? "") !== name ? name : null;
@@ -137,7 +140,7 @@ export function everyProfile(config: Resolution): Pick<Profile, "name" | "file" 
   );
 }
 
-/** For checks that must go on: one whose file Git could not read is left out. */
+/** Lists the profiles for checks that must go on. A profile whose file Git could not read is left out. */
 export function readableProfiles(config: Resolution): Profile[] {
   const isReadable = (name: string): boolean =>
     resolveFile(config, profileFile(config.machine, name)).problems.length === 0;

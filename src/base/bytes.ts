@@ -7,13 +7,21 @@ const NON_ASCII = /[\u0080-\uffff]/;
 const INVALID_BYTE = /([\udc80-\udcff])/u;
 const SURROGATE_BASE = 0xdc00;
 
+/** How many bytes a character takes in UTF-8, by its first byte. */
+function sequenceLength(lead: number): number {
+  if (lead < 0xc0) return 1;
+  if (lead < 0xe0) return 2;
+  if (lead < 0xf0) return 3;
+  return 4;
+}
+
 /** Decodes UTF-8 without loss: a byte that is not UTF-8 becomes a lone surrogate, which `encode` turns back. */
 export function decode(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
   const parts: string[] = [];
   for (let at = 0; at < bytes.length; ) {
     const lead = bytes[at] ?? 0;
-    const length = lead < 0xc0 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+    const length = sequenceLength(lead);
     const valid = lead < 0x80 || isUtf8(bytes.subarray(at, at + length));
     parts.push(valid ? bytes.toString("utf8", at, at + length) : String.fromCharCode(SURROGATE_BASE + lead));
     at += valid ? length : 1;

@@ -12,12 +12,12 @@ export interface FileInfo {
   gid: number;
   dev: number;
   ino: number;
-  /** In milliseconds. */
+  /** When the file was last changed, in milliseconds since 1970. */
   modifiedAt: number;
 }
 
 interface Part {
-  /** Where to start. */
+  /** The offset at which to start reading. */
   from?: number;
   /** The file's size, if that is known. It saves the read that would only find the end. */
   size?: number;

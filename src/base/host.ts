@@ -8,7 +8,7 @@ export interface Host {
   fs: FileSystem;
   env: Env;
   system: System;
-  /** It is null where files have no numeric owner. */
+  /** The user's id, or null on a system where files have no numeric owner. */
   uid: number | null;
   /** This path is free of symlinks. */
   cwd: string;

@@ -52,7 +52,7 @@ export function physical(host: Host, path: string, linksLeft = 40): string {
   return name === ".." ? dirname(folder) : child(folder, name);
 }
 
-/** True for the folder itself too. */
+/** Whether the path lies below the folder, or is the folder itself. */
 export function isInside(path: string, folder: string): boolean {
   return path === folder || path.startsWith(child(folder, ""));
 }

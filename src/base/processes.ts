@@ -9,7 +9,7 @@ import { lines } from "./text.ts";
 export interface Process {
   parent: string;
   words: string[];
-  /** It is false where an argument that holds a space may have come back as two words. */
+  /** Whether `words` are exact. From ps, an argument that holds a space comes back as two words. */
   hasExactWords: boolean;
   /** The value of $PWD, where that can be read. */
   pwd: string | null;

@@ -21,7 +21,7 @@ export function pathFolders(host: Host): string[] {
   );
 }
 
-/** A value for PATH. */
+/** Joins folders into a value for PATH, and skips the empty ones. */
 export function joinPath(host: Host, ...parts: (string | undefined)[]): string {
   return parts.filter(Boolean).join(host.system.listSeparator);
 }
@@ -106,7 +106,7 @@ export function runProgram(host: Host, path: string, args: string[], options: Ru
 
 const TOOL_TIMEOUT_MS = 10_000;
 
-/** Runs a program that the user may not have, such as ssh. Null when it is not on PATH. */
+/** Runs a program that the user may not have, such as ssh. Returns null if it is not on PATH. */
 export function runTool(host: Host, name: string, args: string[], options?: RunOptions): RunResult | null {
   const path = findTool(host, name);
   return path === null ? null : runProgram(host, path, args, { timeout: TOOL_TIMEOUT_MS, ...options });

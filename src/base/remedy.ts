@@ -19,6 +19,9 @@ export function remedy(label: string, ...commands: (string | Command)[]): Remedy
 }
 
 export function safestFirst(remedies: Remedy[]): Remedy[] {
-  const cost = ({ discards, caveat }: Remedy): number => (discards === undefined ? Number(caveat !== undefined) : 2);
+  const cost = ({ discards, caveat }: Remedy): number => {
+    if (discards !== undefined) return 2;
+    return caveat === undefined ? 0 : 1;
+  };
   return remedies.toSorted((a, b) => cost(a) - cost(b));
 }

@@ -56,7 +56,7 @@ function hideInComment(comment: string): string {
   return comment.replace(labelledSecret, `$1${HIDDEN}`).replace(longRunWithDigit, HIDDEN);
 }
 
-/** The same for a line of a config file, or of its diff. */
+/** Hides the secrets in a line of a config file, or of its diff, going by the line's key and its comment. */
 export function hideSecretLine(line: string): string {
   const codeAndComment = /^(.{0,2000}?)((?<=^|^[+-]|\s)[#;].*)?$/s;
   const [, code = "", comment = ""] = codeAndComment.exec(line) ?? ["", line];

@@ -15,7 +15,7 @@ export type Command = Word[];
 
 interface Dialect {
   word(text: string): string;
-  /** Absent where a path has to be written in full. */
+  /** Spells a path that may start with "~". A shell in which paths have to be written in full has no such function. */
   homePath?(path: string): string;
   chain(commands: string[]): string;
   unset(name: string): string;
@@ -82,7 +82,10 @@ function nushellWord(text: string): string {
   return needsNoQuotes ? text : nushellString(text);
 }
 
-/** Its single quotes take no escapes. It has no way to spell a byte that is not UTF-8, so such a command is not shown. */
+/**
+ * Nushell's single quotes take no escapes. It has no way to spell a byte that is not UTF-8, so such a command is not
+ * shown.
+ */
 function nushellString(text: string): string {
   if (!text.includes("'") && text.search(UNPASTABLE) < 0) return `'${text}'`;
   const code = (character: string): string => `\\u{${hex(character.charCodeAt(0), 2)}}`;

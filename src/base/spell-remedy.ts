@@ -22,7 +22,6 @@ export function spellRemedy({ commands, repository }: Remedy, reader: Reader | n
     const dryRun = program === "gitguard" && words[0] === reader?.dryRunOf && !writesNothing;
     return [program, ...(folder ? ["-C", { path: folder }] : []), ...words, ...(dryRun ? ["--dry-run"] : [])];
   });
-  return spellCommands(placed, reader?.host ?? { env: { GITGUARD_SHELL: "sh" }, system: THIS_SYSTEM }, (path) =>
-    reader ? tilde(reader.host, path) : path,
-  );
+  if (!reader) return spellCommands(placed, { env: { GITGUARD_SHELL: "sh" }, system: THIS_SYSTEM }, (path) => path);
+  return spellCommands(placed, reader.host, (path) => tilde(reader.host, path));
 }

@@ -7,7 +7,7 @@ export interface System {
   /** Paths may start with a drive or a share, and may hold backslashes. Windows also drops "a/.." from a path unseen. */
   hasDrives: boolean;
   foldsCase: boolean;
-  /** It stands between the folders of PATH and of GIT_CEILING_DIRECTORIES. */
+  /** The character between the folders of PATH and of GIT_CEILING_DIRECTORIES. */
   listSeparator: ":" | ";";
   /** The variables, under the names by which they are looked up. */
   variables(env: Env): Env;
@@ -15,7 +15,7 @@ export interface System {
   hasRunBit: boolean;
   /** What `stat` reports for a file that was given this mode. */
   storedMode(mode: number): number;
-  /** On Windows that takes a privilege which most accounts lack. */
+  /** Whether gitguard may make symlinks. On Windows that takes a privilege which most accounts lack. */
   makesSymlinks: boolean;
 
   /** The ending of a file that starts without a shell. */

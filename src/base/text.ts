@@ -30,7 +30,7 @@ export function shellPath(path: string, quote = shellWord): string {
   return path.startsWith("~/") && path.length > 2 ? `~/${quote(path.slice(2))}` : quote(path);
 }
 
-/** "a, b and c" */
+/** Joins names as "a, b and c". */
 export function listed(names: string[]): string {
   return names.length > 1 ? `${names.slice(0, -1).join(", ")} and ${names.at(-1)}` : names.join("");
 }
@@ -44,7 +44,7 @@ export function lines(text: string): string[] {
   return text.split("\n").filter(Boolean);
 }
 
-/** A slice of Git's output would keep the whole chunk in memory. */
+/** Copies a string, because a slice of Git's output would keep the whole chunk in memory. */
 export const detached = (text: string): string => Buffer.from(text).toString();
 
 export function withoutPrefix(text: string, prefix: string): string | null {
@@ -57,7 +57,7 @@ const UNITS: [name: string, seconds: number][] = [
   ["minute", 60],
 ];
 
-/** "5 minutes ago". `time` is in milliseconds. */
+/** Words a time as "5 minutes ago". `time` is in milliseconds since 1970. */
 export function ago(time: number): string {
   const elapsed = (Date.now() - time) / 1000;
   const unit = UNITS.find(([, seconds]) => elapsed >= seconds);

@@ -17,9 +17,9 @@ import { type FileChange, readState, sameContent } from "./state.ts";
 const MAX_ATTEMPTS = 10;
 
 export interface Change<T> {
-  /** How `undo` will name it. Null for a change that is not journalled. */
+  /** How `undo` will name the change, or null for a change that is not journalled. */
   command: string | null;
-  /** Called again if a file changes between planning and locking. */
+  /** Plans the change. It is called again if a file changes between planning and locking. */
   build: (plan: Plan) => T;
   /** Write the other files even when a config file is read-only, so that the lines added by hand have something to point at. */
   finishByHand?: boolean;
@@ -49,7 +49,7 @@ function restore(machine: Machine, { path, before, config }: FileChange): void {
   }
 }
 
-/** False when a file no longer holds what the plan was made from. */
+/** Writes the changes. Returns false, having changed nothing, if a file no longer holds what the plan was made from. */
 function write(
   plan: Plan,
   changes: FileChange[],
@@ -61,7 +61,7 @@ function write(
   const staged: StagedFile[] = [];
   const done: FileChange[] = [];
   const reached = new Set<string>();
-  // Only for looking up who owns a folder, once it exists.
+  // This remembering view serves only to look up who owns a folder, once the folder exists.
   const owners = { ...machine, fs: remembering(machine.fs) };
   let entry: string | null = null;
   let current: string | undefined;
@@ -84,8 +84,11 @@ function write(
     }
     current = undefined;
     const made = new Set(folders);
-    if (changes.some(({ path, before }) => !made.has(dirname(path)) && !sameContent(readState(machine, path), before)))
-      return false;
+    const hasChangedSince = ({ path, before }: FileChange): boolean => {
+      if (made.has(dirname(path))) return false;
+      return !sameContent(readState(machine, path), before);
+    };
+    if (changes.some(hasChangedSince)) return false;
     // The journal comes first, so that `undo` can also take back a change that a kill cut short.
     if (command !== null)
       entry = record(machine, {
@@ -137,8 +140,10 @@ export function applyChange<T>(change: Change<T>, first: Planned<T>): Planned<T>
       const files = plan.files;
       const readOnly = files.filter((file) => isReadOnlyConfig(machine, file));
       const writable = files.filter((file) => !readOnly.includes(file));
-      if (readOnly.length > 0 && !(change.finishByHand && writable.length > 0)) throw byHand(machine, readOnly, false);
-      if (!plan.isEmpty && !write(plan, writable, change, announce)) continue;
+      const mayWriteTheRest = change.finishByHand && writable.length > 0;
+      if (readOnly.length > 0 && !mayWriteTheRest) throw byHand(machine, readOnly, false);
+      const isWritten = plan.isEmpty || write(plan, writable, change, announce);
+      if (!isWritten) continue;
       if (readOnly.length > 0) throw byHand(machine, readOnly, true);
       removeDisposable(plan.discarded);
       removeEmptyFolders(plan.emptied);

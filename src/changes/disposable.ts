@@ -4,7 +4,9 @@ import type { Host } from "../base/host.ts";
 import { dirname } from "../base/paths.ts";
 import { quietly } from "./staging.ts";
 
-/** For a file that holds nothing of the user's, and so needs no plan or journal. It is written whole, or not at all. */
+/**
+ * Writes a file that holds nothing of the user's, and so needs no plan or journal. It is written whole, or not at all.
+ */
 export function writeDisposable(host: Host, file: string, text: string): void {
   const isUnderSudo = host.uid === 0 && host.fs.stat(dirname(file)).uid !== 0;
   if (isUnderSudo) return;

@@ -27,14 +27,16 @@ type StoredState = null | { link: string } | { blob: number; mode: number | null
 interface StoredEntry extends Omit<JournalEntry, "files" | "renames"> {
   renames?: BranchRename[];
   version: number;
-  /** Base64. Each distinct content is stored once: a thousand repositories get the same hooks. */
+  /**
+   * The files' contents, in Base64. Each distinct content is stored once: a thousand repositories get the same hooks.
+   */
   blobs: string[];
   files: { path: string; config: boolean; before: StoredState; after: StoredState }[];
 }
 
 export const journalFolder = (host: Host): string => child(ownFolder(host, "STATE"), "journal");
 
-/** Oldest first. */
+/** Lists the journal's files, oldest first. */
 export function journalFiles(host: Host): string[] {
   const names = listIfPossible(host.fs, journalFolder(host)).map(({ name }) => name);
   return names
@@ -77,7 +79,7 @@ function deserialize({ command, time, refs, renames = [], folders, files, blobs 
 /** What the last `undo` did, so that it can be undone in turn. Earlier releases pass over a file of this name. */
 export const lastUndoFile = (host: Host): string => child(journalFolder(host), "undone.json");
 
-/** Only the owner may read it, because it holds copies of config files. */
+/** Only the owner may read an entry, because it holds copies of config files. */
 export function writeEntry(host: Host, file: string, entry: JournalEntry): void {
   const draft = child(journalFolder(host), "draft");
   makePrivateFolder(host, journalFolder(host));
@@ -86,7 +88,7 @@ export function writeEntry(host: Host, file: string, entry: JournalEntry): void 
   fs.renameSync(draft, file);
 }
 
-/** Returns the entry's file. */
+/** Adds an entry to the journal, and returns its file. */
 export function record(host: Host, entry: JournalEntry): string {
   const number = Number.parseInt(basename(journalFiles(host).at(-1) ?? "0"), 10) + 1;
   const file = child(journalFolder(host), `${String(number).padStart(10, "0")}.json`);
@@ -103,7 +105,7 @@ export function prune(host: Host): void {
   }
 }
 
-/** Newest first, and only those that can be read. */
+/** Returns the entries that can be read, newest first. */
 export function readableEntries(host: Host): JournalEntry[] {
   return journalFiles(host)
     .reverse()

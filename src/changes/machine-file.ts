@@ -15,7 +15,7 @@ const NAME = "machine.gitconfig";
 /** Holds the settings that are true of this machine alone. It is not under ~/.config, which people sync whole. */
 export const machineFile = (host: Host): string => child(ownFolder(host, "DATA"), NAME);
 
-/** Also true of the file of another machine, which keeps its data elsewhere. */
+/** Also matches the file of another machine, which keeps its data elsewhere. */
 export const isMachineFile = (path: string | null): boolean => path?.endsWith(`/gitguard/${NAME}`) === true;
 
 export function machineInclude({ includes, machine }: Resolution): Include | undefined {
@@ -26,8 +26,8 @@ export function machineInclude({ includes, machine }: Resolution): Include | und
 }
 
 /**
- * Above [init], so that a template which the user sets there later wins. But never above [user] or another include:
- * `git config --add include.path` puts its line beside ours.
+ * Adds the include above [init], so that a template which the user sets there later wins. It never goes above [user] or
+ * another include, because `git config --add include.path` puts its line beside ours.
  */
 function withInclude(text: ByteString, path: string): ByteString {
   const { sections } = parseConfig(text);
@@ -50,7 +50,10 @@ export function editMachineFile(plan: Plan, edit: Edit): void {
   includeMachineFile(plan);
 }
 
-/** Returns the file that held the include. One that came from another machine, with no file here, stays. */
+/**
+ * Returns the file that held the include, or null if there was none to remove. An include that came from another
+ * machine, with no file here, stays.
+ */
 export function removeMachineFileIfEmpty(plan: Plan): string | null {
   const file = machineFile(plan.machine);
   const state = plan.state(file);

@@ -11,7 +11,10 @@ import type { BranchRename, RefChange } from "../git/refs.ts";
 import { byHand, canWriteAt, isReadOnlyConfig } from "./read-only.ts";
 import { ABSENT, bytesOf, type FileChange, type FileState, modeOf, readState, sameContent, sameMode } from "./state.ts";
 
-/** Not `MISSING` itself, below which `remembering` looks no further: a planned file may lie in a folder that is not there. */
+/**
+ * This is a copy of `MISSING`, because `remembering` looks no further below `MISSING` itself, and a planned file may
+ * lie in a folder that is not there yet.
+ */
 const NOT_MADE_YET: FileInfo = { ...MISSING };
 
 /** A change as data. Nothing is written until it is applied, and files are then written in the order they were planned. */
@@ -31,9 +34,10 @@ export class Plan {
   private readonly seen = new Map<string, FileState>();
   private readonly realFolders = new Map<string, string>();
   private readonly missingFolders = new Set<string>();
-  /** Thousands of repositories get the same few scripts. */
+  /** Holds one buffer for each text, because thousands of repositories get the same few scripts. */
   private readonly contents = new Map<ByteString, Buffer>();
   private readonly lastRead = new Map<string, Buffer>();
+  /** While an `attempt` runs, this holds what was planned for each path before the attempt touched it. */
   private replaced: Map<string, FileChange | undefined> | null = null;
 
   constructor(readonly real: Machine) {

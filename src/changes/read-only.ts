@@ -21,7 +21,7 @@ export function isReadOnlyConfig(host: Host, { path, before, config }: FileChang
   return config && (((modeOf(before) ?? 0o200) & 0o222) === 0 || !canWriteAt(host, path));
 }
 
-/** The same for a config file that no plan has touched yet. */
+/** Whether a config file that no plan has touched yet may be edited. */
 export function mayEdit(host: Host, file: string): boolean {
   const path = physical(host, file);
   const state = readState(host, path);

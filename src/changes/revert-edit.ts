@@ -6,7 +6,7 @@ const splitLines = (text: ByteString): ByteString[] => text.match(/[^\n]*\n|[^\n
 
 const isHeader = (line: ByteString): boolean => /^\s*\[/.test(line);
 
-/** For each line of `from`, its index in `to`, or -1. */
+/** Returns, for each line of `from`, its index in `to`, or -1 if `to` lacks the line. */
 function trace(from: ByteString[], to: ByteString[]): number[] {
   const indexes: number[] = [];
   let next = 0;
@@ -19,7 +19,7 @@ function trace(from: ByteString[], to: ByteString[]): number[] {
   return indexes;
 }
 
-/** Each key with its values in order. Null when the text does not parse. */
+/** Returns each key with its values in order, or null if the text does not parse. */
 function meaning(text: ByteString): Map<string, (string | null)[]> | null {
   const { entries, error } = parseConfig(text);
   const values = new Map<string, (string | null)[]>();
@@ -42,7 +42,10 @@ function meansTheRevert(texts: ByteString[]): boolean {
   });
 }
 
-/** Takes the step from `before` to `after` out of a config file that has changed since. Null when the edits collide. */
+/**
+ * Takes the step from `before` to `after` out of a config file that has changed since. Returns null if the edits
+ * collide.
+ */
 export function revertEdit(before: ByteString, after: ByteString, now: ByteString): ByteString | null {
   const oldLines = splitLines(before);
   const ourLines = splitLines(after);

@@ -39,7 +39,7 @@ export function makePrivateFolder(host: Host, folder: string): void {
 }
 
 export function removeEmptyFolders(folders: string[]): void {
-  // One that something else lives in by now stays.
+  // A folder that has gained other files by now stays.
   for (const folder of folders.toSorted((a, b) => b.length - a.length))
     if (fs.existsSync(folder)) quietly(() => fs.rmdirSync(folder));
 }
@@ -157,7 +157,10 @@ export class StagedFile {
   }
 }
 
-/** For clean-up, which must not hide the outcome of the work before it. */
+/**
+ * Runs a step of clean-up, and returns whether it worked. It never throws, which would hide the outcome of the work
+ * before it.
+ */
 export function quietly(step: () => void): boolean {
   try {
     step();

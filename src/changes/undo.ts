@@ -15,7 +15,7 @@ import { bytesOf, type FileChange, modeOf, sameContent, sameMode } from "./state
 
 export interface Undone {
   file: string;
-  /** Null when the entry was discarded unread. */
+  /** The entry that was undone, or null if it was discarded unread. */
   entry: JournalEntry | null;
   /** The files in which later edits were kept. */
   merged: string[];
@@ -28,7 +28,7 @@ function refusal(entry: JournalEntry, why: string, details: string[], file?: str
   return new Failure("refused", headline, { details, verbatim: true, file, remedies: [DISCARD_REMEDY] });
 }
 
-/** True when the file had later edits to keep. */
+/** Plans to put one file back. Returns true if the file had later edits, which are kept. */
 function revertFile(plan: Plan, entry: JournalEntry, change: FileChange): boolean {
   const { path, before, after, config } = change;
   const now = plan.state(path);
@@ -40,7 +40,7 @@ function revertFile(plan: Plan, entry: JournalEntry, change: FileChange): boolea
     plan.put(path, keepMode ? { ...before, mode: modeOf(now) } : before, config);
     return false;
   }
-  // Never reached, or in a repository that has been deleted since.
+  // The change never reached this file, or the file was in a repository that has been deleted since.
   if (sameContent(now, before) || plan.real.fs.stat(dirname(path)).kind === "missing") return false;
   const merged = config && now.kind === "file" ? revertEdit(bytesOf(before), bytesOf(after), bytesOf(now)) : null;
   if (merged === null) {
@@ -105,7 +105,7 @@ export function undoChange(discard: boolean): Change<Undone | null> {
   };
 }
 
-/** Reverts the last undo, and so makes that change again. Null when nothing has just been undone. */
+/** Reverts the last undo, and so makes that change again. Returns null if nothing has just been undone. */
 export function redoChange(host: Host): Change<Undone> | null {
   const file = lastUndoFile(host);
   if (host.fs.stat(file).kind !== "file") return null;

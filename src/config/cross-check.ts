@@ -63,7 +63,7 @@ function resolveAndCompare(machine: Machine): CrossChecked {
 
   // When all is well, Git's listing also tells where its system file is, which saves a process.
   const hopeful = assuming(USUAL_SYSTEM_FILE);
-  const listed = hopeful.problems.length === 0 && listConfig(machine, HOPEFUL_TIMEOUT_MS);
+  const listed = hopeful.problems.length === 0 ? listConfig(machine, HOPEFUL_TIMEOUT_MS) : null;
   if (Array.isArray(listed)) {
     const file = systemFileIn(listed);
     return compare(

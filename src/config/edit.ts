@@ -49,7 +49,7 @@ function lineEnd(text: ByteString, at: number): number {
   return text.indexOf("\n", at) + 1 || text.length;
 }
 
-/** Takes the whole line when nothing else stands on it. */
+/** Cuts out a range, and takes its whole line if nothing else stands on it. */
 function cut(text: ByteString, { start, end }: { start: number; end: number }): Splice {
   const from = lineStart(text, start);
   const to = lineEnd(text, end);
@@ -115,7 +115,7 @@ export function setValue(text: ByteString, key: string, value: string): ByteStri
     : addValue(text, key, value);
 }
 
-/** Also removes the header of a section that this empties. Comments stay. */
+/** Removes the entries, and the header of each section that this empties. Comments stay. */
 export function removeEntries(text: ByteString, doomed: (entry: ParsedEntry) => boolean): ByteString {
   const { entries } = parseConfig(text);
   const going = new Set(entries.filter(doomed));

@@ -9,7 +9,10 @@ function homeOf(machine: Machine, user: string): string | null {
   return listed ?? (user === machine.env.USER ? machine.home : null);
 }
 
-/** Expands `~`, `~user` and `%(prefix)`, and nothing else: `$HOME` stays as it is. Null when Git could not. */
+/**
+ * Expands `~`, `~user` and `%(prefix)`, and nothing else: `$HOME` stays as it is. Returns null if Git could not expand
+ * the path.
+ */
 export function expandPath(machine: Machine, path: string, home = machine.home): string | null {
   if (path.startsWith("%(prefix)/") && machine.git.has("prefixPaths")) {
     const rest = path.slice("%(prefix)/".length);

@@ -22,7 +22,7 @@ export function listedSpelling(key: string): string {
   return `${section.toLowerCase()}.${middle}${name.toLowerCase()}`;
 }
 
-/** The same for a key that was typed. Null when Git would reject it. */
+/** Spells a key that was typed as `git config --list` would. Returns null if Git would reject the key. */
 export function canonicalKey(key: string): string | null {
   const { section, name } = splitKey(key);
   const variableName = /^[a-z][a-z0-9-]*$/i;
@@ -30,7 +30,10 @@ export function canonicalKey(key: string): string | null {
   return valid && !key.includes("\n") ? listedSpelling(key) : null;
 }
 
-/** Git's booleans. A key with no "=" is true; null means that the text is no boolean. */
+/**
+ * Reads a boolean as Git does. A key with no "=" has the value null, and is true. Returns null if the text is no
+ * boolean.
+ */
 export function parseBoolean(value: string | null): boolean | null {
   if (value === null || ["true", "yes", "on"].includes(value.toLowerCase())) return true;
   if (["false", "no", "off", ""].includes(value.toLowerCase())) return false;

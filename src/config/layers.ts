@@ -36,13 +36,15 @@ function xdgFile(machine: Machine): string | null {
   return home === null ? null : `${home}/.config/git/config`;
 }
 
-/** In reading order: the XDG file, then ~/.gitconfig. */
+/** Lists the global config files in the order that Git reads them: the XDG file, then ~/.gitconfig. */
 export function globalFiles(machine: Machine): string[] {
-  const { home } = machine;
-  const usual = [xdgFile(machine), home !== null && `${home}/.gitconfig`];
-  return (
-    overriddenPath(machine, "GIT_CONFIG_GLOBAL") ?? usual.flatMap((file) => (file ? [absolute(machine, file)] : []))
-  );
+  const overridden = overriddenPath(machine, "GIT_CONFIG_GLOBAL");
+  if (overridden) return overridden;
+  const files: string[] = [];
+  const xdg = xdgFile(machine);
+  if (xdg) files.push(xdg);
+  if (machine.home !== null) files.push(`${machine.home}/.gitconfig`);
+  return files.map((file) => absolute(machine, file));
 }
 
 /** Where `git config --global` writes. Creating ~/.gitconfig beside an XDG file would hide that file from it. */

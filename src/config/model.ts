@@ -23,7 +23,7 @@ export interface Entry {
   scope: Scope;
   file: string | null;
   line: number | null;
-  /** Outermost include first. */
+  /** The includes through which the entry is read, the outermost first. */
   via: Include[];
   section: Section | null;
 }
@@ -33,9 +33,9 @@ export interface Include extends Step {
   path: string;
   matched: boolean;
   reason: string;
-  /** It matched only because $PWD holds a symlink. */
+  /** The condition matched only because $PWD holds a symlink. */
   throughPwd: boolean;
-  /** It matched, but there is no such file. */
+  /** The condition matched, but the included file does not exist. */
   missing: boolean;
 }
 
@@ -51,7 +51,7 @@ export interface Resolution {
   files: ConfigFiles;
   repository: Repository | null;
   refusal: Refusal | null;
-  /** In the order that Git reads them: the last one wins. */
+  /** The entries in the order that Git reads them. For each key, the last one wins. */
   entries: Entry[];
   includes: Include[];
   problems: ConfigProblem[];

@@ -2,7 +2,7 @@ import { type ByteString, fromBytes } from "../base/bytes.ts";
 import { INVISIBLE } from "../base/text.ts";
 
 export interface Section {
-  /** As it starts a key: `user`, `includeif.gitdir:~/work/`. */
+  /** The section as it starts a key, such as `user` or `includeif.gitdir:~/work/`. */
   name: string;
   /** The header as it was written, brackets included. */
   header: string;
@@ -19,7 +19,7 @@ export interface ParsedEntry {
   start: number;
   /** Where the value's text begins. */
   valueStart: number;
-  /** After the last character that counts, so before any comment. */
+  /** The offset after the last character that counts, and so before any comment. */
   end: number;
 }
 
@@ -32,7 +32,7 @@ export interface ParseError {
 
 export interface Parsed {
   sections: Section[];
-  /** Those before the error, if there is one. */
+  /** If there is an error, these are only the entries before it. */
   entries: ParsedEntry[];
   error: ParseError | null;
 }
@@ -205,7 +205,10 @@ class Parser {
   }
 }
 
-/** Before 2.45, Git turned each tab inside an unquoted value into a space; it is asked only when one turns up. */
+/**
+ * Before 2.45, Git turned each tab inside an unquoted value into a space. `keepsInnerWhitespace` is called only when
+ * such a tab turns up.
+ */
 export function parseConfig(text: ByteString, keepsInnerWhitespace: () => boolean = () => true): Parsed {
   return new Parser(text, keepsInnerWhitespace).run();
 }

@@ -33,7 +33,8 @@ export class Walk {
     for (const { scope, file } of this.layers) {
       const loaded = this.around.files.load(file, isRepositoryScope(scope));
       // A global file that may not be read is the one kind that Git passes over.
-      if (!(loaded.denied && scope === "global")) this.visitFile(loaded, file, scope, []);
+      const isPassedOver = loaded.denied && scope === "global";
+      if (!isPassedOver) this.visitFile(loaded, file, scope, []);
     }
     if (this.withCommandScope) {
       const { pairs, complaint } = commandScope(this.around.machine);

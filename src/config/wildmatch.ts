@@ -24,7 +24,7 @@ const NAMED_CLASSES = new Map<string, RegExp>([
 
 const lower = (bytes: ByteString): ByteString => bytes.replace(/[A-Z]+/g, (run) => run.toLowerCase());
 
-/** Reads the set that opens at `start`. Null when it is malformed, and so matches nothing. */
+/** Reads the set that opens at `start`. Returns null if the set is malformed, and so matches nothing. */
 function readSet(pattern: ByteString, start: number, ignoreCase: boolean): { token: Token; end: number } | null {
   let at = start + 1;
   const negated = pattern[at] === "!" || pattern[at] === "^";
@@ -80,7 +80,7 @@ function readToken(pattern: ByteString, at: number, ignoreCase: boolean): { toke
   return { token: (byte) => byte === literal, end: at + 1 };
 }
 
-/** From one ascending list of reachable positions to the next. */
+/** Given the ascending positions that the pattern reaches before this token, returns those that it reaches after it. */
 function advance(token: Token, text: ByteString, reached: number[]): number[] {
   if (typeof token === "function")
     return reached.filter((at) => at < text.length && token(text.charAt(at))).map((at) => at + 1);
@@ -117,7 +117,7 @@ export function escapeGlob(text: string): string {
   return text.replace(/[*?[\]\\]/g, "\\$&");
 }
 
-/** The text that a pattern without wildcards stands for; null when it has any. */
+/** Returns the text that a pattern without wildcards stands for, or null if it has any. */
 export function unescapeGlob(pattern: string): string | null {
   return /[*?[]/.test(pattern.replace(/\\./gs, "")) ? null : pattern.replace(/\\(.)/gs, "$1");
 }

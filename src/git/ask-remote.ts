@@ -19,9 +19,9 @@ export interface NoAnswer {
 
 export interface RemoteRefs {
   kind: "refs";
-  /** By full name. A tag has the hash of what it tags. */
+  /** The hash of each ref, by the ref's full name. A tag has the hash of what it tags. */
   tips: Map<string, string>;
-  /** Its default branch. */
+  /** The remote's default branch, or null if the remote names none. */
   head: string | null;
 }
 

@@ -5,7 +5,7 @@ import { gitBytes, gitText } from "./run.ts";
 /** The exact bytes of a commit or a tag. A header's value keeps its continuation lines. */
 export interface RawCommit {
   headers: [name: string, value: ByteString][];
-  /** With the blank line before it. */
+  /** The message, with the blank line before it. */
   message: ByteString;
 }
 
@@ -71,7 +71,7 @@ export function writeObject(host: Host, gitDir: string, type: "commit" | "tag", 
 export interface Signing {
   key: string;
   format: string;
-  /** The user's own, never one that the repository names. */
+  /** The signing program. It is the user's own, never one that the repository names. */
   program: string;
 }
 

@@ -4,7 +4,7 @@ import { absolute, child, dirname, isAbsolute, withoutTrailingSlash } from "../b
 
 /** Where a repository's files are, before any config has been read. */
 export interface Found {
-  /** Through GIT_DIR, a `.git` folder, a `.git` file, or by standing inside the Git folder itself. */
+  /** How it was found: through GIT_DIR, a `.git` folder, a `.git` file, or by standing inside the Git folder itself. */
   how: "variable" | "folder" | "file" | "bare";
   /** The folder in which the search ended. */
   top: string;

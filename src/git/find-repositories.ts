@@ -35,11 +35,9 @@ export function* walkFolders(
     const inner = bare
       ? below.filter(({ name }) => !/^(objects|refs|logs|hooks|info|worktrees|modules|lfs)$/.test(name))
       : below;
-    for (const path of inner
-      .map(({ name }) => child(folder, name))
-      .sort()
-      .reverse())
-      if (!skip(path)) pending.push(path);
+    const paths = inner.map(({ name }) => child(folder, name)).sort();
+    // The last path to be pushed is the next to be visited.
+    for (const path of paths.reverse()) if (!skip(path)) pending.push(path);
   }
 }
 

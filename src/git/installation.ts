@@ -12,13 +12,13 @@ export interface Installation {
   has(ability: Ability): boolean;
   /** The folder that `%(prefix)` stands for. */
   prefix(): string;
-  /** Null when there is no such file, or nothing in it. */
+  /** The path of the system config, or null if that file is missing or empty. */
   systemFile(): string | null;
   /** Its own commands, and the git-* programs on PATH. */
   commands(): ReadonlySet<string>;
   /** The keys that it documents, in lower case. A part that the user chooses is "*". */
   knownKeys(): ReadonlySet<string>;
-  /** What Git makes up from the account and the host name; null when it refuses to. */
+  /** What Git makes up from the account and the host name, or null if it refuses to guess. */
   guess(part: "name" | "email"): string | null;
   /** The full name of the branch at HEAD, for ref storage that only Git can read. */
   headRef(gitDir: string): string | null;
@@ -54,23 +54,17 @@ export function withInstalledGit(host: Host): Machine {
     prefix: once(() => dirname(dirname(absolute(host, ask("--exec-path"))))),
     systemFile: once(() => findSystemFile(host)),
     commands: once(() => new Set(lines(ask("--list-cmds=builtins,main,others")))),
-    knownKeys: once(
-      () =>
-        new Set(
-          lines(
-            ask("help", "--config")
-              .toLowerCase()
-              .replace(/<[^>]*>/g, "*"),
-          ),
-        ),
-    ),
+    knownKeys: once(() => {
+      const listing = ask("help", "--config").toLowerCase();
+      return new Set(lines(listing.replace(/<[^>]*>/g, "*")));
+    }),
     guess: (part) => guesses[part](),
     headRef: (gitDir) => askGit(host, ["symbolic-ref", "-q", "HEAD"], { env: isolated(gitDir) }),
   };
   return { ...host, git };
 }
 
-/** "needs Git 2.36 or later, and this is 2.30.2" */
+/** Returns a clause such as "needs Git 2.36 or later, and this is 2.30.2". */
 export function needsNewerGit(machine: Machine, ability: Ability): string {
   return `needs Git ${firstVersionWith(ability)} or later, and this is ${machine.git.version()}`;
 }

@@ -4,7 +4,7 @@ import { runGit } from "./run.ts";
 
 export interface Listed {
   scope: string;
-  /** As Git spells it: a relative one starts from the top of the work tree. */
+  /** The file as Git spells it: a relative path starts from the top of the work tree. */
   file: string | null;
   key: string;
   value: string | null;

@@ -14,13 +14,19 @@ export interface Commit {
   subject: string;
   /** The people whom its trailers name, as in Co-authored-by. */
   credited: Signature[];
-  /** Outside the selection, but a parent of a commit in it. Listed only under --boundary. */
+  /**
+   * The commit is outside the selection, but is a parent of a commit in it. Git lists such commits only under
+   * --boundary.
+   */
   boundary: boolean;
 }
 
 export const NOT_ON_REMOTES = ["--not", "--remotes"];
 
-/** Plumbing, so that log.mailmap and log.showSignature change nothing. A hash that is unknown here is passed over. */
+/**
+ * rev-list is plumbing, so log.mailmap and log.showSignature change nothing. A hash that is unknown here is passed
+ * over.
+ */
 const REV_LIST = ["rev-list", "--missing=allow-any", "--ignore-missing", "--stdin"];
 const TRAILERS = "%(trailers:only,valueonly,unfold,separator=%x00)";
 const FORMAT = ["--encoding=UTF-8", `--format=%m%H%x00%an%x00%ae%x00%cn%x00%ce%x00%s%x00${TRAILERS}`];
@@ -86,7 +92,7 @@ export function recentCommits(host: Host, gitDir: string, revision: string, most
 }
 
 export interface DatedSignature extends Signature {
-  /** In milliseconds. */
+  /** The time, in milliseconds since 1970. */
   time: number;
 }
 
@@ -99,7 +105,7 @@ export function recentAuthors(host: Host, gitDir: string, revision: string, most
   });
 }
 
-/** A range as hashes, with "^" before those to leave out. Null when Git does not know it. */
+/** Returns a range as hashes, with "^" before those to leave out, or null if Git does not know the range. */
 export function resolveRange(host: Host, range: string): string[] | null {
   const parsed = range.startsWith("-") ? null : askGit(host, ["rev-parse", range, "--"]);
   return parsed === null ? null : lines(parsed).filter((line) => line !== "--");
@@ -129,7 +135,7 @@ export async function* streamHistory(
     for await (const commits of streamCommits(host, [...rest, ...excluded])) yield { commits, onRemote: true };
 }
 
-/** "email @seconds" of HEAD's author. */
+/** Returns the email and date of HEAD's author, as "email @seconds". */
 export function headAuthorship(host: Host): string | null {
   return revList(host, ["HEAD"], "-1", "--format=%ae @%at")[1] ?? null;
 }

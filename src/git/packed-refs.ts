@@ -9,7 +9,7 @@ export interface PackedRefs {
 const NO_REFS = Buffer.alloc(0);
 const NEWLINE = 0x0a;
 const SPACE = 0x20;
-/** It starts the line that follows a tag with the commit that the tag names. */
+/** A caret starts the line after a tag's, which holds the commit that the tag names. */
 const CARET = 0x5e;
 
 function readSorted(fs: FileSystem, file: string): Buffer {

@@ -18,7 +18,7 @@ function ask(host: Host, scratch: string, clone: Clone, key: string): string | n
 }
 
 /**
- * Asks Git what value a new clone would get, without writing in the user's folder. Undefined when it cannot be asked:
+ * Asks Git what value a new clone would get, without writing in the user's folder. Returns undefined if it cannot ask:
  * the folder does not exist, there is no room for a scratch repository, or Windows would tidy away the path it needs.
  */
 export function valueInNewClone(host: Host, clone: Clone, key: string): string | null | undefined {

@@ -13,11 +13,11 @@ const MAX_SYMBOLIC_DEPTH = 5;
 
 /** A repository's shared refs, by full name. */
 export interface RefStore {
-  /** Null when there is no such ref. */
+  /** Returns null if there is no such ref. */
   hash(ref: string): string | null;
   /** The ref that a symbolic one leads to; any other leads to itself. */
   follow(ref: string): string;
-  /** `prefix` ends in a slash. */
+  /** Lists the refs below `prefix`, which has to end in a slash. */
   list(prefix: string): string[];
 }
 
@@ -31,7 +31,7 @@ function storeOver(read: (ref: string) => string | undefined, names: (prefix: st
   return { hash, follow: (ref) => follow(ref), list: (prefix) => [...new Set(names(prefix))].filter(hash).sort() };
 }
 
-/** From lines of "<value> <ref>", read when first needed. */
+/** Makes a table from lines of "<value> <ref>", which are read when first needed. */
 function lazyTable(text: () => string): () => Map<string, string> {
   let table: Map<string, string> | undefined;
   return () => {
@@ -60,12 +60,12 @@ function readRefs(machine: Machine, { gitDir, commonDir, plainRefs }: Repository
   const packed = once(() => openPackedRefs(machine.fs, child(commonDir, "packed-refs")));
   const known = new Map<string, string | undefined>();
   const read = (ref: string): string | undefined => {
-    if (!known.has(ref) && ref.startsWith("refs/") && !/\.\.|\.lock$/.test(ref))
-      known.set(
-        ref,
-        readText(machine.fs, child(commonDir, ref), 4096)?.replace(/^ref:/, "").trim() ?? packed().hash(ref),
-      );
-    return known.get(ref);
+    if (known.has(ref)) return known.get(ref);
+    if (!ref.startsWith("refs/") || /\.\.|\.lock$/.test(ref)) return undefined;
+    const looseText = readText(machine.fs, child(commonDir, ref), 4096);
+    const value = looseText === null ? packed().hash(ref) : looseText.replace(/^ref:/, "").trim();
+    known.set(ref, value);
+    return value;
   };
   const loose = (prefix: string): string[] =>
     listIfPossible(machine.fs, child(commonDir, prefix)).flatMap(({ name, kind }) =>

@@ -5,7 +5,7 @@ import { askGit, gitText, isolated } from "./run.ts";
 export interface RefChange {
   gitDir: string;
   ref: string;
-  /** Null when the ref does not exist. */
+  /** The ref's value before and after the change. Null stands for a ref that does not exist. */
   before: string | null;
   after: string | null;
 }

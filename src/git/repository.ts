@@ -6,7 +6,7 @@ import type { Machine } from "./installation.ts";
 export interface Repository {
   gitDir: string;
   commonDir: string;
-  /** Null in a bare repository, and inside the Git folder. */
+  /** The top of the work tree. It is null in a bare repository, and when Git stands inside the Git folder. */
   workTree: string | null;
   /** The path that `gitdir:` patterns get a second try against: symlinks in $PWD are still in it. */
   unresolvedGitDir: string;
@@ -27,7 +27,7 @@ function symbolicTarget(machine: Machine, path: string): string | null {
   return /^ref:\s*(\S+)/.exec(readText(machine.fs, path) ?? "")?.[1] ?? null;
 }
 
-/** The branch at HEAD, born or not; null when HEAD is detached. */
+/** Returns the branch at HEAD, even if it has no commit yet, or null if HEAD is detached. */
 export function currentBranch(machine: Machine, repository: Repository): string | null {
   return machine.fs.derive(`branch of ${repository.gitDir}`, () => followHead(machine, repository));
 }

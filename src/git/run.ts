@@ -35,14 +35,14 @@ function gitFailure(args: string[], stderr: string): Failure {
   return new Failure("git-failed", `git ${subcommandOf(args)} failed`, { details: lines(stderr) });
 }
 
-/** These can move a ref, which fires the reference-transaction hook. */
+/** These subcommands can move a ref, which fires the reference-transaction hook. */
 const MOVES_REFS = /^(update-ref|branch|tag|notes)$/;
 
 /** The environment in which Git stays offline, and starts no program that a repository names. */
 function harmlessEnv(host: Host, args: string[], { env: given, asOwnerOf }: RunOptions): Env {
   const env = { ...host.env, ...OFFLINE_AND_REAL, ...given };
   const subcommand = subcommandOf(args);
-  // It starts nothing, and would list our switches among the user's settings.
+  // `git config` starts no program, and would list our switches among the user's settings.
   if (subcommand === "config") return env;
   const writesRefs = asOwnerOf !== undefined && MOVES_REFS.test(subcommand);
   const configHooks = writesRefs ? askGit(host, LIST_CONFIG_HOOKS, { env: given }) : null;
@@ -71,7 +71,7 @@ export function gitText(host: Host, args: string[], options?: RunOptions): strin
   return asText(gitBytes(host, args, options));
 }
 
-/** Null when Git says no. */
+/** Returns Git's output, or null if Git exits with an error. */
 export function askGit(host: Host, args: string[], options?: RunOptions): string | null {
   const { ok, stdout } = runGit(host, args, options);
   return ok ? asText(stdout) : null;

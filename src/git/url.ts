@@ -6,7 +6,7 @@ export interface RemoteUrl {
   user: string | null;
   host: string | null;
   port: string | null;
-  /** Without a leading slash. */
+  /** The path on the host, without a leading slash. */
   path: string;
 }
 
@@ -19,9 +19,14 @@ export function percentDecoded(text: string): string {
   }
 }
 
-/** "hg" for "hg::https://host/path", which Git hands to git-remote-hg. */
+/** Returns "hg" for "hg::https://host/path", which Git hands to git-remote-hg. */
 export function remoteHelperOf(url: string): string | undefined {
   return /^([\w+.-]+)::/.exec(url)?.[1];
+}
+
+function transportOf(scheme: string): RemoteUrl["transport"] {
+  if (scheme.includes("ssh")) return "ssh";
+  return /^https?$/.test(scheme) ? "https" : "other";
 }
 
 export function parseUrl(url: string): RemoteUrl {
@@ -33,7 +38,7 @@ export function parseUrl(url: string): RemoteUrl {
   if (full) {
     const [, scheme = "", user = full[3], , host = "", port, path = ""] = full;
     if (scheme === "file") return { ...none, transport: "local" };
-    const transport = /ssh/.test(scheme) ? "ssh" : /^https?$/.test(scheme) ? "https" : "other";
+    const transport = transportOf(scheme);
     return { transport, scheme, user: user ? percentDecoded(user) : null, host, port: port || null, path };
   }
   const scpStyleUrl = /^(?![a-z]:[/\\])(?:([^/]*)@)?(\[[^\]]*\]|[^/:]+):\/?(.*)$/is;

@@ -22,7 +22,7 @@ export function checkedOutElsewhere(machine: Machine, repository: Repository, br
   const holder = worktreesOf(machine, repository).find(
     (tree) => tree.workTree && currentBranch(machine, tree) === branch,
   );
-  return holder && holder !== repository && machine.fs.stat(homeOf(holder)).kind === "directory"
-    ? homeOf(holder)
-    : null;
+  if (!holder || holder === repository) return null;
+  const folder = homeOf(holder);
+  return machine.fs.stat(folder).kind === "directory" ? folder : null;
 }

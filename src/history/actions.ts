@@ -14,7 +14,7 @@ export type Action =
   | { kind: "renamed" | "copied" }
   | { kind: "checkout"; left: string; entered: string }
   | { kind: "reset" }
-  /** To any other commit that was there already: a fast-forward, the end of a rebase. */
+  /** The ref moved to any other commit that was there already, as in a fast-forward or at the end of a rebase. */
   | { kind: "move"; isPull: boolean }
   | { kind: "other" };
 

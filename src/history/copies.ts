@@ -22,7 +22,7 @@ export interface Patched extends Node {
 
 export const spanOf = ({ hash, parents }: Node): Span => ({ from: parents[0] ?? null, to: hash });
 
-/** Leaves the merges out. */
+/** Returns the commits with their patches, and leaves the merges out. */
 export function withPatches(host: Host, nodes: Node[]): Patched[] | WhyUncompared {
   const plain = nodes.filter((node) => !isMerge(node));
   const patches = nodes.length > MOST_COMPARED ? "too-many" : patchesOf(host, plain.map(spanOf));
@@ -30,7 +30,7 @@ export function withPatches(host: Host, nodes: Node[]): Patched[] | WhyUncompare
   return plain.flatMap((node, i) => (patches[i] ? { ...node, patch: patches[i] } : []));
 }
 
-/** Those of many commits that change no file but these, with their patches. None if they cannot be read. */
+/** Picks the commits that change no file but these, with their patches. Returns none if they cannot be read. */
 export function touchingOnly(host: Host, nodes: Node[], paths: ReadonlySet<string>): Patched[] {
   const plain = nodes.filter((node) => !isMerge(node));
   const changed = pathsOf(host, plain.map(spanOf));
@@ -64,14 +64,14 @@ export class Copies {
     return (this.byKey.get(patch.key) ?? []).filter((candidate) => this.isSame(patch, candidate.patch));
   }
 
-  /** A commit that changes no file has only its words. */
+  /** Finds the copies of a commit. One that changes no file can be compared only by its subject. */
   of(commit: Patched): Patched[] {
     const candidates = this.makingChange(commit.patch);
     return changesNothing(commit) ? candidates.filter(({ subject }) => subject === commit.subject) : candidates;
   }
 }
 
-/** The newest commit that `tip` has in common with any of the others. Null if there is none. */
+/** Returns the newest commit that `tip` has in common with any of the others, or null if there is none. */
 export function mergeBase(host: Host, tip: string, others: string[]): string | null {
   return askGit(host, ["merge-base", tip, ...others]);
 }
@@ -82,8 +82,9 @@ const CONTEXT_OF_A_MERGE = 1;
 /** Whether the merge only adds one parent's changes to the other. A resolved conflict, or an edit, is a change of its own. */
 export function isCleanMerge(host: Host, { hash, parents }: Node): boolean {
   const [first, second, ...more] = parents;
-  const base = first && second && more.length === 0 ? mergeBase(host, first, [second]) : null;
-  if (!first || !second || !base) return false;
+  if (!first || !second || more.length > 0) return false;
+  const base = mergeBase(host, first, [second]);
+  if (!base) return false;
   const isSame = comparingAt(host, hash);
   const addsChangesOf = (side: string, onto: string): boolean => {
     const spans = [

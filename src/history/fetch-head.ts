@@ -8,7 +8,7 @@ import { reflogFile } from "./reflog.ts";
 export interface Fetched {
   hash: string;
   branch: string | null;
-  /** The fetch was not asked for it by name, so it took all that the refspecs cover. */
+  /** The fetch was not asked for this ref by name, so it took all that the refspecs cover. */
   incidental: boolean;
   source: string;
 }
@@ -22,13 +22,16 @@ export function lastFetch(host: Host, gitDir: string): Fetched[] {
   });
 }
 
-/** Git records the time of a fetch nowhere but as that of this file. So this is for remarks, and proves nothing. */
+/**
+ * Git records the time of a fetch only as that of the file FETCH_HEAD. So the answer serves for remarks, and proves
+ * nothing.
+ */
 export function movedBeforeLastFetch(host: Host, repository: Repository, ref: string): boolean {
   const changedAt = (file: string): number => host.fs.stat(file).modifiedAt;
   return changedAt(reflogFile(repository, ref)) < changedAt(child(repository.gitDir, "FETCH_HEAD"));
 }
 
-/** When any worktree last fetched, in milliseconds. Null if none has since the clone was made. */
+/** Returns when any worktree last fetched, in milliseconds, or null if none has since the clone was made. */
 export function lastFetchTime(host: Host, worktrees: Repository[]): number | null {
   const files = worktrees.map(({ gitDir }) => host.fs.stat(child(gitDir, "FETCH_HEAD")));
   // A fetch that fails leaves the file empty.

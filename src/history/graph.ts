@@ -49,7 +49,7 @@ export function heldBy(graph: Map<string, string[]>, tips: Iterable<string>): Se
   return reached;
 }
 
-/** For each revision, such as a tag, the commit that it stands for. Null where there is none. */
+/** Returns, for each revision such as a tag, the commit that it stands for, or null if it stands for none. */
 export function commitsBehind(host: Host, revisions: string[]): (string | null)[] {
   const input = revisions.map((revision) => `${revision}^{commit}\n`).join("");
   const rows = lines(gitText(host, ["cat-file", "--batch-check=%(objectname)"], { input }));

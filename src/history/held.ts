@@ -6,9 +6,9 @@ import { type Move, type Reflog, readReflog } from "./reflog.ts";
 
 /** Commits that a branch of the user's has stood on. */
 export interface Held {
-  /** "unknown" when a reflog could not be read, so that there may have been more. */
+  /** The kind is "unknown" if a reflog could not be read, so that there may have been more tips. */
   kind: Reflog["kind"];
-  /** Newest first. */
+  /** The commits, newest first. */
   tips: string[];
 }
 
@@ -44,7 +44,7 @@ export function statesBeforeLeaving(moves: Move[]): { branch: string; tip: strin
   return states;
 }
 
-/** The same for one branch, in any worktree. */
+/** Where one branch stood while it was checked out, by the HEAD reflog of each worktree. */
 export function heldWhileCheckedOut(machine: Machine, repository: Repository, ref: string): Held {
   const parts = worktreesOf(machine, repository).map((worktree) => {
     const { kind, moves } = readReflog(machine, worktree, "HEAD");

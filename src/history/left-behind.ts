@@ -61,7 +61,10 @@ function dangling(machine: Machine): Candidate[] {
   });
 }
 
-/** From what Git itself keeps. Each tip comes once, with the most telling account of it. */
+/**
+ * Finds the commits that were left behind, from what Git itself keeps. Each tip comes once, with the most telling
+ * account of it.
+ */
 export function leftBehind(machine: Machine, repository: Repository, refs: RefStore): LeftBehind[] {
   const heads = refs.list(HEADS);
   const reflogOf = openReflogs(machine, repository, heads);

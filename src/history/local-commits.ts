@@ -10,7 +10,7 @@ const MOST_BYTES = 64 * 1024;
 
 export interface LocalCommit extends DatedSignature {
   hash: string;
-  /** It has no parent. */
+  /** The commit has no parent. */
   isRoot: boolean;
 }
 
@@ -27,14 +27,17 @@ export function localCommits(host: Host, repository: Repository): LocalCommit[] 
     }));
 }
 
-/** Who made the last few of them. */
+/** Who made the last few commits in this worktree. */
 export function lastLocalCommitters(host: Host, repository: Repository): DatedSignature[] {
   return localCommits(host, repository)
     .slice(0, MOST_COMMITTERS)
     .map(({ name, email, time }) => ({ name, email, time }));
 }
 
-/** The usual fast-forward, which needs no process: the branch's reflog shows nothing but new commits between the two. */
+/**
+ * Recognises the usual fast-forward without a process: the branch's reflog shows nothing but new commits between the
+ * two tips.
+ */
 export function grewByCommits(host: Host, repository: Repository, ref: string, [oldTip, newTip]: Pair): boolean {
   let tip: string | null = newTip;
   for (const { from, to, action } of readReflogFile(host, repository, ref, MOST_BYTES).moves) {

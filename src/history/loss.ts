@@ -21,7 +21,7 @@ import { comparingAt, patchesOf, type Span } from "./patches.ts";
 /** A branch that is about to leave `oldTip` behind. */
 export interface Replacement {
   oldTip: string;
-  /** Null for a deletion. */
+  /** The branch's new tip, or null if the branch is deleted. */
   newTip: string | null;
   /** The states that the user's own branch is or has been in, newest first. */
   held: string[];
@@ -37,13 +37,13 @@ export type Loss =
   | { kind: "unfetched" }
   /** A shallow clone lacks some of the commits below it. */
   | { kind: "cut-off" }
-  /** Newest first. They may or may not be copies of what the user has had. */
+  /** These commits, newest first, may or may not be copies of what the user has had. */
   | { kind: "uncompared"; why: WhyUncompared; commits: string[] }
   | { kind: "work"; commits: string[] };
 
 export const NOTHING: Loss = { kind: "nothing" };
 
-/** Each costs a process. */
+/** Each state of the branch that is compared costs a process. */
 const MOST_STATES = 30;
 const MOST_BASES = 3;
 /** Of the commits that others have added since, this many are searched for copies, newest first. */
@@ -149,20 +149,24 @@ export function lossOf(host: Host, repository: Repository, replacement: Replacem
   const listed = nodesOf(host, [oldTip, ...known]);
   if (listed.length === 0) return NOTHING;
   const { whole: dropped, hidden } = uncut(host, repository, listed);
-  if (dropped.length < listed.length || (hidden.length > 0 && countCommits(host, [...hidden, ...known]) > 0))
-    return { kind: "cut-off" };
+  const lacksParents = dropped.length < listed.length;
+  if (lacksParents) return { kind: "cut-off" };
+  const dropsHiddenCommits = hidden.length > 0 && countCommits(host, [...hidden, ...known]) > 0;
+  if (dropsHiddenCommits) return { kind: "cut-off" };
 
   const isSame = comparingAt(host, oldTip);
   const theirs = withPatches(host, dropped);
   // What a shallow clone hides below the old tip is no copy of anything.
   const withHidden = { ...replacement, kept: [...kept, ...hidden] };
-  const ours = typeof theirs === "string" ? theirs : candidatesFor(host, repository, withHidden, theirs);
-  if (typeof theirs === "string" || typeof ours === "string") {
+  // If the commits cannot be compared one by one, the branch as a whole may still be known.
+  const judgeAsWhole = (why: WhyUncompared | "cut-off"): Loss => {
     const none = new Copies([], isSame);
     if (isKnownAsWhole(host, replacement, dropped, none, none)) return NOTHING;
-    const why = typeof ours === "string" ? ours : "unreadable";
     return why === "cut-off" ? { kind: why } : { kind: "uncompared", why, commits: hashesOf(dropped) };
-  }
+  };
+  if (typeof theirs === "string") return judgeAsWhole(theirs);
+  const ours = candidatesFor(host, repository, withHidden, theirs);
+  if (typeof ours === "string") return judgeAsWhole(ours);
 
   // The copy of a commit that is on the branch itself cannot also stand for a second commit there, which repeats the change.
   const spokenFor = new Copies(givenUpBelow(host, replacement, theirs), isSame);

@@ -134,16 +134,18 @@ function judge(host: Host, topic: Topic, candidates: Patched[], gained: Map<stri
     inSquash.has(node.hash) || copied.has(node.hash) || (isMerge(node) && isCleanMerge(host, node));
   const later = hashesOf(commits.filter((node) => !isDone(node)));
   // One commit that was picked from the middle of a branch does not make its start merged.
+  const isMergedCommit = (hash: string): boolean => !later.includes(hash);
   const hasMergedStart = commits.some(
-    ({ hash }) => !later.includes(hash) && [...heldBy(graph, [hash])].every((below) => !later.includes(below)),
+    ({ hash }) => isMergedCommit(hash) && [...heldBy(graph, [hash])].every(isMergedCommit),
   );
   if (!hasMergedStart) return { kind: "unmerged", commits: later, forks };
-  return { kind: inSquash.size > 1 || (inSquash.size === 1 && copied.size <= 1) ? "squashed" : "rebased", later };
+  const isSquash = inSquash.size > 1 || (inSquash.size === 1 && copied.size <= 1);
+  return { kind: isSquash ? "squashed" : "rebased", later };
 }
 
 export interface Search {
   bases: string[];
-  /** Of the bases' commits, the newest this many are compared. None, where some history or files are missing. */
+  /** How many of the bases' newest commits are compared. Pass 0 where some history or files are missing. */
   depth: number;
   onProgress?(done: number): void;
 }
@@ -168,10 +170,8 @@ export function mergingOf(host: Host, tips: string[], { bases, depth, onProgress
   const topics = open.flatMap((tip, i) => {
     onProgress?.(i);
     const commits = commitsOf(tip);
-    return (
-      (commits.length <= MOST_COMMITS && readTopic(host, tip, commits, (hash) => ranks.get(hash) ?? gained.length)) ||
-      []
-    );
+    if (commits.length > MOST_COMMITS) return [];
+    return readTopic(host, tip, commits, (hash) => ranks.get(hash) ?? gained.length) ?? [];
   });
   const candidates = candidatesAmong(host, gained, topics);
   const gainedGraph = graphOf(gained);

@@ -10,7 +10,7 @@ export interface Span {
 }
 
 interface FileChange {
-  /** As Git prints it, with its quotes. */
+  /** The file's path as Git prints it, with its quotes. */
   path: string;
   /** The hashes of the file's content. */
   before: string;
@@ -60,7 +60,7 @@ function parsePatch(text: string): Patch {
   return { files, key: files.map((file) => file.text).join("\0") };
 }
 
-/** "unreadable" where Git lacks a file, as a partial clone may. */
+/** Why there is no patch. It is "unreadable" if Git lacks a file, as a partial clone may. */
 export type WhyNoPatch = "unreadable" | "too-large";
 
 /** What Git prints for each span, which starts with a line for its commit. */
@@ -74,7 +74,7 @@ function diffsOf(host: Host, spans: Span[], format: string[]): string[] | WhyNoP
   return ok && texts.length === spans.length ? texts.map((text) => text.replace(/\n$/, "")) : "unreadable";
 }
 
-/** One patch for each span. */
+/** Returns one patch for each span, or the reason why there are none. */
 export function patchesOf(host: Host, spans: Span[], context = USUAL_CONTEXT): Patch[] | WhyNoPatch {
   const texts = diffsOf(host, spans, ["--patch", "--full-index", "--no-prefix", `--unified=${context}`]);
   return typeof texts === "string" ? texts : texts.map(parsePatch);

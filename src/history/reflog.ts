@@ -9,20 +9,23 @@ import { type Action, actionOf } from "./actions.ts";
 
 /** One entry of a reflog, with who made it and when. */
 export interface Move extends DatedSignature {
-  /** Null when the ref was created. */
+  /** Where the ref stood before, or null if this move created it. */
   from: string | null;
   to: string;
   action: Action;
 }
 
 export interface Reflog {
-  /** "unknown" when some or all of it could not be read. A ref that has no reflog has one that is read, and empty. */
+  /**
+   * The kind is "unknown" if some or all of the reflog could not be read. A ref that has no reflog counts as "read",
+   * with no moves.
+   */
   kind: "read" | "unknown";
-  /** Newest first. */
+  /** The moves, newest first. */
   moves: Move[];
 }
 
-/** About the newest ten thousand entries. */
+/** This many bytes hold about the newest ten thousand entries. */
 const MOST_BYTES = 2 * 1024 * 1024;
 
 const FILE_LINE = /^([0-9a-f]{40,64}) ([0-9a-f]{40,64}) ([^<]*?) ?<([^>]*)> (\d+) \S+(?:\t(.*))?$/s;
@@ -62,10 +65,10 @@ export function readReflogFile(host: Host, repository: Repository, ref: string, 
   return reflog;
 }
 
-/** Where the ref stood before the oldest of its moves. Null if that one created it. It costs a process. */
+/** Returns where the ref stood before the oldest of its moves, or null if that move created it. It costs a process. */
 export function tipBefore(host: Host, gitDir: string, ref: string, moves: Move[]): string | null {
   const tip = askGit(host, ["rev-parse", "-q", "--verify", `${ref}@{${moves.length}}`], { env: isolated(gitDir) });
-  // For want of an earlier one, Git answers with the first that it has.
+  // If the reflog has no earlier tip, Git answers with the first tip that it has.
   return tip === moves.at(-1)?.to ? null : tip;
 }
 

@@ -14,17 +14,19 @@ import { openReflogs, type Reflog, readReflog } from "./reflog.ts";
 
 /** What this clone has recorded of where its commits came from, and went. Each list holds tips. */
 export interface Travels {
-  /** "unknown" when a reflog could not be read. */
+  /** The kind is "unknown" if a reflog could not be read. */
   kind: Reflog["kind"];
-  /** They were seen on another repository, or came from one. */
+  /** The tips that were seen on another repository, or came from one. */
   elsewhere: Set<string>;
-  /** A reflog records them being made here. */
+  /** The commits that a reflog records being made here. */
   made: Set<string>;
-  /** They first show up by a checkout, reset or fast-forward, so they came in some way that left no other trace. */
+  /**
+   * The tips that first show up by a checkout, reset or fast-forward, and so came in some way that left no other trace.
+   */
   turnedUp: string[];
   /** Where HEAD stood on each branch that it has since left. That branch may be gone. */
   formerStates: { branch: string; tip: string }[];
-  /** Anything shows that commits have ever travelled to or from this repository. */
+  /** Whether anything shows that commits have ever travelled to or from this repository. */
   hasHadContact: boolean;
 }
 
@@ -53,7 +55,8 @@ export function readTravels(machine: Machine, repository: Repository, store: Ref
       if (isOfRemote && from !== null) elsewhere.add(from);
       if (isOfRemote || action.kind === "clone" || action.kind === "arrival") elsewhere.add(to);
       else if (makesCommit(action)) travels.made.add(to);
-      else (action.kind === "other" ? explained : movedTo).add(to);
+      else if (action.kind === "other") explained.add(to);
+      else movedTo.add(to);
     }
   };
   const reflogOf = openReflogs(machine, repository, refs);
@@ -88,8 +91,9 @@ export function tagsMadeHere(machine: Machine, repository: Repository, tags: Ann
   const since = (readReflog(machine, repository, "HEAD").moves.at(-1)?.time ?? Number.POSITIVE_INFINITY) / 1000;
   // A clone packs every tag that it brings.
   const isLoose = (ref: string): boolean => machine.fs.stat(child(repository.commonDir, ref)).kind === "file";
-  return tags.filter(
-    ({ ref, hash, time }) =>
-      !fetched.has(hash) && (repository.plainRefs ? isLoose(ref) || time > since : time >= since),
-  );
+  const cameAfterClone = ({ ref, time }: AnnotatedTag): boolean => {
+    if (repository.plainRefs) return isLoose(ref) || time > since;
+    return time >= since;
+  };
+  return tags.filter((tag) => !fetched.has(tag.hash) && cameAfterClone(tag));
 }

@@ -26,7 +26,13 @@ const GUARD_STATES = {
 function printBlock({ out }: Context, { time, lines }: LastMessage): void {
   out.line();
   out.line(`The last block here, ${ago(time)}:`);
-  for (const line of lines) out.line(line && `  ${line}`);
+  if (out.reader?.away === undefined) {
+    for (const line of lines) out.line(line && `  ${line}`);
+    return;
+  }
+  // Its commands were spelt for a shell that stands in that repository. Pasted here, they would act on another.
+  out.line(`  ${lines[0]}`);
+  out.line('  To see the ways forward, go to that repository and run "gitguard status" there.');
 }
 
 function inOneLine([first, ...others]: OutlookLine[]): string | null {

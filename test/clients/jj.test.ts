@@ -22,12 +22,12 @@ test("whoami names jj's own email where it differs, and the fix ends that", (con
       user.name   Ada Park   ~/.gitconfig:2
 
     warning  jj-repository
-      This is a jj repository. jj runs no Git hooks, so its commits and pushes pass the guards by, and only "gitguard check" in CI catches them. jj has its own email, which is home@example.com, and not work@example.com.
-      Give jj the same email here:  jj config set --repo user.email work@example.com"
+      This is a jj repository. jj runs no Git hooks, so the guards never see its commits or pushes. Only "gitguard check" in CI does. jj has its own email, which is home@example.com, and not work@example.com.
+      Give jj work@example.com here:  jj -R ~/work/r config set --repo user.email work@example.com"
   `);
 });
 
-test("doctor and status say that jj passes the guards by, and change nothing", (context) => {
+test("doctor and status say that the guards do not see jj, and change nothing", (context) => {
   const box = colocated(context).write("work/r/new-file", "x");
   const before = box.snapshot();
   for (const command of ["doctor", "status"])
@@ -39,10 +39,11 @@ test("doctor and status say that jj passes the guards by, and change nothing", (
 
 test("a repository that is not colocated is noticed from a folder inside it", (context) => {
   needsTool(context, "jj");
-  const box = new Sandbox();
-  box.sh("jj git init --no-colocate r");
-  box.sh("mkdir r/src");
-  expect(box.findingIds("-C r/src whoami")).toEqual(["jj-repository"]);
+  const box = underWork().cd(".");
+  box.sh("jj git init --no-colocate work/j");
+  box.sh("mkdir work/j/src");
+  const text = tryRemedies(box, "gitguard -C work/j/src whoami", "warning  jj-repository");
+  expect(text).toContain("which is not set, and not work@example.com");
 });
 
 test("without jj on PATH, it says how to see that email", () => {

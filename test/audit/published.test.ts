@@ -342,3 +342,9 @@ describe("undo of a fix", () => {
     expect(box.sh("gitguard undo --yes >/dev/null; git -C ../r log -1 --format=%ae")).toBe("home@example.com");
   });
 });
+
+test("on no branch, audit does not offer a fix that would be refused", () => {
+  const { stdout } = underWork(`git checkout -q --detach; ${WRONG} fix`).run("gitguard audit");
+  expect(stdout).toContain("name a branch that has them");
+  expect(stdout).not.toContain("Fix the unpushed ones:");
+});

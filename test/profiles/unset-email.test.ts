@@ -24,3 +24,7 @@ test("a partner's name goes with their email, which is not recorded as yours", (
 test("it takes only a key that sets an email", () => {
   expect(underWork().run("gitguard unset-email remote.origin.url").code).toBe(2);
 });
+
+test("an empty local email is not offered as the right one", () => {
+  expect(underWork("git config user.email ''").findingIds("whoami")).toEqual(["identity-malformed"]);
+});

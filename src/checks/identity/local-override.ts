@@ -39,18 +39,19 @@ export const identityLocalOverride: Check = ({ config }) => {
   return ROLES.flatMap((role): Finding[] => {
     const person = identity[role];
     const { entry, value, overrides } = person.email;
-    if (!entry?.file || sameEmail(expected.email, value ?? "")) return [];
+    // `identityValue` speaks of an empty email.
+    if (!entry?.file || !value || sameEmail(expected.email, value)) return [];
     const message = `${entry.key} is ${value} here, which beats ${expected.email} from ${expected.by}.`;
     const isOwn = new OwnEmails(config).has(signatureOf(person));
     // `identityRuledOut` reports an email that may not be used at all.
-    if (breachOf(limits, value ?? "")) return [];
+    if (breachOf(limits, value)) return [];
     if (breachOf(limits, expected.email))
-      return [finding("identity-local-override", "warning", entry, message, exceptionRemedy(value ?? ""))];
+      return [finding("identity-local-override", "warning", entry, message, exceptionRemedy(value))];
     const fix = overrideRemedy(person, expected);
     if (isRepositoryScope(entry.scope)) {
       const base = finding("identity-local-override", "warning", entry, message, fix);
       return [
-        { ...base, alternatives: [exceptionRemedy(value ?? "")], repair: removalRepair(machine, person, isOwn, false) },
+        { ...base, alternatives: [exceptionRemedy(value)], repair: removalRepair(machine, person, isOwn, false) },
       ];
     }
     // A later global user.email that beats a rule is reported as include-overridden.

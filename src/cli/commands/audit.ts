@@ -12,6 +12,7 @@ import { missedRules } from "../../checks/includes/missed-rules.ts";
 import { type Resolution, requireRepository, valueFor } from "../../config/model.ts";
 import { resolve } from "../../config/resolve.ts";
 import { listCommits } from "../../git/log.ts";
+import { currentBranch } from "../../git/repository.ts";
 import { type AnnotatedTag, annotatedTags } from "../../git/tags.ts";
 import { tagsMadeHere } from "../../history/travels.ts";
 import { sameEmail } from "../../identity/email.ts";
@@ -185,7 +186,12 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
     throw notRewritten("none of these commits is on the current branch. Name their branch with --ref.");
   if (toSign.size > 0 || tallies.some(([, { local }]) => local > 0)) {
     out.line();
-    out.suggest(remedy("Fix the unpushed ones", again(context, "--fix")));
+    const hasBranchToFix = options.ref !== undefined || currentBranch(machine, repository) !== null;
+    if (hasBranchToFix) out.suggest(remedy("Fix the unpushed ones", again(context, "--fix")));
+    else
+      out.line(
+        "HEAD is on no branch. To fix the unpushed ones, name a branch that has them: gitguard audit --fix --ref <branch>",
+      );
   }
   report(context, findings, fields);
   const problems = tallies.length + tags.length + missed.length + unsigned.length;

@@ -33,6 +33,8 @@ const SETTINGS = [
   ["work/r", "git config --global gitguard.retiredEmail Work@x"],
   ["work/r", "git config --global gitguard.retiredEmail work@x; git config user.email new@x"],
   ["work/oss/r", "git config user.email work@x"],
+  ["work/r", "export GIT_AUTHOR_EMAIL=home@example.com"],
+  ["work/r", "export GIT_AUTHOR_EMAIL=sam@x"],
   ["work/pinned", ":"],
   ["plain", "git config user.email any@x"],
   ["plain", "git config gitguard.emailPattern '*@corp.example'"],
@@ -87,7 +89,7 @@ describe.for(Object.entries(CALLS))("in %s, gitguard_prompt", ([shell, call]) =>
       restore();
       return isMarked;
     });
-    expect(marks.filter(Boolean)).toHaveLength(6);
+    expect(marks.filter(Boolean)).toHaveLength(7);
   });
 });
 

@@ -34,7 +34,7 @@ function gitguard_prompt
     test $status -le 1; or return 0
     set -l last ''; set -l pending ''; set -l rule ''; set -l profile ''; set -l profile_rule ''; set -l profile_origin ''
     set -l user ''; set -l author ''; set -l committer ''; set -l fallback "$EMAIL"; set -l origin; set -l key; set -l value
-    set -l ruled ''; set -l expected ''; set -l retired; set -l patterns; set -l checks 1; set -l shares 1; set -l mark ''
+    set -l own ''; set -l ruled ''; set -l expected ''; set -l retired; set -l patterns; set -l checks 1; set -l shares 1; set -l mark ''
     for line in $lines
         string match -qr '^(?<origin>[^\t]*)\t(?<key>includeif\..*?\.path|\S*) ?(?<value>.*)' -- $line; or continue
         # An included file's lines come right after its include.
@@ -49,6 +49,8 @@ function gitguard_prompt
                 set pending $key $value
             case user.email
                 set user $value; set fallback ''
+                # Anyone may be the author, except you under another of your emails.
+                test "$user" = "$GIT_AUTHOR_EMAIL"; and set own $user
                 # A later hand-written rule takes the profile's place, unless it is the wider one.
                 if test "$origin" = "$profile_origin"
                     set ruled $user
@@ -83,6 +85,7 @@ function gitguard_prompt
     test -n "$expected"; or set expected $ruled
     test -n "$committer"; or set committer $user
     set -q GIT_COMMITTER_EMAIL; and set committer "$GIT_COMMITTER_EMAIL"
+    test -n "$GIT_AUTHOR_EMAIL"; and set author $own
     for email in $committer $author
         test -n "$email"; and __gitguard_is_wrong $email; and set mark ' [wrong email]'
     end

@@ -28,7 +28,7 @@ function global:gitguard_prompt {
         $lines = git config --show-origin --get-regexp '^gitguard[.]|^includeif[.]|[.]email$|^user.useconfigonly$' 2>$null
         if ($global:LASTEXITCODE -gt 1) { return }
         $last = $pendingRule = $pendingFile = $rule = $name = $profileRule = $profileOrigin = ''
-        $user = $author = $committer = $ruled = $expected = ''
+        $user = $author = $committer = $own = $ruled = $expected = ''
         $fallback = $env:EMAIL
         $retired = $patterns = @()
         $checks = $shares = $true
@@ -47,6 +47,8 @@ function global:gitguard_prompt {
                 }
                 'user.email' {
                     $user = $value
+                    # Anyone may be the author, except you under another of your emails.
+                    if ($user -eq $env:GIT_AUTHOR_EMAIL) { $own = $user }
                     # A later hand-written rule takes the profile's place, unless it is the wider one.
                     $isWider = $profileRule.StartsWith($rule) -and $profileRule -cne $rule
                     if ($origin -ceq $profileOrigin) { $ruled = $user }
@@ -67,6 +69,7 @@ function global:gitguard_prompt {
             }
         }
         if (-not $user) { $user = $fallback }
+        if ($env:GIT_AUTHOR_EMAIL) { $author = $own }
         if (-not $expected) { $expected = $ruled }
         $committer = $env:GIT_COMMITTER_EMAIL, $committer, $user | Where-Object { $_ } | Select-Object -First 1
         $text = $env:GIT_AUTHOR_EMAIL, $author, $user, '(no email)' | Where-Object { $_ } | Select-Object -First 1

@@ -53,7 +53,7 @@ gitguard_prompt() {
   fi
   local rest line origin last='' pending='' rule='' profile='' profile_rule='' profile_origin=''
   local user='' author='' committer='' is_set='' fallback=${EMAIL-} email mark=''
-  local ruled='' expected='' retired='' patterns='' checks=1 shares=1
+  local own='' ruled='' expected='' retired='' patterns='' checks=1 shares=1
   rest=$(unset GIT_CONFIG && exec git config --show-origin --get-regexp \
     '^gitguard[.]|^includeif[.]|[.]email$|^user.useconfigonly$' 2>/dev/null) || [ $? = 1 ] || return 0
   rest+=$'\n'
@@ -70,6 +70,8 @@ gitguard_prompt() {
       includeif.*) pending=$line ;;
       'user.email '*)
         user=${line#* } is_set=1
+        # Anyone may be the author, except you under another of your emails.
+        [[ $user != "${GIT_AUTHOR_EMAIL-}" ]] || own=$user
         # A later hand-written rule takes the profile's place, unless it is the wider one.
         case $profile_rule in "$rule"?*) ;; *) [[ -z $rule ]] || [[ $origin = "$profile_origin" ]] || profile='' ruled=$user ;; esac
         [[ $origin != "$profile_origin" ]] || ruled=$user
@@ -95,6 +97,7 @@ gitguard_prompt() {
   [[ -n $is_set ]] || user=$fallback
   expected=${expected:-$ruled} email=${GIT_COMMITTER_EMAIL-${committer:-$user}}
   if [[ -n $email ]] && _gitguard_is_wrong "$email"; then mark=' [wrong email]'; fi
+  [[ -z ${GIT_AUTHOR_EMAIL-} ]] || author=$own
   if [[ -n $author ]] && _gitguard_is_wrong "$author"; then mark=' [wrong email]'; fi
   email=${GIT_AUTHOR_EMAIL-${author:-$user}}
   line=${email//[<>]/}

@@ -7,6 +7,10 @@ import { askGit } from "./run.ts";
 
 type Clone = { folder: string } | { url: string };
 
+type Answer = { kind: "asked"; value: string | null } | { kind: "not-asked" };
+
+const NOT_ASKED: Answer = { kind: "not-asked" };
+
 function ask(host: Host, scratch: string, clone: Clone, key: string): string | null {
   for (const name of ["objects", "refs"]) mkdirSync(child(scratch, name));
   writeFileSync(child(scratch, "HEAD"), "ref: refs/heads/probe\n");
@@ -18,20 +22,20 @@ function ask(host: Host, scratch: string, clone: Clone, key: string): string | n
 }
 
 /**
- * Asks Git what value a new clone would get, without writing in the user's folder. Returns undefined if it cannot ask:
+ * Asks Git what value a new clone would get, without writing in the user's folder. It cannot ask if
  * the folder does not exist, there is no room for a scratch repository, or Windows would tidy away the path it needs.
  */
-export function valueInNewClone(host: Host, clone: Clone, key: string): string | null | undefined {
-  if ("folder" in clone && (host.system.hasDrives || host.fs.stat(clone.folder).kind !== "directory")) return undefined;
+export function valueInNewClone(host: Host, clone: Clone, key: string): Answer {
+  if ("folder" in clone && (host.system.hasDrives || host.fs.stat(clone.folder).kind !== "directory")) return NOT_ASKED;
   try {
     const scratch = physical(host, mkdtempSync(child(tmpdir(), "gitguard-")));
     try {
-      return ask(host, scratch, clone, key);
+      return { kind: "asked", value: ask(host, scratch, clone, key) };
     } finally {
       rmSync(scratch, { recursive: true, force: true });
     }
   } catch (error) {
     if (errorCode(error) === undefined) throw error;
-    return undefined;
+    return NOT_ASKED;
   }
 }

@@ -87,9 +87,9 @@ function repositoriesThatDiffer(machine: Machine, folder: string): Finding[] {
 function checkFolder(machine: Machine, profile: Profile, rule: Rule): Finding[] {
   const clone = resolveNewClone(machine, rule.place);
   const subject = { config: clone, identity: resolveIdentity(clone) };
-  const asked = valueInNewClone(machine, { folder: rule.place }, "user.email");
+  const answer = valueInNewClone(machine, { folder: rule.place }, "user.email");
   // If Git cannot be asked, the resolver's answer has to do.
-  const email = asked === undefined ? valueFor(clone, "user.email") : asked;
+  const email = answer.kind === "asked" ? answer.value : valueFor(clone, "user.email");
   return [
     ...notApplied(machine, profile, rule, email),
     ...identityEnv(subject),
@@ -115,10 +115,9 @@ function checkRemote(machine: Machine, profile: Profile, rule: Rule): Finding[] 
       ),
     ];
   }
-  const email = valueInNewClone(machine, { url: placesUnder(rule)[0]?.url ?? "" }, "user.email");
+  const answer = valueInNewClone(machine, { url: placesUnder(rule)[0]?.url ?? "" }, "user.email");
   const note = "Clients built on libgit2 ignore remote rules. If you commit with one, give the profile a folder too.";
-  const hasGitAnswered = email !== undefined;
-  const unapplied = hasGitAnswered ? notApplied(machine, profile, rule, email) : [];
+  const unapplied = answer.kind === "asked" ? notApplied(machine, profile, rule, answer.value) : [];
   return [...unapplied, finding("profile-remote-limits", "info", null, note)];
 }
 

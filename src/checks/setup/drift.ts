@@ -8,7 +8,7 @@ import { type Include, type Resolution, winner } from "../../config/model.ts";
 import { resolveGlobal } from "../../config/resolve.ts";
 import { FORMER_EMAIL_KEY } from "../../identity/source.ts";
 import { describeRule, type Rule, ruleOf, sameRule } from "../../profiles/rules/rules.ts";
-import { type Copy, copiedFields, hasDrifted, keptCopies, wasNameCopied } from "../../profiles/stored/copies.ts";
+import { type Copy, copiedFields, hasDrifted, keptCopies, originOfName } from "../../profiles/stored/copies.ts";
 import { followSource, GIVEN_KEY } from "../../profiles/stored/following.ts";
 import {
   followingRules,
@@ -37,9 +37,8 @@ function fieldDrift(config: Resolution, profile: Profile, copy: Copy): Finding[]
   const isEmail = key === "user.email";
   const isFromRule = profile.entries.some(({ file }) => file === source?.file);
   // A profile may well have been given a name of its own.
-  const isCopy = isFromRule || wasNameCopied(config, entry);
-  // If the journal cannot tell, `isCopy` is null, and the finding is only a note.
-  if (isCopy === false) return [];
+  const origin = isFromRule ? "copied" : originOfName(config, entry);
+  if (origin === "given") return [];
   const remember = isEmail ? [configIn(profile.file, "--add", FORMER_EMAIL_KEY, ...operands(old))] : [];
   const follow = remedy(`If ${current} is meant`, ...remember, configIn(profile.file, "--unset-all", key));
   const keep = remedy(`If ${old} is meant`, configIn(profile.file, "--add", GIVEN_KEY, key));
@@ -48,7 +47,7 @@ function fieldDrift(config: Resolution, profile: Profile, copy: Copy): Finding[]
     plan.editConfig(file, (text) => removeKey(isEmail ? addValue(text, FORMER_EMAIL_KEY, old) : text, key));
   };
   const title = `Use ${current} in the profile ${profile.name}, not ${old}`;
-  const base = finding(ID, isCopy ? "warning" : "info", entry, describe(config, profile, copy), follow);
+  const base = finding(ID, origin === "copied" ? "warning" : "info", entry, describe(config, profile, copy), follow);
   return [{ ...base, alternatives: [keep], repair: { title, certain: false, apply } }];
 }
 

@@ -63,16 +63,16 @@ function nameIn(state: FileState): string | undefined {
 
 /**
  * Whether the profile's name was copied from the global config, which the undo journal may still hold as it was then.
- * Returns null if the journal cannot tell.
  */
-export function wasNameCopied({ machine }: Resolution, { file, value }: Entry): boolean | null {
+export function originOfName({ machine }: Resolution, { file, value }: Entry): "copied" | "given" | "unknown" {
   const path = physical(machine, file ?? "");
   for (const { files } of readableEntries(machine)) {
     const writing = files.find((change) => change.path === path && nameIn(change.after) === value);
     if (!writing || nameIn(writing.before) === value) continue;
-    if (writing.before.kind !== "absent") return false;
+    if (writing.before.kind !== "absent") return "given";
     const namesThen = files.filter(({ config }) => config).flatMap(({ before }) => nameIn(before) ?? []);
-    return namesThen.length > 0 ? namesThen.includes(value ?? "") : null;
+    if (namesThen.length === 0) return "unknown";
+    return namesThen.includes(value ?? "") ? "copied" : "given";
   }
-  return null;
+  return "unknown";
 }

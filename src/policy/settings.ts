@@ -93,9 +93,16 @@ export function isProtected(settings: GuardSettings, branch: string, remoteDefau
   return settings.protectDefaults && [...USUAL_DEFAULTS, remoteDefault].includes(branch);
 }
 
-/** Use this where a protection makes a verdict milder: a line in `.gitguard` must never bring that about. */
+/** Leaves out the lines of `.gitguard`. They must never make a verdict milder, or take the place of the user's own line. */
 export function withoutSharedProtections(settings: GuardSettings): GuardSettings {
-  return { ...settings, protect: settings.protect.filter(({ entry }) => entry.scope !== "shared") };
+  const own = (rules: ListedRule[]): ListedRule[] => rules.filter(({ entry }) => entry.scope !== "shared");
+  return {
+    ...settings,
+    protect: own(settings.protect),
+    protectTag: own(settings.protectTag),
+    noDirectPush: own(settings.noDirectPush),
+    noDirectCommit: own(settings.noDirectCommit),
+  };
 }
 
 /** Returns the rule's place for a message, as " (~/.gitconfig:7)", or "" if the protection is built in. */

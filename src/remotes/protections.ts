@@ -13,6 +13,7 @@ import {
   readSettings,
   rulesAgainst,
   USUAL_DEFAULTS,
+  withoutSharedProtections,
 } from "../policy/settings.ts";
 import { PROTECTION_KEYS } from "../policy/shared-rules.ts";
 import { defaultBranch, readRemotes, remoteNamed, standsFor } from "./remotes.ts";
@@ -47,9 +48,8 @@ function localTags({ machine, repository }: Resolution): string[] {
 }
 
 /** A pattern counts as covered if a branch or tag of that very name would be. */
-export function isCovered(question: Question): boolean {
+export function isCovered(question: Question, settings = settingsFor(question)): boolean {
   const { read, pattern, against } = question;
-  const settings = settingsFor(question);
   switch (against) {
     case "push":
       return ruleFor(settings.noDirectPush, pattern) !== null;
@@ -90,7 +90,9 @@ export function protect(plan: Plan, change: ProtectionChange): void {
   const isListed = linesFor(change, false).some(({ remote }) => remote === change.remote);
   // A pattern needs its own line even if it is covered as a name, because it stands for more names than that one.
   const isPatternWithoutLine = isPattern(change.pattern) && !isListed;
-  if (!isCovered(change) || isPatternWithoutLine) addLine(plan, change, false);
+  // The team's line is gone on any branch that lacks the file.
+  const isCoveredByOwn = isCovered(change, withoutSharedProtections(settingsFor(change)));
+  if (!isCoveredByOwn || isPatternWithoutLine) addLine(plan, change, false);
 }
 
 /** Any name may be, or have been, a remote's default branch, and any pattern of tags may cover a version. */

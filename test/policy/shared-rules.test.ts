@@ -161,3 +161,10 @@ test("protect --shared writes it, and undo and --remove take that back", () => {
   for (let i = 0; i < 3; i++) box.sh("gitguard undo --yes");
   expect(box.exists(FILE)).toBe(false);
 });
+
+test("a protection that the user asks for outlasts the team's line", () => {
+  const box = underTeamRules(rules("protect = dev"));
+  box.sh("gitguard protect dev");
+  box.sh("rm .gitguard");
+  expect(said(box, "git push origin :dev")).toContain("dev is protected (~/work/r/.git/config");
+});

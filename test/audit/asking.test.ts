@@ -123,7 +123,8 @@ describe("a commit that was never pushed is fixed", () => {
   });
 });
 
-test("asking writes nothing to the clone", () => {
+test("asking writes nothing to the clone", (context) => {
+  needsGit(context, "negotiateOnly");
   const box = onBranch(`${COLLEAGUE_PUSHES}; git config fetch.prune true`);
   const before = box.snapshot("work");
   expect(box.sh("gitguard audit --fix --dry-run")).toContain("1 unpushed commit will get");

@@ -138,7 +138,9 @@ describe("a new wrong commit is still blocked, and fixed alone", () => {
       `git config --unset remote.origin.mirror; git worktree add -q -b f ~/wt; cd ~/wt; ${WRONG} new`,
       "f",
     ],
-  ])("%s", ([, flags, script, branch]) => {
+  ])("%s", ([, flags, script, branch], context) => {
+    // An older Git can only list the remote's branches, and a shallow clone lacks their commits.
+    if (flags.includes("--depth")) needsGit(context, "negotiateOnly");
     const box = cloned(flags, script);
     const fixed = () =>
       expect(box.sh(`git push -q origin ${branch}; git log -2 --format='%s %ae' ${branch}`)).toBe(
@@ -150,7 +152,8 @@ describe("a new wrong commit is still blocked, and fixed alone", () => {
 
 test.for(["", "git remote add origin ~/origin.git;", "rm -r .git/logs;"])(
   "a new repository that was never pushed is fixed in full (%s)",
-  (script) => {
+  (script, context) => {
+    if (script.includes("remote add")) needsGit(context, "negotiateOnly");
     const box = underWork().repo("work/new");
     expect(
       box.sh(`

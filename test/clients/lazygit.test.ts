@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { needsTool } from "../support/sandbox.ts";
+import { needsGit, needsTool } from "../support/sandbox.ts";
 import { COMMIT, underWork } from "../support/scenes.ts";
 import { terminal } from "../support/terminal.ts";
 
@@ -7,6 +7,8 @@ const QUIET_AND_OFFLINE = "disableStartupPopups: true\nupdate:\n  method: never\
 
 async function inLazygit(context, box) {
   needsTool(context, "lazygit");
+  // lazygit asks for the same version.
+  needsGit(context, "configPathVariables");
   box.write(".config/lazygit/config.yml", QUIET_AND_OFFLINE);
   const lazygit = terminal(context, box, "lazygit", 120, 35);
   await lazygit.waitFor("Local branches");

@@ -124,7 +124,7 @@ test("an ordinary commit and push under it start no Node", () => {
     git config user.email ${CORP}
     git switch -qc topic
     ${COMMIT} first`);
-  expect(box.nodeStarts(`${COMMIT} second; git push -qu origin topic`)).toEqual({ ...SILENT, starts: 0 });
+  expect(box.nodeStarts(`${COMMIT} second; git push -q origin topic`)).toEqual({ ...SILENT, starts: 0 });
 });
 
 test("an edit and a checkout take effect at once", () => {

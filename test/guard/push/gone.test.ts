@@ -47,7 +47,8 @@ describe("a branch that the remote has deleted", () => {
     expect(box.run("git push -q origin f")).toEqual(SILENT);
   });
 
-  test("is listed by doctor, pruned or not", () => {
+  test("is listed by doctor, pruned or not", (context) => {
+    needsGit(context, "negotiateOnly");
     const box = cloneOf("main");
     box.sh(`
       ${merged("-u")}

@@ -56,7 +56,9 @@ export function openMachine(out: Output, folders: string[]): Machine {
     uid: process.geteuid?.() ?? null,
     cwd: fileSystem.realPath(".") ?? "",
   });
-  const startedIn = host.cwd;
+  // "git -C <folder> guard" has already changed the folder. Only $PWD still says where the reader's shell stands.
+  const shellFolder = env.GIT_EXEC_PATH && env.PWD ? fileSystem.realPath(env.PWD) : null;
+  const startedIn = shellFolder ?? host.cwd;
   for (const folder of folders) {
     const path = typedPath(host, folder);
     if (fileSystem.stat(path).kind !== "directory")

@@ -73,13 +73,16 @@ test("a block is printed once for each push, however many hooks lead to it", () 
   expect(blocksIn(box.run("git push origin main:other || git push origin main:other"))).toBe(2);
 });
 
-test("status with -C does not show commands that would act on the wrong repository", () => {
-  const box = underRule();
-  box.run("git push origin main:other");
-  const text = box.repo("elsewhere").sh("gitguard -C ~/work/r status");
-  expect(text).toContain("push blocked: main would create origin/other");
-  expect(text).not.toContain("gitguard.skip");
-});
+test.for(["gitguard -C ~/work/r status", "git -C ~/work/r guard status"])(
+  "`%s` shows no command that would act on the wrong repository",
+  (command) => {
+    const box = underRule();
+    box.run("git push origin main:other");
+    const text = box.repo("elsewhere").sh(command);
+    expect(text).toContain("push blocked: main would create origin/other");
+    expect(text).not.toContain("gitguard.skip");
+  },
+);
 
 test("gitguard alone shows the last block", () => {
   const box = underRule();

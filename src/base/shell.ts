@@ -10,7 +10,7 @@ export type Word = string | { path: string } | { operand: string };
 
 export const operands = (...texts: string[]): Word[] => texts.map((operand) => ({ operand }));
 
-/** A program and its arguments. "unset", "export", "rm" and "rm -r" stand for each shell's own way of doing that. */
+/** A program and its arguments. "cd", "unset", "export", "rm" and "rm -r" stand for each shell's own way to do that. */
 export type Command = Word[];
 
 interface Dialect {
@@ -22,6 +22,7 @@ interface Dialect {
   export(name: string, value: string): string;
   rm: string;
   rmFolder: string;
+  cd: string;
 }
 
 const withAnd = (commands: string[]): string => commands.join(" && ");
@@ -102,6 +103,7 @@ const DIALECTS = {
     export: (name, value) => `export ${name}=${posixWord(value)}`,
     rm: "rm",
     rmFolder: "rm -r",
+    cd: "cd",
   },
   fish: {
     word: fishWord,
@@ -111,6 +113,7 @@ const DIALECTS = {
     export: (name, value) => `set -gx ${name} ${fishWord(value)}`,
     rm: "rm",
     rmFolder: "rm -r",
+    cd: "cd",
   },
   nushell: {
     word: nushellWord,
@@ -120,6 +123,7 @@ const DIALECTS = {
     export: (name, value) => `$env.${name} = ${nushellString(value)}`,
     rm: "rm",
     rmFolder: "rm -r",
+    cd: "cd",
   },
   powershell: {
     word: powerShellWord,
@@ -129,6 +133,7 @@ const DIALECTS = {
     export: (name, value) => `$env:${name} = ${powerShellString(value)}`,
     rm: "Remove-Item -LiteralPath",
     rmFolder: "Remove-Item -Recurse -LiteralPath",
+    cd: "Set-Location -LiteralPath",
   },
   cmd: {
     word: cmdWord,
@@ -137,6 +142,7 @@ const DIALECTS = {
     export: (name, value) => `set "${name}=${value}"`,
     rm: "del",
     rmFolder: "rmdir /s /q",
+    cd: "cd /d",
   },
 } satisfies Record<string, Dialect>;
 
@@ -190,6 +196,7 @@ export function spellCommands(
     commands.flatMap(([program = "", ...words]) => {
       if (program === "unset") return words.map((name) => dialect.unset(String(name)));
       if (program === "export") return dialect.export(String(words[0]), String(words[1]));
+      if (program === "cd") return [dialect.cd, ...words.map(spell)].join(" ");
       if (program === "rm" && words[0] === "-r") return [dialect.rmFolder, ...words.slice(1).map(spell)].join(" ");
       return [program === "rm" ? dialect.rm : spell(program), ...withOperandsSafe(words).map(spell)].join(" ");
     }),

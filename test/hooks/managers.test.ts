@@ -86,6 +86,14 @@ describe("husky", () => {
     expectGuarded(box);
   });
 
+  test("from outside, the offer runs husky in the repository that it is about", () => {
+    const box = withManagers();
+    box.sh(`${HUSKY}; rm -r .husky/_`);
+    const { stdout, stderr } = box.repo("elsewhere").run("gitguard -C ~/work/r doctor");
+    const offers = (stdout + stderr).match(/: {2}.*npx husky/g);
+    expect(new Set(offers)).toEqual(new Set([":  cd ~/work/r && npx husky"]));
+  });
+
   test("bare gitguard offers the install that works", () => {
     const box = withManagers();
     box.sh(`${HUSKY}; gitguard profile add other ~/other --email other@x`);

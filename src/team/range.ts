@@ -2,7 +2,7 @@ import { Failure } from "../base/failure.ts";
 import { remedy } from "../base/remedy.ts";
 import { withoutPrefix } from "../base/text.ts";
 import type { Resolution } from "../config/model.ts";
-import { resolveRange, revList } from "../git/log.ts";
+import { hasCommit, resolveRange, revList } from "../git/log.ts";
 import { openRefs, REMOTES } from "../git/ref-store.ts";
 import type { Repository } from "../git/repository.ts";
 import { askGit } from "../git/run.ts";
@@ -84,8 +84,7 @@ export function requireRange(config: Resolution, repository: Repository, typed: 
   const revisions = resolveRange(machine, text) ?? [];
   const tips = revisions.filter((revision) => !revision.startsWith("^"));
   const bases = revisions.flatMap((revision) => withoutPrefix(revision, "^") ?? []);
-  const isCommit = (hash: string): boolean => revList(machine, [hash], "--no-walk").length > 0;
-  if (tips.length === 0 || ![...tips, ...bases].every(isCommit)) {
+  if (tips.length === 0 || ![...tips, ...bases].every((hash) => hasCommit(machine, hash))) {
     if (isShallow) throw tooShallow();
     const headline = `"${text}" is no commit or range here. Give one like origin/main..HEAD.`;
     throw projectRemote(config) === undefined ? new Failure("usage", headline) : fetchTheRest(config, headline, false);

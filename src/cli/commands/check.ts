@@ -57,8 +57,9 @@ function describeOffence({ machine }: Context, { email, breach, hashes }: Offenc
   };
 }
 
-function printResult(context: Context, range: Range, checked: number, offences: Offence[], atTip: EmailLimits): void {
-  const { out } = context;
+function printResult(context: Context, range: Range, checked: number, offences: Offence[]): void {
+  const { out, machine } = context;
+  const atTip = limitsIn(offences.length > 0 ? committedRules(machine, range.tips) : []);
   for (const offence of offences.slice(0, MOST_AUTHORS)) {
     out.message(describeOffence(context, offence, atTip));
     out.line();
@@ -87,7 +88,7 @@ export const check = defineCommand({
     const limits = limitsIn(rules);
     if (!hasLimits(limits)) throw noRules(context, range, findings);
     const { checked, offences } = await checkAuthors(machine, range.revisions, limits);
-    if (!out.json) printResult(context, range, checked, offences, limitsIn(committedRules(machine, range.tips)));
+    if (!out.json) printResult(context, range, checked, offences);
     const commits = out.json
       ? offences.flatMap(({ email, hashes }) => hashes.map((hash) => ({ hash, author: email })))
       : [];

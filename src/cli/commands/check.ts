@@ -67,7 +67,7 @@ function printResult(context: Context, range: Range, checked: number, offences: 
   if (offences.length > MOST_AUTHORS)
     out.line(`${plural(offences.length - MOST_AUTHORS, "more author")} failed. --json lists every commit.`);
   const failed = offences.reduce((count, { hashes }) => count + hashes.length, 0);
-  const verdict = failed > 0 ? `${failed} failed.` : "Every author's email is allowed.";
+  const verdict = failed > 0 ? `${failed} failed.` : "None failed.";
   if (checked === 0) out.line(`There are no commits in ${range.text}. To check others, give their range.`);
   else out.line(`Checked ${plural(checked, "commit")} in ${range.text}. ${verdict}`);
 }

@@ -3,6 +3,8 @@ import { booleanFor, type Entry, type Resolution } from "../config/model.ts";
 import type { Machine } from "../git/installation.ts";
 import type { Signature } from "../git/log.ts";
 
+export const EMAIL_KEYS = ["user.email", "author.email", "committer.email"];
+
 export const ROLES = ["author", "committer"] as const;
 export type Role = (typeof ROLES)[number];
 export const PARTS = ["email", "name"] as const;

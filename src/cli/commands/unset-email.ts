@@ -3,8 +3,8 @@ import { remedy } from "../../base/remedy.ts";
 import { listed } from "../../base/text.ts";
 import { requireRepository } from "../../config/model.ts";
 import { resolve } from "../../config/resolve.ts";
-import { configuredIdentity, formatPerson } from "../../identity/identity.ts";
-import { EMAIL_KEYS, unsetLocalEmail } from "../../profiles/emails/local-email.ts";
+import { configuredIdentity, EMAIL_KEYS, formatPerson } from "../../identity/identity.ts";
+import { unsetLocalEmail } from "../../profiles/emails/local-email.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import { closeChange, makeChange } from "../shared/change.ts";
 

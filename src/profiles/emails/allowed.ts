@@ -3,7 +3,7 @@ import type { Command } from "../../base/shell.ts";
 import { type Entry, isConditional, isRepositoryScope, type Resolution, winner } from "../../config/model.ts";
 import { resolveFile } from "../../config/resolve.ts";
 import { emailFault, sameEmail } from "../../identity/email.ts";
-import type { Person } from "../../identity/identity.ts";
+import { EMAIL_KEYS, type Person } from "../../identity/identity.ts";
 import {
   gitConfigAt,
   isRepositorySetting,
@@ -36,7 +36,7 @@ function usualIdentity(config: Resolution): Allowed[] {
   const email = entry?.value;
   if (!email || emailFault(email)) return [];
   // With nothing else in its way, it applies as soon as the repository's own email is gone.
-  const inTheWay = config.entries.filter(({ key }) => /^(user|author|committer)\.email$/.test(key));
+  const inTheWay = config.entries.filter(({ key }) => EMAIL_KEYS.includes(key));
   const isNextInLine = inTheWay.at(-2) === entry && isRepositorySetting(inTheWay.at(-1) ?? null);
   const setHere = isNextInLine ? [] : [["git", "config", "--local", "user.email", email]];
   const pastTheRule = expectedIdentity(config) ? exceptionRemedy(email).commands : [];

@@ -6,8 +6,6 @@ import { configuredIdentity } from "../../identity/identity.ts";
 import { FORMER_EMAIL_KEY, isRepositorySetting } from "../../identity/source.ts";
 import { OwnEmails } from "./own-emails.ts";
 
-export const EMAIL_KEYS = ["user.email", "author.email", "committer.email"];
-
 /** Commits under a removed email are known as the user's own only if that email is recorded. */
 export function removeSettings(plan: Plan, doomed: Entry[], former: Entry | null): void {
   for (const { file, key } of doomed) if (file) plan.editConfig(file, (text) => removeKey(text, key));

@@ -9,11 +9,11 @@ import {
   realpathSync,
   statSync,
 } from "node:fs";
-import { Failure } from "../base/failure.ts";
-import { fileSystemOver } from "../base/file-system.ts";
-import { createHost } from "../base/host.ts";
-import { tilde, typedPath } from "../base/paths.ts";
-import { type Machine, withInstalledGit } from "../git/installation.ts";
+import { Failure } from "#core/base/failure.ts";
+import { fileSystemOver } from "#core/base/file-system.ts";
+import { createHost } from "#core/base/host.ts";
+import { tilde, typedPath } from "#core/base/paths.ts";
+import { type Machine, withInstalledGit } from "#core/git/installation.ts";
 import type { Output } from "./terminal/output.ts";
 
 export const EXIT = { done: 0, problems: 1, failed: 2 } as const;

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { expect, test } from "vitest";
-import { needsRoot, PACKAGE, Sandbox } from "../support/sandbox.ts";
+import { needsRoot, PACKAGE, Sandbox } from "#support/sandbox.ts";
 
 const WHOAMI = "node cli/bin/gitguard.js whoami --short";
 

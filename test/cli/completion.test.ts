@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { needsTool, Sandbox } from "../support/sandbox.ts";
-import { terminal } from "../support/terminal.ts";
+import { needsTool, Sandbox } from "#support/sandbox.ts";
+import { terminal } from "#support/terminal.ts";
 
 const HOSTILE = "x$(touch>ran)";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { HOME_CONFIG, Sandbox } from "../support/sandbox.ts";
+import { HOME_CONFIG, Sandbox } from "#support/sandbox.ts";
 
 const layered = () =>
   new Sandbox(

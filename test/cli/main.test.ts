@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { PACKAGE, Sandbox } from "../support/sandbox.ts";
+import { PACKAGE, Sandbox } from "#support/sandbox.ts";
 
 test.for([
   ["whoami --nope", "unknown option '--nope'", "gitguard whoami --help"],

@@ -1,16 +1,20 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path/posix";
 import { expect, test } from "vitest";
-import { FAILURE_IDS } from "../../src/base/failure.ts";
-import { FINDING_IDS } from "../../src/checks/finding.ts";
-import { withoutHashes } from "../support/remedies.ts";
-import { CHECKOUT, needsTool, Sandbox } from "../support/sandbox.ts";
+import { FAILURE_IDS } from "#core/base/failure.ts";
+import { FINDING_IDS } from "#features/checks/finding.ts";
+import { withoutHashes } from "#support/remedies.ts";
+import { CHECKOUT, needsTool, Sandbox } from "#support/sandbox.ts";
 
 const read = (path) => readFileSync(join(CHECKOUT, path), "utf8");
 const sources = readdirSync(join(CHECKOUT, "src"), { recursive: true })
   .map((path) => path.replaceAll("\\", "/"))
   .filter((path) => path.endsWith(".ts"));
 const all = (text, pattern) => [...text.matchAll(pattern)].map((match) => match[1]);
+const importsOf = (path) =>
+  all(read(`src/${path}`), /(?:from |import\()"([.#][^"]*\.ts)"/g).map((target) =>
+    target.startsWith("#") ? target.slice(1) : join(dirname(path), target),
+  );
 
 /** Each command that can be run, with its own flags, as --help gives them. */
 function helpTree(box, words = "") {
@@ -50,17 +54,15 @@ test("troubleshooting lists exactly the finding ids", () => {
 });
 
 test("imports follow the layout of the architecture page", () => {
-  const layers = all(read("docs/architecture.md"), /^\| `src\/(\w+)\/`/gm);
-  const depth = (path) => layers.indexOf(path.split("/")[0]);
+  const layers = all(read("docs/architecture.md"), /^\| `src\/([\w/]+\/)`/gm);
+  const depth = (path) => layers.findIndex((layer) => path.startsWith(layer));
   for (const path of sources) {
     const text = read(`src/${path}`);
-    const upward = all(text, /(?:from |import\()"(\.[^"]*\.ts)"/g).filter(
-      (target) => depth(join(dirname(path), target)) < depth(path),
-    );
+    const upward = importsOf(path).filter((target) => depth(target) < depth(path));
     expect([path, depth(path) >= 0, upward]).toEqual([path, true, []]);
     expect([path, text.includes('"node:child_process"')]).toEqual([
       path,
-      ["git/run.ts", "base/programs.ts"].includes(path),
+      ["core/git/run.ts", "core/base/programs.ts"].includes(path),
     ]);
   }
 });
@@ -106,12 +108,10 @@ test("the picture is what the product prints", () => {
 });
 
 test("no modules import each other, types included", () => {
-  const imports = (path) =>
-    all(read(`src/${path}`), /(?:from |import\()"(\.[^"]*\.ts)"/g).map((target) => join(dirname(path), target));
   const finished = new Set();
   const visit = (path, trail) => {
     expect(trail.slice(trail.indexOf(path) >>> 0)).toEqual([]);
-    if (!finished.has(path)) for (const next of imports(path)) visit(next, [...trail, path]);
+    if (!finished.has(path)) for (const next of importsOf(path)) visit(next, [...trail, path]);
     finished.add(path);
   };
   for (const path of sources) visit(path, []);
@@ -138,7 +138,7 @@ test("the manual page has every command and flag, and `git guard --help` finds i
 test("only history/ reads reflogs and patches", () => {
   const readsThem = /"(diff-tree|patch-id|reflog|-g)"|(readText|\.read)\(.*logs\//;
   expect(sources.filter((path) => readsThem.test(read(`src/${path}`))).sort()).toEqual([
-    "history/patches.ts",
-    "history/reflog.ts",
+    "model/history/patches.ts",
+    "model/history/reflog.ts",
   ]);
 });

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { CHECKOUT, HOME_CONFIG, needsTool, Sandbox } from "../support/sandbox.ts";
-import { COMMIT, include, underWork } from "../support/scenes.ts";
+import { CHECKOUT, HOME_CONFIG, needsTool, Sandbox } from "#support/sandbox.ts";
+import { COMMIT, include, underWork } from "#support/scenes.ts";
 
 const MANUAL = readFileSync(`${CHECKOUT}/docs/prompt.md`, "utf8");
 const MARK = " [wrong email]";

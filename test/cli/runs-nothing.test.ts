@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { addValue } from "../../src/config/edit.ts";
-import { git, needsGit } from "../support/sandbox.ts";
-import { underWork, WRONG } from "../support/scenes.ts";
+import { addValue } from "#core/config/edit.ts";
+import { git, needsGit } from "#support/sandbox.ts";
+import { underWork, WRONG } from "#support/scenes.ts";
 
 const SPY = '#!/bin/sh\necho "$0 $*" >> $(dirname $0)/../ran\n';
 /** A path in these would not name a program, but make this another repository, or another user's. */

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { CHECKOUT, HOME_CONFIG, needsTool, Sandbox } from "../support/sandbox.ts";
-import { terminal } from "../support/terminal.ts";
+import { CHECKOUT, HOME_CONFIG, needsTool, Sandbox } from "#support/sandbox.ts";
+import { terminal } from "#support/terminal.ts";
 
 test("profile add asks for the name and the email, and again after a bad one", async (context) => {
   const box = new Sandbox();

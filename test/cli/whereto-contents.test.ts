@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { said } from "../support/remedies.ts";
-import { offered } from "../support/sandbox.ts";
-import { add, asSam, mainGains, SILENT, withSam } from "../support/team.ts";
+import { said } from "#support/remedies.ts";
+import { offered } from "#support/sandbox.ts";
+import { add, asSam, mainGains, SILENT, withSam } from "#support/team.ts";
 
 /** What follows the settings. */
 const contents = (box) => said(box, "gitguard whereto || :").split("\n\n").slice(2).join("\n\n");

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { said, tryRemedies } from "../support/remedies.ts";
-import { Sandbox } from "../support/sandbox.ts";
-import { COLLEAGUE_PUSHES, COMMIT, underWork, WRONG } from "../support/scenes.ts";
+import { said, tryRemedies } from "#support/remedies.ts";
+import { Sandbox } from "#support/sandbox.ts";
+import { COLLEAGUE_PUSHES, COMMIT, underWork, WRONG } from "#support/scenes.ts";
 
 const ON_TOPIC = `git config --global push.default upstream; git checkout -qb br-x origin/dev 2>/dev/null; ${COMMIT} x`;
 

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { offersIn } from "../support/remedies.ts";
-import { HOME_CONFIG, Sandbox } from "../support/sandbox.ts";
-import { include } from "../support/scenes.ts";
-import { terminal } from "../support/terminal.ts";
+import { offersIn } from "#support/remedies.ts";
+import { HOME_CONFIG, Sandbox } from "#support/sandbox.ts";
+import { include } from "#support/scenes.ts";
+import { terminal } from "#support/terminal.ts";
 
 /** Decomposed, as macOS spells it: a command that was normalised would name another branch. */
 const BRANCH = "feature/cafe\u0301-with-a-rather-long-name-for-ticket-1234";

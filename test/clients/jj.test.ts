@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { said, tryRemedies } from "../support/remedies.ts";
-import { needsTool, Sandbox } from "../support/sandbox.ts";
-import { underWork } from "../support/scenes.ts";
+import { said, tryRemedies } from "#support/remedies.ts";
+import { needsTool, Sandbox } from "#support/sandbox.ts";
+import { underWork } from "#support/scenes.ts";
 
 function colocated(context) {
   needsTool(context, "jj");

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { needsGit, needsTool } from "../support/sandbox.ts";
-import { COMMIT, underWork } from "../support/scenes.ts";
-import { terminal } from "../support/terminal.ts";
+import { needsGit, needsTool } from "#support/sandbox.ts";
+import { COMMIT, underWork } from "#support/scenes.ts";
+import { terminal } from "#support/terminal.ts";
 
 const QUIET_AND_OFFLINE = "disableStartupPopups: true\nupdate:\n  method: never\ngit:\n  autoFetch: false\n";
 

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { expect, inject, test } from "vitest";
-import { CHECKOUT, Sandbox } from "../support/sandbox.ts";
+import { CHECKOUT, Sandbox } from "#support/sandbox.ts";
 
 const SOURCE =
   "bin src docs scripts build.mjs package.json package-lock.json tsconfig.json .gitignore README.md LICENSE";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { CHECKOUT, Sandbox } from "../support/sandbox.ts";
-import { GH, startHttpsForge, startSshForge } from "../support/servers.ts";
+import { CHECKOUT, Sandbox } from "#support/sandbox.ts";
+import { GH, startHttpsForge, startSshForge } from "#support/servers.ts";
 
 const page = (name) => readFileSync(`${CHECKOUT}/docs/${name}.md`, "utf8");
 const [OVER_SSH, OVER_HTTPS] = [...page("two-accounts").matchAll(/```sh\n(.*?)```/gs)].map(([, commands]) => commands);

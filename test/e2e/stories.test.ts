@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { CHECKOUT, HOME_CONFIG, offered, Sandbox } from "../support/sandbox.ts";
+import { CHECKOUT, HOME_CONFIG, offered, Sandbox } from "#support/sandbox.ts";
 
 const README = readFileSync(`${CHECKOUT}/README.md`, "utf8");
 

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { decode } from "../../src/base/bytes.ts";
+import { decode } from "#core/base/bytes.ts";
 
 /** Seeded and quick. FUZZ_RUNS and FUZZ_SEED make a longer or a different run. */
 export const runs = (quick) => ({

@@ -1,7 +1,7 @@
 import { memfs } from "memfs";
-import { fileSystemOver } from "../../src/base/file-system.ts";
-import { createHost } from "../../src/base/host.ts";
-import { versionHas } from "../../src/git/version.ts";
+import { fileSystemOver } from "#core/base/file-system.ts";
+import { createHost } from "#core/base/host.ts";
+import { versionHas } from "#core/git/version.ts";
 
 export const repoFiles = (gitDir, config = "") => ({
   [`${gitDir}/HEAD`]: "ref: refs/heads/main\n",

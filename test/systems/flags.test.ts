@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { offersIn, said } from "../support/remedies.ts";
-import { needsTool, offered } from "../support/sandbox.ts";
-import { simulate } from "../support/simulated.ts";
-import { add, asSam, mainGains, withSam } from "../support/team.ts";
+import { offersIn, said } from "#support/remedies.ts";
+import { needsTool, offered } from "#support/sandbox.ts";
+import { simulate } from "#support/simulated.ts";
+import { add, asSam, mainGains, withSam } from "#support/team.ts";
 
 const LIFTS_A_PROTECTION = /protect .*--remove|allowOverwrite|gitguard\.skip/;
 

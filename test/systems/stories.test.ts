@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { said, tryRemedies } from "../support/remedies.ts";
-import { HOME_CONFIG, Sandbox } from "../support/sandbox.ts";
-import { COMMIT, WORK, WRONG } from "../support/scenes.ts";
-import { simulate } from "../support/simulated.ts";
-import { SILENT } from "../support/team.ts";
+import { said, tryRemedies } from "#support/remedies.ts";
+import { HOME_CONFIG, Sandbox } from "#support/sandbox.ts";
+import { COMMIT, WORK, WRONG } from "#support/scenes.ts";
+import { simulate } from "#support/simulated.ts";
+import { SILENT } from "#support/team.ts";
 
 describe.for(["Windows", "macOS"])("on a simulated %s", (system) => {
   const cloned = (context) =>

@@ -1,13 +1,13 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { findTool } from "../../src/base/programs.ts";
-import { commandFault } from "../../src/checks/needs/lookup.ts";
-import { valueFor } from "../../src/config/model.ts";
-import { resolve } from "../../src/config/resolve.ts";
-import { memoryMachine } from "../support/memory.ts";
-import { CHECKOUT, Sandbox } from "../support/sandbox.ts";
-import { programsStarted, simulate } from "../support/simulated.ts";
-import { terminal } from "../support/terminal.ts";
+import { findTool } from "#core/base/programs.ts";
+import { valueFor } from "#core/config/model.ts";
+import { resolve } from "#core/config/resolve.ts";
+import { commandFault } from "#features/checks/needs/lookup.ts";
+import { memoryMachine } from "#support/memory.ts";
+import { CHECKOUT, Sandbox } from "#support/sandbox.ts";
+import { programsStarted, simulate } from "#support/simulated.ts";
+import { terminal } from "#support/terminal.ts";
 
 const USER = { UserProfile: "C:\\Users\\ada", AppData: "C:\\Users\\ada\\AppData\\Roaming" };
 

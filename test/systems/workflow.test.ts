@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { CHECKOUT, needsTool, toolPath } from "../support/sandbox.ts";
+import { CHECKOUT, needsTool, toolPath } from "#support/sandbox.ts";
 
 test("actionlint accepts the workflow for Linux, macOS and Windows", (context) => {
   needsTool(context, "actionlint");

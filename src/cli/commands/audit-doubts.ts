@@ -1,10 +1,10 @@
-import { askRemotes, type Inquiry, type Verdict } from "../../audit/ask-remotes.ts";
-import { type Doubt, Records } from "../../audit/published.ts";
-import type { Message } from "../../base/failure.ts";
-import { type Remedy, remedy } from "../../base/remedy.ts";
-import type { Command } from "../../base/shell.ts";
-import type { Resolution } from "../../config/model.ts";
-import type { Repository } from "../../git/repository.ts";
+import type { Message } from "#core/base/failure.ts";
+import { type Remedy, remedy } from "#core/base/remedy.ts";
+import type { Command } from "#core/base/shell.ts";
+import type { Resolution } from "#core/config/model.ts";
+import type { Repository } from "#core/git/repository.ts";
+import { askRemotes, type Inquiry, type Verdict } from "#features/audit/ask-remotes.ts";
+import { type Doubt, Records } from "#features/audit/published.ts";
 import type { Context } from "../context.ts";
 import { canPrompt } from "../shared/prompts.ts";
 

@@ -1,9 +1,9 @@
-import { type OwnBranch, ownBranch } from "../../audit/own-branch.ts";
-import { planRewrite, type Target } from "../../audit/plan-rewrite.ts";
-import { Failure } from "../../base/failure.ts";
-import { type Resolution, requireRepository } from "../../config/model.ts";
-import type { FullStandard } from "../../profiles/emails/own-emails.ts";
-import { shortName } from "../../remotes/match-refs.ts";
+import { Failure } from "#core/base/failure.ts";
+import { type Resolution, requireRepository } from "#core/config/model.ts";
+import { type OwnBranch, ownBranch } from "#features/audit/own-branch.ts";
+import { planRewrite, type Target } from "#features/audit/plan-rewrite.ts";
+import type { FullStandard } from "#model/profiles/emails/own-emails.ts";
+import { shortName } from "#model/remotes/match-refs.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { report } from "../shared/report.ts";
 import { inquiryOf } from "./audit-doubts.ts";

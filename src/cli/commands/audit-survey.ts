@@ -1,9 +1,9 @@
-import type { Verdict } from "../../audit/ask-remotes.ts";
-import type { Batch } from "../../audit/find.ts";
-import { type Doubt, type Standing, standingOf } from "../../audit/published.ts";
-import { detached, plural } from "../../base/text.ts";
-import type { Commit, Signature } from "../../git/log.ts";
-import { type Standard, wrongEmails } from "../../profiles/emails/own-emails.ts";
+import { detached, plural } from "#core/base/text.ts";
+import type { Commit, Signature } from "#core/git/log.ts";
+import type { Verdict } from "#features/audit/ask-remotes.ts";
+import type { Batch } from "#features/audit/find.ts";
+import { type Doubt, type Standing, standingOf } from "#features/audit/published.ts";
+import { type Standard, wrongEmails } from "#model/profiles/emails/own-emails.ts";
 import type { Context } from "../context.ts";
 
 type SurveyContext = Context<{ fix?: boolean; assumeUnpushed?: boolean }>;

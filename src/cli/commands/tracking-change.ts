@@ -1,22 +1,22 @@
-import { location, tilde } from "../../base/paths.ts";
-import { remedy } from "../../base/remedy.ts";
-import { requireRepository, winner } from "../../config/model.ts";
-import { resolve } from "../../config/resolve.ts";
-import { trackingRemedies } from "../../remotes/commands.ts";
-import { AUTO_SETUP_KEY, autoSetupMode } from "../../remotes/tracking.ts";
+import { location, tilde } from "#core/base/paths.ts";
+import { remedy } from "#core/base/remedy.ts";
+import { requireRepository, winner } from "#core/config/model.ts";
+import { resolve } from "#core/config/resolve.ts";
+import { trackingRemedies } from "#model/remotes/commands.ts";
+import { AUTO_SETUP_KEY, autoSetupMode } from "#model/remotes/tracking.ts";
 import {
   branchesTrackingOtherNames,
   recommendedMode,
   type SafeMode,
   setTracking,
-} from "../../remotes/tracking-changes.ts";
+} from "#model/remotes/tracking-changes.ts";
 import {
   chooseUpstreamFixes,
   describeUpstreamFix,
   fixUpstreams,
   type UpstreamFix,
-} from "../../remotes/upstream-fixes.ts";
-import { upstreamName } from "../../remotes/upstreams.ts";
+} from "#model/remotes/upstream-fixes.ts";
+import { upstreamName } from "#model/remotes/upstreams.ts";
 import { type ContextOf, defineCommand, SCOPE_FLAG, WRITE_FLAGS } from "../command.ts";
 import type { Context, ExitCode } from "../context.ts";
 import { closeChange, makeChange } from "../shared/change.ts";

@@ -1,11 +1,11 @@
-import { type Remedy, remedy } from "../../base/remedy.ts";
-import { trackingMismatch, trackingRisky } from "../../checks/branches/tracking.ts";
-import { booleanFor, entriesFor, type Resolution, requireReadable, winner } from "../../config/model.ts";
-import { resolve } from "../../config/resolve.ts";
-import { openRefs } from "../../git/ref-store.ts";
-import { HEADS } from "../../git/repository.ts";
-import { readSettings } from "../../policy/settings.ts";
-import { pushPredictor, targetsOf } from "../../remotes/predict.ts";
+import { type Remedy, remedy } from "#core/base/remedy.ts";
+import { booleanFor, entriesFor, type Resolution, requireReadable, winner } from "#core/config/model.ts";
+import { resolve } from "#core/config/resolve.ts";
+import { openRefs } from "#core/git/ref-store.ts";
+import { HEADS } from "#core/git/repository.ts";
+import { trackingMismatch, trackingRisky } from "#features/checks/branches/tracking.ts";
+import { readSettings } from "#model/policy/settings.ts";
+import { pushPredictor, targetsOf } from "#model/remotes/predict.ts";
 import {
   AUTO_SETUP_KEY,
   autoSetupMode,
@@ -13,9 +13,9 @@ import {
   pushMode,
   targetName,
   tracksOtherNames,
-} from "../../remotes/tracking.ts";
-import { recommendedMode } from "../../remotes/tracking-changes.ts";
-import { readUpstreams, upstreamName, whyDeliberate } from "../../remotes/upstreams.ts";
+} from "#model/remotes/tracking.ts";
+import { recommendedMode } from "#model/remotes/tracking-changes.ts";
+import { readUpstreams, upstreamName, whyDeliberate } from "#model/remotes/upstreams.ts";
 import { defineCommand } from "../command.ts";
 import type { Context } from "../context.ts";
 import { entryJson, printValue } from "../shared/entries.ts";

@@ -1,10 +1,10 @@
-import { Failure } from "../../base/failure.ts";
-import { remedy } from "../../base/remedy.ts";
-import { listed } from "../../base/text.ts";
-import { requireRepository } from "../../config/model.ts";
-import { resolve } from "../../config/resolve.ts";
-import { configuredIdentity, EMAIL_KEYS, formatPerson } from "../../identity/identity.ts";
-import { unsetLocalEmail } from "../../profiles/emails/local-email.ts";
+import { Failure } from "#core/base/failure.ts";
+import { remedy } from "#core/base/remedy.ts";
+import { listed } from "#core/base/text.ts";
+import { requireRepository } from "#core/config/model.ts";
+import { resolve } from "#core/config/resolve.ts";
+import { configuredIdentity, EMAIL_KEYS, formatPerson } from "#model/identity/identity.ts";
+import { unsetLocalEmail } from "#model/profiles/emails/local-email.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import { closeChange, makeChange } from "../shared/change.ts";
 

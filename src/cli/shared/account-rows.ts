@@ -1,11 +1,11 @@
-import { chooseHttpsAccount, describeHelper, loginOf } from "../../account/https-choice.ts";
-import { chooseSshKey, sshCommandInEffect } from "../../account/ssh-choice.ts";
-import { isSilence } from "../../account/ssh-settings.ts";
-import { originOfKey, sourceOf } from "../../checks/account/key-origin.ts";
-import type { Entry, Resolution } from "../../config/model.ts";
-import { parseUrl, type RemoteUrl } from "../../git/url.ts";
-import type { PushOutcome } from "../../rehearse/push.ts";
-import type { PushUrl } from "../../remotes/remotes.ts";
+import type { Entry, Resolution } from "#core/config/model.ts";
+import { parseUrl, type RemoteUrl } from "#core/git/url.ts";
+import { originOfKey, sourceOf } from "#features/checks/account/key-origin.ts";
+import type { PushOutcome } from "#features/rehearse/push.ts";
+import { chooseHttpsAccount, describeHelper, loginOf } from "#model/account/https-choice.ts";
+import { chooseSshKey, sshCommandInEffect } from "#model/account/ssh-choice.ts";
+import { isSilence } from "#model/account/ssh-settings.ts";
+import type { PushUrl } from "#model/remotes/remotes.ts";
 import type { Row } from "./rows.ts";
 
 interface Explained {

@@ -1,6 +1,6 @@
-import { Failure } from "../../base/failure.ts";
-import { errorReason } from "../../base/system-errors.ts";
-import { lines } from "../../base/text.ts";
+import { Failure } from "#core/base/failure.ts";
+import { errorReason } from "#core/base/system-errors.ts";
+import { lines } from "#core/base/text.ts";
 
 /** The hook scripts name this variable too. */
 const DEBUG_VARIABLE = "GITGUARD_DEBUG";

@@ -1,10 +1,10 @@
-import { tilde } from "../../base/paths.ts";
-import { hideSecretLine } from "../../base/secrets.ts";
-import { applyChange, type Change, type Planned, planChange } from "../../changes/apply.ts";
-import type { Plan } from "../../changes/plan.ts";
-import { diffLines } from "../../changes/preview.ts";
-import { type FileChange, modeOf, sameContent } from "../../changes/state.ts";
-import type { Finding } from "../../checks/finding.ts";
+import { tilde } from "#core/base/paths.ts";
+import { hideSecretLine } from "#core/base/secrets.ts";
+import { applyChange, type Change, type Planned, planChange } from "#core/changes/apply.ts";
+import type { Plan } from "#core/changes/plan.ts";
+import { diffLines } from "#core/changes/preview.ts";
+import { type FileChange, modeOf, sameContent } from "#core/changes/state.ts";
+import type { Finding } from "#features/checks/finding.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { type Style, styled, whole } from "../terminal/spans.ts";
 import { requireConsent } from "./prompts.ts";

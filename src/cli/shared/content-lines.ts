@@ -1,6 +1,6 @@
-import { listed, plural } from "../../base/text.ts";
-import type { Node } from "../../history/graph.ts";
-import type { Origin } from "../../history/outgoing.ts";
+import { listed, plural } from "#core/base/text.ts";
+import type { Node } from "#model/history/graph.ts";
+import type { Origin } from "#model/history/outgoing.ts";
 import type { Contents, Range } from "./push-contents.ts";
 
 const MOST_LISTED = 5;

@@ -1,9 +1,9 @@
-import { location, tilde } from "../../base/paths.ts";
-import { hideSecretValue } from "../../base/secrets.ts";
-import type { Entry, Include, Step } from "../../config/model.ts";
-import { describeInclude, type Resolution } from "../../config/model.ts";
-import { ruleOf } from "../../profiles/rules/rules.ts";
-import { profileAt } from "../../profiles/stored/store.ts";
+import { location, tilde } from "#core/base/paths.ts";
+import { hideSecretValue } from "#core/base/secrets.ts";
+import type { Entry, Include, Step } from "#core/config/model.ts";
+import { describeInclude, type Resolution } from "#core/config/model.ts";
+import { ruleOf } from "#model/profiles/rules/rules.ts";
+import { profileAt } from "#model/profiles/stored/store.ts";
 import type { Context } from "../context.ts";
 import type { Output } from "../terminal/output.ts";
 import { type Span, styled, whole } from "../terminal/spans.ts";

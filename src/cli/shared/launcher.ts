@@ -1,7 +1,7 @@
-import { forwardSlashes } from "../../base/paths.ts";
-import type { Machine } from "../../git/installation.ts";
-import type { Launcher } from "../../hooks/guard-scripts.ts";
-import { stableLauncher } from "../../hooks/stable-paths.ts";
+import { forwardSlashes } from "#core/base/paths.ts";
+import type { Machine } from "#core/git/installation.ts";
+import type { Launcher } from "#features/hooks/guard-scripts.ts";
+import { stableLauncher } from "#features/hooks/stable-paths.ts";
 
 /** Returns how a hook can start this very gitguard again. */
 export function launcher(machine: Machine): Launcher {

@@ -1,6 +1,6 @@
 import { isatty } from "node:tty";
-import { Failure } from "../../base/failure.ts";
-import { isPrintable } from "../../base/text.ts";
+import { Failure } from "#core/base/failure.ts";
+import { isPrintable } from "#core/base/text.ts";
 import type { Context } from "../context.ts";
 
 type Prompts = typeof import("@inquirer/prompts");

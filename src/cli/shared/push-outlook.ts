@@ -1,23 +1,23 @@
-import type { Remedy } from "../../base/remedy.ts";
-import { withoutCredentials } from "../../base/secrets.ts";
-import type { Resolution } from "../../config/model.ts";
-import { areAncestors, type Pair } from "../../git/ancestry.ts";
-import { openRefs } from "../../git/ref-store.ts";
-import { currentBranch, HEADS, type Repository } from "../../git/repository.ts";
-import { PASS } from "../../guard/outcome.ts";
-import { checkPush, type PushOutcome } from "../../guard/push/check.ts";
-import type { PushFacts } from "../../guard/push/facts.ts";
-import { gatherPush } from "../../guard/push/gather.ts";
-import type { PushRequest } from "../../guard/push/input.ts";
-import { pushUnderOwnName } from "../../guard/push/remedies.ts";
-import { isSkipped } from "../../guard/skip.ts";
-import { grewByCommits } from "../../history/local-commits.ts";
-import { hookStatuses } from "../../hooks/status.ts";
-import { PLAIN_PUSH } from "../../remotes/flags.ts";
-import { type RefUpdate, shortName } from "../../remotes/match-refs.ts";
-import { type Prediction, pushPredictor } from "../../remotes/predict.ts";
-import { type Remote, trackingRef } from "../../remotes/remotes.ts";
-import { targetName } from "../../remotes/tracking.ts";
+import type { Remedy } from "#core/base/remedy.ts";
+import { withoutCredentials } from "#core/base/secrets.ts";
+import type { Resolution } from "#core/config/model.ts";
+import { areAncestors, type Pair } from "#core/git/ancestry.ts";
+import { openRefs } from "#core/git/ref-store.ts";
+import { currentBranch, HEADS, type Repository } from "#core/git/repository.ts";
+import { PASS } from "#features/guard/outcome.ts";
+import { checkPush, type PushOutcome } from "#features/guard/push/check.ts";
+import type { PushFacts } from "#features/guard/push/facts.ts";
+import { gatherPush } from "#features/guard/push/gather.ts";
+import type { PushRequest } from "#features/guard/push/input.ts";
+import { pushUnderOwnName } from "#features/guard/push/remedies.ts";
+import { isSkipped } from "#features/guard/skip.ts";
+import { hookStatuses } from "#features/hooks/status.ts";
+import { grewByCommits } from "#model/history/local-commits.ts";
+import { PLAIN_PUSH } from "#model/remotes/flags.ts";
+import { type RefUpdate, shortName } from "#model/remotes/match-refs.ts";
+import { type Prediction, pushPredictor } from "#model/remotes/predict.ts";
+import { type Remote, trackingRef } from "#model/remotes/remotes.ts";
+import { targetName } from "#model/remotes/tracking.ts";
 
 /** What Git, and then the guard, would make of a plain `git push`. */
 export interface Outlook {

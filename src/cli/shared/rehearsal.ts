@@ -1,8 +1,8 @@
-import { Failure } from "../../base/failure.ts";
-import { safestFirst } from "../../base/remedy.ts";
-import { type Finding, finding } from "../../checks/finding.ts";
-import type { Audience } from "../../rehearse/stage.ts";
-import type { Step } from "../../rehearse/step.ts";
+import { Failure } from "#core/base/failure.ts";
+import { safestFirst } from "#core/base/remedy.ts";
+import { type Finding, finding } from "#features/checks/finding.ts";
+import type { Audience } from "#features/rehearse/stage.ts";
+import type { Step } from "#features/rehearse/step.ts";
 import type { Context } from "../context.ts";
 import { type Style, styled } from "../terminal/spans.ts";
 import { where } from "./entries.ts";
@@ -14,7 +14,7 @@ const RESULT_STYLES: Record<Step["result"], Style> = { ok: "green", failed: "red
 /** Loads the rehearsal, and with it simple-git. An interruption stops the step, and lets it clear up. */
 export async function rehearsing<T>(
   context: Context,
-  work: (rehearsal: typeof import("../../rehearse/rehearse.ts"), audience: Audience) => Promise<T>,
+  work: (rehearsal: typeof import("#features/rehearse/rehearse.ts"), audience: Audience) => Promise<T>,
 ): Promise<T> {
   const { out } = context;
   const interruption = new AbortController();
@@ -27,7 +27,7 @@ export async function rehearsing<T>(
   };
   for (const signal of SIGNALS) process.on(signal, interrupt);
   try {
-    return await work(await import("../../rehearse/rehearse.ts"), audience);
+    return await work(await import("#features/rehearse/rehearse.ts"), audience);
   } finally {
     for (const signal of SIGNALS) process.off(signal, interrupt);
   }

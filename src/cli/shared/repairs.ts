@@ -1,5 +1,5 @@
-import { remedy } from "../../base/remedy.ts";
-import type { Repaired } from "../../checks/plan-repairs.ts";
+import { remedy } from "#core/base/remedy.ts";
+import type { Repaired } from "#features/checks/plan-repairs.ts";
 import type { Context } from "../context.ts";
 import { styled } from "../terminal/spans.ts";
 import { changeJson, type Outcome } from "./change.ts";

@@ -1,9 +1,9 @@
-import type { Failure, Message } from "../../base/failure.ts";
-import { location } from "../../base/paths.ts";
-import { type Remedy, safestFirst } from "../../base/remedy.ts";
-import { hideSecretLine } from "../../base/secrets.ts";
-import { isPrintable } from "../../base/text.ts";
-import { type Correction, type Finding, isProblem } from "../../checks/finding.ts";
+import type { Failure, Message } from "#core/base/failure.ts";
+import { location } from "#core/base/paths.ts";
+import { type Remedy, safestFirst } from "#core/base/remedy.ts";
+import { hideSecretLine } from "#core/base/secrets.ts";
+import { isPrintable } from "#core/base/text.ts";
+import { type Correction, type Finding, isProblem } from "#features/checks/finding.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import type { Output } from "../terminal/output.ts";
 import { type Span, type Style, styled, whole } from "../terminal/spans.ts";

@@ -1,4 +1,4 @@
-import type { Entry } from "../../config/model.ts";
+import type { Entry } from "#core/config/model.ts";
 import type { Context } from "../context.ts";
 import { styled } from "../terminal/spans.ts";
 import { where } from "./entries.ts";

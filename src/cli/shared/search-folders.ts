@@ -1,10 +1,10 @@
-import { Failure } from "../../base/failure.ts";
-import { tilde, typedPath } from "../../base/paths.ts";
-import type { Finding } from "../../checks/finding.ts";
-import { isPackageFolder } from "../../git/find-repositories.ts";
-import type { Machine } from "../../git/installation.ts";
-import { findRepositories } from "../../scan/scan.ts";
-import { ToolFolders } from "../../scan/tool-folders.ts";
+import { Failure } from "#core/base/failure.ts";
+import { tilde, typedPath } from "#core/base/paths.ts";
+import { isPackageFolder } from "#core/git/find-repositories.ts";
+import type { Machine } from "#core/git/installation.ts";
+import type { Finding } from "#features/checks/finding.ts";
+import { findRepositories } from "#features/scan/scan.ts";
+import { ToolFolders } from "#features/scan/tool-folders.ts";
 import type { ContextOf, Flags } from "../command.ts";
 
 export const EXCLUDE_FLAG = {

@@ -1,6 +1,6 @@
-import { globalFileToWrite } from "../../config/layers.ts";
-import { type Resolution, requireReadable, requireRepository } from "../../config/model.ts";
-import { localConfigFile } from "../../git/repository.ts";
+import { globalFileToWrite } from "#core/config/layers.ts";
+import { type Resolution, requireReadable, requireRepository } from "#core/config/model.ts";
+import { localConfigFile } from "#core/git/repository.ts";
 import type { ContextOf, SCOPE_FLAG } from "../command.ts";
 
 /** Returns the file that a command with a --global flag writes to. */

@@ -1,4 +1,4 @@
-import { Failure } from "../../base/failure.ts";
+import { Failure } from "#core/base/failure.ts";
 
 export const SHELLS = ["bash", "zsh", "fish", "powershell"] as const;
 export type Shell = (typeof SHELLS)[number];

@@ -1,7 +1,7 @@
 import { Command, CommanderError, Option } from "commander";
+import { Failure } from "#core/base/failure.ts";
+import { remedy } from "#core/base/remedy.ts";
 import { version } from "../../../package.json";
-import { Failure } from "../../base/failure.ts";
-import { remedy } from "../../base/remedy.ts";
 import { type Definition, flagUsage } from "../command.ts";
 import { loadCommands } from "../commands/index.ts";
 import { EXIT, type ExitCode } from "../context.ts";

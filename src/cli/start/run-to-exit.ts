@@ -1,5 +1,5 @@
-import { Failure } from "../../base/failure.ts";
-import { THIS_SYSTEM } from "../../base/system.ts";
+import { Failure } from "#core/base/failure.ts";
+import { THIS_SYSTEM } from "#core/base/system.ts";
 import { EXIT, type ExitCode } from "../context.ts";
 import { bugReport, wantsStackTrace } from "../shared/bug.ts";
 import { reportFailure } from "../shared/report.ts";

@@ -1,4 +1,4 @@
-import { withoutCredentials } from "../../base/secrets.ts";
+import { withoutCredentials } from "#core/base/secrets.ts";
 import { type ContextOf, type Definition, type Flags, flagName, type GlobalOptions } from "../command.ts";
 import { EXIT, type ExitCode, openMachine } from "../context.ts";
 import type { Output } from "../terminal/output.ts";

@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
-import { readUpTo } from "../../base/file-system.ts";
-import { sleep } from "../../base/sleep.ts";
-import { errorCode } from "../../base/system-errors.ts";
+import { readUpTo } from "#core/base/file-system.ts";
+import { sleep } from "#core/base/sleep.ts";
+import { errorCode } from "#core/base/system-errors.ts";
 
 function readWhenReady(...args: Parameters<typeof fs.readSync>): number {
   for (; ; sleep(2)) {

@@ -1,8 +1,8 @@
-import type { Message } from "../../base/failure.ts";
-import { type Remedy, safestFirst } from "../../base/remedy.ts";
-import { hideSecrets } from "../../base/secrets.ts";
-import { type Reader, spellRemedy } from "../../base/spell-remedy.ts";
-import { isPrintable, printable, UNPRINTABLE } from "../../base/text.ts";
+import type { Message } from "#core/base/failure.ts";
+import { type Remedy, safestFirst } from "#core/base/remedy.ts";
+import { hideSecrets } from "#core/base/secrets.ts";
+import { type Reader, spellRemedy } from "#core/base/spell-remedy.ts";
+import { isPrintable, printable, UNPRINTABLE } from "#core/base/text.ts";
 import { coloured, exact, type Piece, type Span, whole } from "./spans.ts";
 import { Stream } from "./stream.ts";
 import { Layout } from "./wrap.ts";

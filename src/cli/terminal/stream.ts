@@ -1,9 +1,9 @@
 import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
-import { Failure } from "../../base/failure.ts";
-import { sleep } from "../../base/sleep.ts";
-import { THIS_SYSTEM } from "../../base/system.ts";
-import { errorCode, errorReason } from "../../base/system-errors.ts";
+import { Failure } from "#core/base/failure.ts";
+import { sleep } from "#core/base/sleep.ts";
+import { THIS_SYSTEM } from "#core/base/system.ts";
+import { errorCode, errorReason } from "#core/base/system-errors.ts";
 
 /** Some terminals report no width at all. */
 const FEWEST_COLUMNS = 20;

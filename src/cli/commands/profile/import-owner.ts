@@ -1,14 +1,14 @@
-import { Failure } from "../../../base/failure.ts";
-import { listed } from "../../../base/text.ts";
-import { type Finding, finding } from "../../../checks/finding.ts";
-import { type Resolution, valueFor } from "../../../config/model.ts";
-import type { Signature } from "../../../git/log.ts";
-import { domainOf } from "../../../identity/email.ts";
-import { OwnEmails } from "../../../profiles/emails/own-emails.ts";
-import { requireEmail, requirePersonName } from "../../../profiles/stored/fields.ts";
-import { asYourOwn, emailsIn, personalParts, whoseExport } from "../../../profiles/stored/owner.ts";
-import type { Imported } from "../../../profiles/stored/portable.ts";
-import type { ProfileRequest } from "../../../profiles/stored/save.ts";
+import { Failure } from "#core/base/failure.ts";
+import { listed } from "#core/base/text.ts";
+import { type Resolution, valueFor } from "#core/config/model.ts";
+import type { Signature } from "#core/git/log.ts";
+import { type Finding, finding } from "#features/checks/finding.ts";
+import { domainOf } from "#model/identity/email.ts";
+import { OwnEmails } from "#model/profiles/emails/own-emails.ts";
+import { requireEmail, requirePersonName } from "#model/profiles/stored/fields.ts";
+import { asYourOwn, emailsIn, personalParts, whoseExport } from "#model/profiles/stored/owner.ts";
+import type { Imported } from "#model/profiles/stored/portable.ts";
+import type { ProfileRequest } from "#model/profiles/stored/save.ts";
 import type { Context } from "../../context.ts";
 import { askText, askYesNo, canAsk } from "../../shared/prompts.ts";
 

@@ -1,22 +1,17 @@
-import { Failure } from "../../../base/failure.ts";
-import { tilde, typedPath } from "../../../base/paths.ts";
-import { errorReason } from "../../../base/system-errors.ts";
-import type { Plan } from "../../../changes/plan.ts";
-import { type Finding, finding, worstFirst } from "../../../checks/finding.ts";
-import { profileEffect } from "../../../checks/identity/profile-effect.ts";
-import { type Resolution, requireReadable } from "../../../config/model.ts";
-import { resolve, resolveGlobal } from "../../../config/resolve.ts";
-import { fieldsOf } from "../../../profiles/stored/fields.ts";
-import { findFollowable, startingFields, withoutRepeats } from "../../../profiles/stored/following.ts";
-import { exportOwner } from "../../../profiles/stored/owner.ts";
-import {
-  exportProfiles,
-  parseProfiles,
-  unexportedKeys,
-  unexportedSettings,
-} from "../../../profiles/stored/portable.ts";
-import { type ProfileRequest, saveProfile } from "../../../profiles/stored/save.ts";
-import { emailOf, listProfiles, type Profile, profileNames, readProfile } from "../../../profiles/stored/store.ts";
+import { Failure } from "#core/base/failure.ts";
+import { tilde, typedPath } from "#core/base/paths.ts";
+import { errorReason } from "#core/base/system-errors.ts";
+import type { Plan } from "#core/changes/plan.ts";
+import { type Resolution, requireReadable } from "#core/config/model.ts";
+import { resolve, resolveGlobal } from "#core/config/resolve.ts";
+import { type Finding, finding, worstFirst } from "#features/checks/finding.ts";
+import { profileEffect } from "#features/checks/identity/profile-effect.ts";
+import { fieldsOf } from "#model/profiles/stored/fields.ts";
+import { findFollowable, startingFields, withoutRepeats } from "#model/profiles/stored/following.ts";
+import { exportOwner } from "#model/profiles/stored/owner.ts";
+import { exportProfiles, parseProfiles, unexportedKeys, unexportedSettings } from "#model/profiles/stored/portable.ts";
+import { type ProfileRequest, saveProfile } from "#model/profiles/stored/save.ts";
+import { emailOf, listProfiles, type Profile, profileNames, readProfile } from "#model/profiles/stored/store.ts";
 import { defineCommand, WRITE_FLAGS } from "../../command.ts";
 import { type Context, EXIT } from "../../context.ts";
 import { closeChange, makeChange } from "../../shared/change.ts";

@@ -1,10 +1,10 @@
-import { type Remedy, remedy } from "../../../base/remedy.ts";
-import type { Resolution } from "../../../config/model.ts";
-import { resolveGlobal } from "../../../config/resolve.ts";
-import { sameEmail } from "../../../identity/email.ts";
-import { isRetired, RETIRED_EMAIL_KEY } from "../../../policy/email-limits.ts";
-import { removeProfile } from "../../../profiles/stored/save.ts";
-import { emailOf, listProfiles } from "../../../profiles/stored/store.ts";
+import { type Remedy, remedy } from "#core/base/remedy.ts";
+import type { Resolution } from "#core/config/model.ts";
+import { resolveGlobal } from "#core/config/resolve.ts";
+import { sameEmail } from "#model/identity/email.ts";
+import { isRetired, RETIRED_EMAIL_KEY } from "#model/policy/email-limits.ts";
+import { removeProfile } from "#model/profiles/stored/save.ts";
+import { emailOf, listProfiles } from "#model/profiles/stored/store.ts";
 import { defineCommand, WRITE_FLAGS } from "../../command.ts";
 import { closeChange, makeChange } from "../../shared/change.ts";
 

@@ -1,20 +1,20 @@
-import { parseAccount, requireHost } from "../../../account/accounts.ts";
-import { Failure } from "../../../base/failure.ts";
-import { location } from "../../../base/paths.ts";
-import { type Remedy, remedy } from "../../../base/remedy.ts";
-import { profileEffect } from "../../../checks/identity/profile-effect.ts";
-import { missedRules } from "../../../checks/includes/missed-rules.ts";
-import { guardState } from "../../../checks/inspect.ts";
-import { ConfigFiles } from "../../../config/files.ts";
-import { describeInclude, type Resolution, requireReadable } from "../../../config/model.ts";
-import { NEW_CLONE, resolve, resolveGlobal, resolveNewClone } from "../../../config/resolve.ts";
-import { guardsNewClones } from "../../../hooks/install-global.ts";
-import { hookStatuses } from "../../../hooks/status.ts";
-import { configuredIdentity } from "../../../identity/identity.ts";
-import { realRepositories } from "../../../profiles/rules/reach.ts";
-import { remotesMeantBy } from "../../../profiles/rules/remotes.ts";
-import { describeRule, folderRule, type Rule } from "../../../profiles/rules/rules.ts";
-import { type Place, resolveAt } from "../../../profiles/rules/sample-places.ts";
+import { Failure } from "#core/base/failure.ts";
+import { location } from "#core/base/paths.ts";
+import { type Remedy, remedy } from "#core/base/remedy.ts";
+import { ConfigFiles } from "#core/config/files.ts";
+import { describeInclude, type Resolution, requireReadable } from "#core/config/model.ts";
+import { NEW_CLONE, resolve, resolveGlobal, resolveNewClone } from "#core/config/resolve.ts";
+import { profileEffect } from "#features/checks/identity/profile-effect.ts";
+import { missedRules } from "#features/checks/includes/missed-rules.ts";
+import { guardState } from "#features/checks/inspect.ts";
+import { guardsNewClones } from "#features/hooks/install-global.ts";
+import { hookStatuses } from "#features/hooks/status.ts";
+import { parseAccount, requireHost } from "#model/account/accounts.ts";
+import { configuredIdentity } from "#model/identity/identity.ts";
+import { realRepositories } from "#model/profiles/rules/reach.ts";
+import { remotesMeantBy } from "#model/profiles/rules/remotes.ts";
+import { describeRule, folderRule, type Rule } from "#model/profiles/rules/rules.ts";
+import { type Place, resolveAt } from "#model/profiles/rules/sample-places.ts";
 import {
   type Fields,
   fieldsOf,
@@ -23,10 +23,10 @@ import {
   requirePersonName,
   requireProfileName,
   settingsFor,
-} from "../../../profiles/stored/fields.ts";
-import { type Followable, findFollowable, startingFields, withoutRepeats } from "../../../profiles/stored/following.ts";
-import { type ProfileRequest, saveProfile } from "../../../profiles/stored/save.ts";
-import { findProfile, type Profile, profileNames, requireProfile } from "../../../profiles/stored/store.ts";
+} from "#model/profiles/stored/fields.ts";
+import { type Followable, findFollowable, startingFields, withoutRepeats } from "#model/profiles/stored/following.ts";
+import { type ProfileRequest, saveProfile } from "#model/profiles/stored/save.ts";
+import { findProfile, type Profile, profileNames, requireProfile } from "#model/profiles/stored/store.ts";
 import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../../command.ts";
 import type { Context, ExitCode } from "../../context.ts";
 import { closeChange, makeChange } from "../../shared/change.ts";

@@ -1,8 +1,8 @@
-import { Failure } from "../../../base/failure.ts";
-import { inspectIdentity } from "../../../checks/inspect.ts";
-import { resolveCrossChecked } from "../../../config/cross-check.ts";
-import { formatPerson } from "../../../identity/identity.ts";
-import { pinProfile } from "../../../profiles/stored/pin.ts";
+import { Failure } from "#core/base/failure.ts";
+import { resolveCrossChecked } from "#core/config/cross-check.ts";
+import { inspectIdentity } from "#features/checks/inspect.ts";
+import { formatPerson } from "#model/identity/identity.ts";
+import { pinProfile } from "#model/profiles/stored/pin.ts";
 import { defineCommand, WRITE_FLAGS } from "../../command.ts";
 import { closeChange, makeChange } from "../../shared/change.ts";
 

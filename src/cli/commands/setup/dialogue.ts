@@ -1,7 +1,7 @@
-import { Failure } from "../../../base/failure.ts";
-import { type Change, type Planned, planChange } from "../../../changes/apply.ts";
-import { type Decision, type Evidence, takenIn } from "../../../setup/decisions.ts";
-import { planSetup, type SetupChoices, type SetupResult } from "../../../setup/plan.ts";
+import { Failure } from "#core/base/failure.ts";
+import { type Change, type Planned, planChange } from "#core/changes/apply.ts";
+import { type Decision, type Evidence, takenIn } from "#features/setup/decisions.ts";
+import { planSetup, type SetupChoices, type SetupResult } from "#features/setup/plan.ts";
 import type { Context } from "../../context.ts";
 import { applyPlanned, type Outcome } from "../../shared/change.ts";
 import { launcher } from "../../shared/launcher.ts";

@@ -1,0 +1,163 @@
+import fs from "node:fs";
+import { Failure } from "#core/base/failure.ts";
+import { dirname, tilde } from "#core/base/paths.ts";
+import { remedy } from "#core/base/remedy.ts";
+import { remembering } from "#core/base/remembering.ts";
+import { errorCode, errorReason } from "#core/base/system-errors.ts";
+import type { Machine } from "#core/git/installation.ts";
+import { renameBranch, updateRefs } from "#core/git/refs.ts";
+import { removeDisposable } from "./disposable.ts";
+import { lastUndoFile, prune, record } from "./journal.ts";
+import { Plan } from "./plan.ts";
+import { byHand, isReadOnlyConfig } from "./read-only.ts";
+import { type Announce, asOnlyWriter } from "./single-writer.ts";
+import { makeFolder, missingFolders, quietly, removeEmptyFolders, StagedFile } from "./staging.ts";
+import { type FileChange, readState, sameContent } from "./state.ts";
+
+const MAX_ATTEMPTS = 10;
+
+export interface Change<T> {
+  /** How `undo` will name the change, or null for a change that is not journalled. */
+  command: string | null;
+  /** Plans the change. It is called again if a file changes between planning and locking. */
+  build: (plan: Plan) => T;
+  /** Write the other files even when a config file is read-only, so that the lines added by hand have something to point at. */
+  finishByHand?: boolean;
+  progress?: (done: number, all: number) => void;
+  /** Runs after success, while no other gitguard can write. */
+  afterwards?: (result: T, plan: Plan) => void;
+}
+
+export interface Planned<T> {
+  plan: Plan;
+  result: T;
+}
+
+export function planChange<T>(machine: Machine, change: Change<T>): Planned<T> {
+  const plan = new Plan(machine);
+  return { plan, result: change.build(plan) };
+}
+
+function restore(machine: Machine, { path, before, config }: FileChange): void {
+  const file = new StagedFile(machine, path, before);
+  try {
+    file.stage();
+    if (config) file.lock();
+    file.commit();
+  } finally {
+    file.release();
+  }
+}
+
+/** Writes the changes. Returns false, having changed nothing, if a file no longer holds what the plan was made from. */
+function write(
+  plan: Plan,
+  changes: FileChange[],
+  { command, progress }: Pick<Change<unknown>, "command" | "progress">,
+  announce: Announce,
+): boolean {
+  const machine = plan.real;
+  const folders: string[] = [];
+  const staged: StagedFile[] = [];
+  const done: FileChange[] = [];
+  const reached = new Set<string>();
+  // This remembering view serves only to look up who owns a folder, once the folder exists.
+  const owners = { ...machine, fs: remembering(machine.fs) };
+  let entry: string | null = null;
+  let current: string | undefined;
+  let succeeded = false;
+  try {
+    announce(changes.map(({ path }) => path));
+    for (const { path, before, after, config } of changes) {
+      current = path;
+      progress?.(staged.length, changes.length * 2);
+      for (const folder of reached.has(dirname(path)) ? [] : missingFolders(machine, path)) {
+        makeFolder(machine, folder, plan.sharedModeAt(folder));
+        folders.push(folder);
+      }
+      reached.add(dirname(path));
+      const file = new StagedFile(owners, path, after);
+      staged.push(file);
+      if (after.kind === "absent" && !config) file.skipStaging();
+      else file.stage(before.kind === "absent");
+      if (config) file.lock();
+    }
+    current = undefined;
+    const made = new Set(folders);
+    const hasChangedSince = ({ path, before }: FileChange): boolean => {
+      if (made.has(dirname(path))) return false;
+      return !sameContent(readState(machine, path), before);
+    };
+    if (changes.some(hasChangedSince)) return false;
+    // The journal comes first, so that `undo` can also take back a change that a kill cut short.
+    if (command !== null)
+      entry = record(machine, {
+        command,
+        time: new Date().toISOString(),
+        files: changes,
+        refs: plan.refs,
+        renames: plan.renames,
+        folders,
+      });
+    for (const [i, change] of changes.entries()) {
+      current = change.path;
+      progress?.(changes.length + i, changes.length * 2);
+      staged[i]?.commit();
+      done.push(change);
+    }
+    updateRefs(machine, plan.refs);
+    for (const rename of plan.renames) renameBranch(machine, rename);
+    succeeded = true;
+    return true;
+  } catch (error) {
+    for (const file of staged) quietly(() => file.release());
+    const restored = done.reverse().every((change) => quietly(() => restore(machine, change)));
+    if (restored && entry !== null) quietly(() => fs.unlinkSync(entry ?? ""));
+    throw writeFailure(machine, error, current, restored);
+  } finally {
+    for (const file of staged) quietly(() => file.release());
+    if (!succeeded) removeEmptyFolders(folders);
+  }
+}
+
+function writeFailure(machine: Machine, error: unknown, path: string | undefined, restored: boolean): unknown {
+  if (errorCode(error) === undefined) return error;
+  const what = path === undefined ? "the undo journal" : tilde(machine, path);
+  const outcome = restored ? "Nothing was changed." : "The change is only partly made.";
+  const headline = `could not write ${what}: ${errorReason(error)}. ${outcome}`;
+  const remedies = restored ? [] : [remedy("Take it back", "gitguard undo")];
+  return new Failure("write-failed", headline, { file: path, remedies });
+}
+
+/** Applies a plan. Each file is replaced atomically, and a failure puts back the ones already replaced. */
+export function applyChange<T>(change: Change<T>, first: Planned<T>): Planned<T> {
+  const machine = first.plan.real;
+  const applyAlone = (announce: Announce): Planned<T> => {
+    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+      // What `afterwards` acts on may have changed while we waited for our turn.
+      const planned = attempt === 0 && !change.afterwards ? first : planChange(machine, change);
+      const { plan } = planned;
+      const files = plan.files;
+      const readOnly = files.filter((file) => isReadOnlyConfig(machine, file));
+      const writable = files.filter((file) => !readOnly.includes(file));
+      const mayWriteTheRest = change.finishByHand && writable.length > 0;
+      if (readOnly.length > 0 && !mayWriteTheRest) throw byHand(machine, readOnly, false);
+      const isWritten = plan.isEmpty || write(plan, writable, change, announce);
+      if (!isWritten) continue;
+      if (readOnly.length > 0) throw byHand(machine, readOnly, true);
+      removeDisposable(plan.discarded);
+      removeEmptyFolders(plan.emptied);
+      // After a new change, what was undone before it can no longer be redone.
+      if (change.command !== null && !plan.isEmpty) quietly(() => fs.unlinkSync(lastUndoFile(machine)));
+      change.afterwards?.(planned.result, plan);
+      prune(machine);
+      return planned;
+    }
+    throw new Failure("write-failed", "another program keeps changing these files. Nothing was changed; try again.");
+  };
+  try {
+    return first.plan.isEmpty && !change.afterwards ? first : asOnlyWriter(machine, applyAlone);
+  } catch (error) {
+    throw writeFailure(machine, error, undefined, true);
+  }
+}

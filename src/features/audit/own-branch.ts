@@ -1,0 +1,146 @@
+import { Failure } from "#core/base/failure.ts";
+import { type Remedy, remedy } from "#core/base/remedy.ts";
+import { withoutCredentials } from "#core/base/secrets.ts";
+import { operands } from "#core/base/shell.ts";
+import type { Resolution } from "#core/config/model.ts";
+import { listRemoteRefs } from "#core/git/ask-remote.ts";
+import { excluding, listCommits, revList } from "#core/git/log.ts";
+import { openRefs, TAGS } from "#core/git/ref-store.ts";
+import { currentBranch, HEADS, type Repository } from "#core/git/repository.ts";
+import { basesOf } from "#features/branches/survey.ts";
+import { commitsBehind } from "#model/history/graph.ts";
+import { sameEmail } from "#model/identity/email.ts";
+import { isProtected, readSettings } from "#model/policy/settings.ts";
+import { type FullStandard, type Standard, wrongEmails } from "#model/profiles/emails/own-emails.ts";
+import { withoutTags } from "#model/remotes/commands.ts";
+import { shortName } from "#model/remotes/match-refs.ts";
+import { pushPredictor } from "#model/remotes/predict.ts";
+import { defaultBranch, readRemotes, standsFor, trackingRef } from "#model/remotes/remotes.ts";
+import type { Inquiry } from "./ask-remotes.ts";
+import { notRewritten, type Target } from "./plan-rewrite.ts";
+
+/** A pushed branch whose wrong commits no other branch or tag holds. */
+export interface OwnBranch {
+  wrong: Set<string>;
+  /** The tips whose history stays as it is. */
+  bases: string[];
+  /** The push that replaces the old commits, or null if the remote does not have the branch. */
+  push: Remedy | null;
+}
+
+const MOST_LOOKED_AT = 1000;
+
+interface Holder {
+  name: string;
+  tip: string;
+}
+
+const fetchFirst = (why: string): Failure =>
+  new Failure("refused", `nothing was rewritten: ${why}`, {
+    remedies: [remedy("Fetch, and look at it", "git fetch --all --no-prune")],
+  });
+
+/** A forge's refs for pull requests follow the branch, so they are left out. */
+function askEveryRemote(
+  config: Resolution,
+  inquiry: Inquiry,
+): { remote: string; ref: string; tip: string; isDefault: boolean }[] {
+  const remotes = [...readRemotes(config).values()].filter(({ url }) => url.length > 0);
+  return remotes.flatMap(({ name: remote }) => {
+    inquiry.announce(withoutCredentials(remote));
+    const answer = listRemoteRefs(config.machine, remote, inquiry);
+    if (answer.kind !== "refs")
+      throw notRewritten(`${remote} could not be asked what holds these commits: ${answer.why}`);
+    const refs = [...answer.tips].filter(([ref]) => ref.startsWith(HEADS) || ref.startsWith(TAGS));
+    return refs.map(([ref, tip]) => ({ remote, ref, tip, isDefault: ref === `${HEADS}${answer.head}` }));
+  });
+}
+
+function refuseIfHeld({ machine }: Resolution, wrong: string[], holders: Holder[]): void {
+  const areFreeOf = (some: Holder[]): boolean => {
+    const free = new Set(revList(machine, [...wrong, ...excluding(some.map(({ tip }) => tip))]));
+    return wrong.every((hash) => free.has(hash));
+  };
+  const holder = areFreeOf(holders) ? undefined : holders.find((candidate) => !areFreeOf([candidate]));
+  if (holder) throw notRewritten(`${holder.name} holds these commits too, and would keep them.`);
+}
+
+/** Whether, as of the last fetch, the current branch has pushed wrong commits that the default branch lacks. */
+export function mayHaveOwnPublished(config: Resolution, repository: Repository, standard: Standard): boolean {
+  const { machine } = config;
+  const refs = openRefs(machine, repository);
+  const branch = currentBranch(machine, repository);
+  const remote = branch === null ? null : pushPredictor(config, refs)(branch).remote;
+  const pushed = remote && refs.hash(trackingRef(remote, HEADS + branch) ?? "");
+  if (!pushed || branch === null || isProtected(readSettings(config), branch, defaultBranch(remote.name, refs)))
+    return false;
+  const own = listCommits(
+    machine,
+    [pushed, ...excluding(basesOf(config, refs).map(({ tip }) => tip))],
+    `-${MOST_LOOKED_AT}`,
+  );
+  return own.some((commit) => wrongEmails(commit, standard).length > 0);
+}
+
+/** Asks the remotes, and throws unless the branch is the user's alone. */
+export function ownBranch(
+  config: Resolution,
+  repository: Repository,
+  { ref, hash }: Target,
+  standard: FullStandard,
+  inquiry: Inquiry,
+): OwnBranch {
+  const { machine } = config;
+  const refs = openRefs(machine, repository);
+  const branch = shortName(ref);
+  const remote = ref.startsWith(HEADS) ? pushPredictor(config, refs)(branch).remote : null;
+  if (!remote) throw notRewritten(`${branch} is no branch that is pushed to a remote. Leave out --published.`);
+  const onRemotes = askEveryRemote(config, inquiry);
+  const pushed = onRemotes.find((other) => other.remote === remote.name && other.ref === ref);
+  const settings = readSettings(config, standsFor(config, remote));
+  if (isProtected(settings, branch, pushed?.isDefault ? branch : defaultBranch(remote.name, refs)))
+    throw notRewritten(`${branch} is protected, so what it has published stays.`);
+
+  const others = onRemotes.filter((other) => other !== pushed);
+  const branches = onRemotes.filter((other) => other.ref.startsWith(HEADS));
+  const commits = commitsBehind(
+    machine,
+    branches.map(({ tip }) => tip),
+  );
+  const unfetched = branches.find((_, i) => commits[i] === null);
+  if (unfetched)
+    throw fetchFirst(`${unfetched.remote}/${shortName(unfetched.ref)} has commits that you have not fetched.`);
+  if (pushed && revList(machine, [pushed.tip, `^${hash}`], "-1").length > 0)
+    throw notRewritten(`${remote.name}/${branch} has commits that your ${branch} lacks. Pull them first.`);
+
+  const bases = basesOf(config, refs)
+    .filter((base) => base.label !== base.branch)
+    .map(({ tip }) => tip);
+  const own = listCommits(machine, [hash, ...excluding(bases)]);
+  const foreign = own.find(
+    ({ committer }) => !standard.own.has(committer) && !sameEmail(committer.email, standard.expected.email),
+  );
+  if (foreign)
+    throw notRewritten(
+      `${foreign.committer.email} has committed to ${branch} too, so it is not yours alone.`,
+      `If that email is yours, add --from ${foreign.committer.email}.`,
+    );
+  const wrong = own.filter((commit) => wrongEmails(commit, standard).length > 0).map((commit) => commit.hash);
+  const nameOf = (other: (typeof others)[number]): string =>
+    other.ref.startsWith(TAGS)
+      ? `the tag ${shortName(other.ref)} on ${other.remote}`
+      : `${other.remote}/${shortName(other.ref)}`;
+  refuseIfHeld(config, wrong, [
+    ...others.map((other) => ({ name: nameOf(other), tip: other.tip })),
+    ...refs.list(TAGS).map((tag) => ({ name: `the tag ${shortName(tag)}`, tip: refs.hash(tag) ?? "" })),
+  ]);
+  const lease = `--force-with-lease=${branch}:${pushed?.tip.slice(0, 12)}`;
+  const push = remedy("Replace the pushed commits", [
+    "git",
+    "push",
+    lease,
+    ...withoutTags(config),
+    ...operands(remote.name, `${ref}:${ref}`),
+  ]);
+  return { wrong: new Set(wrong), bases, push: pushed ? push : null };
+}

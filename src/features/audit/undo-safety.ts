@@ -1,0 +1,50 @@
+import { Failure } from "#core/base/failure.ts";
+import { physical, tilde } from "#core/base/paths.ts";
+import type { Remedy } from "#core/base/remedy.ts";
+import { DISCARD_REMEDY } from "#core/changes/journal.ts";
+import type { Plan } from "#core/changes/plan.ts";
+import { resolve } from "#core/config/resolve.ts";
+import { standingIn } from "#core/git/find-repositories.ts";
+import { excluding, revList } from "#core/git/log.ts";
+import { isInUse, operationOn } from "#core/git/operation-in-progress.ts";
+import { HEADS } from "#core/git/repository.ts";
+import { Records, standingOf } from "./published.ts";
+
+/** Refuses an undo that would break something. Returns what the user has to agree to first, if anything. */
+export function vetRefUndo(plan: Plan, command: string, verb: "undo" | "redo" = "undo"): string[] {
+  const machine = plan.real;
+  const gitDir = [...plan.refs, ...plan.renames][0]?.gitDir;
+  if (gitDir === undefined) return [];
+  const inside = standingIn(machine, gitDir);
+  const config = resolve({ ...inside, env: { ...inside.env, GIT_DIR: gitDir } });
+  const { repository } = config;
+  if (!repository) return [];
+  const refuse = (why: string, ...remedies: Remedy[]): Failure =>
+    new Failure("refused", `cannot ${verb} "${command}": ${why}. Nothing was changed.`, { remedies });
+
+  const here = resolve(machine).repository;
+  const isElsewhere = !here || physical(machine, here.commonDir) !== physical(machine, repository.commonDir);
+  const place = tilde(machine, gitDir.replace(/\/\.git$/, ""));
+  const concerns = isElsewhere
+    ? [`That change moved a branch in ${place}, which is not the repository that you are in.`]
+    : [];
+  for (const { ref, before, after } of plan.refs) {
+    if (!ref.startsWith(HEADS) || !before) continue;
+    const branch = ref.slice(HEADS.length);
+    if (!after && isInUse(machine, repository, branch))
+      throw refuse(`${branch} is checked out. Switch to another branch first`);
+    if (!after) continue;
+    const operation = operationOn(machine, repository, ref);
+    if (operation) throw refuse(`a ${operation} of ${branch} is under way. Finish or abort it first`);
+    const commits = revList(config.machine, [before, ...excluding([after])]);
+    const records = new Records(config, repository, commits);
+    if (commits.some((hash) => standingOf(records, hash) === "published"))
+      throw refuse(
+        `the fixed commits of ${branch} have been pushed since, so it would diverge from the remote`,
+        DISCARD_REMEDY,
+      );
+    if (standingOf(records, before) === "unknown")
+      concerns.push(`If ${branch} has been pushed since, it will diverge from the remote.`);
+  }
+  return concerns;
+}

@@ -1,0 +1,140 @@
+import type { Message } from "#core/base/failure.ts";
+import type { Resolution } from "#core/config/model.ts";
+import { TAGS } from "#core/git/ref-store.ts";
+import { HEADS, type Repository } from "#core/git/repository.ts";
+import { noteRemovals, type Removal } from "#model/remotes/removals.ts";
+import { notedKey } from "#model/remotes/tracking.ts";
+import { type Upstream, upstreamName } from "#model/remotes/upstreams.ts";
+import { type GuardOutcome, hasMark, type Mark, PASS } from "../outcome.ts";
+import { gatherBackground } from "./background.ts";
+import { carriesCommits, gatherEmails } from "./email-facts.ts";
+import { tooLateNote, trespassMessage, wrongEmailMessage } from "./email-messages.ts";
+import { waysToFix } from "./email-remedies.ts";
+import { judgeEmails } from "./email-verdict.ts";
+import type { PushFacts } from "./facts.ts";
+import { gatherPush } from "./gather.ts";
+import type { PushRequest } from "./input.ts";
+import { emptiedNote } from "./loss-messages.ts";
+import { mergedBranchWarnings } from "./merged.ts";
+import {
+  alsoStoppedNote,
+  blockHeadline,
+  blockMessage,
+  mirrorBlock,
+  recreationWarning,
+  trackingNote,
+} from "./messages.ts";
+import { doubledWarning, unrelatedTagsWarning } from "./returns.ts";
+import { tagBlock, tagHeadline } from "./tags.ts";
+import { judgePush, mirrorsOverOrigin } from "./verdict.ts";
+
+/** Each full explanation costs a few processes; the other blocked refs are only named. */
+const MOST_EXPLAINED = 5;
+
+export interface PushOutcome extends GuardOutcome {
+  /** The full names on the remote that are objected to. An objection to the commits counts for every ref. */
+  blockedRefs: string[];
+}
+
+async function checkEmails(
+  config: Resolution,
+  repository: Repository,
+  push: PushFacts,
+  request: PushRequest,
+): Promise<{ blocks: Message[]; notes: Message[] }> {
+  const facts = await gatherEmails(config, repository, push, request);
+  if (!facts) return { blocks: [], notes: [] };
+  const { trespassing, blocked, remarked } = judgeEmails(facts);
+  const blocks = trespassing.length > 0 ? [trespassMessage(facts, push.remote, trespassing)] : [];
+  if (blocked.length + facts.tags.length > 0) {
+    const hashes = blocked.map(({ hash }) => hash);
+    const tags = facts.tags.map(({ ref }) => ref);
+    const holders = waysToFix(config, repository, push, request.refs.filter(carriesCommits), hashes, tags);
+    blocks.push(wrongEmailMessage(config, facts, blocked, holders));
+  }
+  return { blocks, notes: remarked.length > 0 ? [tooLateNote(facts, push.remote, remarked)] : [] };
+}
+
+/** The branches and tags that the push deletes or replaces. `recover` could not learn of them from Git afterwards. */
+function removalsIn({ remote, updates, tags }: PushFacts): Removal[] {
+  const deleted = updates
+    .filter(({ newHash }) => newHash === null)
+    .map((update) => ({ ...update, ref: HEADS + update.target }));
+  const replacedTags = tags.filter(({ newHash, forcing }) => newHash === null || forcing !== "plain");
+  return [...deleted, ...replacedTags.map((tag) => ({ ...tag, ref: TAGS + tag.name }))].flatMap(
+    ({ ref, oldHash, newHash }) =>
+      oldHash === null ? [] : { time: Date.now(), remote, ref, from: oldHash, to: newHash },
+  );
+}
+
+/** The outcome of a push that passes: its warnings and notes, and the marks that keep them from being repeated. */
+function passWithRemarks(
+  config: Resolution,
+  facts: PushFacts,
+  stillTracking: Upstream[],
+  emailNotes: Message[],
+): GuardOutcome {
+  const { updates, tags, intent } = facts;
+  const isCured = intent.setsUpstream && !facts.fork;
+  const markOf = (upstream: Upstream): Mark => [
+    notedKey(upstream.local),
+    `${upstream.local}:${upstreamName(upstream)}`,
+  ];
+  const toNote = isCured ? [] : stillTracking.filter((upstream) => !hasMark(config, markOf(upstream)));
+  const recreated = updates.filter(({ recreates }) => recreates?.was === "deleted").slice(0, MOST_EXPLAINED);
+  const emptied = updates.filter(({ emptiedOf }) => emptiedOf > 0);
+  const doubled = updates.filter((update) => update.doubled.length > 0);
+  const unrelatedTags = tags.filter(({ isUnrelated }) => isUnrelated).map(({ name }) => name);
+  const merged = mergedBranchWarnings(config, facts);
+  return {
+    blocked: false,
+    messages: [
+      ...recreated.map((update) => recreationWarning(facts, update)),
+      ...merged.map(({ message }) => message),
+      ...doubled.map((update) => doubledWarning(facts, update)),
+      ...(unrelatedTags.length > 0 ? [unrelatedTagsWarning(facts, unrelatedTags)] : []),
+      ...emptied.map((update) => emptiedNote(facts, update)),
+      ...toNote.map((upstream) => trackingNote(facts, upstream)),
+      ...emailNotes,
+    ],
+    marks: intent.isDryRun ? [] : [...toNote.map(markOf), ...merged.map(({ mark }) => mark)],
+  };
+}
+
+export async function checkPush(
+  config: Resolution,
+  repository: Repository,
+  request: PushRequest,
+): Promise<PushOutcome> {
+  if (request.remote === ".") return { ...PASS, blockedRefs: [] };
+  const facts = gatherPush(config, repository, request);
+  const { blocked, blockedTags, stillTracking } = judgePush(facts);
+  const { blocks, notes } = await checkEmails(config, repository, facts, request);
+  // The deletions of a push that only looks like a mirror are a guess, and no way past them is offered.
+  const isGuessedMirror = mirrorsOverOrigin(facts) && !facts.intent.areFlagsKnown;
+  const branchBlocks = (isGuessedMirror ? [] : blocked).map(({ update, objection }, i) => {
+    if (i >= MOST_EXPLAINED) return { headline: blockHeadline(facts, update, objection) };
+    const background = gatherBackground(config, repository, facts, update);
+    const mayPush = blocks.length === 0 && !background.unfetched;
+    return blockMessage({ machine: config.machine, facts, update, background, mayPush }, objection);
+  });
+  const tagBlocks = blockedTags.map((tag, i) =>
+    i < MOST_EXPLAINED ? tagBlock(facts, tag) : { headline: tagHeadline(facts, tag) },
+  );
+  const objectedTo = [
+    ...blocked.map(({ update }) => HEADS + update.target),
+    ...blockedTags.map(({ name }) => TAGS + name),
+  ];
+  if (branchBlocks.length === 0 && mirrorsOverOrigin(facts)) blocks.unshift(mirrorBlock(facts));
+  const blockedRefs = blocks.length > 0 ? request.refs.map(({ ref }) => ref) : objectedTo;
+  if (objectedTo.length + blocks.length > 0) {
+    const isBlocked = new Set(blockedRefs);
+    const innocent = request.refs.map(({ ref }) => ref).filter((ref) => !isBlocked.has(ref));
+    // The user may think that the other refs went through. Nobody thinks so of a mirror push, which is of everything.
+    const mayMislead = request.isUnderWay && !facts.mirrors && innocent.length > 0;
+    const alsoStopped = mayMislead ? [alsoStoppedNote(facts, innocent)] : [];
+    return { blocked: true, messages: [...branchBlocks, ...tagBlocks, ...blocks, ...alsoStopped], blockedRefs };
+  }
+  if (request.isUnderWay && !facts.intent.isDryRun) noteRemovals(config.machine, repository, removalsIn(facts));
+  return { ...passWithRemarks(config, facts, stillTracking, notes), blockedRefs };
+}

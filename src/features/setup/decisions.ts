@@ -1,0 +1,76 @@
+import { Failure } from "#core/base/failure.ts";
+import { tilde } from "#core/base/paths.ts";
+import { listed } from "#core/base/text.ts";
+import type { Machine } from "#core/git/installation.ts";
+import { type Effect, tryProposal } from "./effect.ts";
+import type { Proposal } from "./proposals.ts";
+import type { Surveyed } from "./survey.ts";
+
+const MOST_NAMED = 3;
+
+export interface Decision {
+  proposal: Proposal;
+  /** The repositories whose email it changes. */
+  changes: Surveyed[];
+  /** Why the proposal is left out. It is null if the proposal is taken. */
+  leftOut: string | null;
+  /** It would be refused even if the user said yes. */
+  isImpossible?: boolean;
+  /** If only the email is taken, this is the decision against the proposal with its keys. */
+  withKeys?: Decision;
+}
+
+export interface Evidence {
+  repositories: Surveyed[];
+  /** The whole home folder was surveyed. */
+  sawEverything: boolean;
+}
+
+export function namePaths(machine: Machine, repositories: Surveyed[]): string {
+  const names = repositories.slice(0, MOST_NAMED).map(({ path }) => tilde(machine, path));
+  const more = repositories.length - names.length;
+  return listed(more > 0 ? [...names, `${more} more`] : names);
+}
+
+export const takenIn = (decisions: Decision[]): Proposal[] =>
+  decisions.filter(({ leftOut }) => leftOut === null).map(({ proposal }) => proposal);
+
+/** Unasked, a proposal is taken only on strong evidence, and only if no repository's name, email or keys change. */
+export function decide(machine: Machine, proposal: Proposal, earlier: Decision[], evidence: Evidence): Decision {
+  const effect = tryProposal(machine, takenIn(earlier), proposal, evidence.repositories);
+  if (effect instanceof Failure) {
+    const leftOut = effect.message.replace(/^nothing was changed: |\.$/g, "");
+    return { proposal, changes: [], leftOut, isImpossible: true };
+  }
+  return { proposal, changes: effect.changes, leftOut: firstObjection(machine, proposal, effect, evidence) };
+}
+
+function firstObjection(machine: Machine, proposal: Proposal, effect: Effect, evidence: Evidence): string | null {
+  const { changes, renames, rekeys } = effect;
+  if (changes.length > 0) {
+    const emailsNow = [...new Set(changes.map(({ email }) => email ?? "unset"))];
+    return `it would change the email of ${namePaths(machine, changes)}, now ${listed(emailsNow)}`;
+  }
+  if (proposal.doubt !== null) return proposal.doubt;
+  if (renames.length > 0) return `it would change your name in ${namePaths(machine, renames)}`;
+  if (rekeys.length > 0) return `it would change the keys or account of ${namePaths(machine, rekeys)}`;
+  const mayReachOthers = proposal.rule.kind === "remote" && !evidence.sawEverything;
+  return mayReachOthers ? "it may reach repositories that were not surveyed" : null;
+}
+
+/** Keys that would reach a repository which has others must not cost the folder its email. */
+function decideOnKeysToo(machine: Machine, proposal: Proposal, earlier: Decision[], evidence: Evidence): Decision {
+  const withKeys = decide(machine, proposal, earlier, evidence);
+  if (withKeys.leftOut === null || proposal.keySettings.length === 0) return withKeys;
+  const emailOnly = decide(machine, { ...proposal, keySettings: [] }, earlier, evidence);
+  return emailOnly.leftOut === null ? { ...emailOnly, withKeys } : withKeys;
+}
+
+/** A deeper folder comes first, so that the one around it is not blamed for its repositories. */
+export function decideEach(machine: Machine, proposals: Proposal[], evidence: Evidence): Decision[] {
+  const depth = ({ rule }: Proposal): number => (rule.kind === "folder" ? rule.place.split("/").length : 0);
+  const decisions: Decision[] = [];
+  for (const proposal of proposals.toSorted((a, b) => depth(b) - depth(a)))
+    decisions.push(decideOnKeysToo(machine, proposal, decisions, evidence));
+  return decisions;
+}

@@ -1,0 +1,173 @@
+import { Failure } from "#core/base/failure.ts";
+import { dirname, isInside, ownFolder, physical, tilde } from "#core/base/paths.ts";
+import { remedy } from "#core/base/remedy.ts";
+import { listed, plural } from "#core/base/text.ts";
+import { machineFile } from "#core/changes/machine-file.ts";
+import type { Plan } from "#core/changes/plan.ts";
+import { byHand, isReadOnlyConfig } from "#core/changes/read-only.ts";
+import { setValue } from "#core/config/edit.ts";
+import { globalFileToWrite } from "#core/config/layers.ts";
+import { winner } from "#core/config/model.ts";
+import { resolveGlobal } from "#core/config/resolve.ts";
+import type { Machine } from "#core/git/installation.ts";
+import type { Signature } from "#core/git/log.ts";
+import { localConfigFile } from "#core/git/repository.ts";
+import { type Finding, finding } from "#features/checks/finding.ts";
+import { configHook } from "#features/hooks/config-hooks.ts";
+import { hooksFolder } from "#features/hooks/folder.ts";
+import type { Launcher } from "#features/hooks/guard-scripts.ts";
+import { installGlobally } from "#features/hooks/install-global.ts";
+import { guardAll } from "#features/scan/guard-all.ts";
+import { Scanner } from "#features/scan/scan.ts";
+import { PARTS } from "#model/identity/identity.ts";
+import { lowerMachineFile, reserveSection } from "#model/profiles/rules/placement.ts";
+import { describeRule } from "#model/profiles/rules/rules.ts";
+import { inheritedName, withoutRepeats } from "#model/profiles/stored/following.ts";
+import { saveProfile } from "#model/profiles/stored/save.ts";
+import { profileNames } from "#model/profiles/stored/store.ts";
+import { AUTO_SETUP_KEY, isRisky } from "#model/remotes/tracking.ts";
+import {
+  branchesTrackingOtherNames,
+  recommendedMode,
+  type SafeMode,
+  setTracking,
+} from "#model/remotes/tracking-changes.ts";
+import { chooseUpstreamFixes, describeUpstreamFix, fixUpstreams } from "#model/remotes/upstream-fixes.ts";
+import type { Proposal } from "./proposals.ts";
+import { describeKeySettings } from "./shared-keys.ts";
+import type { Surveyed } from "./survey.ts";
+
+export interface SetupChoices {
+  /** The parts of the default identity that are to be set. */
+  usual: Partial<Signature>;
+  proposals: Proposal[];
+  fixTracking: boolean;
+}
+
+export interface SetupResult {
+  /** What is done, a line each. */
+  steps: string[];
+  findings: Finding[];
+  /** The lines that the user has to add to a read-only global config. */
+  byHand: Failure | null;
+}
+
+function setUsualIdentity(plan: Plan, usual: Partial<Signature>): void {
+  for (const part of PARTS.toReversed()) {
+    const value = usual[part];
+    if (value)
+      plan.editConfig(globalFileToWrite(plan.machine), (text) =>
+        setValue(reserveSection(text, "user"), `user.${part}`, value),
+      );
+  }
+}
+
+export function applyProposal(plan: Plan, { profile, identity, rule, keySettings }: Proposal): void {
+  const isNew = !profileNames(plan.machine).includes(profile);
+  const known = { name: inheritedName(resolveGlobal(plan.machine), profile, [rule]) };
+  const fields = isNew ? withoutRepeats({ email: identity.email, name: identity.name || undefined }, known) : {};
+  saveProfile(plan, { name: profile, fields, add: [rule], settings: isNew ? keySettings : [] });
+}
+
+/** The value goes into this machine's own file, because an older Git on another machine would stop on it. */
+function fixTrackingEverywhere(plan: Plan): string[] {
+  const { machine } = plan;
+  if (!isRisky(resolveGlobal(machine))) return [];
+  const mode = recommendedMode(machine);
+  lowerMachineFile(plan, (config) => winner(config, AUTO_SETUP_KEY));
+  setTracking(plan, machineFile(machine), mode);
+  const caveat = mode === "simple" ? " (needs Git 2.37)" : "";
+  return [`Set tracking to "${mode}", so that a new branch is not pushed onto the one it started from${caveat}`];
+}
+
+function fixTrackingInEach(plan: Plan, repositories: Surveyed[]): string[] {
+  const { machine } = plan;
+  const mode = (): SafeMode => recommendedMode(machine);
+  const steps: string[] = [];
+  const scanner = new Scanner(machine);
+  for (const { path } of repositories.filter(({ hasRiskyTracking }) => hasRiskyTracking)) {
+    const config = scanner.resolve(path);
+    const { repository } = config;
+    if (!repository) continue;
+    const fixes = chooseUpstreamFixes(config, repository, branchesTrackingOtherNames(config, repository));
+    const certain = fixes.filter(({ doubt }) => doubt === null);
+    const outcome = plan.attempt(() => {
+      if (isRisky(config)) setTracking(plan, localConfigFile(repository), mode());
+      fixUpstreams(plan, certain);
+    });
+    if (outcome instanceof Failure) continue;
+    if (isRisky(config)) steps.push(`Set tracking to "${mode()}" in ${tilde(machine, path)}`);
+    steps.push(...certain.map((fix) => `${describeUpstreamFix(fix)} in ${tilde(machine, path)}`));
+  }
+  return steps;
+}
+
+function guardNewClones(plan: Plan, launcher: Launcher): Finding[] {
+  const outcome = plan.attempt(() => installGlobally(plan, launcher), { finishByHand: true });
+  if (!(outcome instanceof Failure)) return [];
+  const fix = remedy("See the ways forward", "gitguard install-hook --global");
+  return [finding("hook-not-installed", "warning", null, `New clones get no guards: ${outcome.message}`, fix)];
+}
+
+/** If one of the user's config files is read-only, all are left to them: a rule may be on its way from one to another. */
+function leaveReadOnlyFiles(plan: Plan): Failure | null {
+  const machine = plan.real;
+  const configs = plan.files.filter(({ config }) => config);
+  const readOnly = configs.filter((change) => isReadOnlyConfig(machine, change));
+  if (readOnly.length === 0) return null;
+  const ownFolders = [ownFolder(machine, "CONFIG"), ownFolder(machine, "DATA")].map((folder) =>
+    physical(machine, folder),
+  );
+  const theirs = configs.filter(({ path }) => !ownFolders.some((folder) => isInside(path, folder)));
+  const left = [...new Set([...readOnly, ...theirs])];
+  plan.withdraw(left);
+  return byHand(machine, left, true);
+}
+
+/** Config hooks and a common hooks folder cover existing repositories too. */
+const coversAll = (machine: Machine): boolean =>
+  machine.git.has("configHooks") || hooksFolder(resolveGlobal(machine)) !== null;
+
+export function describeProposal(machine: Machine, { profile, identity, rule, keySettings }: Proposal): string {
+  const parts = [`the email ${identity.email}`, ...describeKeySettings(keySettings)];
+  return `Give ${describeRule(machine, rule)} ${listed(parts)}, as the profile ${profile}`;
+}
+
+function planGlobalSettings(plan: Plan, choices: SetupChoices, launcher: Launcher): SetupResult {
+  const { usual, proposals } = choices;
+  const steps: string[] = [];
+  setUsualIdentity(plan, usual);
+  for (const part of PARTS.toReversed()) if (usual[part]) steps.push(`Set your usual ${part} to ${usual[part]}`);
+  for (const proposal of proposals) {
+    applyProposal(plan, proposal);
+    steps.push(describeProposal(plan.machine, proposal));
+  }
+  if (choices.fixTracking) steps.push(...fixTrackingEverywhere(plan));
+  const plannedBefore = new Set(plan.files.map(({ after }) => after));
+  const findings = guardNewClones(plan, launcher);
+  if (plan.files.some(({ after }) => !plannedBefore.has(after)))
+    steps.push(coversAll(plan.machine) ? "Guard every repository, and future clones" : "Guard future clones");
+  return { steps, findings, byHand: leaveReadOnlyFiles(plan) };
+}
+
+/** `paths` also has the repositories that could not be surveyed, so that each is named with its reason. */
+export function planSetup(
+  plan: Plan,
+  choices: SetupChoices,
+  { repositories, paths }: { repositories: Surveyed[]; paths: string[] },
+  launcher: Launcher,
+  progress: (done: number) => void,
+): SetupResult {
+  const result = planGlobalSettings(plan, choices, launcher);
+  if (choices.fixTracking) result.steps.push(...fixTrackingInEach(plan, repositories));
+  const plannedBefore = plan.files.length;
+  // Only the planned config shows what is covered already, but the real one is quicker to read.
+  const scanner = new Scanner(coversAll(plan.machine) ? plan.machine : plan.real);
+  result.findings.push(...guardAll(plan, scanner, paths, launcher, progress));
+  const guarded = new Set(plan.files.slice(plannedBefore).map(({ path }) => dirname(dirname(path))));
+  const reason = configHook(resolveGlobal(plan.machine), "pre-push")
+    ? " with hook files too, for clients with an older Git"
+    : "";
+  if (guarded.size > 0) result.steps.push(`Guard ${plural(guarded.size, "repository", "repositories")}${reason}`);
+  return result;
+}

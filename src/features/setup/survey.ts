@@ -1,0 +1,160 @@
+import { child } from "#core/base/paths.ts";
+import type { Resolution } from "#core/config/model.ts";
+import { isRepositoryScope } from "#core/config/model.ts";
+import type { Machine } from "#core/git/installation.ts";
+import { type DatedSignature, recentAuthors, type Signature } from "#core/git/log.ts";
+import { openRefs } from "#core/git/ref-store.ts";
+import { currentBranch, HEADS, type Repository } from "#core/git/repository.ts";
+import { Scanner } from "#features/scan/scan.ts";
+import { lastLocalCommitters } from "#model/history/local-commits.ts";
+import { emailFault, isPlaceholder, sameEmail } from "#model/identity/email.ts";
+import { configuredIdentity, type Field, signatureOf } from "#model/identity/identity.ts";
+import { isRetired } from "#model/policy/email-limits.ts";
+import { expectedIdentity } from "#model/profiles/emails/expected.ts";
+import { MOST_COMMITS } from "#model/profiles/emails/history-evidence.ts";
+import { OwnEmails } from "#model/profiles/emails/own-emails.ts";
+import { keysIn } from "#model/profiles/rules/reach.ts";
+import { ownerOf } from "#model/profiles/rules/remotes.ts";
+import { readRemotes } from "#model/remotes/remotes.ts";
+import { isRisky, pushMode } from "#model/remotes/tracking.ts";
+import { branchesTrackingOtherNames } from "#model/remotes/tracking-changes.ts";
+import type { OwnRules } from "./own-rules.ts";
+import { type KeySetting, ownKeySettings } from "./shared-keys.ts";
+
+/** What `setup` knows of one repository. */
+export interface Surveyed {
+  path: string;
+  gitDir: string;
+  /** The Git folder that a repository shares with its worktrees, and that holds those of its submodules. */
+  project: string;
+  /** Its own config sets the email. */
+  hasOwnEmail: boolean;
+  /** What the next commit would get. */
+  email: string | null;
+  name: string | null;
+  keys: string;
+  ownKeySettings: KeySetting[];
+  /** The identity that its own config, or else the user's last commits in it, point to. A name that it only inherits is empty. */
+  used: Signature | null;
+  /** That identity does not have the user's usual name. It may be a fuller one, or a partner's from pairing. */
+  hasOtherName: boolean;
+  /**
+   * Returns when the user last worked there. It is a function because it may cost a read, and one recent repository
+   * settles it for a whole folder.
+   */
+  lastWork: () => number;
+  /** A hand-written rule is meant for it, but does not take effect. */
+  isMissedByRule: boolean;
+  /** The email that a profile or a hand-written rule expects. */
+  ruleEmail: string | null;
+  /** The owner of each remote, such as `github.com/acme`. Origin's comes first. */
+  owners: string[];
+  /** Its own config makes tracking risky, or a plain push of some branch would update another. */
+  hasRiskyTracking: boolean;
+}
+
+/** Reading a history costs a process, so it is done only where the reflog has no commit, and only so often. */
+const MOST_HISTORIES = 100;
+
+/** Returns the last use of the most frequent email. The list has the newest signature first. */
+function mostFrequent(signatures: DatedSignature[]): DatedSignature | null {
+  const count = ({ email }: Signature): number => signatures.filter((other) => sameEmail(other.email, email)).length;
+  return signatures.reduce<DatedSignature | null>(
+    (best, signature) => (best && count(best) >= count(signature) ? best : signature),
+    null,
+  );
+}
+
+export class Surveyor {
+  private readonly scanner: Scanner;
+  private readonly histories = new Map<string, DatedSignature[]>();
+  /** Counts the repositories whose history was left unread. */
+  unread = 0;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly rules: OwnRules,
+  ) {
+    this.scanner = new Scanner(machine);
+  }
+
+  /** Returns null for a bare or a broken repository, because nobody commits in one. */
+  survey(path: string): Surveyed | null {
+    const config = this.scanner.resolve(path);
+    const { repository } = config;
+    if (!repository?.workTree || config.problems.length > 0) return null;
+    const identity = configuredIdentity(config);
+    const { committer } = identity;
+    const ruleEmail = expectedIdentity(config)?.email ?? null;
+    const remotes = [...readRemotes(config).values()].sort(
+      (a, b) => Number(b.name === "origin") - Number(a.name === "origin"),
+    );
+    const pushesUpstream = pushMode(config) === "upstream";
+    const own = new OwnEmails(config);
+    const isOwn = ({ entry }: Field): boolean => entry !== null && isRepositoryScope(entry.scope);
+    const isLocal = isOwn(committer.email);
+    const isUsers = (signature: Signature): boolean =>
+      own.has(signature) || own.hasName(signature.name) || own.hasNoNames;
+    const isSound = ({ email }: Signature): boolean =>
+      !emailFault(email) && !isPlaceholder(email) && !isRetired(config, email);
+    const isUsable = (signature: Signature): boolean => isUsers(signature) && isSound(signature);
+    const recent = isLocal || ruleEmail ? null : mostFrequent(this.recentSignatures(repository, own, isUsable));
+    const configured = signatureOf(committer);
+    const used = isLocal && isSound(configured) ? configured : recent;
+    const inheritsName = isLocal && !isOwn(committer.name);
+    return {
+      path,
+      gitDir: repository.gitDir,
+      project: repository.commonDir.replace(/\.git\/modules\/.*/s, ".git"),
+      hasOwnEmail: isLocal,
+      name: committer.name.value,
+      keys: keysIn(config),
+      ownKeySettings: ownKeySettings(config),
+      isMissedByRule: this.rules.observe({ config, identity }, path),
+      email: emailIn(config),
+      used: used && inheritsName ? { ...used, name: "" } : used,
+      hasOtherName: used !== null && !isUsers(used),
+      lastWork: this.timeOfLastWork(repository, recent),
+      ruleEmail,
+      owners: remotes.flatMap(({ url }) => ownerOf(url[0]?.value ?? "") ?? []),
+      hasRiskyTracking:
+        pushesUpstream && (isRisky(config) || branchesTrackingOtherNames(config, repository).length > 0),
+    };
+  }
+
+  /** Goes by the last commit made here, or else by the clone or the last checkout. */
+  private timeOfLastWork(repository: Repository, known: DatedSignature | null): () => number {
+    return () => {
+      const last = known ?? lastLocalCommitters(this.machine, repository)[0];
+      return last?.time ?? this.machine.fs.stat(child(repository.gitDir, "logs/HEAD")).modifiedAt;
+    };
+  }
+
+  private recentSignatures(
+    repository: Repository,
+    own: OwnEmails,
+    isUsable: (signature: Signature) => boolean,
+  ): DatedSignature[] {
+    const { machine } = this;
+    const local = lastLocalCommitters(machine, repository).filter(isUsable);
+    // With no name to go by, anyone in the history could be taken for the user.
+    if (local.length > 0 || own.hasNoNames) return local;
+    const tip = openRefs(machine, repository).hash(HEADS + currentBranch(machine, repository));
+    if (tip === null) return [];
+    const known = this.histories.get(tip);
+    if (known) return known;
+    if (this.histories.size >= MOST_HISTORIES) {
+      this.unread++;
+      return [];
+    }
+    const authors = recentAuthors(machine, repository.gitDir, tip, MOST_COMMITS).filter(isUsable).slice(0, 20);
+    this.histories.set(tip, authors);
+    return authors;
+  }
+}
+
+/** Git's guess from the host name counts as none. */
+export function emailIn(config: Resolution): string | null {
+  const { value, from } = configuredIdentity(config).committer.email;
+  return from === "auto" ? null : value;
+}

@@ -1,0 +1,88 @@
+import { once } from "#core/base/once.ts";
+import type { Machine } from "#core/git/installation.ts";
+import { REMOTES, type RefStore } from "#core/git/ref-store.ts";
+import { branchesOfRemoteContaining } from "#core/git/refs.ts";
+import { HEADS, type Repository } from "#core/git/repository.ts";
+import { lastFetch, movedBeforeLastFetch } from "#model/history/fetch-head.ts";
+import { type Move, readReflogFile } from "#model/history/reflog.ts";
+import { USUAL_DEFAULTS } from "#model/policy/settings.ts";
+import { defaultBranch, knownBranches, type Remote, sameUrl, trackingRef } from "./remotes.ts";
+
+/** One remote, as this repository knows it. */
+export interface KnownRemote {
+  machine: Machine;
+  repository: Repository;
+  refs: RefStore;
+  remote: Remote;
+}
+
+function firstMove({ machine, repository }: KnownRemote, ref: string): Move | undefined {
+  return readReflogFile(machine, repository, ref).moves.at(-1);
+}
+
+/** The branches that the last fetch brought from the remote, if it took them all. */
+function lastFullFetch({ machine, repository, remote }: KnownRemote): Set<string | null> | null {
+  const url = remote.url[0]?.value ?? "";
+  const fetched = lastFetch(machine, repository.gitDir).filter(({ source }) => sameUrl(source, url));
+  const wasFull = fetched.some(({ branch, incidental }) => branch !== null && incidental);
+  return wasFull ? new Set(fetched.map(({ branch }) => branch)) : null;
+}
+
+/** Those of these branches that the refspecs cover, and that the remote did not have at the last fetch. */
+export function goneBranches(known: KnownRemote, branches: string[]): string[] {
+  const { machine, repository, refs, remote } = known;
+  const fetched = once(() => lastFullFetch(known));
+  const hasOthers = once(() => knownBranches(remote, refs).length > 0);
+  return branches.filter((branch) => {
+    const tracking = trackingRef(remote, HEADS + branch);
+    if (!tracking) return false;
+    if (!refs.hash(tracking)) return hasOthers();
+    // Without --prune the old ref stays, but the fetch no longer lists it. Nor does it list what was pushed later.
+    return fetched()?.has(branch) === false && movedBeforeLastFetch(machine, repository, tracking);
+  });
+}
+
+function isPlainlyDefault({ refs, remote }: KnownRemote, branch: string): boolean {
+  return defaultBranch(remote.name, refs) === branch || USUAL_DEFAULTS.includes(branch);
+}
+
+/** A clone checks the default branch out, unless it is given another. */
+export function mayHaveBeenDefault(known: KnownRemote, branch: string): boolean {
+  return isPlainlyDefault(known, branch) || firstMove(known, HEADS + branch)?.action.kind === "clone";
+}
+
+/** Whether the remote's HEAD named this branch. `now` is what it names today, if that is known. */
+export function wasDefault(known: KnownRemote, branch: string, now: string | null): boolean {
+  if (isPlainlyDefault(known, branch)) return true;
+  if (now === null || !mayHaveBeenDefault(known, branch)) return false;
+  // Had the clone been given another branch than the default, the default would have come with it.
+  const newDefault = `${REMOTES}${known.remote.name}/${now}`;
+  return !known.refs.hash(newDefault) || firstMove(known, newDefault)?.from === null;
+}
+
+/** The remote's default branch, if that is known and has another name than this. */
+function successorOf({ machine, refs, remote }: KnownRemote, branch: string): string | null {
+  const prefix = `${REMOTES}${remote.name}/`;
+  const named = defaultBranch(remote.name, refs);
+  if (named !== null && named !== branch && refs.hash(prefix + named)) return named;
+  // A fetch does not update the remote's HEAD. A renamed branch still holds all that it held.
+  const usual = USUAL_DEFAULTS.find((name) => name !== branch && refs.hash(prefix + name));
+  const tip = refs.hash(prefix + branch) ?? refs.hash(HEADS + branch);
+  if (usual || !tip) return usual ?? null;
+  const others = knownBranches(remote, refs)
+    .map((ref) => ref.slice(HEADS.length))
+    .filter((name) => name !== branch);
+  const holders = others.length > 1 ? branchesOfRemoteContaining(machine, prefix, tip) : others;
+  const candidates = holders.filter((name) => others.includes(name));
+  return candidates.length === 1 ? (candidates[0] ?? null) : null;
+}
+
+/**
+ * Returns null unless the last fetch shows that the remote's default branch has lost this name. `to` is the new name,
+ * or null if that is not known.
+ */
+export function renameOf(known: KnownRemote, branch: string): { to: string | null } | null {
+  const named = defaultBranch(known.remote.name, known.refs);
+  if (!wasDefault(known, branch, named) || goneBranches(known, [branch]).length === 0) return null;
+  return { to: successorOf(known, branch) };
+}

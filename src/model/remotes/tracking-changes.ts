@@ -1,0 +1,103 @@
+import { Failure } from "#core/base/failure.ts";
+import { once } from "#core/base/once.ts";
+import { remedy } from "#core/base/remedy.ts";
+import { machineFile } from "#core/changes/machine-file.ts";
+import type { Plan } from "#core/changes/plan.ts";
+import { removeKey, replaceHeader, replaceValues, sectionHeader, setValue } from "#core/config/edit.ts";
+import { globalFileToWrite } from "#core/config/layers.ts";
+import type { Resolution } from "#core/config/model.ts";
+import { areAncestors } from "#core/git/ancestry.ts";
+import { type Machine, needsNewerGit } from "#core/git/installation.ts";
+import { openRefs, REMOTES } from "#core/git/ref-store.ts";
+import { HEADS, type Repository } from "#core/git/repository.ts";
+import { readReflog } from "#model/history/reflog.ts";
+import { isAllowed, readSettings } from "#model/policy/settings.ts";
+import { defaultBranch, readRemotes } from "./remotes.ts";
+import { renameOf } from "./renamed-branch.ts";
+import { AUTO_SETUP_KEY } from "./tracking.ts";
+import { readUpstreams, tracksOtherNameByAccident, type Upstream } from "./upstreams.ts";
+
+export type SafeMode = "simple" | "off";
+
+export function recommendedMode(machine: Machine): SafeMode {
+  return machine.git.has("simpleTracking") ? "simple" : "off";
+}
+
+export function setTracking(plan: Plan, file: string, mode: SafeMode): void {
+  if (mode === "simple" && !plan.machine.git.has("simpleTracking")) {
+    throw new Failure(
+      "refused",
+      `"simple" ${needsNewerGit(plan.machine, "simpleTracking")}, which would die on every command.`,
+      {
+        remedies: [remedy("Turn tracking off instead", "gitguard tracking off")],
+      },
+    );
+  }
+  // What `setup` chose for this machine would beat the user's own choice.
+  if (plan.machine.home && file === globalFileToWrite(plan.machine))
+    plan.editConfig(machineFile(plan.machine), (text) => removeKey(text, AUTO_SETUP_KEY));
+  plan.editConfig(file, (text) => setValue(text, AUTO_SETUP_KEY, mode === "off" ? "false" : mode));
+}
+
+export function branchesTrackingOtherNames(config: Resolution, repository: Repository): Upstream[] {
+  const settings = readSettings(config);
+  const refs = openRefs(config.machine, repository);
+  const renamed = once(() => new Set(renamedBranches(config, repository).map(({ upstream }) => upstream.local)));
+  return [...readUpstreams(config).values()].filter(
+    (upstream) =>
+      tracksOtherNameByAccident(upstream, settings) &&
+      refs.hash(HEADS + upstream.local) &&
+      !renamed().has(upstream.local),
+  );
+}
+
+export interface RenamedBranch {
+  upstream: Upstream;
+  to: string;
+}
+
+/** The local branches that still have the name which the remote has given up. */
+export function renamedBranches(config: Resolution, repository: Repository): RenamedBranch[] {
+  const refs = openRefs(config.machine, repository);
+  const settings = readSettings(config);
+  const remotes = readRemotes(config);
+  return [...readUpstreams(config).values()].flatMap((upstream) => {
+    const remote = remotes.get(upstream.remote);
+    const to = remote && renameOf({ machine: config.machine, repository, refs, remote }, upstream.local)?.to;
+    if (!to) return [];
+    const tracksEitherName = [upstream.local, to].includes(upstream.branch);
+    if (!tracksEitherName || isAllowed(settings, upstream.local, upstream.remote, to)) return [];
+    const canRename = refs.hash(HEADS + upstream.local) !== null && refs.hash(HEADS + to) === null;
+    return canRename ? [{ upstream, to }] : [];
+  });
+}
+
+/** The plan renames the config section itself, so that undo finds the file as the plan left it. */
+export function followRename(plan: Plan, { gitDir }: Repository, { upstream, to }: RenamedBranch): void {
+  const { file, section, key } = upstream.entry;
+  if (!file || !section) return;
+  plan.editConfig(file, (text) =>
+    replaceHeader(
+      replaceValues(text, (entry) => (entry.key === key ? HEADS + to : undefined)),
+      section.header,
+      sectionHeader("branch", to),
+    ),
+  );
+  plan.renames.push({ gitDir, from: upstream.local, to });
+}
+
+/**
+ * A branch that is gone, beside one named main, may as well have been merged or abandoned. It was renamed if it was the
+ * remote's default, and the other holds all that it held.
+ */
+export function isProvenRename(config: Resolution, repository: Repository, { upstream, to }: RenamedBranch): boolean {
+  const { local, remote } = upstream;
+  const refs = openRefs(config.machine, repository);
+  const cloned = readReflog(config.machine, repository, HEADS + local).moves.find(
+    ({ action }) => action.kind === "clone",
+  );
+  const wasDefault = cloned !== undefined || defaultBranch(remote, refs) === local;
+  const lastKnownTip = refs.hash(`${REMOTES}${remote}/${local}`) ?? cloned?.to;
+  if (!wasDefault || !lastKnownTip) return false;
+  return areAncestors(config.machine, [[lastKnownTip, `${REMOTES}${remote}/${to}`]])[0] === true;
+}

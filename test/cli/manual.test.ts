@@ -135,10 +135,16 @@ test("the manual page has every command and flag, and `git guard --help` finds i
   for (const word of Object.entries(commands).flat(2)) expect(page).toContain(word);
 });
 
-test("only history/ reads reflogs and patches", () => {
+test("one file reads reflogs, and one reads patches", () => {
   const readsThem = /"(diff-tree|patch-id|reflog|-g)"|(readText|\.read)\(.*logs\//;
   expect(sources.filter((path) => readsThem.test(read(`src/${path}`))).sort()).toEqual([
+    "core/git/reflog.ts",
     "model/history/patches.ts",
-    "model/history/reflog.ts",
   ]);
+});
+
+test("each exported type name has one meaning", () => {
+  const names = sources.flatMap((path) => all(read(`src/${path}`), /^export (?:interface|type|class) (\w+)/gm));
+  expect(names.length).toBeGreaterThan(100);
+  expect(names.filter((name, i) => names.indexOf(name) !== i)).toEqual([]);
 });

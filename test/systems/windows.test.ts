@@ -91,7 +91,7 @@ const holding = (folder, pattern) =>
   filesIn(folder).filter((path) => pattern.test(readFileSync(`${CHECKOUT}/${folder}/${path}`, "utf8")));
 
 test("only base/system.ts asks which system this is", () => {
-  expect(holding("src", /"(win32|darwin|linux)"/)).toEqual(["base/system.ts"]);
+  expect(holding("src", /"(win32|darwin|linux)"/)).toEqual(["core/base/system.ts"]);
 });
 
 test("no test uses a command that only GNU systems have", () => {

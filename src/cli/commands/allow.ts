@@ -2,13 +2,12 @@ import { Failure } from "#core/base/failure.ts";
 import { withoutCredentials } from "#core/base/secrets.ts";
 import { listFor, type Resolution, requireReadable } from "#core/config/model.ts";
 import { resolve, resolveGlobal } from "#core/config/resolve.ts";
-import { openRefs } from "#core/git/ref-store.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
 import { allowPair, disallowPair } from "#model/policy/allow-list.ts";
 import { isPattern } from "#model/policy/patterns.ts";
 import { ALLOW_KEY } from "#model/policy/settings.ts";
-import { readRemotes } from "#model/remotes/remotes.ts";
-import { isUrl } from "#model/remotes/upstreams.ts";
+import { repoOf } from "#model/repo/repo.ts";
+import { isUrl } from "#model/repo/upstreams.ts";
 import { defineCommand, SCOPE_FLAG, WRITE_FLAGS } from "../command.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { closeChange, makeChange } from "../shared/change.ts";
@@ -35,12 +34,12 @@ function pairFrom([local = "", target = ""]: string[]): [string, string] {
 
 /** Lists what the pair names and this repository lacks, because that may be a typo. */
 function unknownNames(config: Resolution, local: string, target: string): string[] {
-  const { machine, repository } = config;
-  if (!repository) return [];
-  const isBranch = local === "HEAD" || openRefs(machine, repository).hash(HEADS + local) !== null;
+  const repo = repoOf(config);
+  if (!repo) return [];
+  const isBranch = local === "HEAD" || repo.refs.hash(HEADS + local) !== null;
   const [remote = ""] = target.split("/");
   // "." is this repository. A remote's name may hold a slash.
-  const remotes = [".", ...readRemotes(config).keys()];
+  const remotes = [".", ...repo.remotes.keys()];
   const isRemote = isUrl(target) || remotes.some((name) => target.startsWith(`${name}/`));
   return [
     ...(isBranch || isPattern(local) ? [] : [`branch named ${local}`]),

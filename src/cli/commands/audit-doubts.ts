@@ -1,10 +1,9 @@
 import type { Message } from "#core/base/failure.ts";
 import { type Remedy, remedy } from "#core/base/remedy.ts";
 import type { Command } from "#core/base/shell.ts";
-import type { Resolution } from "#core/config/model.ts";
-import type { Repository } from "#core/git/repository.ts";
 import { askRemotes, type Inquiry, type Verdict } from "#features/audit/ask-remotes.ts";
 import { type Doubt, Records } from "#features/audit/published.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import type { Context } from "../context.ts";
 import { canPrompt } from "../shared/prompts.ts";
 
@@ -23,16 +22,11 @@ export function inquiryOf(context: Context): Inquiry {
 }
 
 /** Only --fix connects. A plain audit goes by this clone's own records. */
-export function judgeCommits(
-  context: AskingContext,
-  config: Resolution,
-  repository: Repository,
-  commits: string[],
-): Verdict {
+export function judgeCommits(context: AskingContext, repo: Repo, commits: string[]): Verdict {
   const { fix, offline } = context.options;
-  const records = new Records(config, repository, commits);
+  const records = new Records(repo, commits);
   if (!fix) return { published: records.published, doubts: records.doubts, offlineBecause: [] };
-  return askRemotes(config, records, commits, offline ? "offline" : inquiryOf(context));
+  return askRemotes(repo, records, commits, offline ? "offline" : inquiryOf(context));
 }
 
 export function offlineRuleMessage(causes: string[]): Message {

@@ -1,14 +1,14 @@
 import type { Message } from "#core/base/failure.ts";
 import { remedy } from "#core/base/remedy.ts";
 import { listed, plural } from "#core/base/text.ts";
-import { type Resolution, requireRepository } from "#core/config/model.ts";
 import { isSigned } from "#core/git/commit-objects.ts";
+import { shortName } from "#core/git/names.ts";
 import { notRewritten, type Rewrite } from "#features/audit/plan-rewrite.ts";
 import { standingOf } from "#features/audit/published.ts";
 import { backupRef, writeRewrite } from "#features/audit/rewrite.ts";
 import { stalePointer } from "#features/audit/superproject.ts";
 import type { FullStandard } from "#model/profiles/emails/own-emails.ts";
-import { shortName } from "#model/remotes/match-refs.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { closeChange, makeChange } from "../shared/change.ts";
 import { canAsk, requireConsent } from "../shared/prompts.ts";
@@ -49,10 +49,10 @@ const MOST_OFFERED = 10;
 type FixContext = Context<{ from?: string[]; fix?: boolean; offline?: boolean; assumeUnpushed?: boolean }>;
 
 /** The question may have been open for hours, and the commits pushed from another terminal meanwhile. */
-function refuseIfPushedSince(context: FixContext, config: Resolution, { commits, wrong, newlySigned }: Rewrite): void {
+function refuseIfPushedSince(context: FixContext, repo: Repo, { commits, wrong, newlySigned }: Rewrite): void {
   const hashes = [...wrong, ...newlySigned].filter((hash) => commits.has(hash));
   if (hashes.length === 0) return;
-  const verdict = judgeCommits(context, config, requireRepository(config), hashes);
+  const verdict = judgeCommits(context, repo, hashes);
   const mayRewrite = context.options.assumeUnpushed ? ["local", "unknown"] : ["local"];
   const stopper = hashes.find((hash) => !mayRewrite.includes(standingOf(verdict, hash)));
   if (stopper)
@@ -72,13 +72,13 @@ interface PublishedFix {
 
 export async function fixCommits(
   context: FixContext,
-  config: Resolution,
+  repo: Repo,
   rewrite: Rewrite,
   standard: FullStandard,
   audited: Record<string, unknown>,
   published?: PublishedFix,
 ): Promise<ExitCode> {
-  const { out, machine } = context;
+  const { out } = context;
   const { commits, tags, targets, holders } = rewrite;
   preview(context, rewrite, standard, published ? "commit" : "unpushed commit");
   const fields = { ...audited, rewrites: [...commits.keys()], stillHeldBy: holders };
@@ -89,12 +89,12 @@ export async function fixCommits(
     return EXIT.done;
   }
   await requireConsent(context, "Rewrite them?");
-  const checkAgain = published?.checkAgain ?? (() => refuseIfPushedSince(context, config, rewrite));
+  const checkAgain = published?.checkAgain ?? (() => refuseIfPushedSince(context, repo, rewrite));
   if (canAsk(context)) checkAgain();
   out.flush();
-  const { refs, replacements } = writeRewrite(machine, requireRepository(config), rewrite, standard);
+  const { refs, replacements } = writeRewrite(repo, rewrite, standard);
   const outcome = await makeChange(context, { build: (plan) => plan.refs.push(...refs) });
-  const notes = [stalePointer(config, replacements), published?.note].filter(
+  const notes = [stalePointer(repo.config, replacements), published?.note].filter(
     (note) => note !== null && note !== undefined,
   );
   const declared = context.options.from?.flatMap((email) => ["--from", email]) ?? [];

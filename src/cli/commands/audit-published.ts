@@ -1,9 +1,9 @@
 import { Failure } from "#core/base/failure.ts";
-import { type Resolution, requireRepository } from "#core/config/model.ts";
+import { shortName } from "#core/git/names.ts";
 import { type OwnBranch, ownBranch } from "#features/audit/own-branch.ts";
 import { planRewrite, type Target } from "#features/audit/plan-rewrite.ts";
 import type { FullStandard } from "#model/profiles/emails/own-emails.ts";
-import { shortName } from "#model/remotes/match-refs.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { report } from "../shared/report.ts";
 import { inquiryOf } from "./audit-doubts.ts";
@@ -14,7 +14,7 @@ type PublishedContext = Context<{ fix?: boolean; offline?: boolean; sign?: boole
 /** Runs `audit --fix --published`. It prints the push that is needed, and does not run it. */
 export async function fixPublished(
   context: PublishedContext,
-  config: Resolution,
+  repo: Repo,
   targets: Target[],
   standard: FullStandard,
 ): Promise<ExitCode> {
@@ -22,11 +22,10 @@ export async function fixPublished(
   const [target, ...more] = targets;
   if (!options.fix || options.offline || options.sign || args.length > 0 || more.length > 0 || !target)
     throw new Failure("usage", "--published goes with --fix, for one whole branch, and not with --offline or --sign.");
-  const repository = requireRepository(config);
-  const ask = (): OwnBranch => ownBranch(config, repository, target, standard, inquiryOf(context));
+  const ask = (): OwnBranch => ownBranch(repo, target, standard, inquiryOf(context));
   const { wrong, bases, push } = ask();
   const fields = { expected: standard.expected.email };
-  const rewrite = planRewrite(config, repository, [target], { wrong, bases }, standard);
+  const rewrite = planRewrite(repo, [target], { wrong, bases }, standard);
   if (!rewrite) {
     out.line(`No commit that only ${shortName(target.ref)} has is under one of your other emails.`);
     report(context, [], { ...fields, rewrites: [] });
@@ -37,5 +36,5 @@ export async function fixPublished(
     details: ["A forge may keep them after this push too, by their hashes and in the pull request's history."],
     remedies: [push],
   };
-  return fixCommits(context, config, rewrite, standard, fields, { note, checkAgain: ask });
+  return fixCommits(context, repo, rewrite, standard, fields, { note, checkAgain: ask });
 }

@@ -9,7 +9,7 @@ import type { Context } from "../context.ts";
 type SurveyContext = Context<{ fix?: boolean; assumeUnpushed?: boolean }>;
 type Tally = Record<Standing, number>;
 
-export interface Survey {
+export interface AuditTally {
   read: number;
   byEmail: Map<string, Tally>;
   /** The hashes of the unpushed wrong commits. They are kept only for --fix. */
@@ -31,7 +31,7 @@ function asAssumed({ assumeUnpushed }: SurveyContext["options"], standing: Stand
   return assumeUnpushed && standing === "unknown" ? "local" : standing;
 }
 
-function noteDoubts(found: Survey, hash: string, doubts: Doubt[]): void {
+function noteDoubts(found: AuditTally, hash: string, doubts: Doubt[]): void {
   for (const doubt of doubts) if (doubt.commits.has(hash)) found.doubts.add(doubt);
 }
 
@@ -39,8 +39,8 @@ export async function survey(
   { out, options }: SurveyContext,
   batches: AsyncIterable<Batch>,
   standard: Standard,
-): Promise<Survey> {
-  const found: Survey = {
+): Promise<AuditTally> {
+  const found: AuditTally = {
     read: 0,
     byEmail: new Map(),
     rewritable: new Set(),
@@ -90,7 +90,12 @@ export async function survey(
   return found;
 }
 
-export function addUnsigned({ out, options }: SurveyContext, found: Survey, commits: Commit[], verdict: Verdict): void {
+export function addUnsigned(
+  { out, options }: SurveyContext,
+  found: AuditTally,
+  commits: Commit[],
+  verdict: Verdict,
+): void {
   found.offlineBecause.push(...verdict.offlineBecause.filter((why) => !found.offlineBecause.includes(why)));
   for (const { hash, subject } of commits) {
     const standing = asAssumed(options, standingOf(verdict, hash));

@@ -2,10 +2,10 @@ import type { Message } from "#core/base/failure.ts";
 import { remedy } from "#core/base/remedy.ts";
 import type { Command } from "#core/base/shell.ts";
 import { plural } from "#core/base/text.ts";
-import { type Resolution, requireRepository, valueFor } from "#core/config/model.ts";
+import { type Resolution, valueFor } from "#core/config/model.ts";
 import { resolve } from "#core/config/resolve.ts";
 import { listCommits } from "#core/git/log.ts";
-import { currentBranch } from "#core/git/repository.ts";
+import { shortName } from "#core/git/names.ts";
 import { type AnnotatedTag, annotatedTags } from "#core/git/tags.ts";
 import type { Verdict } from "#features/audit/ask-remotes.ts";
 import { auditStandard, findWrongCommits, noRightEmail, requireRightEmail, revisionsOf } from "#features/audit/find.ts";
@@ -20,14 +20,14 @@ import { identityChoices } from "#model/profiles/emails/choices.ts";
 import type { Expected } from "#model/profiles/emails/expected.ts";
 import { type FullStandard, isWrong, type Standard } from "#model/profiles/emails/own-emails.ts";
 import { requireEmail } from "#model/profiles/stored/fields.ts";
-import { shortName } from "#model/remotes/match-refs.ts";
+import { requireRepo } from "#model/repo/repo.ts";
 import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../command.ts";
 import { EXIT, type ExitCode } from "../context.ts";
 import { report } from "../shared/report.ts";
 import { doubtMessage, judgeCommits, offlineRuleMessage } from "./audit-doubts.ts";
 import { fixCommits } from "./audit-fix.ts";
 import { fixPublished } from "./audit-published.ts";
-import { addUnsigned, type Survey, survey } from "./audit-survey.ts";
+import { type AuditTally, addUnsigned, survey } from "./audit-survey.ts";
 
 const FLAGS = {
   fix: { about: "rewrite those that were never pushed", inTitle: true },
@@ -72,7 +72,7 @@ function describeRightEmail({ email, by }: Expected, foundOthers: boolean, isRul
 
 function printSummary(
   context: AuditContext,
-  { read, byEmail, unclaimed, unsigned }: Survey,
+  { read, byEmail, unclaimed, unsigned }: AuditTally,
   { expected }: Standard,
   isRuleMissed: boolean,
 ): void {
@@ -89,7 +89,7 @@ function printSummary(
 }
 
 /** With no rule here, an email that a rule gives elsewhere may well be the right one, and mapping it away wrong. */
-function mailmapLines(config: Resolution, { byEmail }: Survey, { expected }: Standard): string[] {
+function mailmapLines(config: Resolution, { byEmail }: AuditTally, { expected }: Standard): string[] {
   if (!expected) return [];
   const name = valueFor(expected, "user.name");
   const chosen = expected.by ? [] : identityChoices(config);
@@ -108,15 +108,15 @@ function wrongTags({ machine }: Resolution, standard: Standard): AnnotatedTag[] 
 async function runAudit(context: AuditContext): Promise<ExitCode> {
   const { out, machine, options, args } = context;
   const config = resolve(machine);
-  const repository = requireRepository(config);
-  const targets = options.fix || options.ref ? chooseTargets(config, repository, options.ref ?? []) : [];
+  const repo = requireRepo(config);
+  const targets = options.fix || options.ref ? chooseTargets(repo, options.ref ?? []) : [];
   const standard = auditStandard(config, options.from?.map(requireEmail) ?? []);
   const { expected } = standard;
   const withRightEmail = (): FullStandard => requireRightEmail(config, standard);
-  if (options.published) return fixPublished(context, config, targets, withRightEmail());
+  if (options.published) return fixPublished(context, repo, targets, withRightEmail());
   const fixing = options.fix ? withRightEmail() : null;
   const ranges = args.length === 0 && options.ref ? targets.map(({ ref }) => ref) : args;
-  const judge = (commits: string[]): Verdict => judgeCommits(context, config, repository, commits);
+  const judge = (commits: string[]): Verdict => judgeCommits(context, repo, commits);
   const found = await survey(context, findWrongCommits(config, ranges, standard, judge), standard);
   const unsigned = options.sign
     ? unsignedCommits(machine, revisionsOf(config, ranges), withRightEmail().expected.email)
@@ -130,11 +130,11 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
   const mailmap = mailmapLines(config, found, standard);
   const tags = args.length === 0 ? wrongTags(config, standard) : [];
   const others = tags.filter(({ ref }) => !options.fix || !targets.some((target) => target.ref === ref));
-  const remade = tagsMadeHere(machine, repository, others).flatMap(({ ref }) => ["--ref", ref]);
+  const remade = tagsMadeHere(repo, others).flatMap(({ ref }) => ["--ref", ref]);
   const messages: Message[] = [];
   if (expected === null) messages.push(noRightEmail(config, standard));
   if (mailmap.length > 0) {
-    if (args.length === 0 && mayHaveOwnPublished(config, repository, standard))
+    if (args.length === 0 && mayHaveOwnPublished(repo, standard))
       messages.push({
         headline: "If only this branch holds the pushed ones, as for an open pull request, they can still be fixed.",
         remedies: [remedy("See whether it does", again(context, "--fix", "--published", "--dry-run"))],
@@ -177,16 +177,16 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
   };
   const findings = [...missed, ...identityHistory({ config, found: missed })];
   const faulty = { wrong: found.rewritable, unsigned: toSign };
-  const rewrite = fixing && planRewrite(config, repository, targets, faulty, fixing);
+  const rewrite = fixing && planRewrite(repo, targets, faulty, fixing);
   if (fixing && rewrite) {
     if (findings.length > 0 && !out.json) report(context, findings);
-    return fixCommits(context, config, rewrite, fixing, fields);
+    return fixCommits(context, repo, rewrite, fixing, fields);
   }
   if (found.rewritable.size > 0 || (options.fix && toSign.size > 0))
     throw notRewritten("none of these commits is on the current branch. Name their branch with --ref.");
   if (toSign.size > 0 || tallies.some(([, { local }]) => local > 0)) {
     out.line();
-    const hasBranchToFix = options.ref !== undefined || currentBranch(machine, repository) !== null;
+    const hasBranchToFix = options.ref !== undefined || repo.branch !== null;
     if (hasBranchToFix) out.suggest(remedy("Fix the unpushed ones", again(context, "--fix")));
     else
       out.line(

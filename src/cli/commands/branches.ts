@@ -1,12 +1,11 @@
 import { remedy } from "#core/base/remedy.ts";
 import { ago, listed, plural } from "#core/base/text.ts";
-import { requireRepository } from "#core/config/model.ts";
-import { resolve } from "#core/config/resolve.ts";
-import { currentBranch, type Repository } from "#core/git/repository.ts";
 import { worktreesOf } from "#core/git/worktrees.ts";
 import { planDeletion, whyKept } from "#features/branches/prune.ts";
-import { type Base, type Branch, surveyBranches, unmergedCommits } from "#features/branches/survey.ts";
+import { type Branch, surveyBranches, unmergedCommits } from "#features/branches/survey.ts";
 import { lastFetchTime } from "#model/history/fetch-head.ts";
+import type { Base } from "#model/repo/bases.ts";
+import { openRepo, type Repo } from "#model/repo/repo.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { closeChange, makeChange } from "../shared/change.ts";
@@ -43,9 +42,9 @@ function remarksOn(branch: Branch, bases: Base[]): string {
   return remarks.join("; ");
 }
 
-function printBranches(context: Context, repository: Repository, branches: Branch[], bases: Base[]): void {
+function printBranches(context: Context, repo: Repo, branches: Branch[], bases: Base[]): void {
   const { out, machine } = context;
-  const current = currentBranch(machine, repository);
+  const current = repo.branch;
   const rowOf = (branch: Branch): string[] => [
     `${branch.name === current ? "*" : " "} ${branch.name}`,
     stateText(branch, bases),
@@ -57,8 +56,8 @@ function printBranches(context: Context, repository: Repository, branches: Branc
   if (bases.length === 0) out.line("No default branch is known here, so nothing can be called merged.");
   else if (branches.some(({ state }) => state === "unknown"))
     out.line('"unknown" means that its commits could not be compared, as in a shallow or partial clone.');
-  const fetched = lastFetchTime(machine, worktreesOf(machine, repository));
-  if (bases.some(({ label, branch }) => label !== branch))
+  const fetched = lastFetchTime(machine, worktreesOf(machine, repo));
+  if (bases.some(({ remote }) => remote !== "."))
     out.line(
       fetched === null
         ? "No fetch is on record, so this may be out of date."
@@ -68,20 +67,19 @@ function printBranches(context: Context, repository: Repository, branches: Branc
 
 async function runBranches(context: Context<{ prune?: boolean }>): Promise<ExitCode> {
   const { out, machine, options } = context;
-  const config = resolve(machine);
-  const repository = requireRepository(config);
+  const repo = openRepo(machine);
   const progress = (done: number, all: number): void =>
     out.progress(() => `Compared ${done} of ${plural(all, "branch", "branches")}`);
-  const { branches, bases } = surveyBranches(config, repository, progress);
+  const { branches, bases } = surveyBranches(repo, progress);
   const merged = branches
     .filter(({ state }) => state === "merged")
-    .map((branch) => ({ branch, why: whyKept(config, repository, branch) }));
+    .map((branch) => ({ branch, why: whyKept(repo, branch) }));
   const doomed = merged.filter(({ why }) => why === null).map(({ branch }) => branch);
   const fields = {
     branches: branches.map(({ name, state, onlyHere, pushesTo }) => ({ name, state, onlyHere, pushesTo })),
   };
   if (!options.prune) {
-    printBranches(context, repository, branches, bases);
+    printBranches(context, repo, branches, bases);
     const which = doomed.length > 1 ? `${doomed.length} merged ones` : "merged one";
     if (doomed.length > 0) out.suggest(remedy(`Delete the ${which}`, "gitguard branches --prune"));
     report(context, [], fields);
@@ -91,7 +89,7 @@ async function runBranches(context: Context<{ prune?: boolean }>): Promise<ExitC
   for (const { branch, why } of merged) if (why) out.line(`${branch.name} is merged, but stays: ${why}.`);
   const count = plural(doomed.length, "merged branch", "merged branches");
   const outcome = await makeChange(context, {
-    build: (plan) => planDeletion(plan, repository, doomed),
+    build: (plan) => planDeletion(plan, repo, doomed),
     summarize: () =>
       printTable(
         context,

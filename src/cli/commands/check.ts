@@ -2,8 +2,7 @@ import { Failure, type Message } from "#core/base/failure.ts";
 import { location } from "#core/base/paths.ts";
 import { remedy } from "#core/base/remedy.ts";
 import { plural } from "#core/base/text.ts";
-import { entriesFor, requireRepository } from "#core/config/model.ts";
-import { resolve } from "#core/config/resolve.ts";
+import { entriesFor } from "#core/config/model.ts";
 import { listCommits } from "#core/git/log.ts";
 import { sharedRuleFindings } from "#features/checks/config/shared-rules.ts";
 import type { Finding } from "#features/checks/finding.ts";
@@ -13,6 +12,7 @@ import { type Range, requireRange } from "#features/team/range.ts";
 import { emailFault } from "#model/identity/email.ts";
 import { breachOf, describeBreach, type EmailLimits, hasLimits } from "#model/policy/email-limits.ts";
 import { EMAIL_PATTERN_KEY, SHARED_FILE, type SharedRules } from "#model/policy/shared-rules.ts";
+import { openRepo } from "#model/repo/repo.ts";
 import { defineCommand } from "../command.ts";
 import { type Context, EXIT } from "../context.ts";
 import { report } from "../shared/report.ts";
@@ -80,8 +80,8 @@ export const check = defineCommand({
   examples: ["check", "check origin/main..HEAD"],
   async run(context) {
     const { out, machine, args } = context;
-    const config = resolve(machine);
-    const range = requireRange(config, requireRepository(config), args[0]);
+    const repo = openRepo(machine);
+    const range = requireRange(repo, args[0]);
     // The base's rules count too, so that a change cannot lift its own check.
     const rules = committedRules(machine, [...range.bases, ...range.tips]);
     const findings = rules.flatMap(sharedRuleFindings);

@@ -9,6 +9,7 @@ import { planRepairs, repairsIn } from "#features/checks/plan-repairs.ts";
 import { whatWasChecked } from "#features/checks/what-was-checked.ts";
 import { failedBy, notTried, type Step } from "#features/rehearse/step.ts";
 import { activeProfile } from "#model/profiles/emails/expected.ts";
+import { repoOf } from "#model/repo/repo.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import type { Context, ExitCode } from "../context.ts";
 import { makeChange } from "../shared/change.ts";
@@ -26,9 +27,10 @@ type Examination = ReturnType<typeof inspectWithGit>;
 const examine = ({ machine }: Context): Examination => inspectWithGit(resolveCrossChecked(machine));
 
 async function tryForReal(context: Context, { config, obstacles, findings }: Examination): Promise<Step[]> {
-  const { repository, problems, refusal } = config;
-  if (repository && problems.length === 0)
-    return rehearsing(context, ({ rehearse }, audience) => rehearse(config, repository, obstacles, audience));
+  const { problems, refusal } = config;
+  const repo = repoOf(config);
+  if (repo && problems.length === 0)
+    return rehearsing(context, ({ rehearse }, audience) => rehearse(repo, obstacles, audience));
   const cause = problems.length > 0 || refusal ? findings[0] : undefined;
   const skipped = notTried(cause ? "Git cannot work here" : "this folder is not in a repository");
   return [

@@ -1,7 +1,6 @@
 import { isatty } from "node:tty";
 import { decode } from "#core/base/bytes.ts";
 import { Failure } from "#core/base/failure.ts";
-import { type Resolution, requireRepository } from "#core/config/model.ts";
 import { resolve } from "#core/config/resolve.ts";
 import { discover } from "#core/git/discover.ts";
 import { standingIn } from "#core/git/find-repositories.ts";
@@ -23,6 +22,7 @@ import { runsAfterAnotherGuard } from "#features/hooks/status.ts";
 import { cameUnasked, isToolsClone } from "#features/hooks/tool-clones.ts";
 import { parsePushArguments } from "#model/remotes/flags.ts";
 import type { PushedRef } from "#model/remotes/match-refs.ts";
+import { type Repo, requireRepo } from "#model/repo/repo.ts";
 import { defineCommand } from "../command.ts";
 import { type Context, EXIT } from "../context.ts";
 import { bugReport } from "../shared/bug.ts";
@@ -60,16 +60,11 @@ function folderToName({ machine }: Context, repository: Repository, invocation: 
   return invocation?.gitOptions.includes("-C") || repository.gitDir.includes("/modules/") ? home : undefined;
 }
 
-async function judge(
-  config: Resolution,
-  repository: Repository,
-  name: HookName,
-  args: string[],
-  invocation: Invocation | null,
-): Promise<GuardOutcome> {
-  if (name === "pre-commit") return withMissedRule(config, checkCommit(config));
+async function judge(repo: Repo, name: HookName, args: string[], invocation: Invocation | null): Promise<GuardOutcome> {
+  const { config } = repo;
+  if (name === "pre-commit") return withMissedRule(config, checkCommit(repo));
   // The third argument is 0 when only files were checked out.
-  if (name === "post-checkout") return args[2] === "0" ? PASS : checkCheckout(config, repository);
+  if (name === "post-checkout") return args[2] === "0" ? PASS : checkCheckout(repo);
   const [remote, url = remote] = args;
   if (remote === undefined || url === undefined || isatty(0))
     throw new Failure(
@@ -77,7 +72,7 @@ async function judge(
       'the pre-push guard needs the arguments and input that Git gives the hook. Call it as: gitguard hook pre-push "$@"',
     );
   const typed = invocation && parsePushArguments(invocation.args, invocation.hasExactWords);
-  return checkPush(config, repository, { remote, url, refs: readPushInput(), typed, isUnderWay: true });
+  return checkPush(repo, { remote, url, refs: readPushInput(), typed, isUnderWay: true });
 }
 
 function printMessages({ out }: Context, { blocked, messages }: GuardOutcome): void {
@@ -96,11 +91,11 @@ async function runGuard(
   const { out, machine } = context;
   if (isSkipped(machine)) return "passed";
   const config = resolve(machine);
-  const repository = requireRepository(config);
-  if (script !== undefined && cameUnasked(machine, repository) && isToolsClone(machine, repository)) return "passed";
+  const repo = requireRepo(config);
+  if (script !== undefined && cameUnasked(machine, repo) && isToolsClone(machine, repo)) return "passed";
   const invocation = findInvocation(machine, name.replace(/^\w+-/, ""), process.ppid);
-  out.reader = { host: machine, away: folderToName(context, repository, invocation) ?? out.reader?.away };
-  const verdict = await judge(config, repository, name, args, invocation);
+  out.reader = { host: machine, away: folderToName(context, repo, invocation) ?? out.reader?.away };
+  const verdict = await judge(repo, name, args, invocation);
   const outcome = name === "post-checkout" ? verdict : withSharedFileWarning(config, verdict);
   const { blocked, messages, marks = [] } = outcome;
   for (const [key, value] of marks) noteInConfig(machine, key, value);
@@ -108,7 +103,7 @@ async function runGuard(
     refreshCache(marks.length > 0 ? resolve(machine) : config, machine.env.GITGUARD_SETTINGS);
   if (messages.length > 0) {
     const lines = messages.flatMap((message) => out.plainLines(message));
-    const isSaid = isRepeat(machine, repository, { pid: invocation?.pid ?? null, blocked, lines });
+    const isSaid = isRepeat(machine, repo, { pid: invocation?.pid ?? null, blocked, lines });
     // Where the Git command is not known, the order in which Git runs hooks has to do.
     const isSecond = invocation === null && script !== undefined && runsAfterAnotherGuard(config, name, script);
     if (!isSaid && !isSecond) printMessages(context, outcome);

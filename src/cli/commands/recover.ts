@@ -2,21 +2,19 @@ import { Failure } from "#core/base/failure.ts";
 import { remedy } from "#core/base/remedy.ts";
 import { operands } from "#core/base/shell.ts";
 import { ago, plural } from "#core/base/text.ts";
-import { type Resolution, requireRepository } from "#core/config/model.ts";
-import { resolve } from "#core/config/resolve.ts";
 import { listCommits } from "#core/git/log.ts";
-import { openRefs } from "#core/git/ref-store.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
 import { type Event, eventsIn, idOf, tipOf } from "#features/recover/events.ts";
-import { type Account, accountOf } from "#features/recover/ways-back.ts";
+import { accountOf, type EventStory } from "#features/recover/ways-back.ts";
 import { commitsBehind } from "#model/history/graph.ts";
+import { openRepo, type Repo } from "#model/repo/repo.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { closeChange, makeChange } from "../shared/change.ts";
 import { askChoice, askYesNo, canAsk } from "../shared/prompts.ts";
 import { messageJson, report } from "../shared/report.ts";
 
-type Told = Account & { event: Event };
+type Told = EventStory & { event: Event };
 
 /**
  * Describing an event costs a few processes. An ordinary push is the commonest event, and must not crowd out a loss.
@@ -38,10 +36,8 @@ function chooseEvents(events: Event[], all: boolean): Event[] {
   return events.filter((event) => pushes.includes(event) || others.includes(event));
 }
 
-function freeName({ machine }: Resolution, repository: Repository, event: Event): string {
-  const taken = openRefs(machine, repository)
-    .list(HEADS)
-    .map((ref) => ref.slice(HEADS.length));
+function freeName(repo: Repo, event: Event): string {
+  const taken = repo.refs.list(HEADS).map((ref) => ref.slice(HEADS.length));
   const isFree = (name: string): boolean =>
     taken.every((other) => !`${other}/`.startsWith(`${name}/`) && !name.startsWith(`${other}/`));
   if (event.kind === "branch-deleted" && event.branch !== null && isFree(event.branch)) return event.branch;
@@ -51,17 +47,12 @@ function freeName({ machine }: Resolution, repository: Repository, event: Event)
   return name;
 }
 
-async function putOnBranch(
-  context: Context,
-  config: Resolution,
-  repository: Repository,
-  event: Event,
-): Promise<ExitCode> {
-  const branch = freeName(config, repository, event);
-  const [commit = null] = commitsBehind(config.machine, [tipOf(event)]);
+async function putOnBranch(context: Context, repo: Repo, event: Event): Promise<ExitCode> {
+  const branch = freeName(repo, event);
+  const [commit = null] = commitsBehind(repo.machine, [tipOf(event)]);
   const outcome = await makeChange(context, {
     command: `gitguard recover ${idOf(event)}`,
-    build: (plan) => plan.refs.push({ gitDir: repository.commonDir, ref: HEADS + branch, before: null, after: commit }),
+    build: (plan) => plan.refs.push({ gitDir: repo.commonDir, ref: HEADS + branch, before: null, after: commit }),
   });
   return closeChange(context, outcome, {
     unchanged: "Nothing was changed.",
@@ -102,15 +93,14 @@ function eventJson({ out }: Context, { event, kind, story, remedies }: Told): ob
 
 async function runRecover(context: Context<{ all?: boolean }>): Promise<ExitCode> {
   const { out, machine, options, args } = context;
-  const config = resolve(machine);
-  const repository = requireRepository(config);
+  const repo = openRepo(machine);
   out.showProgress("Looking through the reflogs and objects… ");
-  const events = eventsIn(config, repository);
+  const events = eventsIn(repo);
   const [id] = args;
   if (id !== undefined) {
     const matching = events.filter((event) => id.length >= 4 && tipOf(event).startsWith(id.toLowerCase()));
     const event = matching.find(({ kind }) => kind === "branch-deleted") ?? matching[0];
-    if (event && new Set(matching.map(tipOf)).size === 1) return putOnBranch(context, config, repository, event);
+    if (event && new Set(matching.map(tipOf)).size === 1) return putOnBranch(context, repo, event);
     const why = event
       ? `"${id}" starts more than one hash. Give more of it.`
       : `"${id}" is not the id of anything to recover here.`;
@@ -119,7 +109,7 @@ async function runRecover(context: Context<{ all?: boolean }>): Promise<ExitCode
 
   const told: Told[] = [];
   for (const event of chooseEvents(events, options.all === true))
-    told.push({ event, ...(await accountOf(config, repository, event)) });
+    told.push({ event, ...(await accountOf(repo, event)) });
   for (const { event, story, remedies } of told) {
     out.message({ headline: `${idOf(event)}  ${ago(event.time)}  ${story}`, remedies });
     out.line();
@@ -134,7 +124,7 @@ async function runRecover(context: Context<{ all?: boolean }>): Promise<ExitCode
     );
   for (const line of LIMITS) out.line(line);
   const picked = canAsk(context) ? await pickOne(context, told) : null;
-  if (picked) return putOnBranch(context, config, repository, picked);
+  if (picked) return putOnBranch(context, repo, picked);
   report(context, [], { events: told.map((item) => eventJson(context, item)) });
   return EXIT.done;
 }

@@ -9,11 +9,12 @@ import { guardState, inspectWithGit } from "#features/checks/inspect.ts";
 import { installCommands } from "#features/hooks/install.ts";
 import { guardsNewClones } from "#features/hooks/install-global.ts";
 import { type LastMessage, lastBlock } from "#features/hooks/last-message.ts";
+import { describeOutlook, foreseePush, type OutlookLine } from "#features/outlook/outlook.ts";
 import { activeProfile } from "#model/profiles/emails/expected.ts";
 import { profileNames } from "#model/profiles/stored/store.ts";
+import { repoOf } from "#model/repo/repo.ts";
 import { defineCommand } from "../command.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
-import { describeOutlook, foreseePush, type OutlookLine } from "../shared/push-outlook.ts";
 import { report, reportUnreadable } from "../shared/report.ts";
 import { printHeadline } from "./whoami.ts";
 
@@ -65,7 +66,8 @@ export async function showStatus(context: Context): Promise<ExitCode> {
   if (!config.repository && isSetUp) steps.push(remedy("Check the repositories below", "gitguard scan"));
   const [next = remedy("See why it is this email", "gitguard whoami"), ...later] = steps;
   printHeadline(context, identity, profile);
-  const push = config.repository ? inOneLine(describeOutlook(await foreseePush(config, config.repository))) : null;
+  const repo = repoOf(config);
+  const push = repo ? inOneLine(describeOutlook(await foreseePush(repo))) : null;
   if (push) out.line(`git push: ${push}`);
   out.line(describeGuards(config, guard));
   for (const { message } of findings.filter(({ id }) => id === "jj-repository")) out.line(message);

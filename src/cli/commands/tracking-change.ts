@@ -1,6 +1,6 @@
 import { location, tilde } from "#core/base/paths.ts";
 import { remedy } from "#core/base/remedy.ts";
-import { requireRepository, winner } from "#core/config/model.ts";
+import { winner } from "#core/config/model.ts";
 import { resolve } from "#core/config/resolve.ts";
 import { trackingRemedies } from "#model/remotes/commands.ts";
 import { AUTO_SETUP_KEY, autoSetupMode } from "#model/remotes/tracking.ts";
@@ -16,7 +16,8 @@ import {
   fixUpstreams,
   type UpstreamFix,
 } from "#model/remotes/upstream-fixes.ts";
-import { upstreamName } from "#model/remotes/upstreams.ts";
+import { openRepo } from "#model/repo/repo.ts";
+import { upstreamName } from "#model/repo/upstreams.ts";
 import { type ContextOf, defineCommand, SCOPE_FLAG, WRITE_FLAGS } from "../command.ts";
 import type { Context, ExitCode } from "../context.ts";
 import { closeChange, makeChange } from "../shared/change.ts";
@@ -107,9 +108,8 @@ export const trackingFix = defineCommand({
   examples: ["tracking fix --dry-run"],
   flags: { ...WRITE_FLAGS },
   async run(context) {
-    const config = resolve(context.machine);
-    const repository = requireRepository(config);
-    const fixes = chooseUpstreamFixes(config, repository, branchesTrackingOtherNames(config, repository));
+    const repo = openRepo(context.machine);
+    const fixes = chooseUpstreamFixes(repo, branchesTrackingOtherNames(repo));
     const chosen = await chooseFixes(context, fixes);
     const left = fixes.filter((fix) => !chosen.includes(fix));
     const outcome = await makeChange(context, { build: (plan) => fixUpstreams(plan, chosen) });

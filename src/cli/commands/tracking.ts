@@ -1,10 +1,8 @@
 import { type Remedy, remedy } from "#core/base/remedy.ts";
 import { booleanFor, entriesFor, type Resolution, requireReadable, winner } from "#core/config/model.ts";
 import { resolve } from "#core/config/resolve.ts";
-import { openRefs } from "#core/git/ref-store.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
 import { trackingMismatch, trackingRisky } from "#features/checks/branches/tracking.ts";
-import { readSettings } from "#model/policy/settings.ts";
 import { pushPredictor, targetsOf } from "#model/remotes/predict.ts";
 import {
   AUTO_SETUP_KEY,
@@ -15,7 +13,8 @@ import {
   tracksOtherNames,
 } from "#model/remotes/tracking.ts";
 import { recommendedMode } from "#model/remotes/tracking-changes.ts";
-import { readUpstreams, upstreamName, whyDeliberate } from "#model/remotes/upstreams.ts";
+import { type Repo, repoOf } from "#model/repo/repo.ts";
+import { upstreamName, whyDeliberate } from "#model/repo/upstreams.ts";
 import { defineCommand } from "../command.ts";
 import type { Context } from "../context.ts";
 import { entryJson, printValue } from "../shared/entries.ts";
@@ -71,12 +70,10 @@ interface Mismatch {
   deliberate: string | null;
 }
 
-function mismatches(config: Resolution): Mismatch[] {
-  if (!config.repository) return [];
-  const refs = openRefs(config.machine, config.repository);
-  const predict = pushPredictor(config, refs);
-  const settings = readSettings(config);
-  return [...readUpstreams(config).values()]
+function mismatches(repo: Repo): Mismatch[] {
+  const { refs, settings } = repo;
+  const predict = pushPredictor(repo);
+  return [...repo.upstreams.values()]
     .filter(({ local, branch }) => local !== branch && refs.hash(HEADS + local))
     .map((upstream) => ({
       name: upstream.local,
@@ -105,8 +102,9 @@ export const tracking = defineCommand({
     const { out, machine } = context;
     const config = requireReadable(resolve(machine));
     const settings = settingsOf(config);
-    const branches = mismatches(config);
-    const findings = [...trackingRisky({ config }), ...trackingMismatch({ config })];
+    const repo = repoOf(config);
+    const branches = repo ? mismatches(repo) : [];
+    const findings = [...trackingRisky({ config }), ...(repo ? trackingMismatch(repo) : [])];
     printSettings(context, config, settings);
     if (branches.length > 0) {
       out.line();

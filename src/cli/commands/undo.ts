@@ -6,13 +6,13 @@ import { type JournalEntry, readableEntries } from "#core/changes/journal.ts";
 import type { Plan } from "#core/changes/plan.ts";
 import { redoChange, undoChange } from "#core/changes/undo.ts";
 import { resolve } from "#core/config/resolve.ts";
-import { openRefs } from "#core/git/ref-store.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
 import { vetRefUndo } from "#features/audit/undo-safety.ts";
 import { keepLfsUploads } from "#features/hooks/keep-lfs.ts";
 import { discardLeftoversOfRemoved } from "#features/hooks/leftovers.ts";
 import { isTemplateScript } from "#features/hooks/uninstall.ts";
 import { loggedPushes } from "#model/history/pushes.ts";
+import { repoOf } from "#model/repo/repo.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { changeJson, closeChange, makeChange } from "../shared/change.ts";
@@ -38,8 +38,8 @@ function removesTemplateGuards(plan: Plan): boolean {
 }
 
 function hasPushedSince({ machine }: Context, { time }: JournalEntry): boolean {
-  const { repository } = resolve(machine);
-  const [newest] = repository ? loggedPushes(machine, repository, openRefs(machine, repository)) : [];
+  const repo = repoOf(resolve(machine));
+  const [newest] = repo ? loggedPushes(repo) : [];
   // A reflog has whole seconds.
   return newest !== undefined && newest.time + 1000 > Date.parse(time);
 }

@@ -2,8 +2,7 @@ import { Failure, type Message } from "#core/base/failure.ts";
 import type { Remedy } from "#core/base/remedy.ts";
 import { withoutCredentials } from "#core/base/secrets.ts";
 import { resolveCrossChecked } from "#core/config/cross-check.ts";
-import { type Resolution, requireRepository } from "#core/config/model.ts";
-import { currentBranch, HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS, shortName } from "#core/git/names.ts";
 import { asDestination, connectionFindings } from "#features/checks/account/account-checks.ts";
 import { profileKeyBeaten } from "#features/checks/account/ssh.ts";
 import { unreachedFindings } from "#features/checks/account/unreached.ts";
@@ -14,19 +13,19 @@ import { profileConflict } from "#features/checks/identity/profile-conflict.ts";
 import { inspectIdentity } from "#features/checks/inspect.ts";
 import { outgoingFindings } from "#features/checks/outgoing/outgoing.ts";
 import { hookStatuses } from "#features/hooks/status.ts";
+import { type Contents, contentsOf, rewriteNote, strandedTagsNote } from "#features/outlook/contents.ts";
+import { describeOutlook, foreseePush, type Outlook, waysPastRefusal } from "#features/outlook/outlook.ts";
 import type { Step } from "#features/rehearse/step.ts";
 import { resolveIdentity } from "#model/identity/identity.ts";
-import { shortName } from "#model/remotes/match-refs.ts";
 import type { Prediction, Reason } from "#model/remotes/predict.ts";
-import { membersOfGroup } from "#model/remotes/remotes.ts";
 import { targetName } from "#model/remotes/tracking.ts";
+import { membersOfGroup } from "#model/repo/remotes.ts";
+import { type Repo, requireRepo } from "#model/repo/repo.ts";
 import { defineCommand } from "../command.ts";
 import { type Context, EXIT } from "../context.ts";
 import { explainAccount } from "../shared/account-rows.ts";
 import { contentLines } from "../shared/content-lines.ts";
 import { entryJson } from "../shared/entries.ts";
-import { type Contents, contentsOf, rewriteNote, strandedTagsNote } from "../shared/push-contents.ts";
-import { describeOutlook, foreseePush, type Outlook, waysPastRefusal } from "../shared/push-outlook.ts";
 import { printSteps, rehearsing, stepFinding, stepJson } from "../shared/rehearsal.ts";
 import { messageJson, report, reportUnreadable } from "../shared/report.ts";
 import { printRows, type Row } from "../shared/rows.ts";
@@ -65,19 +64,17 @@ interface Load {
 
 const MOST_DESCRIBED = 5;
 
-function loadOf(config: Resolution, repository: Repository, outlook: Outlook): Load {
+function loadOf(repo: Repo, outlook: Outlook): Load {
   const { updates } = outlook.prediction;
   const rejected = updates.filter(({ ref }) => outlook.behind.has(ref)).slice(0, MOST_DESCRIBED);
   const rewrites = rejected.map((update) => ({
     ref: update.ref,
-    note: rewriteNote(config, repository, outlook, update),
+    note: rewriteNote(repo, outlook, update),
   }));
   return {
-    contents: updates.map((update) => contentsOf(config, repository, outlook, update)),
+    contents: updates.map((update) => contentsOf(repo, outlook, update)),
     rewritten: new Set(rewrites.filter(({ note }) => note !== null).map(({ ref }) => ref)),
-    notes: [...rewrites.map(({ note }) => note), strandedTagsNote(config, repository, outlook)].filter(
-      (note) => note !== null,
-    ),
+    notes: [...rewrites.map(({ note }) => note), strandedTagsNote(repo, outlook)].filter((note) => note !== null),
   };
 }
 
@@ -137,27 +134,24 @@ interface Answer {
 /** Prints where a push to one remote would go. */
 async function answerFor(
   context: Context<{ verify?: boolean }>,
-  config: Resolution,
-  repository: Repository,
+  repo: Repo,
   named: string | undefined,
 ): Promise<Answer> {
+  const { config } = repo;
   const { out, options } = context;
-  const outlook = await foreseePush(config, repository, named);
+  const outlook = await foreseePush(repo, named);
   const { prediction, guard, isGuarded, behind } = outlook;
   const { remote, urls, updates, refusal, whyRemote, whyBranches } = prediction;
   const [first] = urls;
   const verified =
     options.verify && remote && first
-      ? await rehearsing(context, ({ rehearseOnePush }, audience) =>
-          rehearseOnePush(config, repository, remote, first, audience),
-        )
+      ? await rehearsing(context, ({ rehearseOnePush }, audience) => rehearseOnePush(repo, remote, first, audience))
       : null;
   const steps: Step[] = verified ? [{ name: "push", remote: remote?.name ?? null, ...verified }] : [];
   const unverified = steps.filter(({ result }) => result !== "ok");
   const account = first ? explainAccount(config, first, verified) : null;
-  const load = loadOf(config, repository, outlook);
-  if (!out.json)
-    printOutlook(context, outlook, load, account?.rows ?? [], waysPastRefusal(config, repository, outlook));
+  const load = loadOf(repo, outlook);
+  if (!out.json) printOutlook(context, outlook, load, account?.rows ?? [], waysPastRefusal(repo, outlook));
   if (unverified.length > 0) out.line();
   printSteps(context, unverified);
 
@@ -165,8 +159,9 @@ async function answerFor(
   const findings = worstFirst([
     ...(out.json ? steps.filter(({ result }) => result === "failed").map(stepFinding) : []),
     ...pushMatching({ config }),
-    ...passesForkBy(config, (branch) => branch === currentBranch(config.machine, repository)),
-    ...[branchRenamed, profileConflict].flatMap((check) => check({ config })),
+    ...passesForkBy(repo, (branch) => branch === repo.branch),
+    ...branchRenamed(repo),
+    ...profileConflict({ config }),
     ...profileKeyBeaten({ config }),
     ...connectionFindings(config, destinations),
     ...urls.flatMap((destination) => unreachedFindings(config, destination)),
@@ -210,14 +205,14 @@ export const whereto = defineCommand({
   async run(context) {
     const config = resolveCrossChecked(context.machine);
     if (config.problems.length > 0) return reportUnreadable(context, inspectIdentity(config).findings);
-    const repository = requireRepository(config);
+    const repo = requireRepo(config);
     if (context.args[0] === "")
       throw new Failure("usage", "the remote's name is empty. Name a remote, or leave it out.");
     const group = membersOfGroup(config, context.args[0]);
     const answers: Answer[] = [];
     for (const named of group.length > 0 ? group : [context.args[0]]) {
       if (answers.length > 0) context.out.line();
-      answers.push(await answerFor(context, config, repository, named));
+      answers.push(await answerFor(context, repo, named));
     }
     const all = answers.map(({ fields }) => fields);
     const findings = worstFirst(answers.flatMap((answer) => answer.findings));

@@ -2,7 +2,7 @@ import { tilde } from "#core/base/paths.ts";
 import { REMOTE_KEYWORD } from "#core/config/conditions.ts";
 import { resolveCrossChecked } from "#core/config/cross-check.ts";
 import { globalFiles } from "#core/config/layers.ts";
-import { entriesFor, type Resolution, type Step } from "#core/config/model.ts";
+import { entriesFor, type IncludeStep, type Resolution } from "#core/config/model.ts";
 import { inspectIdentity } from "#features/checks/inspect.ts";
 import { type Field, formatPerson, type Identity, PARTS, type Person } from "#model/identity/identity.ts";
 import { activeProfile } from "#model/profiles/emails/expected.ts";
@@ -46,7 +46,7 @@ function printSources(context: Context, { author, committer }: Identity, extras:
   const label = ({ from }: Field): string => (from === "auto" ? "Git's guess" : (from ?? ""));
   const width = Math.max(...fields.map((field) => label(field).length));
   if (fields.length > 0) context.out.line();
-  const shownAlready: Step[] = [];
+  const shownAlready: IncludeStep[] = [];
   for (const field of fields) {
     printValue(context, label(field).padEnd(width), field.value || '""', field.entry, field.overrides, {
       shownAlready,

@@ -1,11 +1,11 @@
 import type { Entry, Resolution } from "#core/config/model.ts";
 import { parseUrl, type RemoteUrl } from "#core/git/url.ts";
 import { originOfKey, sourceOf } from "#features/checks/account/key-origin.ts";
-import type { PushOutcome } from "#features/rehearse/push.ts";
+import type { RehearsedPush } from "#features/rehearse/push.ts";
 import { chooseHttpsAccount, describeHelper, loginOf } from "#model/account/https-choice.ts";
 import { chooseSshKey, sshCommandInEffect } from "#model/account/ssh-choice.ts";
 import { isSilence } from "#model/account/ssh-settings.ts";
-import type { PushUrl } from "#model/remotes/remotes.ts";
+import type { PushUrl } from "#model/repo/remotes.ts";
 import type { Row } from "./rows.ts";
 
 interface Explained {
@@ -67,7 +67,7 @@ function explainCredential(config: Resolution, url: RemoteUrl, line: Entry | nul
   return { rows: [] };
 }
 
-function verifiedRow({ result, account }: PushOutcome, transport: RemoteUrl["transport"]): Row {
+function verifiedRow({ result, account }: RehearsedPush, transport: RemoteUrl["transport"]): Row {
   const row = { label: "verified", at: null };
   if (result !== "ok") return { ...row, value: "no", why: "see below" };
   if (account === null) return { ...row, value: "yes", why: "a push is let in, but the server names no account" };
@@ -81,7 +81,7 @@ function verifiedRow({ result, account }: PushOutcome, transport: RemoteUrl["tra
 export function explainAccount(
   config: Resolution,
   { url: text, decidedBy }: PushUrl,
-  verified: PushOutcome | null,
+  verified: RehearsedPush | null,
 ): AccountReport {
   const url = parseUrl(text);
   const { transport, host } = url;

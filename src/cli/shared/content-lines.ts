@@ -1,11 +1,12 @@
 import { listed, plural } from "#core/base/text.ts";
+import type { CommitSample, Contents } from "#features/outlook/contents.ts";
+
 import type { Node } from "#model/history/graph.ts";
 import type { Origin } from "#model/history/outgoing.ts";
-import type { Contents, Range } from "./push-contents.ts";
 
 const MOST_LISTED = 5;
 
-function listing({ count, newest }: Range, remark: (commit: Node) => string): string[] {
+function listing({ count, newest }: CommitSample, remark: (commit: Node) => string): string[] {
   const shown = newest
     .slice(0, MOST_LISTED)
     .map((commit) => `  ${commit.hash.slice(0, 10)} ${commit.subject}${remark(commit)}`);

@@ -1,7 +1,6 @@
 import { location, tilde } from "#core/base/paths.ts";
 import { hideSecretValue } from "#core/base/secrets.ts";
-import type { Entry, Include, Step } from "#core/config/model.ts";
-import { describeInclude, type Resolution } from "#core/config/model.ts";
+import { describeInclude, type Entry, type Include, type IncludeStep, type Resolution } from "#core/config/model.ts";
 import { ruleOf } from "#model/profiles/rules/rules.ts";
 import { profileAt } from "#model/profiles/stored/store.ts";
 import type { Context } from "../context.ts";
@@ -17,7 +16,7 @@ export function valueText(out: Output, entry: Entry): string {
   return value === null ? "(no value: true)" : value || '""';
 }
 
-const stepJson = ({ condition, file, line }: Step): Step => ({ condition, file, line });
+const stepJson = ({ condition, file, line }: IncludeStep): IncludeStep => ({ condition, file, line });
 
 export function entryJson(out: Output, entry: Entry): object {
   const { key, scope, file, line, via } = entry;
@@ -40,7 +39,7 @@ export function printValue(
   value: string,
   entry: Entry | null,
   lost: Entry[],
-  { lostAs = "overrides", shownAlready = [] as Step[] } = {},
+  { lostAs = "overrides", shownAlready = [] as IncludeStep[] } = {},
 ): void {
   const { out } = context;
   const indent = " ".repeat(label.length + 4);

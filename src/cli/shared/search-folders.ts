@@ -11,7 +11,7 @@ export const EXCLUDE_FLAG = {
   exclude: { value: "pattern", about: "skip folders whose name or path matches (repeatable)", repeatable: true },
 } satisfies Flags;
 
-export interface Found {
+export interface FolderSearch {
   roots: string[];
   paths: string[];
   findings: Finding[];
@@ -23,7 +23,7 @@ export function searchFolders(
   { machine, out, args, options }: ContextOf<typeof EXCLUDE_FLAG>,
   fallback: string,
   skipping: (tools: ToolFolders) => (folder: string) => boolean = () => isPackageFolder,
-): Found {
+): FolderSearch {
   const roots = (args.length > 0 ? args : [fallback]).map((typed) => {
     const path = typedPath(machine, typed);
     if (machine.fs.stat(path).kind !== "directory")
@@ -36,7 +36,7 @@ export function searchFolders(
   for (const item of findRepositories(machine, roots, options.exclude ?? [], skipping(tools))) {
     if (item.kind === "repository") paths.push(item.path);
     else if (item.kind === "unreadable") findings.push(item.finding);
-    out.progress(() => `Found ${paths.length} repositories`);
+    out.progress(() => `FolderSearch ${paths.length} repositories`);
   }
   return { roots, paths, findings, tools };
 }

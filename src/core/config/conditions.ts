@@ -36,7 +36,7 @@ export interface Surroundings {
   repository: Repository | null;
 }
 
-export interface Outcome {
+export interface ConditionResult {
   matched: boolean;
   reason: string;
   throughPwd?: boolean;
@@ -54,7 +54,12 @@ export function folderGlob({ machine, files }: Surroundings, pattern: string, fi
   return withContents(escapeGlob(folder) + expanded.slice(1));
 }
 
-function testFolder(around: Surroundings, repository: Repository, condition: Condition, file: string | null): Outcome {
+function testFolder(
+  around: Surroundings,
+  repository: Repository,
+  condition: Condition,
+  file: string | null,
+): ConditionResult {
   const byGitDir = condition.subject === "gitdir";
   const path = byGitDir ? repository.gitDir : repository.workTree;
   if (path === null) return { matched: false, reason: "there is no work tree here" };
@@ -73,7 +78,7 @@ function testFolder(around: Surroundings, repository: Repository, condition: Con
   return { matched: false, reason: `${shown} does not match` };
 }
 
-function testRemotes(pattern: string, urls: string[]): Outcome {
+function testRemotes(pattern: string, urls: string[]): ConditionResult {
   const hit = urls.find((url) => wildmatch(pattern, url));
   if (hit !== undefined) return { matched: true, reason: `the remote URL ${hit} matches` };
   const some = urls.slice(0, 3).join(", ") + (urls.length > 3 ? ", ..." : "");
@@ -86,7 +91,7 @@ export function testCondition(
   text: string,
   file: string | null,
   remoteUrls: () => string[] | null,
-): Outcome {
+): ConditionResult {
   const { machine, repository } = around;
   const condition = parseCondition(text);
   if (!condition) return { matched: false, reason: "Git does not know this condition, so it is never true" };

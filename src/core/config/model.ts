@@ -11,7 +11,7 @@ import type { Section } from "./parse.ts";
 export type Scope = "system" | "global" | "local" | "worktree" | "command" | "shared" | "unknown";
 
 /** The `path =` line of an include. An include given with `git -c` has no file or line. */
-export interface Step {
+export interface IncludeStep {
   condition: string | null;
   file: string | null;
   line: number | null;
@@ -28,7 +28,7 @@ export interface Entry {
   section: Section | null;
 }
 
-export interface Include extends Step {
+export interface Include extends IncludeStep {
   entry: Entry;
   path: string;
   matched: boolean;
@@ -129,6 +129,6 @@ export function requireRepository(config: Resolution, otherwise = ""): Repositor
   });
 }
 
-export function describeInclude({ condition }: Step): string {
+export function describeInclude({ condition }: IncludeStep): string {
   return condition === null ? "include" : `includeIf "${condition}"`;
 }

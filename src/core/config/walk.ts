@@ -1,6 +1,6 @@
 import { isAbsolute, tilde } from "#core/base/paths.ts";
 import { commandScope } from "./command-scope.ts";
-import { type Outcome, type Surroundings, testCondition } from "./conditions.ts";
+import { type ConditionResult, type Surroundings, testCondition } from "./conditions.ts";
 import { expandPath, includedPath } from "./expand.ts";
 import { type ConfigFile, type ConfigProblem, MAX_FILE_BYTES } from "./files.ts";
 import { isRemoteUrlKey, splitKey } from "./keys.ts";
@@ -86,7 +86,11 @@ export class Walk {
     return this.urls;
   }
 
-  private include(entry: Entry, condition: string | null, { matched, reason, throughPwd = false }: Outcome): void {
+  private include(
+    entry: Entry,
+    condition: string | null,
+    { matched, reason, throughPwd = false }: ConditionResult,
+  ): void {
     const { machine } = this.around;
     const { file, line, value } = entry;
     const path = value === null ? null : includedPath(machine, value, file);

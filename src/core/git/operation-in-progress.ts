@@ -1,8 +1,9 @@
 import { readText } from "#core/base/file-system.ts";
 import { child } from "#core/base/paths.ts";
 import type { Machine } from "./installation.ts";
+import { HEADS } from "./names.ts";
 import { readRef } from "./refs.ts";
-import { currentBranch, HEADS, type Repository } from "./repository.ts";
+import { currentBranch, type Repository } from "./repository.ts";
 import { worktreesOf } from "./worktrees.ts";
 
 const MARKERS = {

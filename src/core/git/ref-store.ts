@@ -3,22 +3,21 @@ import { once } from "#core/base/once.ts";
 import { child } from "#core/base/paths.ts";
 import { lines } from "#core/base/text.ts";
 import type { Machine } from "./installation.ts";
+import { type Hash, REMOTES, type RefName, TAGS } from "./names.ts";
 import { openPackedRefs } from "./packed-refs.ts";
 import type { Repository } from "./repository.ts";
 import { gitText, isolated } from "./run.ts";
 
-export const TAGS = "refs/tags/";
-export const REMOTES = "refs/remotes/";
 const MAX_SYMBOLIC_DEPTH = 5;
 
 /** A repository's shared refs, by full name. */
 export interface RefStore {
   /** Returns null if there is no such ref. */
-  hash(ref: string): string | null;
+  hash(ref: RefName): Hash | null;
   /** The ref that a symbolic one leads to; any other leads to itself. */
-  follow(ref: string): string;
+  follow(ref: RefName): RefName;
   /** Lists the refs below `prefix`, which has to end in a slash. */
-  list(prefix: string): string[];
+  list(prefix: string): RefName[];
 }
 
 /** `read` gives a hash, or the name of another ref. */
@@ -44,11 +43,7 @@ const startingWith = (table: Map<string, string>, prefix: string): string[] =>
   [...table.keys()].filter((ref) => ref.startsWith(prefix));
 
 /** Reads plain files itself, so that `scan` starts no process. Works while the user's global config is broken. */
-export function openRefs(machine: Machine, repository: Repository): RefStore {
-  return machine.fs.derive(`refs of ${repository.gitDir}`, () => readRefs(machine, repository));
-}
-
-function readRefs(machine: Machine, { gitDir, commonDir, plainRefs }: Repository): RefStore {
+export function openRefs(machine: Machine, { gitDir, commonDir, plainRefs }: Repository): RefStore {
   if (!plainRefs) {
     const format = "--format=%(if)%(symref)%(then)%(symref)%(else)%(objectname)%(end) %(refname)";
     const all = lazyTable(() => gitText(machine, ["for-each-ref", format], { env: isolated(gitDir) }));

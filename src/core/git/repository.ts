@@ -2,6 +2,7 @@ import { readText } from "#core/base/file-system.ts";
 import { child } from "#core/base/paths.ts";
 import { withoutPrefix } from "#core/base/text.ts";
 import type { Machine } from "./installation.ts";
+import { type BranchName, HEADS } from "./names.ts";
 
 export interface Repository {
   gitDir: string;
@@ -15,7 +16,6 @@ export interface Repository {
   plainRefs: boolean;
 }
 
-export const HEADS = "refs/heads/";
 const MAX_SYMBOLIC_DEPTH = 5;
 
 export function localConfigFile(repository: Pick<Repository, "commonDir">): string {
@@ -28,7 +28,7 @@ function symbolicTarget(machine: Machine, path: string): string | null {
 }
 
 /** Returns the branch at HEAD, even if it has no commit yet, or null if HEAD is detached. */
-export function currentBranch(machine: Machine, repository: Repository): string | null {
+export function currentBranch(machine: Machine, repository: Repository): BranchName | null {
   return machine.fs.derive(`branch of ${repository.gitDir}`, () => followHead(machine, repository));
 }
 

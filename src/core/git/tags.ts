@@ -2,7 +2,7 @@ import type { Host } from "#core/base/host.ts";
 import { lines } from "#core/base/text.ts";
 import { headerValues, identEnv, type RawCommit, type Signing, signingOptions } from "./commit-objects.ts";
 import type { Signature } from "./log.ts";
-import { TAGS } from "./ref-store.ts";
+import { TAGS } from "./names.ts";
 import { askGit, gitText } from "./run.ts";
 
 export interface AnnotatedTag {

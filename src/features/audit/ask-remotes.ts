@@ -1,12 +1,12 @@
 import { withoutCredentials } from "#core/base/secrets.ts";
-import type { Resolution } from "#core/config/model.ts";
 import { askWhatItHas, listRemoteRefs, type Manner, type NoAnswer, type RemoteRefs } from "#core/git/ask-remote.ts";
 import type { Machine } from "#core/git/installation.ts";
 import { NOT_ON_REMOTES, revList } from "#core/git/log.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
 import { heldBy, parentsIn, withDescendants } from "#model/history/graph.ts";
-import { fetchUrl, pushUrls, sameUrl } from "#model/remotes/remotes.ts";
-import { isUrl, readUpstreams } from "#model/remotes/upstreams.ts";
+import { fetchUrl, pushUrls, sameUrl } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
+import { isUrl } from "#model/repo/upstreams.ts";
 import { commitsBelow, type Doubt, type Provenance, type Records } from "./published.ts";
 import { remotesWithUrl } from "./untraced.ts";
 
@@ -20,12 +20,13 @@ export interface Verdict extends Provenance {
 }
 
 /** Lists each remote by its name, then every other URL that pushes from here go to. */
-function placesToAsk(config: Resolution): string[] {
-  const remotes = remotesWithUrl(config);
+function placesToAsk(repo: Repo): string[] {
+  const { config } = repo;
+  const remotes = remotesWithUrl(repo);
   const fetchedFrom = remotes.filter(({ url }) => url.length > 0);
   const pushedTo = [
     ...remotes.flatMap((remote) => pushUrls(config, remote).map(({ url }) => url)),
-    ...[...readUpstreams(config).values()].flatMap(({ remote, pushRemote }) => [remote, pushRemote]),
+    ...[...repo.upstreams.values()].flatMap(({ remote, pushRemote }) => [remote, pushRemote]),
   ];
   // A word such as "no_push" is how people make a remote read-only.
   const others = pushedTo.filter(
@@ -95,14 +96,9 @@ function askOne(machine: Machine, place: string, commits: string[], manner: Mann
 }
 
 /** Asks every remote about the commits that the records do not show to be published. */
-export function askRemotes(
-  config: Resolution,
-  records: Records,
-  commits: string[],
-  inquiry: Inquiry | "offline",
-): Verdict {
+export function askRemotes(repo: Repo, records: Records, commits: string[], inquiry: Inquiry | "offline"): Verdict {
   const open = commits.filter((hash) => !records.published.has(hash));
-  const places = open.length > 0 ? placesToAsk(config) : [];
+  const places = open.length > 0 ? placesToAsk(repo) : [];
   const { published } = records;
   if (places.length === 0) return { published, doubts: records.doubts, offlineBecause: [] };
   if (inquiry === "offline")
@@ -112,7 +108,7 @@ export function askRemotes(
   let isWhole = true;
   for (const place of places) {
     inquiry.announce(withoutCredentials(place));
-    const answer = askOne(config.machine, place, open, inquiry);
+    const answer = askOne(repo.machine, place, open, inquiry);
     if (answer.kind === "no-answer")
       verdict.offlineBecause.push(`${withoutCredentials(place)} could not be asked: ${answer.why}`);
     else {

@@ -1,24 +1,17 @@
 import { lines } from "#core/base/text.ts";
 import { valueFor } from "#core/config/model.ts";
-import type { Machine } from "#core/git/installation.ts";
-import { openRefs } from "#core/git/ref-store.ts";
 import type { RefChange } from "#core/git/refs.ts";
-import type { Repository } from "#core/git/repository.ts";
 import { gitText } from "#core/git/run.ts";
 import { valueWrittenTo } from "#core/git/tags.ts";
 import type { Expected } from "#model/profiles/emails/expected.ts";
+import type { Repo } from "#model/repo/repo.ts";
 
 const SCRATCH = "refs/notes/gitguard-scratch";
 
 /** The updates that copy each note to its commit's replacement. The old commits keep theirs, as after a rebase. */
-export function carryNotes(
-  machine: Machine,
-  repository: Repository,
-  replacements: ReadonlyMap<string, string>,
-  expected: Expected,
-): RefChange[] {
-  const { gitDir } = repository;
-  const refs = openRefs(machine, repository);
+export function carryNotes(repo: Repo, replacements: ReadonlyMap<string, string>, expected: Expected): RefChange[] {
+  const { machine, refs } = repo;
+  const { gitDir } = repo;
   const name = valueFor(expected, "user.name") ?? undefined;
   const env = {
     GIT_AUTHOR_NAME: name,

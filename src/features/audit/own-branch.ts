@@ -5,17 +5,15 @@ import { operands } from "#core/base/shell.ts";
 import type { Resolution } from "#core/config/model.ts";
 import { listRemoteRefs } from "#core/git/ask-remote.ts";
 import { excluding, listCommits, revList } from "#core/git/log.ts";
-import { openRefs, TAGS } from "#core/git/ref-store.ts";
-import { currentBranch, HEADS, type Repository } from "#core/git/repository.ts";
-import { basesOf } from "#features/branches/survey.ts";
+import { HEADS, shortName, TAGS } from "#core/git/names.ts";
 import { commitsBehind } from "#model/history/graph.ts";
 import { sameEmail } from "#model/identity/email.ts";
-import { isProtected, readSettings } from "#model/policy/settings.ts";
+import { isProtected } from "#model/policy/settings.ts";
 import { type FullStandard, type Standard, wrongEmails } from "#model/profiles/emails/own-emails.ts";
 import { withoutTags } from "#model/remotes/commands.ts";
-import { shortName } from "#model/remotes/match-refs.ts";
 import { pushPredictor } from "#model/remotes/predict.ts";
-import { defaultBranch, readRemotes, standsFor, trackingRef } from "#model/remotes/remotes.ts";
+import { trackingRef } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import type { Inquiry } from "./ask-remotes.ts";
 import { notRewritten, type Target } from "./plan-rewrite.ts";
 
@@ -42,13 +40,13 @@ const fetchFirst = (why: string): Failure =>
 
 /** A forge's refs for pull requests follow the branch, so they are left out. */
 function askEveryRemote(
-  config: Resolution,
+  repo: Repo,
   inquiry: Inquiry,
 ): { remote: string; ref: string; tip: string; isDefault: boolean }[] {
-  const remotes = [...readRemotes(config).values()].filter(({ url }) => url.length > 0);
+  const remotes = [...repo.remotes.values()].filter(({ url }) => url.length > 0);
   return remotes.flatMap(({ name: remote }) => {
     inquiry.announce(withoutCredentials(remote));
-    const answer = listRemoteRefs(config.machine, remote, inquiry);
+    const answer = listRemoteRefs(repo.machine, remote, inquiry);
     if (answer.kind !== "refs")
       throw notRewritten(`${remote} could not be asked what holds these commits: ${answer.why}`);
     const refs = [...answer.tips].filter(([ref]) => ref.startsWith(HEADS) || ref.startsWith(TAGS));
@@ -66,39 +64,25 @@ function refuseIfHeld({ machine }: Resolution, wrong: string[], holders: Holder[
 }
 
 /** Whether, as of the last fetch, the current branch has pushed wrong commits that the default branch lacks. */
-export function mayHaveOwnPublished(config: Resolution, repository: Repository, standard: Standard): boolean {
-  const { machine } = config;
-  const refs = openRefs(machine, repository);
-  const branch = currentBranch(machine, repository);
-  const remote = branch === null ? null : pushPredictor(config, refs)(branch).remote;
+export function mayHaveOwnPublished(repo: Repo, standard: Standard): boolean {
+  const { machine, refs, branch } = repo;
+  const remote = branch === null ? null : pushPredictor(repo)(branch).remote;
   const pushed = remote && refs.hash(trackingRef(remote, HEADS + branch) ?? "");
-  if (!pushed || branch === null || isProtected(readSettings(config), branch, defaultBranch(remote.name, refs)))
-    return false;
-  const own = listCommits(
-    machine,
-    [pushed, ...excluding(basesOf(config, refs).map(({ tip }) => tip))],
-    `-${MOST_LOOKED_AT}`,
-  );
+  if (!pushed || branch === null || repo.isProtected(branch, remote)) return false;
+  const own = listCommits(machine, [pushed, ...excluding(repo.defaults.map(({ tip }) => tip))], `-${MOST_LOOKED_AT}`);
   return own.some((commit) => wrongEmails(commit, standard).length > 0);
 }
 
 /** Asks the remotes, and throws unless the branch is the user's alone. */
-export function ownBranch(
-  config: Resolution,
-  repository: Repository,
-  { ref, hash }: Target,
-  standard: FullStandard,
-  inquiry: Inquiry,
-): OwnBranch {
-  const { machine } = config;
-  const refs = openRefs(machine, repository);
+export function ownBranch(repo: Repo, { ref, hash }: Target, standard: FullStandard, inquiry: Inquiry): OwnBranch {
+  const { config, machine, refs } = repo;
   const branch = shortName(ref);
-  const remote = ref.startsWith(HEADS) ? pushPredictor(config, refs)(branch).remote : null;
+  const remote = ref.startsWith(HEADS) ? pushPredictor(repo)(branch).remote : null;
   if (!remote) throw notRewritten(`${branch} is no branch that is pushed to a remote. Leave out --published.`);
-  const onRemotes = askEveryRemote(config, inquiry);
+  const onRemotes = askEveryRemote(repo, inquiry);
   const pushed = onRemotes.find((other) => other.remote === remote.name && other.ref === ref);
-  const settings = readSettings(config, standsFor(config, remote));
-  if (isProtected(settings, branch, pushed?.isDefault ? branch : defaultBranch(remote.name, refs)))
+  const settings = repo.settingsFor(remote);
+  if (isProtected(settings, branch, pushed?.isDefault ? branch : repo.headOf(remote.name)))
     throw notRewritten(`${branch} is protected, so what it has published stays.`);
 
   const others = onRemotes.filter((other) => other !== pushed);
@@ -113,9 +97,7 @@ export function ownBranch(
   if (pushed && revList(machine, [pushed.tip, `^${hash}`], "-1").length > 0)
     throw notRewritten(`${remote.name}/${branch} has commits that your ${branch} lacks. Pull them first.`);
 
-  const bases = basesOf(config, refs)
-    .filter((base) => base.label !== base.branch)
-    .map(({ tip }) => tip);
+  const bases = repo.defaults.filter((base) => base.remote !== ".").map(({ tip }) => tip);
   const own = listCommits(machine, [hash, ...excluding(bases)]);
   const foreign = own.find(
     ({ committer }) => !standard.own.has(committer) && !sameEmail(committer.email, standard.expected.email),

@@ -11,14 +11,15 @@ import {
   type Signing,
 } from "#core/git/commit-objects.ts";
 import { excluding, NOT_ON_REMOTES, revList } from "#core/git/log.ts";
+import { HEADS, TAGS } from "#core/git/names.ts";
 import { operationIn, operationOn } from "#core/git/operation-in-progress.ts";
-import { openRefs, spellingsOf, TAGS } from "#core/git/ref-store.ts";
-import { currentBranch, HEADS, type Repository } from "#core/git/repository.ts";
+import { spellingsOf } from "#core/git/ref-store.ts";
 import { isSignedTag } from "#core/git/tags.ts";
 import { signingProgram } from "#model/account/signing-keys.ts";
 import { refsHolding } from "#model/history/travels.ts";
 import { sameEmail } from "#model/identity/email.ts";
 import type { FullStandard } from "#model/profiles/emails/own-emails.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { corrected } from "./correct.ts";
 
 /** A branch or tag to fix, and the object that it points at. */
@@ -49,9 +50,8 @@ export const notRewritten = (why: string, ...details: string[]): Failure =>
   new Failure("refused", `nothing was rewritten: ${why}`, { details });
 
 /** The named branches and tags, or else the current branch, provided that no operation under way would be upset. */
-export function chooseTargets({ machine }: Resolution, repository: Repository, names: string[]): Target[] {
-  const refs = openRefs(machine, repository);
-  const branch = currentBranch(machine, repository);
+export function chooseTargets(repo: Repo, names: string[]): Target[] {
+  const { machine, refs, branch } = repo;
   const chosen = names.map((name) => {
     const ref = spellingsOf(name).find((full) => /^refs\/(heads|tags)\//.test(full) && refs.hash(full));
     if (!ref) throw new Failure("usage", `there is no branch or tag named "${name}" here.`);
@@ -59,9 +59,7 @@ export function chooseTargets({ machine }: Resolution, repository: Repository, n
   });
   if (names.length === 0 && branch !== null) chosen.push(HEADS + branch);
   const busy =
-    chosen.length === 0
-      ? [operationIn(machine, repository)]
-      : chosen.map((ref) => operationOn(machine, repository, ref));
+    chosen.length === 0 ? [operationIn(machine, repo)] : chosen.map((ref) => operationOn(machine, repo, ref));
   const operation = busy.find(Boolean);
   if (operation) throw notRewritten(`a ${operation} is under way. Finish or abort it first.`);
   if (chosen.length === 0)
@@ -127,13 +125,12 @@ interface Faults {
 
 /** Works out what would change, and writes nothing. Returns null if no branch or tag would move. */
 export function planRewrite(
-  config: Resolution,
-  repository: Repository,
+  repo: Repo,
   candidates: Target[],
   { wrong, unsigned = new Set(), bases }: Faults,
   standard: FullStandard,
 ): Rewrite | null {
-  const { machine } = config;
+  const { machine } = repo;
   const tips = candidates.map(({ hash }) => hash);
   const commits = new Map<string, RawCommit>();
   const earliest: string[] = [];
@@ -160,14 +157,14 @@ export function planRewrite(
   const targets = candidates.filter(({ hash }) => commits.has(hash) || tags.has(hash));
   if (targets.length === 0) return null;
   const newlySigned = new Set([...unsigned].filter((hash) => commits.has(hash)));
-  const holding = earliest.length > 0 ? refsHolding(machine, openRefs(machine, repository), earliest) : [];
+  const holding = earliest.length > 0 ? refsHolding(repo, earliest) : [];
   return {
-    gitDir: repository.gitDir,
+    gitDir: repo.gitDir,
     targets,
     commits,
     tags,
     wrong,
-    signing: signingFor(config, [...commits, ...tags], standard, newlySigned.size > 0),
+    signing: signingFor(repo.config, [...commits, ...tags], standard, newlySigned.size > 0),
     newlySigned,
     holders: holding.filter((holder) => !targets.some(({ ref }) => ref === holder)),
   };

@@ -1,11 +1,10 @@
 import { withoutPrefix } from "#core/base/text.ts";
-import type { Resolution } from "#core/config/model.ts";
 import type { Machine } from "#core/git/installation.ts";
 import { excluding, NOT_ON_REMOTES, revList } from "#core/git/log.ts";
-import { openRefs, REMOTES, type RefStore, TAGS } from "#core/git/ref-store.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS, REMOTES, TAGS } from "#core/git/names.ts";
 import { readTravels, refsHolding, type Travels } from "#model/history/travels.ts";
-import { refspecsIn, trackingRef } from "#model/remotes/remotes.ts";
+import { refspecsIn, trackingRef } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { remotesWithUrl, tracing, tracingStrictly, type WhyUntraced } from "./untraced.ts";
 
 /** Only "local" may be rewritten, and only "local" blocks a push. */
@@ -37,45 +36,39 @@ export function commitsBelow(machine: Machine, commits: string[], tips: Iterable
 }
 
 /** Refspecs may fetch into other places than the remote-tracking refs, such as refs/pull/. */
-function fetchedIntoOtherPlaces(config: Resolution, refs: RefStore): string[] {
+function fetchedIntoOtherPlaces(repo: Repo): string[] {
   const usualNamespace = /^refs\/(\*|heads\/|remotes\/|tags\/\*)/;
-  const places = remotesWithUrl(config)
+  const places = remotesWithUrl(repo)
     .flatMap(({ fetch }) => refspecsIn(fetch))
     .flatMap(({ target }) => (target && !usualNamespace.test(target) ? [target] : []));
-  return places.flatMap((place) => (place.includes("*") ? refs.list(place.replace(/[^/]*\*.*/, "")) : [place]));
+  return places.flatMap((place) => (place.includes("*") ? repo.refs.list(place.replace(/[^/]*\*.*/, "")) : [place]));
 }
 
 /** What this clone's own records say of some commits. It asks no remote. */
 export class Records implements Provenance {
   readonly published: ReadonlySet<string>;
   readonly doubts: Doubt[];
-  private readonly refs: RefStore;
   private readonly holders: string[];
   private readonly travels: Travels;
   private readonly whyUntraced: WhyUntraced;
 
   /** A push has no time for every remote-tracking reflog. It reads those of the branches that hold the commits. */
   constructor(
-    private readonly config: Resolution,
-    repository: Repository,
+    private readonly repo: Repo,
     private readonly commits: string[],
     reading: "every reflog" | "few reflogs" = "every reflog",
   ) {
-    const { machine } = config;
-    this.refs = openRefs(machine, repository);
-    this.holders = refsHolding(machine, this.refs, commits);
+    const { machine, refs } = repo;
+    this.holders = refsHolding(repo, commits);
     const branches = this.holders.filter((ref) => ref.startsWith(HEADS));
-    const namesakes = remotesWithUrl(config).flatMap((remote) =>
+    const namesakes = remotesWithUrl(repo).flatMap((remote) =>
       branches.flatMap((ref) => trackingRef(remote, ref) ?? []),
     );
     const tracking =
-      reading === "every reflog" ? this.refs.list(REMOTES) : namesakes.filter((ref) => ref.startsWith(REMOTES));
-    this.travels = readTravels(machine, repository, this.refs, [...branches, ...tracking]);
-    this.published = commitsBelow(machine, commits, [
-      ...this.travels.elsewhere,
-      ...fetchedIntoOtherPlaces(config, this.refs),
-    ]);
-    this.whyUntraced = tracing(config, this.refs, this.travels.hasHadContact);
+      reading === "every reflog" ? refs.list(REMOTES) : namesakes.filter((ref) => ref.startsWith(REMOTES));
+    this.travels = readTravels(repo, [...branches, ...tracking]);
+    this.published = commitsBelow(machine, commits, [...this.travels.elsewhere, ...fetchedIntoOtherPlaces(repo)]);
+    this.whyUntraced = tracing(repo, this.travels.hasHadContact);
     this.doubts = [...this.doubtsAboutTheClone(), ...this.doubtsAboutBranches(this.whyUntraced)];
   }
 
@@ -85,18 +78,18 @@ export class Records implements Provenance {
 
   /** The stricter doubts that apply when a remote gives no answer, and a commit is about to be rewritten. */
   doubtsUnderOfflineRule(): Doubt[] {
-    const strictly = tracingStrictly(this.config, this.refs, this.whyUntraced);
+    const strictly = tracingStrictly(this.repo, this.whyUntraced);
     return [...this.doubtsAboutTheClone(), ...this.doubtsAboutBranches(strictly)];
   }
 
   private doubt(why: string, tips: string[], settledBy: Doubt["settledBy"]): Doubt[] {
-    return tips.length > 0 ? [{ why, commits: commitsBelow(this.config.machine, this.commits, tips), settledBy }] : [];
+    return tips.length > 0 ? [{ why, commits: commitsBelow(this.repo.machine, this.commits, tips), settledBy }] : [];
   }
 
   private doubtsAboutTheClone(): Doubt[] {
     const { kind, turnedUp, hasHadContact } = this.travels;
-    const hasRemotes = remotesWithUrl(this.config).length > 0;
-    const isBare = this.config.entries.some(({ key, value }) => key === "core.bare" && value === "true");
+    const hasRemotes = remotesWithUrl(this.repo).length > 0;
+    const isBare = this.repo.config.entries.some(({ key, value }) => key === "core.bare" && value === "true");
     // A bare clone has no reflog to tell of its past.
     const hasLostItsRemotes = !hasRemotes && (hasHadContact || (isBare && this.travels.made.size === 0));
     const tags = hasRemotes ? this.holders.filter((ref) => ref.startsWith(TAGS)) : [];

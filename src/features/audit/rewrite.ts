@@ -11,9 +11,9 @@ import {
 import type { Machine } from "#core/git/installation.ts";
 import { NOT_ON_REMOTES, revList } from "#core/git/log.ts";
 import { type RefChange, readRef } from "#core/git/refs.ts";
-import type { Repository } from "#core/git/repository.ts";
 import { isSignedTag, TAG_SIGNATURE, writeSignedTag } from "#core/git/tags.ts";
 import type { FullStandard } from "#model/profiles/emails/own-emails.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { corrected } from "./correct.ts";
 import { carryNotes } from "./notes.ts";
 import { BY_HAND, notRewritten, type Rewrite } from "./plan-rewrite.ts";
@@ -51,12 +51,8 @@ export interface Written {
 }
 
 /** Writes the new objects, which nothing points at yet, and returns the ref updates that would put them in place. */
-export function writeRewrite(
-  machine: Machine,
-  repository: Repository,
-  rewrite: Rewrite,
-  standard: FullStandard,
-): Written {
+export function writeRewrite(repo: Repo, rewrite: Rewrite, standard: FullStandard): Written {
+  const { machine } = repo;
   const { gitDir, targets, commits, tags, wrong, signing, newlySigned } = rewrite;
   const replacements = new Map<string, string>();
   const relinked = (object: RawCommit): RawCommit => ({
@@ -77,7 +73,7 @@ export function writeRewrite(
         : writeObject(machine, gitDir, "commit", commit);
     replacements.set(hash, written);
   }
-  const notes = carryNotes(machine, repository, replacements, standard.expected);
+  const notes = carryNotes(repo, replacements, standard.expected);
   for (const { ref, hash } of targets) {
     const original = tags.get(hash);
     if (!original) continue;

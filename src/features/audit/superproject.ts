@@ -7,6 +7,7 @@ import { resolve } from "#core/config/resolve.ts";
 import { standingIn } from "#core/git/find-repositories.ts";
 import { NOT_ON_REMOTES, revList } from "#core/git/log.ts";
 import { askGit } from "#core/git/run.ts";
+import { repoOf } from "#model/repo/repo.ts";
 import { Records, standingOf } from "./published.ts";
 
 export function superprojectOf({ machine }: Resolution): string | null {
@@ -19,7 +20,8 @@ export function stalePointer(config: Resolution, replacements: ReadonlyMap<strin
   const workTree = config.repository?.workTree;
   if (!top || !workTree) return null;
   const parent = resolve(standingIn(config.machine, top));
-  const { machine, repository } = parent;
+  const { machine } = parent;
+  const repo = repoOf(parent);
   const path = workTree.slice(child(top, "").length);
   const pointerIn = (commit: string): string =>
     askGit(machine, ["rev-parse", "-q", "--verify", `${commit}:${path}`]) ?? "";
@@ -28,7 +30,7 @@ export function stalePointer(config: Resolution, replacements: ReadonlyMap<strin
   // An empty revision makes Git read the index.
   const pointers = [...stale, "HEAD", ""].map(pointerIn);
   const old = pointers.find((hash) => replacements.has(hash));
-  if (!repository || !old) return null;
+  if (!repo || !old) return null;
 
   const headline = `${tilde(machine, top)} still points at the old commit ${old.slice(0, 10)} of ${path}, which will never be pushed.`;
   const inParent = (...commands: Command[]): Message => ({
@@ -38,7 +40,7 @@ export function stalePointer(config: Resolution, replacements: ReadonlyMap<strin
   const only = ["--only", "--", path];
   const [commit] = stale;
   if (!replacements.has(pointerIn("HEAD")) && !commit) return inParent(["git", "add", "--", path]);
-  if (!commit || standingOf(new Records(parent, repository, [commit]), commit) !== "local")
+  if (!commit || standingOf(new Records(repo, [commit]), commit) !== "local")
     return inParent(["git", "commit", "-m", `Update ${path}`, ...only]);
   // The commands below record whatever the submodule has checked out.
   const isCheckedOut = replacements.get(old) === askGit(config.machine, ["rev-parse", "HEAD"]);

@@ -6,8 +6,9 @@ import type { Plan } from "#core/changes/plan.ts";
 import { resolve } from "#core/config/resolve.ts";
 import { standingIn } from "#core/git/find-repositories.ts";
 import { excluding, revList } from "#core/git/log.ts";
+import { HEADS } from "#core/git/names.ts";
 import { isInUse, operationOn } from "#core/git/operation-in-progress.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { repoOf } from "#model/repo/repo.ts";
 import { Records, standingOf } from "./published.ts";
 
 /** Refuses an undo that would break something. Returns what the user has to agree to first, if anything. */
@@ -17,13 +18,13 @@ export function vetRefUndo(plan: Plan, command: string, verb: "undo" | "redo" = 
   if (gitDir === undefined) return [];
   const inside = standingIn(machine, gitDir);
   const config = resolve({ ...inside, env: { ...inside.env, GIT_DIR: gitDir } });
-  const { repository } = config;
-  if (!repository) return [];
+  const repo = repoOf(config);
+  if (!repo) return [];
   const refuse = (why: string, ...remedies: Remedy[]): Failure =>
     new Failure("refused", `cannot ${verb} "${command}": ${why}. Nothing was changed.`, { remedies });
 
   const here = resolve(machine).repository;
-  const isElsewhere = !here || physical(machine, here.commonDir) !== physical(machine, repository.commonDir);
+  const isElsewhere = !here || physical(machine, here.commonDir) !== physical(machine, repo.commonDir);
   const place = tilde(machine, gitDir.replace(/\/\.git$/, ""));
   const concerns = isElsewhere
     ? [`That change moved a branch in ${place}, which is not the repository that you are in.`]
@@ -31,13 +32,13 @@ export function vetRefUndo(plan: Plan, command: string, verb: "undo" | "redo" = 
   for (const { ref, before, after } of plan.refs) {
     if (!ref.startsWith(HEADS) || !before) continue;
     const branch = ref.slice(HEADS.length);
-    if (!after && isInUse(machine, repository, branch))
+    if (!after && isInUse(machine, repo, branch))
       throw refuse(`${branch} is checked out. Switch to another branch first`);
     if (!after) continue;
-    const operation = operationOn(machine, repository, ref);
+    const operation = operationOn(machine, repo, ref);
     if (operation) throw refuse(`a ${operation} of ${branch} is under way. Finish or abort it first`);
     const commits = revList(config.machine, [before, ...excluding([after])]);
-    const records = new Records(config, repository, commits);
+    const records = new Records(repo, commits);
     if (commits.some((hash) => standingOf(records, hash) === "published"))
       throw refuse(
         `the fixed commits of ${branch} have been pushed since, so it would diverge from the remote`,

@@ -1,11 +1,10 @@
-import type { Resolution } from "#core/config/model.ts";
-import { REMOTES, type RefStore } from "#core/git/ref-store.ts";
-import { HEADS } from "#core/git/repository.ts";
-import { type Remote, readRemotes, trackingRef } from "#model/remotes/remotes.ts";
-import { isUrl, readUpstreams } from "#model/remotes/upstreams.ts";
+import { HEADS, REMOTES } from "#core/git/names.ts";
+import { type Remote, trackingRef } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
+import { isUrl } from "#model/repo/upstreams.ts";
 
-export const remotesWithUrl = (config: Resolution): Remote[] =>
-  [...readRemotes(config).values()].filter(({ url, pushurl }) => url.length + pushurl.length > 0);
+export const remotesWithUrl = (repo: Repo): Remote[] =>
+  [...repo.remotes.values()].filter(({ url, pushurl }) => url.length + pushurl.length > 0);
 
 /** Why a branch could have been pushed without any remote-tracking ref showing it. */
 interface Untraced {
@@ -20,9 +19,9 @@ export type WhyUntraced = (branch: string) => Untraced | null;
 const unlisted = (why: string): Untraced => ({ why, settledBy: "listing" });
 const perhapsDeleted = (why: string): Untraced => ({ why, settledBy: "asking" });
 
-export function tracing(config: Resolution, refs: RefStore, hasHadContact: boolean): WhyUntraced {
-  const remotes = remotesWithUrl(config);
-  const upstreams = readUpstreams(config);
+export function tracing(repo: Repo, hasHadContact: boolean): WhyUntraced {
+  const remotes = remotesWithUrl(repo);
+  const { refs, upstreams } = repo;
   // Removing a remote deletes its remote-tracking refs, and adding it again does not bring them back.
   const isBlank = hasHadContact && refs.list(REMOTES).length === 0;
   return (branch) => {
@@ -32,7 +31,7 @@ export function tracing(config: Resolution, refs: RefStore, hasHadContact: boole
     const upstream = upstreams.get(branch);
     if (upstream && isUrl(upstream.remote)) return unlisted(`${branch} is pushed by URL, which Git keeps no record of`);
     const remote = remotes.find(({ name }) => name === upstream?.remote);
-    const isGone = upstream && remote && !refs.hash(trackingRef(remote, HEADS + upstream.branch) ?? "");
+    const isGone = upstream && remote && !repo.tipOn(remote, upstream.branch);
     return isGone && hasHadContact
       ? perhapsDeleted(`the upstream of ${branch} is gone, and Git has forgotten what it held`)
       : null;
@@ -43,10 +42,9 @@ export function tracing(config: Resolution, refs: RefStore, hasHadContact: boole
  * Applies the offline rule: a branch with no remote-tracking ref may have been pushed all the same, because Git deletes
  * a pruned ref's reflog too.
  */
-export function tracingStrictly(config: Resolution, refs: RefStore, usual: WhyUntraced): WhyUntraced {
-  const remotes = remotesWithUrl(config);
-  const isTracked = (branch: string): boolean =>
-    remotes.some((remote) => refs.hash(trackingRef(remote, HEADS + branch) ?? ""));
+export function tracingStrictly(repo: Repo, usual: WhyUntraced): WhyUntraced {
+  const remotes = remotesWithUrl(repo);
+  const isTracked = (branch: string): boolean => remotes.some((remote) => repo.tipOn(remote, branch));
   return (branch) =>
     usual(branch) ?? (isTracked(branch) ? null : perhapsDeleted(`${branch} has no remote-tracking ref`));
 }

@@ -1,46 +1,34 @@
 import type { Plan } from "#core/changes/plan.ts";
 import { removeEntries } from "#core/config/edit.ts";
 import { splitKey } from "#core/config/keys.ts";
-import type { Resolution } from "#core/config/model.ts";
+import { HEADS } from "#core/git/names.ts";
 import { isInUse } from "#core/git/operation-in-progress.ts";
-import { HEADS, localConfigFile, type Repository } from "#core/git/repository.ts";
-import { readReflog } from "#model/history/reflog.ts";
-import { ruleFor } from "#model/policy/patterns.ts";
-import { isProtected, readSettings } from "#model/policy/settings.ts";
+import { localConfigFile } from "#core/git/repository.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import type { Branch } from "./survey.ts";
 
-/**
- * Long-lived branches are known by name: nothing in a repository marks them, and one person may be alone in working on
- * them.
- */
-export const USUALLY_LONG_LIVED = /^(dev|develop|development|next|staging|stable|production|trunk)$|^release[/-]/;
-
 /** A topic is made here, pushed and merged. A branch that others push to, or that was only checked out, may go on. */
-function isLongLived(
-  { machine }: Resolution,
-  repository: Repository,
-  { name, tip, namesake, wasWorkedOn }: Branch,
-): boolean {
+function isLongLived(repo: Repo, { name, tip, namesake, wasWorkedOn }: Branch): boolean {
   if (namesake.kind !== "there") return false;
-  if (!wasWorkedOn || namesake.tip !== tip || USUALLY_LONG_LIVED.test(name)) return true;
-  return readReflog(machine, repository, namesake.trackingRef).moves.some(({ action }) => action.kind === "arrival");
+  if (!wasWorkedOn || namesake.tip !== tip || repo.kindOf(name) === "long-lived") return true;
+  return repo.reflog(namesake.trackingRef).moves.some(({ action }) => action.kind === "arrival");
 }
 
 /** Returns why a merged branch has to be kept, or null if it may be deleted. */
-export function whyKept(config: Resolution, repository: Repository, branch: Branch): string | null {
-  const settings = readSettings(config, () => true);
+export function whyKept(repo: Repo, branch: Branch): string | null {
   const { name } = branch;
-  const rules = [settings.noDirectPush, settings.noDirectCommit];
-  if (isProtected(settings, name, null) || rules.some((list) => ruleFor(list, name))) return "it is protected";
-  if (isInUse(config.machine, repository, name)) return "it is checked out";
-  return isLongLived(config, repository, branch) ? "the remote still has it, and it may be long-lived" : null;
+  const kind = repo.kindOf(name);
+  if (kind === "default") return "it is a remote's default branch";
+  if (kind === "protected") return "it is protected";
+  if (isInUse(repo.machine, repo, name)) return "it is checked out";
+  return isLongLived(repo, branch) ? "the remote still has it, and it may be long-lived" : null;
 }
 
-export function planDeletion(plan: Plan, repository: Repository, branches: Branch[]): void {
+export function planDeletion(plan: Plan, repo: Repo, branches: Branch[]): void {
   const names = new Set(branches.map(({ name }) => name));
   const isTheirs = ({ key }: { key: string }): boolean =>
     key.startsWith("branch.") && names.has(splitKey(key).subsection ?? "");
-  if (names.size > 0) plan.editConfig(localConfigFile(repository), (text) => removeEntries(text, isTheirs));
+  if (names.size > 0) plan.editConfig(localConfigFile(repo), (text) => removeEntries(text, isTheirs));
   for (const { name, tip } of branches)
-    plan.refs.push({ gitDir: repository.commonDir, ref: HEADS + name, before: tip, after: null });
+    plan.refs.push({ gitDir: repo.commonDir, ref: HEADS + name, before: tip, after: null });
 }

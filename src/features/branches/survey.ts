@@ -1,28 +1,21 @@
 import { withoutCredentials } from "#core/base/secrets.ts";
 import type { Resolution } from "#core/config/model.ts";
 import { NOT_ON_REMOTES, revList } from "#core/git/log.ts";
-import { openRefs, type RefStore } from "#core/git/ref-store.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
+import type { RefStore } from "#core/git/ref-store.ts";
+import { openReflogs } from "#core/git/reflog.ts";
+import { makesCommit } from "#core/git/reflog-actions.ts";
 import { shallowBoundaries } from "#core/git/shallow.ts";
-import { makesCommit } from "#model/history/actions.ts";
 import { type Merging, mergingOf } from "#model/history/merged.ts";
-import { openReflogs } from "#model/history/reflog.ts";
 import { revertedIn } from "#model/history/reverts.ts";
-import { USUAL_DEFAULTS } from "#model/policy/settings.ts";
 import { pushPredictor } from "#model/remotes/predict.ts";
-import { defaultBranch, type Remote, readRemotes, trackingRef } from "#model/remotes/remotes.ts";
 import { targetName } from "#model/remotes/tracking.ts";
-import { readUpstreams, type Upstream } from "#model/remotes/upstreams.ts";
+import type { Base } from "#model/repo/bases.ts";
+import { type Remote, trackingRef } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
+import type { Upstream } from "#model/repo/upstreams.ts";
 
 const MOST_SEARCHED = 50_000;
-
-/** A branch that work is merged into. */
-export interface Base {
-  /** "origin/main" */
-  label: string;
-  branch: string;
-  tip: string;
-}
 
 /** The branch of the same name, on the remote that a plain push goes to. */
 export type Namesake =
@@ -44,25 +37,6 @@ export interface Branch {
   wasWorkedOn: boolean;
   /** The default branch holds its commits, and has reverted them. */
   wasReverted: boolean;
-}
-
-/** The default branches of the remotes that the user works against, or else a local one. A fork's own comes last. */
-export function basesOf(config: Resolution, refs: RefStore): Base[] {
-  const remotes = [...readRemotes(config).values()];
-  const usual = ["upstream", "origin"].flatMap((name) => remotes.filter((remote) => remote.name === name));
-  const onRemotes = (usual.length > 0 ? usual : remotes).flatMap((remote) => {
-    const known = defaultBranch(remote.name, refs);
-    const found = (known ? [known] : USUAL_DEFAULTS).flatMap((branch) => {
-      const tip = refs.hash(trackingRef(remote, HEADS + branch) ?? "");
-      return tip ? { label: `${remote.name}/${branch}`, branch, tip } : [];
-    });
-    return found.slice(0, 1);
-  });
-  const local = USUAL_DEFAULTS.flatMap((branch) => {
-    const tip = refs.hash(HEADS + branch);
-    return tip ? { label: branch, branch, tip } : [];
-  });
-  return onRemotes.length > 0 ? onRemotes : local.slice(0, 1);
 }
 
 /** `made` are the commits that were made on the branch. */
@@ -93,20 +67,18 @@ function namesakeOf(name: string, remote: Remote | null, refs: RefStore, upstrea
 
 /** Surveys every local branch, as of the last fetch. It connects to nothing. */
 export function surveyBranches(
-  config: Resolution,
-  repository: Repository,
+  repo: Repo,
   onProgress: (done: number, all: number) => void,
 ): { branches: Branch[]; bases: Base[] } {
-  const { machine } = config;
-  const refs = openRefs(machine, repository);
-  const bases = basesOf(config, refs);
+  const { machine, refs, upstreams } = repo;
+  const bases = repo.defaults;
   const heads = refs
     .list(HEADS)
     .filter((ref) => refs.follow(ref) === ref && refs.hash(ref) !== null)
     .sort();
   const tips = heads.map((ref) => refs.hash(ref) ?? "");
   const baseTips = bases.map(({ tip }) => tip);
-  const mayCompare = bases.length > 0 && !isPartial(config) && shallowBoundaries(machine, repository).length === 0;
+  const mayCompare = bases.length > 0 && !isPartial(repo.config) && shallowBoundaries(machine, repo).length === 0;
   const mergings = mergingOf(machine, tips, {
     bases: baseTips,
     depth: mayCompare ? MOST_SEARCHED : 0,
@@ -116,9 +88,8 @@ export function surveyBranches(
   const hasContained = mergings.some(({ kind }) => kind === "contained");
   const mainLine = new Set(hasContained ? revList(machine, baseTips, "--first-parent") : []);
   const reverted = hasContained ? revertedIn(machine, baseTips) : new Set<string>();
-  const reflogOf = openReflogs(machine, repository, heads);
-  const predict = pushPredictor(config, refs);
-  const upstreams = readUpstreams(config);
+  const reflogOf = openReflogs(machine, repo, heads);
+  const predict = pushPredictor(repo);
 
   const branches = heads.map((ref, i): Branch => {
     const name = ref.slice(HEADS.length);

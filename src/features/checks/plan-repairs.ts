@@ -2,11 +2,11 @@ import { Failure } from "#core/base/failure.ts";
 import type { Plan } from "#core/changes/plan.ts";
 import type { Resolution } from "#core/config/model.ts";
 import { resolve, resolveFile } from "#core/config/resolve.ts";
-import { openRefs } from "#core/git/ref-store.ts";
 import type { Launcher } from "#features/hooks/guard-scripts.ts";
 import { withCheckedReach } from "#model/profiles/rules/reach.ts";
 import { newDestinations } from "#model/remotes/reach.ts";
 import { targetName } from "#model/remotes/tracking.ts";
+import { repoOf } from "#model/repo/repo.ts";
 import type { Finding, Repair } from "./finding.ts";
 import { inspectAll } from "./inspect.ts";
 
@@ -39,9 +39,9 @@ function refuseToSteer(config: Resolution, files: string[]): void {
 
 /** Moving an include, or changing push.default, can also change where a plain push goes. */
 function refuseToRedirect(before: Resolution, after: Resolution): void {
-  const { machine, repository, problems } = before;
-  if (!repository || problems.length > 0) return;
-  const [gained] = newDestinations(before, after, openRefs(machine, repository));
+  const [was, is] = [repoOf(before), repoOf(after)];
+  if (!was || !is || before.problems.length > 0) return;
+  const [gained] = newDestinations(was, is);
   if (gained)
     throw new WouldRedirect(
       "refused",

@@ -35,7 +35,7 @@ import { outgoingFindings } from "./outgoing/outgoing.ts";
 import { profileDrift } from "./setup/drift.ts";
 import { setupOutdated } from "./setup/old-form.ts";
 import { machineSettings, profilesNotHere, templateOverridden } from "./setup/this-machine.ts";
-import type { MachineSubject, RepositorySubject } from "./subject.ts";
+import { inRepo, type MachineSubject, type RepositorySubject } from "./subject.ts";
 
 // Every check is listed here, once. The type of its parameter says what it needs, and the compiler keeps it out of a list
 // that gives less. They are three lists so that the bundle of `whoami` holds only the first.
@@ -76,13 +76,13 @@ export const REPOSITORY_CHECKS: Check<RepositorySubject>[] = [
   includeRemoteSpelling,
   identityHistory,
   trackingRisky,
-  trackingMismatch,
+  inRepo(trackingMismatch),
   pushMatching,
-  pushNotFork,
-  branchRenamed,
-  branchDeleted,
-  remoteHeadUnknown,
-  upstreamNotFetched,
+  inRepo(pushNotFork),
+  inRepo(branchRenamed),
+  inRepo(branchDeleted),
+  inRepo(remoteHeadUnknown),
+  inRepo(upstreamNotFetched),
   hookFaults,
   hookOutdated,
 ];

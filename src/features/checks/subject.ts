@@ -1,6 +1,7 @@
 import type { RemoteUrl } from "#core/git/url.ts";
 import type { HookStatus } from "#features/hooks/status.ts";
-import type { Finding, Subject } from "./finding.ts";
+import { type Repo, repoOf } from "#model/repo/repo.ts";
+import type { Check, Finding, Subject } from "./finding.ts";
 
 /**
  * What a check gets if it reads the repository's files, refs or hooks. Such a check runs no command that the repository
@@ -20,4 +21,12 @@ export interface RepositorySubject extends Subject {
  */
 export interface MachineSubject extends RepositorySubject {
   isThorough: true;
+}
+
+/** Makes a check of one that needs only the opened repository. Outside a repository it finds nothing. */
+export function inRepo(check: (repo: Repo) => Finding[]): Check<Pick<Subject, "config">> {
+  return ({ config }) => {
+    const repo = repoOf(config);
+    return repo ? check(repo) : [];
+  };
 }

@@ -3,7 +3,7 @@ import { parseUrl } from "#core/git/url.ts";
 import { signingFormat, signingProgram } from "#model/account/signing-keys.ts";
 import { chooseSshKey } from "#model/account/ssh-choice.ts";
 import { isSilence } from "#model/account/ssh-settings.ts";
-import { everyPushUrl } from "#model/remotes/remotes.ts";
+import { everyPushUrl } from "#model/repo/remotes.ts";
 
 /** Lists the parts of the set-up that plain `doctor` has really looked at, for its all-clear. */
 export function whatWasChecked(config: Resolution): string[] {

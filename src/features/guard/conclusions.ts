@@ -9,7 +9,7 @@ import { claimantOf, hasRemoteRules } from "#model/profiles/emails/claims.ts";
 import { type Expected, expectedIdentity } from "#model/profiles/emails/expected.ts";
 import { dependsOnSuperproject } from "#model/profiles/emails/submodules.ts";
 import { PROFILE_KEY } from "#model/profiles/stored/store.ts";
-import { isMirror, pushUrls, readRemotes } from "#model/remotes/remotes.ts";
+import { isMirror, pushUrls, readRemotes } from "#model/repo/remotes.ts";
 import { needsHistoryCheck } from "./commit/check.ts";
 
 /**

@@ -10,8 +10,7 @@ import { type Entry, entriesFor, type Resolution, requireReadable, valueFor } fr
 import { resolve, resolveGlobal } from "#core/config/resolve.ts";
 import { type Machine, needsNewerGit } from "#core/git/installation.ts";
 import { isTracked } from "#core/git/tracked.ts";
-import type { BlockOptions } from "./block.ts";
-import { hasBlock } from "./block.ts";
+import { type BlockOptions, hasBlock } from "./block.ts";
 import { addConfigHooks, configHook, isConfigHookKey } from "./config-hooks.ts";
 import { hooksFolder, slotFor } from "./folder.ts";
 import { globalScripts, type Launcher, TEMPLATE_MARK, writeScripts } from "./guard-scripts.ts";

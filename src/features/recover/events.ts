@@ -1,11 +1,10 @@
-import type { Resolution } from "#core/config/model.ts";
-import { openRefs, type RefStore } from "#core/git/ref-store.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
 import { commitsBehind } from "#model/history/graph.ts";
 import { type LeftBehind, leftBehind } from "#model/history/left-behind.ts";
 import { loggedPushes } from "#model/history/pushes.ts";
-import { knownBranches, readRemotes, trackingRef } from "#model/remotes/remotes.ts";
 import { type Removal, readRemovals } from "#model/remotes/removals.ts";
+import { knownBranches, trackingRef } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
 
 /** A push of the user's that changed one ref of a remote. */
 export interface Sent extends Omit<Removal, "from"> {
@@ -22,38 +21,36 @@ export type Event = Sent | LeftBehind;
 export const tipOf = (event: Event): string => (event.kind === "push" ? (event.from ?? event.to ?? "") : event.tip);
 export const idOf = (event: Event): string => tipOf(event).slice(0, 7);
 
-function pushesByReflog(config: Resolution, repository: Repository, refs: RefStore): Sent[] {
-  const places = [...readRemotes(config).values()].flatMap((remote) =>
+function pushesByReflog(repo: Repo): Sent[] {
+  const { refs } = repo;
+  const places = [...repo.remotes.values()].flatMap((remote) =>
     knownBranches(remote, refs).map((ref) => [trackingRef(remote, ref), { remote: remote.name, ref }] as const),
   );
   const placeOf = new Map(places);
-  return loggedPushes(config.machine, repository, refs).flatMap(({ trackingRef: tracking, time, from, to }) => {
+  return loggedPushes(repo).flatMap(({ trackingRef: tracking, time, from, to }) => {
     const place = placeOf.get(tracking);
     return place ? { kind: "push", ...place, time, from, to, now: refs.hash(tracking) } : [];
   });
 }
 
 /** The guard notes a push before the server has answered. A branch that is still there was not deleted, or is back. */
-function pushesByGuard(config: Resolution, repository: Repository, refs: RefStore): Sent[] {
-  const remotes = readRemotes(config);
-  return readRemovals(config.machine, repository).flatMap((removal) => {
+function pushesByGuard(repo: Repo): Sent[] {
+  const { remotes } = repo;
+  return readRemovals(repo.machine, repo).flatMap((removal) => {
     const remote = remotes.get(removal.remote);
     const isBranch = removal.ref.startsWith(HEADS);
-    const now = isBranch ? refs.hash((remote && trackingRef(remote, removal.ref)) ?? "") : removal.to;
+    const now = isBranch ? repo.refs.hash((remote && trackingRef(remote, removal.ref)) ?? "") : removal.to;
     return isBranch && now === removal.from ? [] : { kind: "push", ...removal, now };
   });
 }
 
 /** Returns the events whose commits this clone still has, newest first. */
-export function eventsIn(config: Resolution, repository: Repository): Event[] {
-  const { machine } = config;
-  const refs = openRefs(machine, repository);
-  const pushes = [...pushesByGuard(config, repository, refs), ...pushesByReflog(config, repository, refs)];
+export function eventsIn(repo: Repo): Event[] {
+  const { machine } = repo;
+  const pushes = [...pushesByGuard(repo), ...pushesByReflog(repo)];
   const commits = commitsBehind(machine, pushes.map(tipOf));
   const sent = pushes.filter((_, i) => commits[i] !== null);
   const explained = new Set(sent.map(tipOf));
-  const local = leftBehind(machine, repository, refs).filter(
-    ({ kind, tip }) => kind !== "unreferenced" || !explained.has(tip),
-  );
+  const local = leftBehind(repo).filter(({ kind, tip }) => kind !== "unreferenced" || !explained.has(tip));
   return [...sent, ...local].sort((a, b) => b.time - a.time);
 }

@@ -4,16 +4,16 @@ import { plural } from "#core/base/text.ts";
 import type { Resolution } from "#core/config/model.ts";
 import { countCommits } from "#core/git/ancestry.ts";
 import { revList } from "#core/git/log.ts";
-import { TAGS } from "#core/git/ref-store.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS, shortName, TAGS } from "#core/git/names.ts";
 import { checkPush } from "#features/guard/push/check.ts";
 import type { LeftBehind } from "#model/history/left-behind.ts";
 import { withoutTags } from "#model/remotes/commands.ts";
-import { DELETION, shortName } from "#model/remotes/match-refs.ts";
-import { pushUrls, remoteNamed } from "#model/remotes/remotes.ts";
+import { DELETION } from "#model/remotes/match-refs.ts";
+import { pushUrls } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { type Event, idOf, type Sent } from "./events.ts";
 
-export interface Account {
+export interface EventStory {
   kind: LeftBehind["kind"] | "push" | "push-overwrote" | "push-deleted";
   /** What happened, in plain words. */
   story: string;
@@ -23,7 +23,7 @@ export interface Account {
 const short = (hash: string | null): string => hash?.slice(0, 12) ?? "";
 const onNewBranch = (event: Event): Remedy => remedy("Put that on a new branch", ["gitguard", "recover", idOf(event)]);
 
-function accountOfLocal(event: LeftBehind): Account {
+function accountOfLocal(event: LeftBehind): EventStory {
   const { kind, branch, tip } = event;
   const commits = plural(event.commits, "commit");
   const stories: Record<LeftBehind["kind"], string> = {
@@ -42,16 +42,12 @@ function accountOfLocal(event: LeftBehind): Account {
  * Offers the push that reverses this one. Its lease is on the hash that this push left, so it cannot erase what came
  * later.
  */
-async function pushBack(
-  config: Resolution,
-  repository: Repository,
-  push: Sent,
-  label: string,
-): Promise<{ way: Remedy; skipsGuard: boolean }> {
+async function pushBack(repo: Repo, push: Sent, label: string): Promise<{ way: Remedy; skipsGuard: boolean }> {
+  const { config } = repo;
   const { remote, ref, from, to } = push;
-  const { blocked } = await checkPush(config, repository, {
+  const { blocked } = await checkPush(repo, {
     remote,
-    url: pushUrls(config, remoteNamed(config, remote))[0]?.url ?? remote,
+    url: pushUrls(config, repo.remoteNamed(remote))[0]?.url ?? remote,
     refs: [{ source: from ?? DELETION, ref, newHash: from, oldHash: to }],
     typed: { flags: [{ name: "force", isOn: true }], operands: [] },
   });
@@ -72,16 +68,16 @@ function revertOnNewBranch({ machine }: Resolution, { from, to, now }: Sent): Re
   return [remedy("Revert it, on a new branch to push", start, ["git", "revert", "--no-edit", ...commits])];
 }
 
-async function accountOfPush(config: Resolution, repository: Repository, push: Sent): Promise<Account> {
+async function accountOfPush(repo: Repo, push: Sent): Promise<EventStory> {
   const { remote, ref, from, to, now } = push;
   const isBranch = ref.startsWith(HEADS);
   const name = isBranch ? `${remote}/${shortName(ref)}` : `the tag ${shortName(ref)} on ${remote}`;
   const count = (tip: string | null, other: string | null): number =>
-    tip && other && isBranch ? countCommits(config.machine, [tip, `^${other}`]) : 0;
+    tip && other && isBranch ? countCommits(repo.machine, [tip, `^${other}`]) : 0;
   const [added, dropped] = [count(to, from), count(from, to)];
   const label = from === null ? `Delete ${name} again` : `Put ${name} back`;
   // Once the ref has moved on, the lease would fail.
-  const back = now === to ? await pushBack(config, repository, push, label) : null;
+  const back = now === to ? await pushBack(repo, push, label) : null;
   const addedCommits = added > 0 ? `${plural(added, "commit")} from ${name}, and none from your clone` : undefined;
   const discards = from === null ? `the branch ${name}` : addedCommits;
   const leased = back ? [{ ...back.way, discards }] : [];
@@ -95,7 +91,7 @@ async function accountOfPush(config: Resolution, repository: Repository, push: S
     return { kind: "push-overwrote", story, remedies: [onNewBranch(push), ...leased] };
   }
   const isStillThere = now !== null && count(to, now) === 0;
-  const revert = isStillThere && (!back || back.skipsGuard) ? revertOnNewBranch(config, push) : [];
+  const revert = isStillThere && (!back || back.skipsGuard) ? revertOnNewBranch(repo.config, push) : [];
   return {
     kind: "push",
     story: `your push added ${plural(added, "commit")} to ${name}`,
@@ -104,6 +100,6 @@ async function accountOfPush(config: Resolution, repository: Repository, push: S
 }
 
 /** Says what happened and offers the ways back, but runs none of them. */
-export async function accountOf(config: Resolution, repository: Repository, event: Event): Promise<Account> {
-  return event.kind === "push" ? accountOfPush(config, repository, event) : accountOfLocal(event);
+export async function accountOf(repo: Repo, event: Event): Promise<EventStory> {
+  return event.kind === "push" ? accountOfPush(repo, event) : accountOfLocal(event);
 }

@@ -4,7 +4,7 @@ import { namedSetting } from "#features/checks/config/blame.ts";
 import { formatPerson, resolveIdentity } from "#model/identity/identity.ts";
 import { firstBreaking, Scratch } from "./scratch.ts";
 import type { Attempt, Stage } from "./stage.ts";
-import { causeUnknown, failed, type Outcome, passed, settingFailed, variableFailed, wordsOf } from "./step.ts";
+import { causeUnknown, failed, passed, type StepOutcome, settingFailed, variableFailed, wordsOf } from "./step.ts";
 
 const STEERS_GIT = /^GIT_(?!CONFIG|DIR$|WORK_TREE$|EXEC_PATH$|CEILING)/;
 
@@ -13,7 +13,7 @@ export async function causeInScratch(
   stage: Stage,
   attempt: Attempt,
   trial: (scratch: Scratch, env: Env) => Promise<Attempt>,
-): Promise<Outcome> {
+): Promise<StepOutcome> {
   const { config } = stage;
   const said = wordsOf(stage, attempt);
   const named = namedSetting(config, attempt.stderr);
@@ -30,10 +30,10 @@ export async function causeInScratch(
   return causeUnknown(said);
 }
 
-export async function rehearseCommit(stage: Stage, scratch: Scratch): Promise<Outcome> {
+export async function rehearseCommit(stage: Stage, scratch: Scratch): Promise<StepOutcome> {
   const { author, committer } = resolveIdentity(stage.config);
   const attempt = await scratch.addAndCommit();
-  const operation = operationIn(stage.config.machine, stage.repository);
+  const operation = operationIn(stage.config.machine, stage.repo);
   if (attempt.ok) return passed(formatPerson(author) + (operation ? `; but a ${operation} is in progress here` : ""));
   const unset = [author, committer].flatMap((person) => Object.entries(person)).find(([, { value }]) => value === null);
   // The rest of Git's message about a missing name or email is a lesson in `git config`.

@@ -1,7 +1,7 @@
 import { shellWord } from "#core/base/text.ts";
 import type { Entry } from "#core/config/model.ts";
 import { helperCommand } from "#model/account/https-choice.ts";
-import type { Setting, Stage } from "./stage.ts";
+import type { Stage, StagedSetting } from "./stage.ts";
 
 const NOTES = "credentials";
 const HELPER_KEY = /^credential\.(.*\.)?helper$/s;
@@ -23,18 +23,18 @@ function askingOnly(value: string, position: number, notes: string): string {
  * After any request, Git tells every helper to store or to erase the credential. So each is listed again in a form that
  * only answers. One more comes last, and notes what it is told, less the password.
  */
-function listedAgain(stage: Stage, helpers: Entry[]): Setting[] {
+function listedAgain(stage: Stage, helpers: Entry[]): StagedSetting[] {
   const notes = shellWord(stage.path(NOTES));
   const witness = `!f() { { echo "action=$1"; grep ^username=; } >>${notes}; true; }; f`;
   return [
     ["credential.helper", ""],
-    ...helpers.map(({ key, value }, i): Setting => [key, value ? askingOnly(value, i, notes) : ""]),
+    ...helpers.map(({ key, value }, i): StagedSetting => [key, value ? askingOnly(value, i, notes) : ""]),
     ["credential.helper", witness],
   ];
 }
 
-export const readOnlyCredentials = (stage: Stage): Setting[] => listedAgain(stage, helpersOf(stage));
-export const noCredentials = (stage: Stage): Setting[] => listedAgain(stage, []);
+export const readOnlyCredentials = (stage: Stage): StagedSetting[] => listedAgain(stage, helpersOf(stage));
+export const noCredentials = (stage: Stage): StagedSetting[] => listedAgain(stage, []);
 
 export interface CredentialUse {
   /** No helper had an answer. */

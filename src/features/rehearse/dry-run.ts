@@ -1,16 +1,16 @@
 import type { Env } from "#core/base/host.ts";
 import { once } from "#core/base/once.ts";
 import { type Entry, type Resolution, valueFor } from "#core/config/model.ts";
-import { openRefs } from "#core/git/ref-store.ts";
-import { currentBranch, HEADS } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
 import { parseUrl } from "#core/git/url.ts";
 import { type Prediction, pushPredictor } from "#model/remotes/predict.ts";
-import { fetchUrl, isMirror, type PushUrl, pushUrls, type Remote } from "#model/remotes/remotes.ts";
+import { fetchUrl, isMirror, type PushUrl, pushUrls, type Remote } from "#model/repo/remotes.ts";
+import { Repo } from "#model/repo/repo.ts";
 import { type CredentialUse, credentialUse, noCredentials, readOnlyCredentials } from "./credentials.ts";
 import { type PushStage, stageReached } from "./push-stage.ts";
 import { wantedPassphrase, withoutQuestions } from "./questions.ts";
 import { carefulSsh, greetedAccount, SSH_PROGRESS } from "./ssh.ts";
-import { type Attempt, NO_HOOKS, type Setting, type Stage } from "./stage.ts";
+import { type Attempt, NO_HOOKS, type Stage, type StagedSetting } from "./stage.ts";
 
 /** All that is known of one dry run of a push. */
 export interface DryRun {
@@ -28,7 +28,7 @@ export interface DryRun {
   greet(): Promise<string | null>;
 }
 
-export interface Manner {
+export interface DryRunOptions {
   /** Variables that point Git at another Git folder. */
   place?: Env;
   sendsPassword: boolean;
@@ -50,13 +50,13 @@ function refspecsFor(remote: Remote, { refusal, whyBranches }: Prediction, hasTi
 }
 
 /** Git pushes to all of a remote's URLs at once. To try one, it gets a copy of the remote that has only that one. */
-function withOneUrl({ entries }: Resolution, remote: Remote, { decidedBy: [line] }: PushUrl): Setting[] {
+function withOneUrl({ entries }: Resolution, remote: Remote, { decidedBy: [line] }: PushUrl): StagedSetting[] {
   const prefix = `remote.${remote.name}.`;
   const isWanted = (entry: Entry): boolean =>
     entry.key.startsWith(prefix) && (entry === line || !/\.(push)?url$/.test(entry.key));
   const copy = entries
     .filter(isWanted)
-    .map(({ key, value }): Setting => [`remote.${STAND_IN}.${key.slice(prefix.length)}`, value ?? "true"]);
+    .map(({ key, value }): StagedSetting => [`remote.${STAND_IN}.${key.slice(prefix.length)}`, value ?? "true"]);
   return line?.key.endsWith(".pushurl") ? [[`remote.${STAND_IN}.url`, line.value ?? ""], ...copy] : copy;
 }
 
@@ -64,13 +64,13 @@ function withOneUrl({ entries }: Resolution, remote: Remote, { decidedBy: [line]
 async function carefully(
   stage: Stage,
   { url }: PushUrl,
-  { sendsPassword }: Manner,
-): Promise<{ env: Env; settings: Setting[]; greet: DryRun["greet"] }> {
+  { sendsPassword }: DryRunOptions,
+): Promise<{ env: Env; settings: StagedSetting[]; greet: DryRun["greet"] }> {
   const parsed = parseUrl(url);
   const ssh = parsed.transport === "ssh" ? await carefulSsh(stage, parsed) : null;
   const cookies = stage.config.entries
     .filter(({ key }) => /^http\..*savecookies$/s.test(key))
-    .map(({ key }): Setting => [key, "false"]);
+    .map(({ key }): StagedSetting => [key, "false"]);
   const credentials = sendsPassword ? readOnlyCredentials(stage) : noCredentials(stage);
   return {
     // Git asks GIT_ASKPASS before any other program, even when it is empty.
@@ -81,11 +81,16 @@ async function carefully(
 }
 
 /** Signs in and asks for leave to push, but sends nothing. */
-export async function dryRun(stage: Stage, remote: Remote, destination: PushUrl, manner: Manner): Promise<DryRun> {
-  const { config, repository } = stage;
-  const branch = currentBranch(config.machine, repository);
-  const refs = openRefs(config.machine, repository);
-  const predict = pushPredictor(config, refs);
+export async function dryRun(
+  stage: Stage,
+  remote: Remote,
+  destination: PushUrl,
+  manner: DryRunOptions,
+): Promise<DryRun> {
+  const { config, repo } = stage;
+  const { branch, refs } = repo;
+  // A trial changes the settings, and they decide where a push goes.
+  const predict = pushPredictor(new Repo(config, repo));
   const usual = predict(branch);
   const isUsual = usual.remote?.name === remote.name;
   const hasSeveral = pushUrls(config, remote).length > 1;

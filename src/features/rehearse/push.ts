@@ -1,14 +1,14 @@
 import { withoutCredentials } from "#core/base/secrets.ts";
 import { remoteHelperOf } from "#core/git/url.ts";
 import type { Prediction } from "#model/remotes/predict.ts";
-import { type PushUrl, pushUrls, type Remote } from "#model/remotes/remotes.ts";
+import { type PushUrl, pushUrls, type Remote } from "#model/repo/remotes.ts";
 import { signedInAs } from "./cause/account.ts";
 import { causeOfFailedPush } from "./cause/cause.ts";
 import { canFetch, dryRun } from "./dry-run.ts";
 import type { Attempt, Stage } from "./stage.ts";
-import { notTried, type Outcome, passed, wordsOf } from "./step.ts";
+import { notTried, passed, type StepOutcome, wordsOf } from "./step.ts";
 
-export interface PushOutcome extends Outcome {
+export interface RehearsedPush extends StepOutcome {
   /** Who the server took the user for, where that can be known. */
   account: string | null;
 }
@@ -29,7 +29,7 @@ export async function rehearsePush(
   remote: Remote,
   destination: PushUrl,
   isInUse = true,
-): Promise<PushOutcome> {
+): Promise<RehearsedPush> {
   const helper = remoteHelperOf(destination.url);
   if (helper) {
     const why = `it goes through git-remote-${helper}, which may write something even in a dry run`;

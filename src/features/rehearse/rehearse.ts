@@ -1,28 +1,21 @@
 import { once } from "#core/base/once.ts";
 import { withoutCredentials } from "#core/base/secrets.ts";
-import { booleanFor, type Resolution } from "#core/config/model.ts";
-import { openRefs } from "#core/git/ref-store.ts";
-import { currentBranch, type Repository } from "#core/git/repository.ts";
+import { booleanFor } from "#core/config/model.ts";
 import { parseUrl } from "#core/git/url.ts";
 import type { Obstacle } from "#features/checks/config/repository-state.ts";
 import { brokenHooks } from "#features/checks/needs/project-hooks.ts";
 import { pushPredictor } from "#model/remotes/predict.ts";
-import { everyPushUrl, type PushUrl, pushUrls, type Remote, readRemotes } from "#model/remotes/remotes.ts";
-import { readUpstreams } from "#model/remotes/upstreams.ts";
+import { everyPushUrl, type PushUrl, pushUrls, type Remote } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { causeInScratch, rehearseCommit } from "./commit.ts";
-import { type PushOutcome, rehearsePush } from "./push.ts";
+import { type RehearsedPush, rehearsePush } from "./push.ts";
 import { Scratch } from "./scratch.ts";
 import { rehearseSignature } from "./sign.ts";
 import { type Audience, Stage } from "./stage.ts";
-import { failedBy, notTried, type Outcome, type Step } from "./step.ts";
+import { failedBy, notTried, type Step, type StepOutcome } from "./step.ts";
 
-async function onStage<T>(
-  config: Resolution,
-  repository: Repository,
-  audience: Audience,
-  play: (stage: Stage) => Promise<T>,
-): Promise<T> {
-  const stage = new Stage(config, repository, audience);
+async function onStage<T>(repo: Repo, audience: Audience, play: (stage: Stage) => Promise<T>): Promise<T> {
+  const stage = new Stage(repo.config, repo, audience);
   try {
     return await play(stage);
   } finally {
@@ -31,24 +24,23 @@ async function onStage<T>(
 }
 
 /** No hook is run, but one that cannot start stops the real thing for certain. */
-function hookInTheWay({ config }: Stage, action: "commit" | "push"): Outcome | null {
+function hookInTheWay({ config }: Stage, action: "commit" | "push"): StepOutcome | null {
   const hook = brokenHooks(config).find(({ stops }) => stops === action);
   return hook ? failedBy(hook.finding) : null;
 }
 
-async function commitStep(stage: Stage, scratch: Scratch, obstacle: Obstacle | undefined): Promise<Outcome> {
+async function commitStep(stage: Stage, scratch: Scratch, obstacle: Obstacle | undefined): Promise<StepOutcome> {
   if (obstacle) return failedBy(obstacle.finding, obstacle.output);
-  if (!stage.repository.workTree) return notTried("there is no work tree here");
+  if (!stage.repo.workTree) return notTried("there is no work tree here");
   stage.audience.announce("Trying a commit");
   return rehearseCommit(stage, scratch);
 }
 
 /** The remote that a plain push goes to comes first. It may be a URL or a name that no [remote] section has. */
-function remotesToTry({ config, repository }: Stage): { remote: Remote; isInUse: boolean }[] {
-  const { machine } = config;
-  const usual = pushPredictor(config, openRefs(machine, repository))(currentBranch(machine, repository)).remote;
-  const inUse = new Set([...readUpstreams(config).values()].map(({ pushRemote }) => pushRemote));
-  const others = [...readRemotes(config).values()].filter(
+function remotesToTry(repo: Repo): { remote: Remote; isInUse: boolean }[] {
+  const usual = pushPredictor(repo)(repo.branch).remote;
+  const inUse = new Set([...repo.upstreams.values()].map(({ pushRemote }) => pushRemote));
+  const others = [...repo.remotes.values()].filter(
     ({ name, url, pushurl }) => name !== usual?.name && url.length + pushurl.length > 0,
   );
   return [
@@ -57,9 +49,9 @@ function remotesToTry({ config, repository }: Stage): { remote: Remote; isInUse:
   ];
 }
 
-async function pushSteps(stage: Stage, sending: () => Promise<Outcome | null>): Promise<Step[]> {
+async function pushSteps(stage: Stage, sending: () => Promise<StepOutcome | null>): Promise<Step[]> {
   const steps: Step[] = [];
-  for (const { remote, isInUse } of remotesToTry(stage)) {
+  for (const { remote, isInUse } of remotesToTry(stage.repo)) {
     const name = withoutCredentials(remote.name);
     for (const destination of pushUrls(stage.config, remote)) {
       stage.audience.announce(`Trying a push to ${name}`);
@@ -71,7 +63,7 @@ async function pushSteps(stage: Stage, sending: () => Promise<Outcome | null>): 
   return steps.length > 0 ? steps : [{ name: "push", remote: null, ...notTried("there is no remote") }];
 }
 
-async function trySending(stage: Stage, scratch: Scratch, isLocal: boolean): Promise<Outcome | null> {
+async function trySending(stage: Stage, scratch: Scratch, isLocal: boolean): Promise<StepOutcome | null> {
   const attempt = await scratch.push(isLocal);
   if (attempt.ok) return null;
   return causeInScratch(stage, attempt, async (another, env) => {
@@ -81,13 +73,9 @@ async function trySending(stage: Stage, scratch: Scratch, isLocal: boolean): Pro
 }
 
 /** Tries a commit, its signature where commits are signed, and a push to each push URL. */
-export function rehearse(
-  config: Resolution,
-  repository: Repository,
-  obstacles: Obstacle[],
-  audience: Audience,
-): Promise<Step[]> {
-  return onStage(config, repository, audience, async (stage) => {
+export function rehearse(repo: Repo, obstacles: Obstacle[], audience: Audience): Promise<Step[]> {
+  const { config } = repo;
+  return onStage(repo, audience, async (stage) => {
     const scratch = new Scratch(stage);
     const commit = await commitStep(stage, scratch, obstacles[0]);
     const hasCommit = commit.result === "ok";
@@ -107,12 +95,11 @@ export function rehearse(
 }
 
 export function rehearseOnePush(
-  config: Resolution,
-  repository: Repository,
+  repo: Repo,
   remote: Remote,
   destination: PushUrl,
   audience: Audience,
-): Promise<PushOutcome> {
+): Promise<RehearsedPush> {
   audience.announce(`Trying a push to ${withoutCredentials(remote.name)}`);
-  return onStage(config, repository, audience, (stage) => rehearsePush(stage, remote, destination));
+  return onStage(repo, audience, (stage) => rehearsePush(stage, remote, destination));
 }

@@ -3,7 +3,7 @@ import { quoteValue, sectionHeader } from "#core/config/edit.ts";
 import { parseBoolean, splitKey } from "#core/config/keys.ts";
 import { type Entry, isRepositoryScope, winner } from "#core/config/model.ts";
 import { homeOf } from "#core/git/repository.ts";
-import { type Attempt, NO_HOOKS, type Setting, type Stage } from "./stage.ts";
+import { type Attempt, NO_HOOKS, type Stage, type StagedSetting } from "./stage.ts";
 
 /**
  * These keys describe the real repository and its remotes, and are tried there. Includes have been followed already.
@@ -57,7 +57,7 @@ export class Scratch {
     this.stage.write(`${this.name}/${gitDir}/config`, config);
   }
 
-  private run(args: string[], workTree: string, env: Env = {}, settings: Setting[] = []): Promise<Attempt> {
+  private run(args: string[], workTree: string, env: Env = {}, settings: StagedSetting[] = []): Promise<Attempt> {
     const inScratch: Env = {
       GIT_DIR: this.path("git"),
       GIT_WORK_TREE: workTree,
@@ -72,7 +72,7 @@ export class Scratch {
     // In the background, maintenance would outlive the commit. A value that Git cannot read has to stay, and fail.
     const isReadable = (key: string): boolean =>
       parseBoolean(winner({ entries: this.entries }, key)?.value ?? null) !== null;
-    const quiet = DETACHES.every(isReadable) ? DETACHES.map((key): Setting => [key, "false"]) : [];
+    const quiet = DETACHES.every(isReadable) ? DETACHES.map((key): StagedSetting => [key, "false"]) : [];
     return this.stage.git({
       args,
       cwd: workTree,
@@ -85,9 +85,9 @@ export class Scratch {
    * The commit runs at the top of the real work tree, from where relative paths in the config start, and reads no file
    * of it.
    */
-  commit(flags: string[], env?: Env, settings?: Setting[]): Promise<Attempt> {
+  commit(flags: string[], env?: Env, settings?: StagedSetting[]): Promise<Attempt> {
     const args = ["commit", "--allow-empty", "-uno", "-m", "Rehearse a commit", ...flags];
-    return this.run(args, homeOf(this.stage.repository), env, settings);
+    return this.run(args, homeOf(this.stage.repo), env, settings);
   }
 
   async addAndCommit(env?: Env): Promise<Attempt> {

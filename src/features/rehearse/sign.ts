@@ -14,8 +14,8 @@ import { unmetNeeds } from "#features/checks/needs/needs.ts";
 import { signingFormat, signingProgram } from "#model/account/signing-keys.ts";
 import { PASSPHRASE_NEEDED, wantedPassphrase, withoutQuestions } from "./questions.ts";
 import type { Scratch } from "./scratch.ts";
-import type { Setting, Stage } from "./stage.ts";
-import { failed, failedBy, notTried, type Outcome, passed, settingFailed, wordsOf } from "./step.ts";
+import type { Stage, StagedSetting } from "./stage.ts";
+import { failed, failedBy, notTried, passed, type StepOutcome, settingFailed, wordsOf } from "./step.ts";
 
 const GPG_SAID = "gpg-said";
 /** Matches a line of gpg's interface for programs, which is the same in every language. */
@@ -28,7 +28,7 @@ const GPG_HAS_NO_PINENTRY = /^\[GNUPG:\] FAILURE sign 67108949/m;
 const GPG_WAS_CANCELLED = /^\[GNUPG:\] FAILURE sign (83886179|83886278)/m;
 
 /** Before 2.42, Git throws away what gpg says. */
-function keepingGpgsWords(stage: Stage, format: string, program: string): Setting[] {
+function keepingGpgsWords(stage: Stage, format: string, program: string): StagedSetting[] {
   if (format === "ssh" || programFault(stage.config, program) !== null) return [];
   const log = shellWord(stage.path(GPG_SAID));
   const script = stage.writeScript("gpg", [
@@ -41,7 +41,7 @@ function keepingGpgsWords(stage: Stage, format: string, program: string): Settin
 }
 
 /** Git gives gpg pipes, so only GPG_TTY tells gpg where to ask. */
-function withoutGpgTty(stage: Stage, said: string[]): Outcome {
+function withoutGpgTty(stage: Stage, said: string[]): StepOutcome {
   const terminal = stage.config.machine.fs.realPath("/dev/stdin") ?? "";
   const canSetItHere = stage.audience.isInteractive && /^\/dev\/(pts\/|tty)/.test(terminal);
   return failed("gpg needs a passphrase, and the variable GPG_TTY does not tell it where to ask", {
@@ -59,7 +59,7 @@ async function usualProgramSigns(stage: Stage, scratch: Scratch): Promise<boolea
   return (await scratch.commit(["--gpg-sign"], withoutQuestions(unattended), [[`gpg.${format}.program`, program]])).ok;
 }
 
-async function causeOfFailedSignature(stage: Stage, scratch: Scratch, output: string): Promise<Outcome> {
+async function causeOfFailedSignature(stage: Stage, scratch: Scratch, output: string): Promise<StepOutcome> {
   const { config } = stage;
   const { entry: programLine, program } = signingProgram(config);
   const key = winner(config, "user.signingKey");
@@ -90,7 +90,7 @@ async function causeOfFailedSignature(stage: Stage, scratch: Scratch, output: st
   });
 }
 
-export async function rehearseSignature(stage: Stage, scratch: Scratch): Promise<Outcome> {
+export async function rehearseSignature(stage: Stage, scratch: Scratch): Promise<StepOutcome> {
   const { config } = stage;
   const format = signingFormat(config);
   const { program } = signingProgram(config);

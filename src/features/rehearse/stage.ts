@@ -7,9 +7,10 @@ import { child } from "#core/base/paths.ts";
 import { stopChildren } from "#core/base/processes.ts";
 import type { Resolution } from "#core/config/model.ts";
 import { configParameter } from "#core/git/no-programs.ts";
-import { homeOf, type Repository } from "#core/git/repository.ts";
+import { homeOf } from "#core/git/repository.ts";
 import { gitProgram } from "#core/git/run.ts";
-import type { Variation } from "#features/checks/account/unreached.ts";
+import type { ChangedSettings } from "#features/checks/account/unreached.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { makeScratchFolder, removeScratchFolder, scratchFailure } from "./scratch-folder.ts";
 import { adjustSpawning } from "./spawning.ts";
 
@@ -20,9 +21,9 @@ export interface Attempt {
   stderr: string;
 }
 
-export type Setting = [key: string, value: string];
+export type StagedSetting = [key: string, value: string];
 
-export const NO_HOOKS: Setting[] = [
+export const NO_HOOKS: StagedSetting[] = [
   ["core.hooksPath", "/dev/null"],
   ["core.fsmonitor", ""],
 ];
@@ -32,7 +33,7 @@ interface GitCall {
   cwd?: string;
   env?: Env;
   /** These settings beat the config, as with -c, and do not show in the list of processes. */
-  settings?: Setting[];
+  settings?: StagedSetting[];
 }
 
 export interface Audience {
@@ -67,7 +68,7 @@ export class Stage {
 
   constructor(
     readonly config: Resolution,
-    readonly repository: Repository,
+    readonly repo: Repo,
     readonly audience: Audience,
     folder?: string,
   ) {
@@ -76,9 +77,9 @@ export class Stage {
   }
 
   /** Returns a stage in the same folder, for a trial with other settings and variables. */
-  varied({ entries, env }: Variation, audience = this.audience): Stage {
+  varied({ entries, env }: ChangedSettings, audience = this.audience): Stage {
     const machine = { ...this.config.machine, env: { ...this.config.machine.env, ...env } };
-    return new Stage({ ...this.config, machine, entries }, this.repository, audience, this.folder);
+    return new Stage({ ...this.config, machine, entries }, this.repo, audience, this.folder);
   }
 
   path(name: string): string {
@@ -110,7 +111,7 @@ export class Stage {
     removeScratchFolder(this.folder);
   }
 
-  async git({ args, cwd = homeOf(this.repository), env, settings = [] }: GitCall): Promise<Attempt> {
+  async git({ args, cwd = homeOf(this.repo), env, settings = [] }: GitCall): Promise<Attempt> {
     const { machine } = this.config;
     const { signal } = this.audience;
     signal.throwIfAborted();
@@ -160,7 +161,7 @@ export class Stage {
     return attempt;
   }
 
-  private environment(more: Env | undefined, settings: Setting[]): Record<string, string> {
+  private environment(more: Env | undefined, settings: StagedSetting[]): Record<string, string> {
     const { machine } = this.config;
     // Git's words tell how far it got, and the user searches for them.
     const all: Env = { ...machine.env, LANGUAGE: "en", ...more };

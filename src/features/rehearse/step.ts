@@ -23,31 +23,31 @@ export interface Step {
   remedies: Remedy[];
 }
 
-export type Outcome = Omit<Step, "name" | "remote">;
+export type StepOutcome = Omit<Step, "name" | "remote">;
 
 const NOTHING_MORE = { at: null, said: [], advice: [], correction: null, remedies: [] };
 
-export const passed = (summary: string): Outcome => ({ ...NOTHING_MORE, result: "ok", summary });
-export const notTried = (summary: string, said: string[] = []): Outcome => ({
+export const passed = (summary: string): StepOutcome => ({ ...NOTHING_MORE, result: "ok", summary });
+export const notTried = (summary: string, said: string[] = []): StepOutcome => ({
   ...NOTHING_MORE,
   result: "not-tried",
   summary,
   said,
 });
-export const failed = (summary: string, more: Partial<Outcome> = {}): Outcome => ({
+export const failed = (summary: string, more: Partial<StepOutcome> = {}): StepOutcome => ({
   ...NOTHING_MORE,
   result: "failed",
   summary,
   ...more,
 });
 
-export function cured({ fix, alternatives = [] }: Cure): Pick<Outcome, "correction" | "remedies"> {
+export function cured({ fix, alternatives = [] }: Cure): Pick<StepOutcome, "correction" | "remedies"> {
   if (fix && "commands" in fix) return { correction: null, remedies: [fix, ...alternatives] };
   return { correction: fix, remedies: alternatives };
 }
 
 /** Turns a finding into a failed step, for a failure that was seen without trying. */
-export function failedBy(item: Finding, output: string | null = null): Outcome {
+export function failedBy(item: Finding, output: string | null = null): StepOutcome {
   const { message, file, line } = item;
   return failed(message.replace(/\.? Git said: .*/s, ""), {
     at: { file, line },
@@ -62,17 +62,17 @@ export function wordsOf(stage: Stage, { stderr, timedOut }: Attempt): string[] {
   return [...said.filter((line) => !line.includes("<scratch>/askpass")), ...limit];
 }
 
-export function settingFailed(config: Resolution, entry: Entry, said: string[] = []): Outcome {
+export function settingFailed(config: Resolution, entry: Entry, said: string[] = []): StepOutcome {
   const unmet = unmetNeeds(config).find(({ source }) => source === entry);
   const cure = unmet ? cureOfNeed(config, unmet) : correctOrRemove(config, entry, ACCEPTED_VALUE);
   return failed(describeSetting(entry), { at: entry, said, ...cured(cure) });
 }
 
-export function variableFailed(name: string, said: string[] = []): Outcome {
+export function variableFailed(name: string, said: string[] = []): StepOutcome {
   return failed(`the variable ${name}`, { said, remedies: [remedy("Clear it", ["unset", name])] });
 }
 
-export function causeUnknown(said: string[] = []): Outcome {
+export function causeUnknown(said: string[] = []): StepOutcome {
   return failed("the cause is not known", {
     said,
     advice: ["No setting was shown to be at fault. Go by Git's words."],

@@ -1,22 +1,22 @@
 import type { Entry } from "#core/config/model.ts";
 import { currentBranch } from "#core/git/repository.ts";
 import { parseUrl } from "#core/git/url.ts";
-import type { Variation } from "#features/checks/account/unreached.ts";
+import type { ChangedSettings } from "#features/checks/account/unreached.ts";
 import { chooseHttpsAccount } from "#model/account/https-choice.ts";
-import { pushUrls, readRemotes } from "#model/remotes/remotes.ts";
+import { pushUrls, readRemotes } from "#model/repo/remotes.ts";
 import { type DryRun, dryRun } from "./dry-run.ts";
 import { isLater } from "./push-stage.ts";
 import type { Stage } from "./stage.ts";
 import { twinOf } from "./twin.ts";
 
 /** A setting, or the name of a variable. */
-export type Suspect = Entry | string;
+export type SuspectSetting = Entry | string;
 
 /** Each trial costs a connection. */
 const MOST_TRIALS = 12;
 
 /** Tries the same push with other settings. It sends a password only if the server has already taken that password. */
-export function tryVariation(stage: Stage, first: DryRun, variation: Variation): Promise<DryRun> {
+export function tryVariation(stage: Stage, first: DryRun, variation: ChangedSettings): Promise<DryRun> {
   const hasSignedIn = isLater(first.reached, "sign-in");
   const varied = stage.varied(variation, hasSignedIn ? stage.audience : { ...stage.audience, isInteractive: false });
   const remote = readRemotes(varied.config).get(first.remote.name) ?? first.remote;
@@ -36,8 +36,8 @@ const CONNECTS = {
 };
 
 /** Lists the variables and settings that act at the stage where the push stopped. The last config line comes first. */
-function suspectsIn({ config, repository }: Stage, { remote, destination, reached }: DryRun): Suspect[] {
-  const branch = currentBranch(config.machine, repository);
+function suspectsIn({ config, repo }: Stage, { remote, destination, reached }: DryRun): SuspectSetting[] {
+  const branch = currentBranch(config.machine, repo);
   const { transport } = parseUrl(destination.url);
   const ofRemote = (...names: string[]): string[] => names.map((name) => `remote.${remote.name}.${name}`);
   const rewrites = destination.decidedBy.map(({ key }) => key).filter((key) => key.startsWith("url."));
@@ -71,13 +71,13 @@ function suspectsIn({ config, repository }: Stage, { remote, destination, reache
   return [...names, ...entries.reverse()];
 }
 
-function without({ config }: Stage, suspect: Suspect): Variation {
+function without({ config }: Stage, suspect: SuspectSetting): ChangedSettings {
   if (typeof suspect === "string") return { entries: config.entries, env: { [suspect]: undefined } };
   return { entries: config.entries.filter((entry) => entry !== suspect) };
 }
 
 /** Someone who goes through SOCKS may not want the server to see where they are. */
-const hidesTheUser = ({ config }: Stage, suspect: Suspect): boolean =>
+const hidesTheUser = ({ config }: Stage, suspect: SuspectSetting): boolean =>
   /^socks/i.test((typeof suspect === "string" ? config.machine.env[suspect] : suspect.value) ?? "");
 
 /** Git sends a header, ~/.netrc or the URL's password without asking, and a trial may lack what protects them. */
@@ -93,7 +93,7 @@ function wouldSendSecret({ config }: Stage, { destination, reached }: DryRun): b
 }
 
 /** Finds the setting or variable without which the push gets further. */
-export async function provenSuspect(stage: Stage, failed: DryRun): Promise<Suspect | null> {
+export async function provenSuspect(stage: Stage, failed: DryRun): Promise<SuspectSetting | null> {
   if (wouldSendSecret(stage, failed)) return null;
   const getsFurther = ({ reached }: DryRun): boolean => isLater(reached, failed.reached);
   const suspects = suspectsIn(stage, failed).filter((suspect) => !hidesTheUser(stage, suspect));

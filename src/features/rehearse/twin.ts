@@ -2,8 +2,9 @@ import { readText } from "#core/base/file-system.ts";
 import type { Env } from "#core/base/host.ts";
 import { child } from "#core/base/paths.ts";
 import type { Entry } from "#core/config/model.ts";
+import { HEADS } from "#core/git/names.ts";
 import { openRefs } from "#core/git/ref-store.ts";
-import { currentBranch, HEADS, homeOf } from "#core/git/repository.ts";
+import { currentBranch, homeOf } from "#core/git/repository.ts";
 import { asConfigText } from "./scratch.ts";
 import type { Stage } from "./stage.ts";
 
@@ -11,16 +12,16 @@ import type { Stage } from "./stage.ts";
 const NOT_FOR_A_TWIN = /^include(if)?\.|^extensions\.(?!objectformat$)|^core\.(repositoryformatversion|bare|worktree)$/;
 
 function writeRefs(stage: Stage): void {
-  const { config, repository } = stage;
+  const { config, repo } = stage;
   const { machine } = config;
-  const refs = openRefs(machine, repository);
+  const refs = openRefs(machine, repo);
   for (const folder of ["objects/info", "refs"]) stage.makeFolder(`twin/${folder}`);
-  stage.write("twin/objects/info/alternates", `${child(repository.commonDir, "objects")}\n`);
+  stage.write("twin/objects/info/alternates", `${child(repo.commonDir, "objects")}\n`);
   const rows = refs.list("refs/").map((ref) => ({ ref, hash: refs.hash(ref) }));
   stage.write("twin/packed-refs", rows.map(({ ref, hash }) => (hash ? `${hash} ${ref}\n` : "")).join(""));
-  const shallow = readText(machine.fs, child(repository.commonDir, "shallow"));
+  const shallow = readText(machine.fs, child(repo.commonDir, "shallow"));
   if (shallow) stage.write("twin/shallow", shallow);
-  stage.write("twin/HEAD", `ref: ${HEADS}${currentBranch(machine, repository) ?? "gitguard-detached"}\n`);
+  stage.write("twin/HEAD", `ref: ${HEADS}${currentBranch(machine, repo) ?? "gitguard-detached"}\n`);
 }
 
 /**
@@ -28,7 +29,7 @@ function writeRefs(stage: Stage): void {
  * folder, whose config is the stage's. Before 2.32, Git still reads the user's global config as well.
  */
 export function twinOf(stage: Stage): Env {
-  const { config, repository } = stage;
+  const { config, repo } = stage;
   if (config.machine.fs.stat(stage.path("twin/HEAD")).kind === "missing") writeRefs(stage);
   const entries = config.entries.filter(({ key }) => key.includes(".") && !NOT_FOR_A_TWIN.test(key));
   const isGlobal = ({ scope }: Entry): boolean => scope === "global" || scope === "system";
@@ -36,7 +37,7 @@ export function twinOf(stage: Stage): Env {
   stage.write("twin/config", `[core] repositoryformatversion = 1\n${own}`);
   return {
     GIT_DIR: stage.path("twin"),
-    GIT_WORK_TREE: homeOf(repository),
+    GIT_WORK_TREE: homeOf(repo),
     GIT_COMMON_DIR: undefined,
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_CONFIG_GLOBAL: stage.write("twin/global", asConfigText(entries.filter(isGlobal))),

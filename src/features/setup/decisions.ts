@@ -20,7 +20,7 @@ export interface Decision {
   withKeys?: Decision;
 }
 
-export interface Evidence {
+export interface SurveyEvidence {
   repositories: Surveyed[];
   /** The whole home folder was surveyed. */
   sawEverything: boolean;
@@ -36,7 +36,7 @@ export const takenIn = (decisions: Decision[]): Proposal[] =>
   decisions.filter(({ leftOut }) => leftOut === null).map(({ proposal }) => proposal);
 
 /** Unasked, a proposal is taken only on strong evidence, and only if no repository's name, email or keys change. */
-export function decide(machine: Machine, proposal: Proposal, earlier: Decision[], evidence: Evidence): Decision {
+export function decide(machine: Machine, proposal: Proposal, earlier: Decision[], evidence: SurveyEvidence): Decision {
   const effect = tryProposal(machine, takenIn(earlier), proposal, evidence.repositories);
   if (effect instanceof Failure) {
     const leftOut = effect.message.replace(/^nothing was changed: |\.$/g, "");
@@ -45,7 +45,7 @@ export function decide(machine: Machine, proposal: Proposal, earlier: Decision[]
   return { proposal, changes: effect.changes, leftOut: firstObjection(machine, proposal, effect, evidence) };
 }
 
-function firstObjection(machine: Machine, proposal: Proposal, effect: Effect, evidence: Evidence): string | null {
+function firstObjection(machine: Machine, proposal: Proposal, effect: Effect, evidence: SurveyEvidence): string | null {
   const { changes, renames, rekeys } = effect;
   if (changes.length > 0) {
     const emailsNow = [...new Set(changes.map(({ email }) => email ?? "unset"))];
@@ -59,7 +59,12 @@ function firstObjection(machine: Machine, proposal: Proposal, effect: Effect, ev
 }
 
 /** Keys that would reach a repository which has others must not cost the folder its email. */
-function decideOnKeysToo(machine: Machine, proposal: Proposal, earlier: Decision[], evidence: Evidence): Decision {
+function decideOnKeysToo(
+  machine: Machine,
+  proposal: Proposal,
+  earlier: Decision[],
+  evidence: SurveyEvidence,
+): Decision {
   const withKeys = decide(machine, proposal, earlier, evidence);
   if (withKeys.leftOut === null || proposal.keySettings.length === 0) return withKeys;
   const emailOnly = decide(machine, { ...proposal, keySettings: [] }, earlier, evidence);
@@ -67,7 +72,7 @@ function decideOnKeysToo(machine: Machine, proposal: Proposal, earlier: Decision
 }
 
 /** A deeper folder comes first, so that the one around it is not blamed for its repositories. */
-export function decideEach(machine: Machine, proposals: Proposal[], evidence: Evidence): Decision[] {
+export function decideEach(machine: Machine, proposals: Proposal[], evidence: SurveyEvidence): Decision[] {
   const depth = ({ rule }: Proposal): number => (rule.kind === "folder" ? rule.place.split("/").length : 0);
   const decisions: Decision[] = [];
   for (const proposal of proposals.toSorted((a, b) => depth(b) - depth(a)))

@@ -33,6 +33,7 @@ import {
   setTracking,
 } from "#model/remotes/tracking-changes.ts";
 import { chooseUpstreamFixes, describeUpstreamFix, fixUpstreams } from "#model/remotes/upstream-fixes.ts";
+import { repoOf } from "#model/repo/repo.ts";
 import type { Proposal } from "./proposals.ts";
 import { describeKeySettings } from "./shared-keys.ts";
 import type { Surveyed } from "./survey.ts";
@@ -87,12 +88,12 @@ function fixTrackingInEach(plan: Plan, repositories: Surveyed[]): string[] {
   const scanner = new Scanner(machine);
   for (const { path } of repositories.filter(({ hasRiskyTracking }) => hasRiskyTracking)) {
     const config = scanner.resolve(path);
-    const { repository } = config;
-    if (!repository) continue;
-    const fixes = chooseUpstreamFixes(config, repository, branchesTrackingOtherNames(config, repository));
+    const repo = repoOf(config);
+    if (!repo) continue;
+    const fixes = chooseUpstreamFixes(repo, branchesTrackingOtherNames(repo));
     const certain = fixes.filter(({ doubt }) => doubt === null);
     const outcome = plan.attempt(() => {
-      if (isRisky(config)) setTracking(plan, localConfigFile(repository), mode());
+      if (isRisky(config)) setTracking(plan, localConfigFile(repo), mode());
       fixUpstreams(plan, certain);
     });
     if (outcome instanceof Failure) continue;

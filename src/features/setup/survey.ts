@@ -1,10 +1,8 @@
 import { child } from "#core/base/paths.ts";
-import type { Resolution } from "#core/config/model.ts";
-import { isRepositoryScope } from "#core/config/model.ts";
+import { isRepositoryScope, type Resolution } from "#core/config/model.ts";
 import type { Machine } from "#core/git/installation.ts";
 import { type DatedSignature, recentAuthors, type Signature } from "#core/git/log.ts";
-import { openRefs } from "#core/git/ref-store.ts";
-import { currentBranch, HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
 import { Scanner } from "#features/scan/scan.ts";
 import { lastLocalCommitters } from "#model/history/local-commits.ts";
 import { emailFault, isPlaceholder, sameEmail } from "#model/identity/email.ts";
@@ -15,9 +13,9 @@ import { MOST_COMMITS } from "#model/profiles/emails/history-evidence.ts";
 import { OwnEmails } from "#model/profiles/emails/own-emails.ts";
 import { keysIn } from "#model/profiles/rules/reach.ts";
 import { ownerOf } from "#model/profiles/rules/remotes.ts";
-import { readRemotes } from "#model/remotes/remotes.ts";
 import { isRisky, pushMode } from "#model/remotes/tracking.ts";
 import { branchesTrackingOtherNames } from "#model/remotes/tracking-changes.ts";
+import { type Repo, repoOf } from "#model/repo/repo.ts";
 import type { OwnRules } from "./own-rules.ts";
 import { type KeySetting, ownKeySettings } from "./shared-keys.ts";
 
@@ -81,12 +79,12 @@ export class Surveyor {
   /** Returns null for a bare or a broken repository, because nobody commits in one. */
   survey(path: string): Surveyed | null {
     const config = this.scanner.resolve(path);
-    const { repository } = config;
-    if (!repository?.workTree || config.problems.length > 0) return null;
+    const repo = repoOf(config);
+    if (!repo?.workTree || config.problems.length > 0) return null;
     const identity = configuredIdentity(config);
     const { committer } = identity;
     const ruleEmail = expectedIdentity(config)?.email ?? null;
-    const remotes = [...readRemotes(config).values()].sort(
+    const remotes = [...repo.remotes.values()].sort(
       (a, b) => Number(b.name === "origin") - Number(a.name === "origin"),
     );
     const pushesUpstream = pushMode(config) === "upstream";
@@ -98,14 +96,14 @@ export class Surveyor {
     const isSound = ({ email }: Signature): boolean =>
       !emailFault(email) && !isPlaceholder(email) && !isRetired(config, email);
     const isUsable = (signature: Signature): boolean => isUsers(signature) && isSound(signature);
-    const recent = isLocal || ruleEmail ? null : mostFrequent(this.recentSignatures(repository, own, isUsable));
+    const recent = isLocal || ruleEmail ? null : mostFrequent(this.recentSignatures(repo, own, isUsable));
     const configured = signatureOf(committer);
     const used = isLocal && isSound(configured) ? configured : recent;
     const inheritsName = isLocal && !isOwn(committer.name);
     return {
       path,
-      gitDir: repository.gitDir,
-      project: repository.commonDir.replace(/\.git\/modules\/.*/s, ".git"),
+      gitDir: repo.gitDir,
+      project: repo.commonDir.replace(/\.git\/modules\/.*/s, ".git"),
       hasOwnEmail: isLocal,
       name: committer.name.value,
       keys: keysIn(config),
@@ -114,32 +112,27 @@ export class Surveyor {
       email: emailIn(config),
       used: used && inheritsName ? { ...used, name: "" } : used,
       hasOtherName: used !== null && !isUsers(used),
-      lastWork: this.timeOfLastWork(repository, recent),
+      lastWork: this.timeOfLastWork(repo, recent),
       ruleEmail,
       owners: remotes.flatMap(({ url }) => ownerOf(url[0]?.value ?? "") ?? []),
-      hasRiskyTracking:
-        pushesUpstream && (isRisky(config) || branchesTrackingOtherNames(config, repository).length > 0),
+      hasRiskyTracking: pushesUpstream && (isRisky(config) || branchesTrackingOtherNames(repo).length > 0),
     };
   }
 
   /** Goes by the last commit made here, or else by the clone or the last checkout. */
-  private timeOfLastWork(repository: Repository, known: DatedSignature | null): () => number {
+  private timeOfLastWork(repo: Repo, known: DatedSignature | null): () => number {
     return () => {
-      const last = known ?? lastLocalCommitters(this.machine, repository)[0];
-      return last?.time ?? this.machine.fs.stat(child(repository.gitDir, "logs/HEAD")).modifiedAt;
+      const last = known ?? lastLocalCommitters(repo)[0];
+      return last?.time ?? this.machine.fs.stat(child(repo.gitDir, "logs/HEAD")).modifiedAt;
     };
   }
 
-  private recentSignatures(
-    repository: Repository,
-    own: OwnEmails,
-    isUsable: (signature: Signature) => boolean,
-  ): DatedSignature[] {
+  private recentSignatures(repo: Repo, own: OwnEmails, isUsable: (signature: Signature) => boolean): DatedSignature[] {
     const { machine } = this;
-    const local = lastLocalCommitters(machine, repository).filter(isUsable);
+    const local = lastLocalCommitters(repo).filter(isUsable);
     // With no name to go by, anyone in the history could be taken for the user.
     if (local.length > 0 || own.hasNoNames) return local;
-    const tip = openRefs(machine, repository).hash(HEADS + currentBranch(machine, repository));
+    const tip = repo.refs.hash(HEADS + repo.branch);
     if (tip === null) return [];
     const known = this.histories.get(tip);
     if (known) return known;
@@ -147,7 +140,7 @@ export class Surveyor {
       this.unread++;
       return [];
     }
-    const authors = recentAuthors(machine, repository.gitDir, tip, MOST_COMMITS).filter(isUsable).slice(0, 20);
+    const authors = recentAuthors(machine, repo.gitDir, tip, MOST_COMMITS).filter(isUsable).slice(0, 20);
     this.histories.set(tip, authors);
     return authors;
   }

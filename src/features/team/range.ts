@@ -1,15 +1,12 @@
 import { Failure } from "#core/base/failure.ts";
 import { remedy } from "#core/base/remedy.ts";
 import { withoutPrefix } from "#core/base/text.ts";
-import type { Resolution } from "#core/config/model.ts";
 import { hasCommit, resolveRange, revList } from "#core/git/log.ts";
-import { openRefs, REMOTES } from "#core/git/ref-store.ts";
-import type { Repository } from "#core/git/repository.ts";
+import { REMOTES } from "#core/git/names.ts";
 import { askGit } from "#core/git/run.ts";
 import { hiddenParents, shallowBoundaries } from "#core/git/shallow.ts";
-import { USUAL_DEFAULTS } from "#model/policy/settings.ts";
 import { fetchCommand } from "#model/remotes/commands.ts";
-import { defaultBranch, readRemotes } from "#model/remotes/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
 
 export interface Range {
   /** The range as it is shown, such as "origin/main..HEAD". */
@@ -21,14 +18,11 @@ export interface Range {
 }
 
 /** Returns the remote that the project lives on. In a fork, that is upstream. */
-function projectRemote(config: Resolution): string | undefined {
-  const names = [...readRemotes(config).keys()];
-  return ["upstream", "origin"].find((name) => names.includes(name)) ?? names[0];
-}
+const projectRemote = (repo: Repo): string | undefined => repo.projectRemotes[0]?.name;
 
 /** A clone for CI often has one branch, so the fetch asks for all of them. */
-function fetchTheRest(config: Resolution, headline: string, isShallow: boolean): Failure {
-  const remote = projectRemote(config) ?? "origin";
+function fetchTheRest(repo: Repo, headline: string, isShallow: boolean): Failure {
+  const remote = projectRemote(repo) ?? "origin";
   const [git = "", fetch = "", ...rest] = fetchCommand(remote, `+refs/heads/*:${REMOTES}${remote}/*`);
   return new Failure("refused", headline, {
     details: ['In GitHub Actions, give actions/checkout "fetch-depth: 0". In GitLab CI, set GIT_DEPTH to "0".'],
@@ -44,30 +38,29 @@ function fetchTheRest(config: Resolution, headline: string, isShallow: boolean):
  * Returns the remote-tracking branch that changes are merged into. There is none in a repository that has never
  * fetched.
  */
-function usualBase(config: Resolution, repository: Repository, isShallow: boolean): string | undefined {
-  const remote = projectRemote(config);
-  const refs = openRefs(config.machine, repository);
+function usualBase(repo: Repo, isShallow: boolean): string | undefined {
+  const { refs } = repo;
+  const remote = projectRemote(repo);
   if (remote === undefined || refs.list(`${REMOTES}${remote}/`).length === 0) return undefined;
-  const candidates = [defaultBranch(remote, refs) ?? [], USUAL_DEFAULTS].flat();
-  const base = candidates.find((name) => refs.hash(`${REMOTES}${remote}/${name}`));
-  if (base !== undefined) return `${remote}/${base}`;
+  const base = repo.defaultOf(repo.remoteNamed(remote));
+  if (base) return base.label;
   const headline = `this clone does not show the default branch of ${remote}. Fetch that, or give a range like ${remote}/main..HEAD.`;
-  throw fetchTheRest(config, headline, isShallow);
+  throw fetchTheRest(repo, headline, isShallow);
 }
 
 /** On the first push of a branch, CI gives zeros for the commit before it. */
 const FROM_NOWHERE = /^0{40,64}\.\.(.*)/s;
 
 /** If no range was typed, or its base is all zeros, the range is what the tip adds to the default branch. */
-function withBase(config: Resolution, repository: Repository, typed: string | undefined, isShallow: boolean): string {
+function withBase(repo: Repo, typed: string | undefined, isShallow: boolean): string {
   const tip = typed === undefined ? "HEAD" : FROM_NOWHERE.exec(typed)?.[1];
   if (tip === undefined) return typed ?? "";
-  const base = usualBase(config, repository, isShallow);
+  const base = usualBase(repo, isShallow);
   return base === undefined ? tip : `${base}..${tip}`;
 }
 
 /** A cut in the tip's history hides commits of the range. A cut in the base's makes old commits look new. */
-function isCutShort({ machine }: Resolution, { revisions, tips, bases }: Range, boundaries: string[]): boolean {
+function isCutShort({ machine }: Repo, { revisions, tips, bases }: Range, boundaries: string[]): boolean {
   const inRange = new Set(revList(machine, revisions));
   const hidden = boundaries.filter((hash) => inRange.has(hash)).flatMap((hash) => hiddenParents(machine, hash));
   if (hidden.length > 0) return hidden.some((parent) => !bases.includes(parent));
@@ -75,23 +68,23 @@ function isCutShort({ machine }: Resolution, { revisions, tips, bases }: Range, 
 }
 
 /** Throws if this clone does not hold the whole range. */
-export function requireRange(config: Resolution, repository: Repository, typed: string | undefined): Range {
-  const { machine } = config;
-  const boundaries = shallowBoundaries(machine, repository);
+export function requireRange(repo: Repo, typed: string | undefined): Range {
+  const { machine } = repo;
+  const boundaries = shallowBoundaries(machine, repo);
   const isShallow = boundaries.length > 0;
-  const text = withBase(config, repository, typed, isShallow);
-  const tooShallow = (): Failure => fetchTheRest(config, `this clone is too shallow to check ${text}.`, true);
+  const text = withBase(repo, typed, isShallow);
+  const tooShallow = (): Failure => fetchTheRest(repo, `this clone is too shallow to check ${text}.`, true);
   const revisions = resolveRange(machine, text) ?? [];
   const tips = revisions.filter((revision) => !revision.startsWith("^"));
   const bases = revisions.flatMap((revision) => withoutPrefix(revision, "^") ?? []);
   if (tips.length === 0 || ![...tips, ...bases].every((hash) => hasCommit(machine, hash))) {
     if (isShallow) throw tooShallow();
     const headline = `"${text}" is no commit or range here. Give one like origin/main..HEAD.`;
-    throw projectRemote(config) === undefined ? new Failure("usage", headline) : fetchTheRest(config, headline, false);
+    throw projectRemote(repo) === undefined ? new Failure("usage", headline) : fetchTheRest(repo, headline, false);
   }
   const range = { text, revisions, tips, bases };
   // After a push, CI has the default branch at HEAD. The usual range is then empty, whatever the push brought.
   const showsNothing = text !== typed && tips.some((tip) => bases.includes(tip));
-  if (isShallow && (showsNothing || isCutShort(config, range, boundaries))) throw tooShallow();
+  if (isShallow && (showsNothing || isCutShort(repo, range, boundaries))) throw tooShallow();
   return range;
 }

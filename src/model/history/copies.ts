@@ -2,12 +2,12 @@ import type { Host } from "#core/base/host.ts";
 import { askGit } from "#core/git/run.ts";
 import { isMerge, type Node } from "./graph.ts";
 import {
+  type CommitSpan,
   comparingAt,
   type Patch,
   type PatchComparison,
   patchesOf,
   pathsOf,
-  type Span,
   type WhyNoPatch,
 } from "./patches.ts";
 
@@ -20,7 +20,7 @@ export interface Patched extends Node {
   patch: Patch;
 }
 
-export const spanOf = ({ hash, parents }: Node): Span => ({ from: parents[0] ?? null, to: hash });
+export const spanOf = ({ hash, parents }: Node): CommitSpan => ({ from: parents[0] ?? null, to: hash });
 
 /** Returns the commits with their patches, and leaves the merges out. */
 export function withPatches(host: Host, nodes: Node[]): Patched[] | WhyUncompared {

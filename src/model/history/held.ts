@@ -1,8 +1,7 @@
-import type { Host } from "#core/base/host.ts";
-import type { Machine } from "#core/git/installation.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
+import { type Move, type Reflog, readReflog } from "#core/git/reflog.ts";
 import { worktreesOf } from "#core/git/worktrees.ts";
-import { type Move, type Reflog, readReflog } from "./reflog.ts";
+import type { Repo } from "#model/repo/repo.ts";
 
 /** Commits that a branch of the user's has stood on. */
 export interface Held {
@@ -22,14 +21,14 @@ export function combined(parts: Held[]): Held {
 }
 
 /** `ref` is a full name, or "HEAD". */
-export function heldByRef(host: Host, repository: Repository, ref: string): Held {
-  const { kind, moves } = readReflog(host, repository, ref);
+export function heldByRef(repo: Repo, ref: string): Held {
+  const { kind, moves } = repo.reflog(ref);
   return { kind, tips: tipsIn(moves) };
 }
 
 /** What this clone has pushed there was on one of its branches. */
-export function heldWhenPushed(host: Host, repository: Repository, trackingRef: string): Held {
-  const { kind, moves } = readReflog(host, repository, trackingRef);
+export function heldWhenPushed(repo: Repo, trackingRef: string): Held {
+  const { kind, moves } = repo.reflog(trackingRef);
   return { kind, tips: moves.filter(({ action }) => action.kind === "push").map(({ to }) => to) };
 }
 
@@ -45,8 +44,9 @@ export function statesBeforeLeaving(moves: Move[]): { branch: string; tip: strin
 }
 
 /** Where one branch stood while it was checked out, by the HEAD reflog of each worktree. */
-export function heldWhileCheckedOut(machine: Machine, repository: Repository, ref: string): Held {
-  const parts = worktreesOf(machine, repository).map((worktree) => {
+export function heldWhileCheckedOut(repo: Repo, ref: string): Held {
+  const { machine } = repo;
+  const parts = worktreesOf(machine, repo).map((worktree) => {
     const { kind, moves } = readReflog(machine, worktree, "HEAD");
     const states = statesBeforeLeaving(moves).filter(({ branch }) => HEADS + branch === ref);
     return { kind, tips: states.map(({ tip }) => tip) };

@@ -1,13 +1,14 @@
 import { lines } from "#core/base/text.ts";
 import type { Machine } from "#core/git/installation.ts";
 import { revList } from "#core/git/log.ts";
+import { HEADS } from "#core/git/names.ts";
 import type { RefStore } from "#core/git/ref-store.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
+import { type Move, openReflogs, readReflog } from "#core/git/reflog.ts";
 import { runGit } from "#core/git/run.ts";
 import { worktreesOf } from "#core/git/worktrees.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { heldBy, parentsIn } from "./graph.ts";
 import { DETACHED } from "./held.ts";
-import { type Move, openReflogs, readReflog } from "./reflog.ts";
 
 /** Commits that no branch, tag or remote-tracking ref holds any more. */
 export interface LeftBehind {
@@ -65,10 +66,11 @@ function dangling(machine: Machine): Candidate[] {
  * Finds the commits that were left behind, from what Git itself keeps. Each tip comes once, with the most telling
  * account of it.
  */
-export function leftBehind(machine: Machine, repository: Repository, refs: RefStore): LeftBehind[] {
+export function leftBehind(repo: Repo): LeftBehind[] {
+  const { machine, refs } = repo;
   const heads = refs.list(HEADS);
-  const reflogOf = openReflogs(machine, repository, heads);
-  const headLogs = worktreesOf(machine, repository).map((worktree) => readReflog(machine, worktree, "HEAD").moves);
+  const reflogOf = openReflogs(machine, repo, heads);
+  const headLogs = worktreesOf(machine, repo).map((worktree) => readReflog(machine, worktree, "HEAD").moves);
   const ofBranches = heads.flatMap((ref) => byBranch(ref.slice(HEADS.length), reflogOf(ref).moves));
   const candidates = [
     ...ofBranches.filter(({ kind }) => kind !== "replaced"),

@@ -1,9 +1,8 @@
-import type { Host } from "#core/base/host.ts";
 import type { Pair } from "#core/git/ancestry.ts";
 import type { DatedSignature } from "#core/git/log.ts";
-import type { Repository } from "#core/git/repository.ts";
-import { makesCommit } from "./actions.ts";
-import { readReflogFile } from "./reflog.ts";
+import { readReflogFile } from "#core/git/reflog.ts";
+import { makesCommit } from "#core/git/reflog-actions.ts";
+import type { Repo } from "#model/repo/repo.ts";
 
 const MOST_COMMITTERS = 20;
 const MOST_BYTES = 64 * 1024;
@@ -15,8 +14,8 @@ export interface LocalCommit extends DatedSignature {
 }
 
 /** The last commits made in this worktree, newest first. It reads HEAD's reflog, and so starts no process. */
-export function localCommits(host: Host, repository: Repository): LocalCommit[] {
-  return readReflogFile(host, repository, "HEAD", MOST_BYTES)
+export function localCommits(repo: Repo): LocalCommit[] {
+  return readReflogFile(repo.machine, repo, "HEAD", MOST_BYTES)
     .moves.filter(({ action }) => makesCommit(action))
     .map(({ to, name, email, time, action }) => ({
       hash: to,
@@ -28,8 +27,8 @@ export function localCommits(host: Host, repository: Repository): LocalCommit[] 
 }
 
 /** Who made the last few commits in this worktree. */
-export function lastLocalCommitters(host: Host, repository: Repository): DatedSignature[] {
-  return localCommits(host, repository)
+export function lastLocalCommitters(repo: Repo): DatedSignature[] {
+  return localCommits(repo)
     .slice(0, MOST_COMMITTERS)
     .map(({ name, email, time }) => ({ name, email, time }));
 }
@@ -38,9 +37,9 @@ export function lastLocalCommitters(host: Host, repository: Repository): DatedSi
  * Recognises the usual fast-forward without a process: the branch's reflog shows nothing but new commits between the
  * two tips.
  */
-export function grewByCommits(host: Host, repository: Repository, ref: string, [oldTip, newTip]: Pair): boolean {
+export function grewByCommits(repo: Repo, ref: string, [oldTip, newTip]: Pair): boolean {
   let tip: string | null = newTip;
-  for (const { from, to, action } of readReflogFile(host, repository, ref, MOST_BYTES).moves) {
+  for (const { from, to, action } of readReflogFile(repo.machine, repo, ref, MOST_BYTES).moves) {
     if (action.kind !== "commit" || to !== tip) return false;
     if (from === oldTip) return true;
     tip = from;

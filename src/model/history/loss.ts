@@ -1,8 +1,8 @@
 import type { Host } from "#core/base/host.ts";
 import { areAncestors, countCommits, type Pair } from "#core/git/ancestry.ts";
 import { excluding, hasCommit } from "#core/git/log.ts";
-import type { Repository } from "#core/git/repository.ts";
 import { hiddenParents, shallowBoundaries } from "#core/git/shallow.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import {
   Copies,
   changesNothing,
@@ -16,7 +16,7 @@ import {
   withPatches,
 } from "./copies.ts";
 import { hashesOf, isMerge, type Node, nodesOf } from "./graph.ts";
-import { comparingAt, patchesOf, type Span } from "./patches.ts";
+import { type CommitSpan, comparingAt, patchesOf } from "./patches.ts";
 
 /** A branch that is about to leave `oldTip` behind. */
 export interface Replacement {
@@ -50,13 +50,14 @@ const MOST_BASES = 3;
 const MOST_SEARCHED = 10_000;
 
 /** The same commits with their real parents, which Git hides at the end of a shallow history. */
-function uncut(host: Host, repository: Repository, nodes: Node[]): { whole: Node[]; hidden: string[] } {
-  const boundaries = new Set(shallowBoundaries(host, repository));
+function uncut(repo: Repo, nodes: Node[]): { whole: Node[]; hidden: string[] } {
+  const { machine } = repo;
+  const boundaries = new Set(shallowBoundaries(machine, repo));
   const withParents = (node: Node): Node =>
-    boundaries.has(node.hash) ? { ...node, parents: hiddenParents(host, node.hash) } : node;
+    boundaries.has(node.hash) ? { ...node, parents: hiddenParents(machine, node.hash) } : node;
   const all = nodes.map(withParents);
   const hidden = all.filter(({ hash }) => boundaries.has(hash)).flatMap(({ parents }) => parents);
-  const missing = hidden.filter((hash) => !hasCommit(host, hash));
+  const missing = hidden.filter((hash) => !hasCommit(machine, hash));
   return { whole: all.filter(({ parents }) => !parents.some((parent) => missing.includes(parent))), hidden };
 }
 
@@ -99,7 +100,7 @@ function isKnownAsWhole(
   const wholes = theirs.filter((patch) => patch.files.length > 0 && spokenFor.makingChange(patch).length === 0);
   if (wholes.some((patch) => copies.makingChange(patch).length > 0)) return true;
 
-  const ourSpans = states.slice(0, MOST_STATES).flatMap(({ hash }): Span[] => {
+  const ourSpans = states.slice(0, MOST_STATES).flatMap(({ hash }): CommitSpan[] => {
     const from = mergeBase(host, hash, [...bases, ...theirBases]);
     return from === null || from === hash ? [] : [{ from, to: hash }];
   });
@@ -110,21 +111,21 @@ function isKnownAsWhole(
 
 /** The commits among which a dropped one may have a copy: the user's own, and those that stay on the remote. */
 function candidatesFor(
-  host: Host,
-  repository: Repository,
+  repo: Repo,
   { oldTip, newTip, held, kept }: Replacement,
   theirs: Patched[],
 ): Patched[] | WhyUncompared | "cut-off" {
-  const own = nodesOf(host, [...held, ...excluding([oldTip, ...kept])], `-${MOST_COMPARED + 1}`);
-  const { whole } = uncut(host, repository, own);
+  const { machine } = repo;
+  const own = nodesOf(machine, [...held, ...excluding([oldTip, ...kept])], `-${MOST_COMPARED + 1}`);
+  const { whole } = uncut(repo, own);
   if (whole.length < own.length) return "cut-off";
-  const patched = withPatches(host, whole);
+  const patched = withPatches(machine, whole);
   if (typeof patched === "string") return patched;
   const isOwn = new Set(hashesOf(own));
   // A branch that is deleted may have been rebased or squashed into any other.
-  const staying = nodesOf(host, [...(newTip === null ? kept : [newTip]), `^${oldTip}`], `-${MOST_SEARCHED}`);
-  const others = uncut(host, repository, staying).whole.filter(({ hash }) => !isOwn.has(hash));
-  return [...patched, ...touchingOnly(host, others, pathsIn(theirs.map(({ patch }) => patch)))];
+  const staying = nodesOf(machine, [...(newTip === null ? kept : [newTip]), `^${oldTip}`], `-${MOST_SEARCHED}`);
+  const others = uncut(repo, staying).whole.filter(({ hash }) => !isOwn.has(hash));
+  return [...patched, ...touchingOnly(machine, others, pathsIn(theirs.map(({ patch }) => patch)))];
 }
 
 /** The commits below the dropped ones that the branch gives up too. The user has had those. */
@@ -143,42 +144,43 @@ function givenUpBelow(host: Host, { oldTip, newTip, kept }: Replacement, theirs:
  * What a remote would lose. Of the commits that it drops, those that stay on another ref, or that the user has had, do not
  * count. The rest are no loss if each makes a change that the user has had, or if all of them together do.
  */
-export function lossOf(host: Host, repository: Repository, replacement: Replacement): Loss {
+export function lossOf(repo: Repo, replacement: Replacement): Loss {
+  const { machine } = repo;
   const { oldTip, held, kept } = replacement;
   const known = excluding([...held, ...kept]);
-  const listed = nodesOf(host, [oldTip, ...known]);
+  const listed = nodesOf(machine, [oldTip, ...known]);
   if (listed.length === 0) return NOTHING;
-  const { whole: dropped, hidden } = uncut(host, repository, listed);
+  const { whole: dropped, hidden } = uncut(repo, listed);
   const lacksParents = dropped.length < listed.length;
   if (lacksParents) return { kind: "cut-off" };
-  const dropsHiddenCommits = hidden.length > 0 && countCommits(host, [...hidden, ...known]) > 0;
+  const dropsHiddenCommits = hidden.length > 0 && countCommits(machine, [...hidden, ...known]) > 0;
   if (dropsHiddenCommits) return { kind: "cut-off" };
 
-  const isSame = comparingAt(host, oldTip);
-  const theirs = withPatches(host, dropped);
+  const isSame = comparingAt(machine, oldTip);
+  const theirs = withPatches(machine, dropped);
   // What a shallow clone hides below the old tip is no copy of anything.
   const withHidden = { ...replacement, kept: [...kept, ...hidden] };
   // If the commits cannot be compared one by one, the branch as a whole may still be known.
   const judgeAsWhole = (why: WhyUncompared | "cut-off"): Loss => {
     const none = new Copies([], isSame);
-    if (isKnownAsWhole(host, replacement, dropped, none, none)) return NOTHING;
+    if (isKnownAsWhole(machine, replacement, dropped, none, none)) return NOTHING;
     return why === "cut-off" ? { kind: why } : { kind: "uncompared", why, commits: hashesOf(dropped) };
   };
   if (typeof theirs === "string") return judgeAsWhole(theirs);
-  const ours = candidatesFor(host, repository, withHidden, theirs);
+  const ours = candidatesFor(repo, withHidden, theirs);
   if (typeof ours === "string") return judgeAsWhole(ours);
 
   // The copy of a commit that is on the branch itself cannot also stand for a second commit there, which repeats the change.
-  const spokenFor = new Copies(givenUpBelow(host, replacement, theirs), isSame);
+  const spokenFor = new Copies(givenUpBelow(machine, replacement, theirs), isSame);
   const copies = new Copies(
     ours.filter((commit) => spokenFor.of(commit).length === 0),
     isSame,
   );
   const uncopied = theirs.filter((commit) => copies.of(commit).length === 0);
-  const merges = dropped.filter((node) => isMerge(node) && !isCleanMerge(host, node));
+  const merges = dropped.filter((node) => isMerge(node) && !isCleanMerge(machine, node));
   if (uncopied.length + merges.length === 0) return NOTHING;
   // A commit that changes no file leaves no trace in the whole.
-  const lost = isKnownAsWhole(host, replacement, dropped, copies, spokenFor)
+  const lost = isKnownAsWhole(machine, replacement, dropped, copies, spokenFor)
     ? uncopied.filter(changesNothing)
     : [...uncopied, ...merges];
   const isLost = new Set(hashesOf(lost));

@@ -3,7 +3,7 @@ import { excluding } from "#core/git/log.ts";
 import { askGit } from "#core/git/run.ts";
 import { Copies, changesNothing, isCleanMerge, type Patched, spanOf } from "./copies.ts";
 import { hashesOf, heldBy, isMerge, type Node, nodesOf } from "./graph.ts";
-import { comparingAt, type Patch, patchesOf, pathsOf, type Span } from "./patches.ts";
+import { type CommitSpan, comparingAt, type Patch, patchesOf, pathsOf } from "./patches.ts";
 
 /** How much of a branch the default branch has. */
 export type Merging =
@@ -52,7 +52,7 @@ interface Topic {
   whole: Change[];
 }
 
-function changesOf(host: Host, nodes: Node[], spans: Span[]): Change[] | null {
+function changesOf(host: Host, nodes: Node[], spans: CommitSpan[]): Change[] | null {
   const reversed = spans.map(({ from, to }) => ({ from: to, to: from ?? to }));
   const patches = patchesOf(host, [...spans, ...reversed]);
   if (typeof patches === "string") return null;

@@ -1,10 +1,8 @@
-import type { Machine } from "#core/git/installation.ts";
 import { excluding } from "#core/git/log.ts";
-import type { RefStore } from "#core/git/ref-store.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
-import { makesCommit } from "./actions.ts";
+import { HEADS } from "#core/git/names.ts";
+import { makesCommit } from "#core/git/reflog-actions.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { heldBy, parentsIn } from "./graph.ts";
-import { readReflog } from "./reflog.ts";
 
 /** Where a commit of a push comes from. */
 export type Origin = { kind: "own" } | { kind: "remote" } | { kind: "branch"; name: string };
@@ -18,19 +16,18 @@ const MOST_BRANCHES = 200;
  * and it was not made on this one. A rebase logs only its end, so a branch that was made from this one does not count.
  */
 export function originsOf(
-  machine: Machine,
-  repository: Repository,
-  refs: RefStore,
+  repo: Repo,
   branch: { ref: string; tip: string; commits: string[] },
   remoteTips: () => string[],
 ): Map<string, Origin> {
-  const { moves } = readReflog(machine, repository, branch.ref);
+  const { refs } = repo;
+  const { moves } = repo.reflog(branch.ref);
   const madeOnIt = new Set(moves.filter(({ action }) => makesCommit(action)).map(({ to }) => to));
   if (branch.commits.every((hash) => madeOnIt.has(hash))) return new Map(branch.commits.map((hash) => [hash, OWN]));
 
   const others = refs.list(HEADS).filter((ref) => ref !== branch.ref);
   const tipOf = (ref: string): string => refs.hash(ref) ?? "";
-  const graph = parentsIn(machine, [branch.tip, ...others.map(tipOf), ...excluding(remoteTips())]);
+  const graph = parentsIn(repo.machine, [branch.tip, ...others.map(tipOf), ...excluding(remoteTips())]);
   const holdings = others
     .filter((ref) => graph.has(tipOf(ref)))
     .slice(0, MOST_BRANCHES)

@@ -4,7 +4,7 @@ import { lines } from "#core/base/text.ts";
 import { runGit } from "#core/git/run.ts";
 
 /** The changes from one commit to another. A root commit has nothing to start from. */
-export interface Span {
+export interface CommitSpan {
   from: string | null;
   to: string;
 }
@@ -64,7 +64,7 @@ function parsePatch(text: string): Patch {
 export type WhyNoPatch = "unreadable" | "too-large";
 
 /** What Git prints for each span, which starts with a line for its commit. */
-function diffsOf(host: Host, spans: Span[], format: string[]): string[] | WhyNoPatch {
+function diffsOf(host: Host, spans: CommitSpan[], format: string[]): string[] | WhyNoPatch {
   if (spans.length === 0) return [];
   const input = spans.map(({ from, to }) => (from === null ? `${to}\n` : `${to} ${from}\n`)).join("");
   const options = { input, mostBytes: MOST_BYTES, env: { GIT_DIFF_OPTS: undefined } };
@@ -75,13 +75,13 @@ function diffsOf(host: Host, spans: Span[], format: string[]): string[] | WhyNoP
 }
 
 /** Returns one patch for each span, or the reason why there are none. */
-export function patchesOf(host: Host, spans: Span[], context = USUAL_CONTEXT): Patch[] | WhyNoPatch {
+export function patchesOf(host: Host, spans: CommitSpan[], context = USUAL_CONTEXT): Patch[] | WhyNoPatch {
   const texts = diffsOf(host, spans, ["--patch", "--full-index", "--no-prefix", `--unified=${context}`]);
   return typeof texts === "string" ? texts : texts.map(parsePatch);
 }
 
 /** The files that each span changes, spelt as in a patch. It reads no file's content. */
-export function pathsOf(host: Host, spans: Span[]): string[][] | WhyNoPatch {
+export function pathsOf(host: Host, spans: CommitSpan[]): string[][] | WhyNoPatch {
   const texts = diffsOf(host, spans, ["--raw"]);
   const pathIn = (row: string): string => row.slice(row.indexOf("\t") + 1);
   return typeof texts === "string" ? texts : texts.map((text) => lines(text).slice(1).map(pathIn));

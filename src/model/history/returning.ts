@@ -1,11 +1,11 @@
 import type { Host } from "#core/base/host.ts";
 import { excluding } from "#core/git/log.ts";
-import type { Repository } from "#core/git/repository.ts";
+import type { Move } from "#core/git/reflog.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { Copies, changesNothing, MOST_COMPARED, type Patched, withPatches } from "./copies.ts";
 import { commitsBehind, hashesOf, isMerge, type Node, nodesOf, parentsIn, withDescendants } from "./graph.ts";
 import { lossOf } from "./loss.ts";
 import { comparingAt, fileByFile } from "./patches.ts";
-import type { Move } from "./reflog.ts";
 
 /** An update of a remote branch that exists. */
 export interface Update {
@@ -16,7 +16,7 @@ export interface Update {
   bases: string[];
 }
 
-export interface Rewrite {
+export interface ForcedUpdate {
   from: string;
   to: string;
 }
@@ -25,7 +25,7 @@ export interface Rewrite {
 const MOST_REWRITES = 20;
 
 /** The forced updates that this clone learnt of by a fetch. Those that it pushed itself were the user's own choice. */
-export function rewritesByOthers(trackingLog: Move[]): Rewrite[] {
+export function rewritesByOthers(trackingLog: Move[]): ForcedUpdate[] {
   const forced = trackingLog.filter(({ action }) => action.kind === "arrival" && action.isForced);
   return forced.flatMap(({ from, to }) => (from === null ? [] : [{ from, to }])).slice(0, MOST_REWRITES);
 }
@@ -39,18 +39,22 @@ function patchedOrNone(host: Host, nodes: Node[]): Patched[] {
  * The commits of which those rewrites took something away. One that was only rebased, reworded or squashed is not among
  * them, nor one that an amend gave further files.
  */
-function purgedBy(host: Host, repository: Repository, rewrites: Rewrite[], { oldTip, bases }: Update): Set<string> {
+function purgedBy(repo: Repo, rewrites: ForcedUpdate[], { oldTip, bases }: Update): Set<string> {
+  const { machine } = repo;
   const lost = rewrites.flatMap(({ from, to }) => {
-    const loss = lossOf(host, repository, { oldTip: from, newTip: oldTip, held: [oldTip, to], kept: bases, bases });
+    const loss = lossOf(repo, { oldTip: from, newTip: oldTip, held: [oldTip, to], kept: bases, bases });
     return "commits" in loss ? loss.commits : [];
   });
   if (lost.length === 0) return new Set();
-  const present = patchedOrNone(host, nodesOf(host, [oldTip, ...excluding([...lost, ...bases])], `-${MOST_COMPARED}`));
+  const present = patchedOrNone(
+    machine,
+    nodesOf(machine, [oldTip, ...excluding([...lost, ...bases])], `-${MOST_COMPARED}`),
+  );
   const pieces = present.flatMap((commit) => fileByFile(commit.patch).map((patch) => ({ ...commit, patch })));
-  const remaining = new Copies(pieces, comparingAt(host, oldTip));
+  const remaining = new Copies(pieces, comparingAt(machine, oldTip));
   const isStillThere = (commit: Patched): boolean =>
     !changesNothing(commit) && fileByFile(commit.patch).every((patch) => remaining.makingChange(patch).length > 0);
-  const survivors = new Set(hashesOf(patchedOrNone(host, nodesOf(host, lost, "--no-walk")).filter(isStillThere)));
+  const survivors = new Set(hashesOf(patchedOrNone(machine, nodesOf(machine, lost, "--no-walk")).filter(isStillThere)));
   return new Set(lost.filter((hash) => !survivors.has(hash)));
 }
 
@@ -58,24 +62,25 @@ function purgedBy(host: Host, repository: Repository, rewrites: Rewrite[], { old
  * The outgoing commits that the remote's branch once dropped by force, and the rebased copies of those. A forced push
  * replaces the rewritten history, so there only what the rewrite removed counts.
  */
-export function returningCommits(host: Host, repository: Repository, rewrites: Rewrite[], update: Update): string[] {
+export function returningCommits(repo: Repo, rewrites: ForcedUpdate[], update: Update): string[] {
+  const { machine } = repo;
   if (rewrites.length === 0) return [];
   const { oldTip, newTip, isForced, bases } = update;
   const there = excluding([oldTip, ...bases]);
-  const dropped = nodesOf(host, [...rewrites.map(({ from }) => from), ...there]);
+  const dropped = nodesOf(machine, [...rewrites.map(({ from }) => from), ...there]);
   if (dropped.length === 0) return [];
-  const outgoing = nodesOf(host, [newTip, ...there]);
+  const outgoing = nodesOf(machine, [newTip, ...there]);
   const wasDropped = new Set(hashesOf(dropped));
 
-  const originals = new Copies(patchedOrNone(host, dropped.slice(0, MOST_COMPARED)), comparingAt(host, newTip));
+  const originals = new Copies(patchedOrNone(machine, dropped.slice(0, MOST_COMPARED)), comparingAt(machine, newTip));
   const fresh = patchedOrNone(
-    host,
+    machine,
     outgoing.filter(({ hash }) => !wasDropped.has(hash)),
   );
   const stemsFrom = new Map(fresh.map((commit) => [commit.hash, hashesOf(originals.of(commit))]));
   const suspects = hashesOf(outgoing).filter((hash) => wasDropped.has(hash) || stemsFrom.get(hash)?.length);
   if (suspects.length === 0) return [];
-  const purged = purgedBy(host, repository, rewrites, update);
+  const purged = purgedBy(repo, rewrites, update);
   return suspects.filter((hash) => {
     if (wasDropped.has(hash)) return !isForced || purged.has(hash);
     return stemsFrom.get(hash)?.some((original) => purged.has(original));

@@ -1,16 +1,15 @@
 import { child } from "#core/base/paths.ts";
-import type { Machine } from "#core/git/installation.ts";
 import { NOT_ON_REMOTES } from "#core/git/log.ts";
-import { REMOTES, type RefStore, TAGS } from "#core/git/ref-store.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS, REMOTES, type RefName, TAGS } from "#core/git/names.ts";
+import { openReflogs, type Reflog, readReflog } from "#core/git/reflog.ts";
+import { makesCommit } from "#core/git/reflog-actions.ts";
 import { shallowBoundaries } from "#core/git/shallow.ts";
 import type { AnnotatedTag } from "#core/git/tags.ts";
 import { worktreesOf } from "#core/git/worktrees.ts";
-import { makesCommit } from "./actions.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { lastFetch } from "./fetch-head.ts";
 import { commitsBehind, parentsIn, withDescendants } from "./graph.ts";
 import { statesBeforeLeaving } from "./held.ts";
-import { openReflogs, type Reflog, readReflog } from "./reflog.ts";
 
 /** What this clone has recorded of where its commits came from, and went. Each list holds tips. */
 export interface Travels {
@@ -30,13 +29,15 @@ export interface Travels {
   hasHadContact: boolean;
 }
 
-function fetchedHashes(machine: Machine, repository: Repository): string[] {
-  return worktreesOf(machine, repository).flatMap(({ gitDir }) => lastFetch(machine, gitDir).map(({ hash }) => hash));
+function fetchedHashes(repo: Repo): string[] {
+  const { machine } = repo;
+  return worktreesOf(machine, repo).flatMap(({ gitDir }) => lastFetch(machine, gitDir).map(({ hash }) => hash));
 }
 
 /** Reads the reflogs of these branches and remote-tracking refs, and of each worktree's HEAD, and no others. */
-export function readTravels(machine: Machine, repository: Repository, store: RefStore, refs: string[]): Travels {
-  const elsewhere = new Set([...shallowBoundaries(machine, repository), ...fetchedHashes(machine, repository)]);
+export function readTravels(repo: Repo, refs: RefName[]): Travels {
+  const { machine } = repo;
+  const elsewhere = new Set([...shallowBoundaries(machine, repo), ...fetchedHashes(repo)]);
   const travels: Travels = {
     kind: "read",
     elsewhere,
@@ -59,22 +60,22 @@ export function readTravels(machine: Machine, repository: Repository, store: Ref
       else movedTo.add(to);
     }
   };
-  const reflogOf = openReflogs(machine, repository, refs);
+  const reflogOf = openReflogs(machine, repo, refs);
   for (const ref of refs) note(reflogOf(ref), ref.startsWith(REMOTES));
-  for (const worktree of worktreesOf(machine, repository)) {
+  for (const worktree of worktreesOf(machine, repo)) {
     const reflog = readReflog(machine, worktree, "HEAD");
     note(reflog, false);
     travels.formerStates = travels.formerStates.concat(statesBeforeLeaving(reflog.moves));
   }
   travels.turnedUp = [...movedTo].filter((hash) => !travels.made.has(hash) && !explained.has(hash));
   // Git leaves this folder behind when the last remote is removed.
-  const hasTrace = machine.fs.stat(child(repository.commonDir, "logs/refs/remotes")).kind !== "missing";
-  travels.hasHadContact = hasTrace || elsewhere.size > 0 || store.list(REMOTES).length > 0;
+  const hasTrace = machine.fs.stat(child(repo.commonDir, "logs/refs/remotes")).kind !== "missing";
+  travels.hasHadContact = hasTrace || elsewhere.size > 0 || repo.refs.list(REMOTES).length > 0;
   return travels;
 }
 
 /** The branches and tags that hold any of these commits, which no remote-tracking ref has. One walk serves all refs. */
-export function refsHolding(machine: Machine, store: RefStore, commits: string[]): string[] {
+export function refsHolding({ machine, refs: store }: Repo, commits: string[]): string[] {
   const branches = store.list(HEADS);
   const tags = store.list(TAGS);
   const hashOf = (ref: string): string => store.hash(ref) ?? "";
@@ -85,14 +86,14 @@ export function refsHolding(machine: Machine, store: RefStore, commits: string[]
 }
 
 /** Git keeps no record of pushed tags. This only tells those that came by a clone or the last fetch from the rest. */
-export function tagsMadeHere(machine: Machine, repository: Repository, tags: AnnotatedTag[]): AnnotatedTag[] {
+export function tagsMadeHere(repo: Repo, tags: AnnotatedTag[]): AnnotatedTag[] {
   if (tags.length === 0) return [];
-  const fetched = new Set(fetchedHashes(machine, repository));
-  const since = (readReflog(machine, repository, "HEAD").moves.at(-1)?.time ?? Number.POSITIVE_INFINITY) / 1000;
+  const fetched = new Set(fetchedHashes(repo));
+  const since = (repo.reflog("HEAD").moves.at(-1)?.time ?? Number.POSITIVE_INFINITY) / 1000;
   // A clone packs every tag that it brings.
-  const isLoose = (ref: string): boolean => machine.fs.stat(child(repository.commonDir, ref)).kind === "file";
+  const isLoose = (ref: string): boolean => repo.machine.fs.stat(child(repo.commonDir, ref)).kind === "file";
   const cameAfterClone = ({ ref, time }: AnnotatedTag): boolean => {
-    if (repository.plainRefs) return isLoose(ref) || time > since;
+    if (repo.plainRefs) return isLoose(ref) || time > since;
     return time >= since;
   };
   return tags.filter((tag) => !fetched.has(tag.hash) && cameAfterClone(tag));

@@ -7,14 +7,14 @@ import { emailFault } from "#model/identity/email.ts";
 const EXCEPT = "^";
 
 /** One line of a list of branches or tags: `[^][<remote>:]<pattern>`. */
-export interface Rule {
+export interface PatternRule {
   pattern: string;
   /** A remote's name or URL, or null if the line holds for every remote. */
   remote: string | null;
   isException: boolean;
 }
 
-export function parseRule(value: string): Rule {
+export function parseRule(value: string): PatternRule {
   const isException = value.startsWith(EXCEPT);
   const body = value.slice(isException ? EXCEPT.length : 0);
   // A ref's name holds no colon, but a URL may.
@@ -22,11 +22,11 @@ export function parseRule(value: string): Rule {
   return { pattern: body.slice(cut + 1), remote: cut < 0 ? null : body.slice(0, cut), isException };
 }
 
-export function spellRule({ pattern, remote, isException }: Rule): string {
+export function spellRule({ pattern, remote, isException }: PatternRule): string {
   return (isException ? EXCEPT : "") + (remote === null ? "" : `${remote}:`) + pattern;
 }
 
-export interface ListedRule extends Rule {
+export interface ListedRule extends PatternRule {
   entry: Entry;
 }
 

@@ -2,8 +2,7 @@ import type { Host } from "#core/base/host.ts";
 import { location } from "#core/base/paths.ts";
 import { withoutPrefix } from "#core/base/text.ts";
 import { booleanFor, entriesFor, listFor, type Resolution } from "#core/config/model.ts";
-import { TAGS } from "#core/git/ref-store.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS, TAGS } from "#core/git/names.ts";
 import { type ListedRule, lastMatch, matches, parseRule, ruleFor } from "./patterns.ts";
 import { PROTECTION_KEYS, sharedRules } from "./shared-rules.ts";
 

@@ -1,10 +1,10 @@
 import { type Remedy, remedy } from "#core/base/remedy.ts";
 import { type Command, operands } from "#core/base/shell.ts";
 import { booleanFor, type Resolution } from "#core/config/model.ts";
-import { type RefStore, TAGS } from "#core/git/ref-store.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS, TAGS } from "#core/git/names.ts";
+import type { RefStore } from "#core/git/ref-store.ts";
 import type { Protection } from "#model/policy/settings.ts";
-import type { Upstream } from "./upstreams.ts";
+import type { Upstream } from "#model/repo/upstreams.ts";
 
 /**
  * Spells a branch for a refspec. It gets its full name where a leading "+" would force, or a tag of the same name would

@@ -1,4 +1,4 @@
-import type { Remote } from "./remotes.ts";
+import type { Remote } from "#model/repo/remotes.ts";
 
 /** The two customary pairs of names, each as the project's remote and the user's fork of it. */
 const CUSTOMS: [project: string, fork: string][] = [

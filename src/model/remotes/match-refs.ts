@@ -1,10 +1,10 @@
 import { withoutPrefix } from "#core/base/text.ts";
 import type { Resolution } from "#core/config/model.ts";
-import { REMOTES, type RefStore, spellingsOf, TAGS } from "#core/git/ref-store.ts";
+import { HEADS, TAGS } from "#core/git/names.ts";
+import { type RefStore, spellingsOf } from "#core/git/ref-store.ts";
 import { readRef } from "#core/git/refs.ts";
-import { HEADS } from "#core/git/repository.ts";
-import { isLeftOut, mapRef, type Refspec } from "./refspec.ts";
-import { isMirror, knownBranches, type Remote, trackingRef } from "./remotes.ts";
+import { isLeftOut, mapRef, type Refspec } from "#model/repo/refspec.ts";
+import { isMirror, knownBranches, type Remote, trackingRef } from "#model/repo/remotes.ts";
 
 /** One ref that a push sends: a line of the pre-push hook's input. */
 export interface PushedRef {
@@ -144,9 +144,4 @@ export function matchRefs(
     for (const ref of knownBranches(remote, refs)) if (!updates.has(ref)) add(DELETION, null, ref, true);
   // In a push, Git tries negative refspecs on the targets, those of deletions too.
   return { kind: "matched", updates: [...updates.values()].filter(({ ref }) => !isLeftOut(refspecs, ref)) };
-}
-
-/** "main" for a branch, "v1" for a tag, "origin/main" for a remote-tracking ref. Any other keeps its full name. */
-export function shortName(ref: string): string {
-  return withoutPrefix(ref, HEADS) ?? withoutPrefix(ref, TAGS) ?? withoutPrefix(ref, REMOTES) ?? ref;
 }

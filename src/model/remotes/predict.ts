@@ -1,19 +1,12 @@
 import { absolute } from "#core/base/paths.ts";
 import { canonicalKey, parseBoolean } from "#core/config/keys.ts";
 import type { Entry, Resolution } from "#core/config/model.ts";
-import type { RefStore } from "#core/git/ref-store.ts";
-import { HEADS, homeOf } from "#core/git/repository.ts";
+import { type BranchName, HEADS } from "#core/git/names.ts";
+import { homeOf } from "#core/git/repository.ts";
+import { parseRefspec, type Refspec } from "#model/repo/refspec.ts";
+import { isMirror, type PushUrl, pushUrls, type Remote, refspecsIn } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { matchRefs, type RefUpdate } from "./match-refs.ts";
-import { parseRefspec, type Refspec } from "./refspec.ts";
-import {
-  isMirror,
-  type PushUrl,
-  pushUrls,
-  type Remote,
-  readRemotes,
-  refspecsIn,
-  unconfiguredRemote,
-} from "./remotes.ts";
 
 /** One reason for part of the answer. With no entry, it is Git's default or the user's argument. */
 export interface Reason {
@@ -40,7 +33,12 @@ export interface Prediction {
 type Lookup = (key: string) => Entry[];
 type Choice = { reasons: Reason[] } & ({ refspecs: Refspec[] } | { refusal: NonNullable<Prediction["refusal"]> });
 
-function chooseRemote(config: Resolution, remotes: Map<string, Remote>, get: Lookup, keys: string[]): [string, Reason] {
+function chooseRemote(
+  config: Resolution,
+  remotes: ReadonlyMap<string, Remote>,
+  get: Lookup,
+  keys: string[],
+): [string, Reason] {
   for (const key of keys) {
     const entry = get(key).at(-1);
     if (entry?.value) return [entry.value, { text: key, entry }];
@@ -106,11 +104,8 @@ function chooseRefspecs(remote: Remote, otherwise: () => Choice): Choice {
  * What `git push [remote]` would do with a branch checked out, or with null a detached HEAD. It asks no remote.
  * The predictor is made once for a repository, because `tracking` asks about every branch.
  */
-export function pushPredictor(
-  config: Resolution,
-  refs: RefStore,
-): (branch: string | null, named?: string) => Prediction {
-  const remotes = readRemotes(config);
+export function pushPredictor(repo: Repo): (branch: BranchName | null, named?: string) => Prediction {
+  const { config, refs, remotes } = repo;
   const byKey = new Map<string, Entry[]>();
   for (const entry of config.entries) {
     const sameKey = byKey.get(entry.key);
@@ -127,7 +122,7 @@ export function pushPredictor(
       named === undefined
         ? chooseRemote(config, remotes, get, [...ofBranch("pushRemote"), "remote.pushDefault", ...ofBranch("remote")])
         : [named, { text: "as you named it", entry: null }];
-    const remote = remotes.get(name) ?? unconfiguredRemote(name);
+    const remote = repo.remoteNamed(name);
     const nothing = { updates: [], whyRemote, whyBranches: [], restsOnLastFetch: false };
     if (remote.url.length === 0 && named === undefined && !whyRemote.entry) {
       const why =

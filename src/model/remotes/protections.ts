@@ -2,7 +2,7 @@ import type { Plan } from "#core/changes/plan.ts";
 import { addValue, removeEntries } from "#core/config/edit.ts";
 import { canonicalKey } from "#core/config/keys.ts";
 import type { Resolution } from "#core/config/model.ts";
-import { openRefs, TAGS } from "#core/git/ref-store.ts";
+import { type BranchName, TAGS } from "#core/git/names.ts";
 import { isPattern, type ListedRule, ruleFor, spellRule } from "#model/policy/patterns.ts";
 import {
   type GuardSettings,
@@ -16,7 +16,8 @@ import {
   withoutSharedProtections,
 } from "#model/policy/settings.ts";
 import { PROTECTION_KEYS } from "#model/policy/shared-rules.ts";
-import { defaultBranch, readRemotes, remoteNamed, standsFor } from "./remotes.ts";
+import { readRemotes, standsFor, unconfiguredRemote } from "#model/repo/remotes.ts";
+import { repoOf } from "#model/repo/repo.ts";
 
 export interface ProtectionChange {
   /** The config as the plan has left it so far. */
@@ -31,19 +32,20 @@ export interface ProtectionChange {
 type Question = Omit<ProtectionChange, "file">;
 
 /** The branches that are protected against a rewrite without any setting. */
-export function builtInBranches(config: Resolution): string[] {
-  const refs = config.repository && openRefs(config.machine, config.repository);
-  const defaults = [...readRemotes(config).keys()].flatMap((remote) => (refs && defaultBranch(remote, refs)) ?? []);
+export function builtInBranches(config: Resolution): BranchName[] {
+  const repo = repoOf(config);
+  const defaults = repo ? [...repo.remotes.keys()].flatMap((remote) => repo.headOf(remote) ?? []) : [];
   return [...new Set([...USUAL_DEFAULTS, ...defaults])];
 }
 
 function settingsFor({ read, remote }: Question): GuardSettings {
   const config = read();
-  return remote === null ? readSettings(config) : readSettings(config, standsFor(config, remoteNamed(config, remote)));
+  if (remote === null) return readSettings(config);
+  return readSettings(config, standsFor(config, readRemotes(config).get(remote) ?? unconfiguredRemote(remote)));
 }
 
-function localTags({ machine, repository }: Resolution): string[] {
-  const refs = repository ? openRefs(machine, repository).list(TAGS) : [];
+function localTags(config: Resolution): string[] {
+  const refs = repoOf(config)?.refs.list(TAGS) ?? [];
   return refs.map((ref) => ref.slice(TAGS.length));
 }
 

@@ -1,6 +1,5 @@
-import type { Resolution } from "#core/config/model.ts";
-import type { RefStore } from "#core/git/ref-store.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { pushPredictor } from "./predict.ts";
 
 /** One ref of one server that a plain `git push` would update, with this branch checked out. */
@@ -11,8 +10,8 @@ export interface Destination {
   ref: string;
 }
 
-function destinationsOf(config: Resolution, refs: RefStore, branches: string[]): Destination[] {
-  const predict = pushPredictor(config, refs);
+function destinationsOf(repo: Repo, branches: string[]): Destination[] {
+  const predict = pushPredictor(repo);
   return branches.flatMap((branch) => {
     const { remote, urls, updates } = predict(branch);
     return urls.flatMap(({ url }) => updates.map(({ ref }) => ({ branch, remote: remote?.name ?? "", url, ref })));
@@ -21,12 +20,11 @@ function destinationsOf(config: Resolution, refs: RefStore, branches: string[]):
 
 /** Where a plain push of these branches would go under the second config, and does not under the first. */
 export function newDestinations(
-  before: Resolution,
-  after: Resolution,
-  refs: RefStore,
-  branches = refs.list(HEADS).map((ref) => ref.slice(HEADS.length)),
+  before: Repo,
+  after: Repo,
+  branches = before.refs.list(HEADS).map((ref) => ref.slice(HEADS.length)),
 ): Destination[] {
   const identify = ({ branch, url, ref }: Destination): string => `${branch} ${ref} ${url}`;
-  const reached = new Set(destinationsOf(before, refs, branches).map(identify));
-  return destinationsOf(after, refs, branches).filter((destination) => !reached.has(identify(destination)));
+  const reached = new Set(destinationsOf(before, branches).map(identify));
+  return destinationsOf(after, branches).filter((destination) => !reached.has(identify(destination)));
 }

@@ -4,6 +4,7 @@ import { child } from "#core/base/paths.ts";
 import { lines } from "#core/base/text.ts";
 import { writeDisposable } from "#core/changes/disposable.ts";
 import type { Repository } from "#core/git/repository.ts";
+import type { Repo } from "#model/repo/repo.ts";
 
 /** A push that deleted a branch or a tag, or moved a tag. Git keeps no record of those. */
 export interface Removal {
@@ -31,11 +32,12 @@ export function readRemovals(host: Host, { commonDir }: Repository): Removal[] {
 }
 
 /** The record is a plain file, because a mirror push would send a ref. A failure to write it never fails the push. */
-export function noteRemovals(host: Host, repository: Repository, removals: Removal[]): void {
+export function noteRemovals(repo: Repo, removals: Removal[]): void {
+  const { machine } = repo;
   if (removals.length === 0) return;
-  const kept = [...removals, ...readRemovals(host, repository)].slice(0, MOST_KEPT);
+  const kept = [...removals, ...readRemovals(machine, repo)].slice(0, MOST_KEPT);
   const text = kept
     .map(({ time, from, to, ref, remote }) => `${time} ${from} ${to ?? "-"} ${ref} ${remote}\n`)
     .join("");
-  writeDisposable(host, child(repository.commonDir, REMOVALS_FILE), text);
+  writeDisposable(machine, child(repo.commonDir, REMOVALS_FILE), text);
 }

@@ -1,36 +1,34 @@
 import { once } from "#core/base/once.ts";
-import type { Machine } from "#core/git/installation.ts";
-import { REMOTES, type RefStore } from "#core/git/ref-store.ts";
+import { HEADS, REMOTES } from "#core/git/names.ts";
+import { type Move, readReflogFile } from "#core/git/reflog.ts";
 import { branchesOfRemoteContaining } from "#core/git/refs.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
 import { lastFetch, movedBeforeLastFetch } from "#model/history/fetch-head.ts";
-import { type Move, readReflogFile } from "#model/history/reflog.ts";
 import { USUAL_DEFAULTS } from "#model/policy/settings.ts";
-import { defaultBranch, knownBranches, type Remote, sameUrl, trackingRef } from "./remotes.ts";
+import { knownBranches, type Remote, sameUrl, trackingRef } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
 
 /** One remote, as this repository knows it. */
 export interface KnownRemote {
-  machine: Machine;
-  repository: Repository;
-  refs: RefStore;
+  repo: Repo;
   remote: Remote;
 }
 
-function firstMove({ machine, repository }: KnownRemote, ref: string): Move | undefined {
-  return readReflogFile(machine, repository, ref).moves.at(-1);
+function firstMove({ repo }: KnownRemote, ref: string): Move | undefined {
+  return readReflogFile(repo.machine, repo, ref).moves.at(-1);
 }
 
 /** The branches that the last fetch brought from the remote, if it took them all. */
-function lastFullFetch({ machine, repository, remote }: KnownRemote): Set<string | null> | null {
+function lastFullFetch({ repo, remote }: KnownRemote): Set<string | null> | null {
   const url = remote.url[0]?.value ?? "";
-  const fetched = lastFetch(machine, repository.gitDir).filter(({ source }) => sameUrl(source, url));
+  const fetched = lastFetch(repo.machine, repo.gitDir).filter(({ source }) => sameUrl(source, url));
   const wasFull = fetched.some(({ branch, incidental }) => branch !== null && incidental);
   return wasFull ? new Set(fetched.map(({ branch }) => branch)) : null;
 }
 
 /** Those of these branches that the refspecs cover, and that the remote did not have at the last fetch. */
 export function goneBranches(known: KnownRemote, branches: string[]): string[] {
-  const { machine, repository, refs, remote } = known;
+  const { repo, remote } = known;
+  const { refs } = repo;
   const fetched = once(() => lastFullFetch(known));
   const hasOthers = once(() => knownBranches(remote, refs).length > 0);
   return branches.filter((branch) => {
@@ -38,12 +36,12 @@ export function goneBranches(known: KnownRemote, branches: string[]): string[] {
     if (!tracking) return false;
     if (!refs.hash(tracking)) return hasOthers();
     // Without --prune the old ref stays, but the fetch no longer lists it. Nor does it list what was pushed later.
-    return fetched()?.has(branch) === false && movedBeforeLastFetch(machine, repository, tracking);
+    return fetched()?.has(branch) === false && movedBeforeLastFetch(repo, tracking);
   });
 }
 
-function isPlainlyDefault({ refs, remote }: KnownRemote, branch: string): boolean {
-  return defaultBranch(remote.name, refs) === branch || USUAL_DEFAULTS.includes(branch);
+function isPlainlyDefault({ repo, remote }: KnownRemote, branch: string): boolean {
+  return repo.headOf(remote.name) === branch || USUAL_DEFAULTS.includes(branch);
 }
 
 /** A clone checks the default branch out, unless it is given another. */
@@ -57,13 +55,14 @@ export function wasDefault(known: KnownRemote, branch: string, now: string | nul
   if (now === null || !mayHaveBeenDefault(known, branch)) return false;
   // Had the clone been given another branch than the default, the default would have come with it.
   const newDefault = `${REMOTES}${known.remote.name}/${now}`;
-  return !known.refs.hash(newDefault) || firstMove(known, newDefault)?.from === null;
+  return !known.repo.refs.hash(newDefault) || firstMove(known, newDefault)?.from === null;
 }
 
 /** The remote's default branch, if that is known and has another name than this. */
-function successorOf({ machine, refs, remote }: KnownRemote, branch: string): string | null {
+function successorOf({ repo, remote }: KnownRemote, branch: string): string | null {
+  const { machine, refs } = repo;
   const prefix = `${REMOTES}${remote.name}/`;
-  const named = defaultBranch(remote.name, refs);
+  const named = repo.headOf(remote.name);
   if (named !== null && named !== branch && refs.hash(prefix + named)) return named;
   // A fetch does not update the remote's HEAD. A renamed branch still holds all that it held.
   const usual = USUAL_DEFAULTS.find((name) => name !== branch && refs.hash(prefix + name));
@@ -82,7 +81,7 @@ function successorOf({ machine, refs, remote }: KnownRemote, branch: string): st
  * or null if that is not known.
  */
 export function renameOf(known: KnownRemote, branch: string): { to: string | null } | null {
-  const named = defaultBranch(known.remote.name, known.refs);
+  const named = known.repo.headOf(known.remote.name);
   if (!wasDefault(known, branch, named) || goneBranches(known, [branch]).length === 0) return null;
   return { to: successorOf(known, branch) };
 }

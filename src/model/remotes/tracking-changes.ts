@@ -5,17 +5,15 @@ import { machineFile } from "#core/changes/machine-file.ts";
 import type { Plan } from "#core/changes/plan.ts";
 import { removeKey, replaceHeader, replaceValues, sectionHeader, setValue } from "#core/config/edit.ts";
 import { globalFileToWrite } from "#core/config/layers.ts";
-import type { Resolution } from "#core/config/model.ts";
 import { areAncestors } from "#core/git/ancestry.ts";
 import { type Machine, needsNewerGit } from "#core/git/installation.ts";
-import { openRefs, REMOTES } from "#core/git/ref-store.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
-import { readReflog } from "#model/history/reflog.ts";
-import { isAllowed, readSettings } from "#model/policy/settings.ts";
-import { defaultBranch, readRemotes } from "./remotes.ts";
+import { HEADS, REMOTES } from "#core/git/names.ts";
+import type { Repository } from "#core/git/repository.ts";
+import { isAllowed } from "#model/policy/settings.ts";
+import type { Repo } from "#model/repo/repo.ts";
+import { tracksOtherNameByAccident, type Upstream } from "#model/repo/upstreams.ts";
 import { renameOf } from "./renamed-branch.ts";
 import { AUTO_SETUP_KEY } from "./tracking.ts";
-import { readUpstreams, tracksOtherNameByAccident, type Upstream } from "./upstreams.ts";
 
 export type SafeMode = "simple" | "off";
 
@@ -39,11 +37,10 @@ export function setTracking(plan: Plan, file: string, mode: SafeMode): void {
   plan.editConfig(file, (text) => setValue(text, AUTO_SETUP_KEY, mode === "off" ? "false" : mode));
 }
 
-export function branchesTrackingOtherNames(config: Resolution, repository: Repository): Upstream[] {
-  const settings = readSettings(config);
-  const refs = openRefs(config.machine, repository);
-  const renamed = once(() => new Set(renamedBranches(config, repository).map(({ upstream }) => upstream.local)));
-  return [...readUpstreams(config).values()].filter(
+export function branchesTrackingOtherNames(repo: Repo): Upstream[] {
+  const { settings, refs } = repo;
+  const renamed = once(() => new Set(renamedBranches(repo).map(({ upstream }) => upstream.local)));
+  return [...repo.upstreams.values()].filter(
     (upstream) =>
       tracksOtherNameByAccident(upstream, settings) &&
       refs.hash(HEADS + upstream.local) &&
@@ -57,13 +54,11 @@ export interface RenamedBranch {
 }
 
 /** The local branches that still have the name which the remote has given up. */
-export function renamedBranches(config: Resolution, repository: Repository): RenamedBranch[] {
-  const refs = openRefs(config.machine, repository);
-  const settings = readSettings(config);
-  const remotes = readRemotes(config);
-  return [...readUpstreams(config).values()].flatMap((upstream) => {
+export function renamedBranches(repo: Repo): RenamedBranch[] {
+  const { refs, settings, remotes } = repo;
+  return [...repo.upstreams.values()].flatMap((upstream) => {
     const remote = remotes.get(upstream.remote);
-    const to = remote && renameOf({ machine: config.machine, repository, refs, remote }, upstream.local)?.to;
+    const to = remote && renameOf({ repo, remote }, upstream.local)?.to;
     if (!to) return [];
     const tracksEitherName = [upstream.local, to].includes(upstream.branch);
     if (!tracksEitherName || isAllowed(settings, upstream.local, upstream.remote, to)) return [];
@@ -90,14 +85,12 @@ export function followRename(plan: Plan, { gitDir }: Repository, { upstream, to 
  * A branch that is gone, beside one named main, may as well have been merged or abandoned. It was renamed if it was the
  * remote's default, and the other holds all that it held.
  */
-export function isProvenRename(config: Resolution, repository: Repository, { upstream, to }: RenamedBranch): boolean {
+export function isProvenRename(repo: Repo, { upstream, to }: RenamedBranch): boolean {
+  const { refs } = repo;
   const { local, remote } = upstream;
-  const refs = openRefs(config.machine, repository);
-  const cloned = readReflog(config.machine, repository, HEADS + local).moves.find(
-    ({ action }) => action.kind === "clone",
-  );
-  const wasDefault = cloned !== undefined || defaultBranch(remote, refs) === local;
+  const cloned = repo.reflog(HEADS + local).moves.find(({ action }) => action.kind === "clone");
+  const wasDefault = cloned !== undefined || repo.headOf(remote) === local;
   const lastKnownTip = refs.hash(`${REMOTES}${remote}/${local}`) ?? cloned?.to;
   if (!wasDefault || !lastKnownTip) return false;
-  return areAncestors(config.machine, [[lastKnownTip, `${REMOTES}${remote}/${to}`]])[0] === true;
+  return areAncestors(repo.machine, [[lastKnownTip, `${REMOTES}${remote}/${to}`]])[0] === true;
 }

@@ -1,7 +1,7 @@
 import { withoutPrefix } from "#core/base/text.ts";
 import { parseBoolean } from "#core/config/keys.ts";
 import { type Resolution, valueFor, winner } from "#core/config/model.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
 
 export const AUTO_SETUP_KEY = "branch.autoSetupMerge";
 

@@ -1,17 +1,17 @@
 import type { Host } from "#core/base/host.ts";
 import type { Plan } from "#core/changes/plan.ts";
 import { removeEntries, replaceValues } from "#core/config/edit.ts";
-import type { Resolution } from "#core/config/model.ts";
 import { revList } from "#core/git/log.ts";
-import { openRefs, type RefStore, spellingsOf } from "#core/git/ref-store.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
+import { spellingsOf } from "#core/git/ref-store.ts";
+import type { Move } from "#core/git/reflog.ts";
+import { isPull, makesCommit } from "#core/git/reflog-actions.ts";
 import { isolated } from "#core/git/run.ts";
-import { isPull, makesCommit } from "#model/history/actions.ts";
-import { type Move, readReflog } from "#model/history/reflog.ts";
+import { trackingRef } from "#model/repo/remotes.ts";
+import { Repo } from "#model/repo/repo.ts";
+import { type Upstream, upstreamName } from "#model/repo/upstreams.ts";
 import { newDestinations } from "./reach.ts";
-import { readRemotes, trackingRef } from "./remotes.ts";
 import { notedKey, seenKey, targetName } from "./tracking.ts";
-import { readUpstreams, type Upstream, upstreamName } from "./upstreams.ts";
 
 /** What to do about a branch that tracks one of another name. */
 export interface UpstreamFix {
@@ -23,9 +23,8 @@ export interface UpstreamFix {
 }
 
 interface Evidence {
-  config: Resolution;
+  repo: Repo;
   history: Host;
-  refs: RefStore;
   /**
    * Returns a ref's moves, newest first. A reflog that cannot be read gives none, which leaves the question to the
    * user.
@@ -37,9 +36,9 @@ interface Evidence {
 }
 
 /** A colleague may have pushed a branch of the same name, so the name proves nothing. */
-function holdsOwnWork({ history, refs, reflogOf, trackingRefOf }: Evidence, upstream: Upstream): boolean {
+function holdsOwnWork({ repo, history, reflogOf, trackingRefOf }: Evidence, upstream: Upstream): boolean {
   const namesake = upstream.remote === "." ? null : trackingRefOf(upstream.remote, upstream.local);
-  if (namesake === null || refs.hash(namesake) === null) return false;
+  if (namesake === null || repo.refs.hash(namesake) === null) return false;
   const own = reflogOf(HEADS + upstream.local);
   const firstSeen = reflogOf(namesake).at(-1);
   if (firstSeen?.action.kind === "push" && own.some(({ to }) => to === firstSeen.to)) return true;
@@ -50,7 +49,7 @@ function holdsOwnWork({ history, refs, reflogOf, trackingRefOf }: Evidence, upst
 
 /** Git sets an upstream by itself when a branch starts from a remote one, and keeps it through a rename or a copy. */
 function whyPerhapsMeant(
-  { refs, reflogOf, trackingRefOf, everydayRemotes }: Evidence,
+  { repo, reflogOf, trackingRefOf, everydayRemotes }: Evidence,
   upstream: Upstream,
 ): string | null {
   const { local, remote, branch } = upstream;
@@ -59,7 +58,7 @@ function whyPerhapsMeant(
   const tracked = trackingRefOf(remote, branch);
   const own = reflogOf(HEADS + local);
   const setByGit = own.findIndex(({ action }) => {
-    if (action.kind === "start") return spellingsOf(action.from).some((ref) => refs.follow(ref) === tracked);
+    if (action.kind === "start") return spellingsOf(action.from).some((ref) => repo.refs.follow(ref) === tracked);
     return action.kind === "renamed" || action.kind === "copied";
   });
   if (setByGit < 0) return "nothing shows that Git chose this upstream, and not you";
@@ -82,13 +81,13 @@ function editsFor(fixes: UpstreamFix[]): { merges: Map<string, string>; unset: S
 }
 
 /** Without an upstream, Git may pick another remote, or a colleague's branch of the same name. */
-function withDoubtsAboutPushes({ config, refs }: Evidence, fixes: UpstreamFix[]): UpstreamFix[] {
+function withDoubtsAboutPushes({ repo }: Evidence, fixes: UpstreamFix[]): UpstreamFix[] {
   const { merges, unset } = editsFor(fixes);
-  const entries = config.entries
+  const entries = repo.config.entries
     .filter(({ key }) => !unset.has(key))
     .map((entry) => ({ ...entry, value: merges.get(entry.key) ?? entry.value }));
   const branches = fixes.map(({ upstream }) => upstream.local);
-  const gained = newDestinations(config, { ...config, entries }, refs, branches);
+  const gained = newDestinations(repo, new Repo({ ...repo.config, entries }, repo), branches);
   return fixes.map((fix) => {
     const { local, remote } = fix.upstream;
     const stray = gained.find(({ branch, ref, remote: to }) => {
@@ -100,18 +99,17 @@ function withDoubtsAboutPushes({ config, refs }: Evidence, fixes: UpstreamFix[])
   });
 }
 
-export function chooseUpstreamFixes(config: Resolution, repository: Repository, upstreams: Upstream[]): UpstreamFix[] {
+export function chooseUpstreamFixes(repo: Repo, upstreams: Upstream[]): UpstreamFix[] {
+  const { remotes } = repo;
   if (upstreams.length === 0) return [];
-  const remotes = readRemotes(config);
   // The user's config may be broken until this very plan is applied.
-  const history = { ...config.machine, env: { ...config.machine.env, ...isolated(repository.gitDir) } };
-  const ofOwnName = [...readUpstreams(config).values()].filter(({ local, branch }) => local === branch);
+  const history = { ...repo.machine, env: { ...repo.machine.env, ...isolated(repo.gitDir) } };
+  const ofOwnName = [...repo.upstreams.values()].filter(({ local, branch }) => local === branch);
   const evidence: Evidence = {
-    config,
+    repo,
     history,
-    refs: openRefs(config.machine, repository),
     reflogOf(ref) {
-      const reflog = ref === null ? null : readReflog(config.machine, repository, ref);
+      const reflog = ref === null ? null : repo.reflog(ref);
       return reflog?.kind === "read" ? reflog.moves : [];
     },
     trackingRefOf(name, branch) {

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { resolve } from "#core/config/resolve.ts";
 import { openRefs } from "#core/git/ref-store.ts";
 import { lastLocalCommitters } from "#model/history/local-commits.ts";
+import { openRepo } from "#model/repo/repo.ts";
 import { Sandbox } from "#support/sandbox.ts";
 
 test.for([
@@ -49,5 +50,5 @@ test("a reflog of any size is read from its newest end", () => {
   const log = "work/r/.git/logs/HEAD";
   box.write(log, box.read(log).repeat(150_000)).commit("newest", { GIT_COMMITTER_EMAIL: "new@x" });
   const machine = box.machine();
-  expect(lastLocalCommitters(machine, resolve(machine).repository)[0].email).toBe("new@x");
+  expect(lastLocalCommitters(openRepo(machine))[0].email).toBe("new@x");
 });

@@ -10,7 +10,8 @@ import { parsePushInput } from "#features/guard/push/input.ts";
 import { isSkipped } from "#features/guard/skip.ts";
 import { refreshCache } from "#features/hooks/cache.ts";
 import { resolveIdentity } from "#model/identity/identity.ts";
-import { pushUrls, readRemotes, unconfiguredRemote } from "#model/remotes/remotes.ts";
+import { pushUrls, readRemotes, unconfiguredRemote } from "#model/repo/remotes.ts";
+import { repoOf } from "#model/repo/repo.ts";
 import { NO_TIMEOUT, runs } from "#support/generated.ts";
 import { git, Sandbox, SH } from "#support/sandbox.ts";
 import { include } from "#support/scenes.ts";
@@ -248,11 +249,11 @@ test("a script never passes what the verdict blocks or remarks on", NO_TIMEOUT, 
     if (script.stderr) return;
 
     expect([config.problems, isSkipped(config.machine), script.status]).toEqual([[], false, 0]);
-    const { repository } = config;
+    const repo = repoOf(config);
     const verdict = await {
-      "pre-push": () => checkPush(config, repository, { remote, url, refs: parsePushInput(input), typed: null }),
-      "pre-commit": () => checkCommit(config),
-      "post-checkout": () => checkCheckout(config, repository),
+      "pre-push": () => checkPush(repo, { remote, url, refs: parsePushInput(input), typed: null }),
+      "pre-commit": () => checkCommit(repo),
+      "post-checkout": () => checkCheckout(repo),
     }[hook]();
     expect(verdict.messages.map(({ headline }) => headline)).toEqual([]);
   });

@@ -2,8 +2,8 @@ import { spawnSync } from "node:child_process";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { resolve } from "#core/config/resolve.ts";
-import { openRefs } from "#core/git/ref-store.ts";
 import { pushPredictor } from "#model/remotes/predict.ts";
+import { repoOf } from "#model/repo/repo.ts";
 import { NO_TIMEOUT, runs } from "#support/generated.ts";
 import { git, Sandbox } from "#support/sandbox.ts";
 
@@ -118,10 +118,7 @@ test("the prediction is what `git push --dry-run` does", NO_TIMEOUT, () => {
     const gits = { urls: [...stdout.matchAll(/^To (.*)/gm)].map(([, url]) => url), pairs: [...new Set(pairs)].sort() };
 
     const config = resolve({ ...box.machine(), git: { ...git, systemFile: () => null } });
-    const { urls, updates, refusal } = pushPredictor(config, openRefs(config.machine, config.repository))(
-      head,
-      named ?? undefined,
-    );
+    const { urls, updates, refusal } = pushPredictor(repoOf(config))(head, named ?? undefined);
     const ours = updates.map(({ source, ref }) => `${source.replace("(delete)", "")}:${ref}`).sort();
     expect({ urls: ours.length > 0 ? urls.map(({ url }) => url) : [], pairs: ours }).toEqual(gits);
     expect(refusal !== null).toBe(!stdout.includes("Done"));

@@ -1,6 +1,6 @@
 import { Failure } from "#core/base/failure.ts";
 import { type Change, type Planned, planChange } from "#core/changes/apply.ts";
-import { type Decision, type Evidence, takenIn } from "#features/setup/decisions.ts";
+import { type Decision, type SurveyEvidence, takenIn } from "#features/setup/decisions.ts";
 import { planSetup, type SetupChoices, type SetupResult } from "#features/setup/plan.ts";
 import type { Context } from "../../context.ts";
 import { applyPlanned, type Outcome } from "../../shared/change.ts";
@@ -32,7 +32,7 @@ function changeFor({ out, machine, title }: Context, survey: Survey, answers: An
 async function chooseOneByOne(
   context: Context,
   answers: Answers,
-  evidence: Evidence,
+  evidence: SurveyEvidence,
   isTrackingRisky: boolean,
 ): Promise<Answers> {
   const decisions = await askAboutEach(context, answers.decisions, evidence);
@@ -48,7 +48,7 @@ export async function agreeAndApply(
   context: Context,
   survey: Survey,
   suggested: Answers,
-  evidence: Evidence,
+  evidence: SurveyEvidence,
 ): Promise<Outcome<SetupResult> & Answers> {
   const { out, machine, options } = context;
   const hasChoices = suggested.decisions.length > 0 || suggested.fixTracking;

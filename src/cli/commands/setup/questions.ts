@@ -4,7 +4,7 @@ import { listed } from "#core/base/text.ts";
 import { booleanFor, type Resolution, valueFor, winner } from "#core/config/model.ts";
 import { resolveGlobal } from "#core/config/resolve.ts";
 import type { Signature } from "#core/git/log.ts";
-import { type Decision, decide, type Evidence, namePaths, takenIn } from "#features/setup/decisions.ts";
+import { type Decision, decide, namePaths, type SurveyEvidence, takenIn } from "#features/setup/decisions.ts";
 import { describeProposal } from "#features/setup/plan.ts";
 import type { Proposal } from "#features/setup/proposals.ts";
 import { describeKeySettings } from "#features/setup/shared-keys.ts";
@@ -46,7 +46,7 @@ async function askAbout(
   context: Context,
   proposal: Proposal,
   earlier: Decision[],
-  evidence: Evidence,
+  evidence: SurveyEvidence,
   wasEdited = false,
 ): Promise<Decision> {
   const { out, machine } = context;
@@ -76,7 +76,11 @@ async function askAboutKeys(context: Context, proposal: Proposal, doubt: string 
   return isWanted ? proposal : { ...proposal, keySettings: [] };
 }
 
-export async function askAboutEach(context: Context, suggested: Decision[], evidence: Evidence): Promise<Decision[]> {
+export async function askAboutEach(
+  context: Context,
+  suggested: Decision[],
+  evidence: SurveyEvidence,
+): Promise<Decision[]> {
   const decisions: Decision[] = [];
   for (const { proposal, withKeys } of suggested) {
     const offer = await askAboutKeys(context, withKeys?.proposal ?? proposal, withKeys?.leftOut ?? null);

@@ -6,7 +6,7 @@ import { activeProfile } from "#model/profiles/emails/expected.ts";
 import { realRepositories } from "#model/profiles/rules/reach.ts";
 import { placesUnder, resolveAt } from "#model/profiles/rules/sample-places.ts";
 import { listProfiles, type Profile } from "#model/profiles/stored/store.ts";
-import { everyPushUrl, type PushUrl } from "#model/remotes/remotes.ts";
+import { everyPushUrl, type PushUrl } from "#model/repo/remotes.ts";
 import type { Finding } from "../finding.ts";
 import type { MachineSubject } from "../subject.ts";
 import { httpsFindings } from "./https.ts";

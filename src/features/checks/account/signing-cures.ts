@@ -7,7 +7,7 @@ import { agentSocket } from "#model/account/ssh-choice.ts";
 import { agentKeys } from "#model/account/ssh-keys.ts";
 import { askSsh, isSilence } from "#model/account/ssh-settings.ts";
 import { gitConfigAt } from "#model/identity/source.ts";
-import { everyPushUrl } from "#model/remotes/remotes.ts";
+import { everyPushUrl } from "#model/repo/remotes.ts";
 import type { Correction } from "../finding.ts";
 
 export const ANOTHER_SIGNING_KEY: Correction = {

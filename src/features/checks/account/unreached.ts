@@ -12,12 +12,12 @@ import { sshKeyOf } from "#model/account/ssh-command.ts";
 import { agentKeys } from "#model/account/ssh-keys.ts";
 import { isSilence } from "#model/account/ssh-settings.ts";
 import { everyProfile, profileAt } from "#model/profiles/stored/store.ts";
-import type { PushUrl } from "#model/remotes/remotes.ts";
+import type { PushUrl } from "#model/repo/remotes.ts";
 import { gitConfigFor, mayShowValue } from "../config/setting.ts";
 import { type Cure, type Finding, finding } from "../finding.ts";
 
 /** The settings and variables as they would be after a change. */
-export interface Variation {
+export interface ChangedSettings {
   entries: Entry[];
   env?: Env;
 }
@@ -28,7 +28,7 @@ export interface Unreached {
   what: string;
   at: Pick<Entry, "file" | "line"> | null;
   /** With this change, the push would reach the credential. */
-  variation: Variation;
+  variation: ChangedSettings;
   cure: Cure;
 }
 
@@ -77,7 +77,7 @@ function underOtherHostNames(config: Resolution, destination: PushUrl, ours: Ssh
 
 const NO_SSH_VARIABLE: Env = { GIT_SSH_COMMAND: undefined };
 
-function withCommand({ entries }: Resolution, value: string): { variation: Variation; here: Remedy } {
+function withCommand({ entries }: Resolution, value: string): { variation: ChangedSettings; here: Remedy } {
   const entry: Entry = {
     key: "core.sshcommand",
     value,

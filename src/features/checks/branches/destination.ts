@@ -3,24 +3,21 @@ import { type Remedy, remedy } from "#core/base/remedy.ts";
 import { operands } from "#core/base/shell.ts";
 import { setValue } from "#core/config/edit.ts";
 import { globalFileToWrite } from "#core/config/layers.ts";
-import { type Resolution, winner } from "#core/config/model.ts";
-import { openRefs, REMOTES } from "#core/git/ref-store.ts";
-import { HEADS, localConfigFile } from "#core/git/repository.ts";
+import { winner } from "#core/config/model.ts";
+import { type BranchName, HEADS, REMOTES, shortName } from "#core/git/names.ts";
+import { localConfigFile } from "#core/git/repository.ts";
 import { gitConfigAt } from "#model/identity/source.ts";
-import { isProtected, readSettings } from "#model/policy/settings.ts";
+import { isProtected } from "#model/policy/settings.ts";
 import { renameCommands } from "#model/remotes/commands.ts";
 import { forkOf } from "#model/remotes/forks.ts";
-import { shortName } from "#model/remotes/match-refs.ts";
 import { pushPredictor, targetsOf } from "#model/remotes/predict.ts";
-import { knownBranches, readRemotes } from "#model/remotes/remotes.ts";
 import { followRename, isProvenRename, renamedBranches } from "#model/remotes/tracking-changes.ts";
-import { readUpstreams, upstreamName } from "#model/remotes/upstreams.ts";
-import { type Check, type Finding, finding, type Repair } from "../finding.ts";
-import type { RepositorySubject } from "../subject.ts";
+import { knownBranches } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
+import { upstreamName } from "#model/repo/upstreams.ts";
+import { type Check, type Finding, finding, type Repair, type Subject } from "../finding.ts";
 
-type PushCheck = Check<Pick<RepositorySubject, "config">>;
-
-export const pushMatching: PushCheck = ({ config }) => {
+export const pushMatching: Check<Pick<Subject, "config">> = ({ config }) => {
   const entry = winner(config, "push.default");
   if (entry?.value !== "matching" || !entry.file) return [];
   const file = entry.scope === "system" ? globalFileToWrite(config.machine) : entry.file;
@@ -43,13 +40,11 @@ export const pushMatching: PushCheck = ({ config }) => {
 };
 
 /** Reports the first branch in question whose plain push goes to its upstream's remote, and not to the user's fork. */
-export function passesForkBy(config: Resolution, isInQuestion: (branch: string) => boolean): Finding[] {
-  const { machine, repository } = config;
-  const remotes = readRemotes(config);
-  if (!repository || remotes.size < 2 || winner(config, "remote.pushDefault")) return [];
-  const refs = openRefs(machine, repository);
-  const predict = pushPredictor(config, refs);
-  const upstream = [...readUpstreams(config).values()].find(
+export function passesForkBy(repo: Repo, isInQuestion: (branch: BranchName) => boolean): Finding[] {
+  const { config, remotes, refs } = repo;
+  if (remotes.size < 2 || winner(config, "remote.pushDefault")) return [];
+  const predict = pushPredictor(repo);
+  const upstream = [...repo.upstreams.values()].find(
     ({ local, remote }) =>
       isInQuestion(local) &&
       forkOf(remotes, remote) &&
@@ -63,7 +58,7 @@ export function passesForkBy(config: Resolution, isInQuestion: (branch: string) 
   const setting = (label: string, remote: string): Remedy =>
     remedy(label, ["git", "config", "--local", "remote.pushDefault", remote]);
   const apply: Repair["apply"] = (plan) =>
-    plan.editConfig(localConfigFile(repository), (text) => setValue(text, "remote.pushDefault", fork));
+    plan.editConfig(localConfigFile(repo), (text) => setValue(text, "remote.pushDefault", fork));
   return [
     {
       ...finding("push-not-fork", "warning", upstream.entry, message, setting(`If it is, push to ${fork}`, fork)),
@@ -81,12 +76,10 @@ export function passesForkBy(config: Resolution, isInQuestion: (branch: string) 
   ];
 }
 
-export const pushNotFork: PushCheck = ({ config }) => passesForkBy(config, () => true);
+export const pushNotFork = (repo: Repo): Finding[] => passesForkBy(repo, () => true);
 
-export const branchRenamed: PushCheck = ({ config }) => {
-  const { repository } = config;
-  if (!repository) return [];
-  return renamedBranches(config, repository).map((renamed) => {
+export const branchRenamed = (repo: Repo): Finding[] => {
+  return renamedBranches(repo).map((renamed) => {
     const { upstream, to } = renamed;
     const { local, remote } = upstream;
     const message = `${remote} has renamed ${local} to ${to}, and a push of your ${local} would create it again.`;
@@ -101,22 +94,20 @@ export const branchRenamed: PushCheck = ({ config }) => {
       repair: {
         title: `Rename ${local} to ${to}, and make it track ${remote}/${to}`,
         get certain() {
-          return isProvenRename(config, repository, renamed);
+          return isProvenRename(repo, renamed);
         },
         provesDestination: true,
-        apply: (plan) => followRename(plan, repository, renamed),
+        apply: (plan) => followRename(plan, repo, renamed),
       },
     };
   });
 };
 
 /** Only a clone records the remote's default branch, and the guard protects it by that record. */
-export const remoteHeadUnknown: PushCheck = ({ config }) => {
-  const { machine, repository } = config;
-  const settings = readSettings(config);
-  if (!repository?.workTree || !settings.protectDefaults) return [];
-  const refs = openRefs(machine, repository);
-  return [...readRemotes(config).values()].flatMap((remote) => {
+export const remoteHeadUnknown = (repo: Repo): Finding[] => {
+  const { settings, refs } = repo;
+  if (!repo.workTree || !settings.protectDefaults) return [];
+  return [...repo.remotes.values()].flatMap((remote) => {
     const { name } = remote;
     if (refs.hash(`${REMOTES}${name}/HEAD`) || refs.hash(`${REMOTES}${name}/main`)) return [];
     const branches = knownBranches(remote, refs).map(shortName);

@@ -13,7 +13,8 @@ import {
   fixUpstreams,
   type UpstreamFix,
 } from "#model/remotes/upstream-fixes.ts";
-import { upstreamName } from "#model/remotes/upstreams.ts";
+import type { Repo } from "#model/repo/repo.ts";
+import { upstreamName } from "#model/repo/upstreams.ts";
 import { type Finding, finding, type Subject } from "../finding.ts";
 
 /** Git's defaults are not a fault: with push.default=simple, a plain push to another name is refused. */
@@ -47,12 +48,10 @@ export const trackingRisky = ({ config }: Pick<Subject, "config">): Finding[] =>
   return [result];
 };
 
-export const trackingMismatch = ({ config }: Pick<Subject, "config">): Finding[] => {
-  const { repository } = config;
-  if (!repository) return [];
-  const upstreams = branchesTrackingOtherNames(config, repository);
+export const trackingMismatch = (repo: Repo): Finding[] => {
+  const upstreams = branchesTrackingOtherNames(repo);
   // Weighing the evidence starts Git, which only a repair is worth.
-  const fixes = once(() => chooseUpstreamFixes(config, repository, upstreams));
+  const fixes = once(() => chooseUpstreamFixes(repo, upstreams));
   return upstreams.map((upstream, i): Finding => {
     const { local, entry } = upstream;
     const fix = (): UpstreamFix => fixes()[i] ?? { upstream, repoints: false, doubt: null };

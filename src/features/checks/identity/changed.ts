@@ -5,6 +5,7 @@ import { sameEmail } from "#model/identity/email.ts";
 import { formatPerson } from "#model/identity/identity.ts";
 import { gitConfigAt } from "#model/identity/source.ts";
 import { OwnEmails } from "#model/profiles/emails/own-emails.ts";
+import { repoOf } from "#model/repo/repo.ts";
 import { type Check, finding, isProblem } from "../finding.ts";
 import type { MachineSubject } from "../subject.ts";
 
@@ -12,10 +13,10 @@ import type { MachineSubject } from "../subject.ts";
 export const identityChanged: Check<MachineSubject> = ({ config, identity: { committer }, found }) => {
   // A rule that has stopped working explains the change, and the global line is then not to blame.
   if (found.some((item) => isProblem(item) && /^(include-|profile-|identity-typo)/.test(item.id))) return [];
-  const { machine, repository } = config;
+  const repo = repoOf(config);
   const { entry, value } = committer.email;
-  if (!repository || !value || entry?.scope !== "global" || isConditional(entry)) return [];
-  const used = lastLocalCommitters(machine, repository);
+  if (!repo || !value || entry?.scope !== "global" || isConditional(entry)) return [];
+  const used = lastLocalCommitters(repo);
   const before = used.find(({ email }) => !sameEmail(email, value));
   if (!before || new OwnEmails(config).certain.has(before.email.toLowerCase())) return [];
   const count = used.filter(({ email }) => sameEmail(email, before.email)).length;

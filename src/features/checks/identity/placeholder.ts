@@ -5,6 +5,7 @@ import { formatPerson } from "#model/identity/identity.ts";
 import { isRepositorySetting, settingsToRemove, unsetEmailCommand } from "#model/identity/source.ts";
 import { exceptionRemedy, expectedIdentity } from "#model/profiles/emails/expected.ts";
 import { OwnEmails } from "#model/profiles/emails/own-emails.ts";
+import { repoOf } from "#model/repo/repo.ts";
 import { type Check, correctedLine, finding } from "../finding.ts";
 import { removalRepair } from "./local-override.ts";
 
@@ -23,7 +24,8 @@ export const identityPlaceholder: Check = ({ config, identity: { committer } }) 
   const message = `Commits here are by ${formatPerson(committer)}, which looks like a placeholder that a test or a script left behind.`;
   const fix = remedy("Remove that setting", unsetEmailCommand(entry));
   // Whoever has only ever committed under it here may want to stay anonymous.
-  const used = config.repository ? lastLocalCommitters(config.machine, config.repository) : [];
+  const repo = repoOf(config);
+  const used = repo ? lastLocalCommitters(repo) : [];
   const isChosen = used.length > 0 && used.every(({ email }) => sameEmail(email, value));
   const isCertain = committer.email.overrides.length > 0 && !isChosen;
   return [

@@ -4,7 +4,7 @@ import { winner } from "#core/config/model.ts";
 import { EXPECTED_EMAIL_KEY } from "#model/policy/email-limits.ts";
 import { claimantOf, pinRemedy, profileByFolder } from "#model/profiles/emails/claims.ts";
 import { activeProfile, isPinned } from "#model/profiles/emails/expected.ts";
-import { readRemotes } from "#model/remotes/remotes.ts";
+import { readRemotes } from "#model/repo/remotes.ts";
 import { type Finding, finding, type Subject } from "../finding.ts";
 
 /** A remote rule applies as soon as any one remote matches, so adding a remote can change the email unnoticed. */

@@ -12,7 +12,7 @@ import { escapeGlob, wildmatch } from "#core/config/wildmatch.ts";
 import { isPublicForge, parseUrl, type RemoteUrl } from "#core/git/url.ts";
 import { remoteOfPattern } from "#model/profiles/rules/remotes.ts";
 import { emailOf, profileAt } from "#model/profiles/stored/store.ts";
-import { fetchUrl, readRemotes } from "#model/remotes/remotes.ts";
+import { fetchUrl, readRemotes } from "#model/repo/remotes.ts";
 import { type Finding, finding, type Repair } from "../finding.ts";
 import type { RepositorySubject } from "../subject.ts";
 import { failedIncludes, headerOf } from "./near-miss.ts";

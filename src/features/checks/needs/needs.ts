@@ -9,8 +9,8 @@ import { hooksFolder } from "#features/hooks/folder.ts";
 import { helperCommand, helpersFor, httpSettings } from "#model/account/https-choice.ts";
 import { signingFormat, signingProgram } from "#model/account/signing-keys.ts";
 import { sshCommandInEffect } from "#model/account/ssh-choice.ts";
-import { everyPushUrl, pushUrls, readRemotes } from "#model/remotes/remotes.ts";
-import { readUpstreams } from "#model/remotes/upstreams.ts";
+import { everyPushUrl, pushUrls, readRemotes } from "#model/repo/remotes.ts";
+import { readUpstreams } from "#model/repo/upstreams.ts";
 import { commandFault, type Fault, fromTop, programFault } from "./lookup.ts";
 
 /** Something that Git reaches for in a commit or a push, and that is not there or cannot start. */

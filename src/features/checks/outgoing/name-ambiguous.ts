@@ -1,27 +1,25 @@
 import { remedy } from "#core/base/remedy.ts";
 import { operands } from "#core/base/shell.ts";
-import { openRefs, TAGS } from "#core/git/ref-store.ts";
-import { currentBranch, HEADS } from "#core/git/repository.ts";
+import { HEADS, TAGS } from "#core/git/names.ts";
 import { withoutTags } from "#model/remotes/commands.ts";
 import { pushPredictor } from "#model/remotes/predict.ts";
-import { readRemotes } from "#model/remotes/remotes.ts";
-import { type Check, finding } from "../finding.ts";
+import type { Repo } from "#model/repo/repo.ts";
+import { type Finding, finding } from "../finding.ts";
 
 const MOST_NAMED = 5;
 
 /** Git then refuses `git push origin <name>`, with "src refspec matches more than one". */
-export const nameAmbiguous: Check = ({ config }) => {
-  const { machine, repository } = config;
-  if (!repository?.workTree) return [];
-  const refs = openRefs(machine, repository);
+export const nameAmbiguous = (repo: Repo): Finding[] => {
+  if (!repo.workTree) return [];
+  const { config, refs } = repo;
   const tags = new Set(refs.list(TAGS));
   const branches = tags.size > 0 ? refs.list(HEADS).map((ref) => ref.slice(HEADS.length)) : [];
-  const current = currentBranch(machine, repository);
+  const current = repo.branch;
   const shared = branches.filter((name) => tags.has(TAGS + name));
   const named = shared.filter((name, i) => i < MOST_NAMED || name === current);
   return named.map((name) => {
-    const predicted = pushPredictor(config, refs)(name).remote?.name ?? "";
-    const remote = readRemotes(config).has(predicted) ? predicted : "origin";
+    const predicted = pushPredictor(repo)(name).remote?.name ?? "";
+    const remote = repo.remotes.has(predicted) ? predicted : "origin";
     const message = `${name} is both a branch and a tag, so "git push ${remote} ${name}" fails, and other commands take the tag.`;
     // Without a target, push.default=upstream would send it onto the branch that it tracks.
     const refspec = `${HEADS}${name}:${HEADS}${name}`;

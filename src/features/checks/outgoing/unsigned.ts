@@ -2,10 +2,9 @@ import { remedy } from "#core/base/remedy.ts";
 import { plural } from "#core/base/text.ts";
 import { booleanFor } from "#core/config/model.ts";
 import { listCommits } from "#core/git/log.ts";
-import { openRefs } from "#core/git/ref-store.ts";
-import { currentBranch, HEADS } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
 import { unsignedCommits } from "#features/audit/unsigned.ts";
-import { readRemotes } from "#model/remotes/remotes.ts";
+import { repoOf } from "#model/repo/repo.ts";
 import { type Check, finding } from "../finding.ts";
 
 const MOST_READ = 1000;
@@ -15,12 +14,12 @@ const MOST_READ = 1000;
  * push.
  */
 export const commitUnsigned: Check = ({ config, identity }) => {
-  const { machine, repository } = config;
+  const repo = repoOf(config);
   const email = identity.committer.email.value;
-  if (!repository?.workTree || !email || !booleanFor(config, "commit.gpgSign", false)) return [];
-  const branch = currentBranch(machine, repository);
-  const tip = branch === null ? null : openRefs(machine, repository).hash(HEADS + branch);
-  if (tip === null || readRemotes(config).size === 0) return [];
+  if (!repo?.workTree || !email || !booleanFor(config, "commit.gpgSign", false)) return [];
+  const { machine, branch } = repo;
+  const tip = branch === null ? null : repo.refs.hash(HEADS + branch);
+  if (tip === null || repo.remotes.size === 0) return [];
   const unsigned = unsignedCommits(machine, [tip], email, `-${MOST_READ}`);
   const [newest] = unsigned.length > 0 ? listCommits(machine, unsigned.slice(0, 1), "--no-walk") : [];
   if (!newest) return [];

@@ -1,15 +1,13 @@
 import type { Message } from "#core/base/failure.ts";
 import { remedy } from "#core/base/remedy.ts";
 import type { Resolution } from "#core/config/model.ts";
-import { openRefs } from "#core/git/ref-store.ts";
-import { currentBranch, HEADS, type Repository } from "#core/git/repository.ts";
-import { readReflog } from "#model/history/reflog.ts";
-import { readSettings } from "#model/policy/settings.ts";
+import { HEADS } from "#core/git/names.ts";
 import { trackingRemedies } from "#model/remotes/commands.ts";
 import { pushPredictor, targetsOf } from "#model/remotes/predict.ts";
 import { seenKey, tracksOtherNames } from "#model/remotes/tracking.ts";
 import { recommendedMode } from "#model/remotes/tracking-changes.ts";
-import { readUpstreams, tracksOtherNameByAccident, type Upstream, upstreamName } from "#model/remotes/upstreams.ts";
+import type { Repo } from "#model/repo/repo.ts";
+import { tracksOtherNameByAccident, type Upstream, upstreamName } from "#model/repo/upstreams.ts";
 import { type GuardOutcome, hasMark, type Mark, PASS } from "../outcome.ts";
 
 function newBranchWarning(config: Resolution, upstream: Upstream, targets: string[]): Message {
@@ -25,18 +23,18 @@ function newBranchWarning(config: Resolution, upstream: Upstream, targets: strin
   return { headline, details: [`A plain "git push" would aim at ${tracked}.`], remedies: [stop, keep, ...cure] };
 }
 
-export function checkCheckout(config: Resolution, repository: Repository): GuardOutcome {
-  const { machine } = config;
-  const upstream = readUpstreams(config).get(currentBranch(machine, repository) ?? "");
+export function checkCheckout(repo: Repo): GuardOutcome {
+  const { config } = repo;
+  const upstream = repo.upstreams.get(repo.branch ?? "");
   if (!upstream || upstream.local === upstream.branch) return PASS;
   const { local } = upstream;
   // The hook script reads this mark too, so later checkouts start no Node.
   const mark: Mark = [seenKey(local), `${local}:${upstream.entry.value}`];
   if (hasMark(config, mark)) return PASS;
-  const latest = readReflog(machine, repository, HEADS + local).moves[0]?.action.kind ?? "start";
+  const latest = repo.reflog(HEADS + local).moves[0]?.action.kind ?? "start";
   const isNew = latest === "start" || latest === "copied";
-  if (!isNew || !tracksOtherNameByAccident(upstream, readSettings(config))) return { ...PASS, marks: [mark] };
-  const prediction = pushPredictor(config, openRefs(machine, repository))(local);
+  if (!isNew || !tracksOtherNameByAccident(upstream, repo.settings)) return { ...PASS, marks: [mark] };
+  const prediction = pushPredictor(repo)(local);
   return {
     blocked: false,
     messages: [newBranchWarning(config, upstream, targetsOf(prediction, local))],

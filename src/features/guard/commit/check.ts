@@ -1,10 +1,10 @@
 import { type Resolution, valueFor } from "#core/config/model.ts";
-
 import type { Field } from "#model/identity/identity.ts";
 import { checksIdentity } from "#model/policy/email-limits.ts";
 import { identityChoices } from "#model/profiles/emails/choices.ts";
 import { historyEvidence } from "#model/profiles/emails/history-evidence.ts";
 import { missedChoice } from "#model/profiles/emails/submodules.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { type GuardOutcome, PASS } from "../outcome.ts";
 import { directCommitBlock } from "./direct.ts";
 import { gatherCommit } from "./facts.ts";
@@ -25,8 +25,9 @@ export function needsHistoryCheck(config: Resolution, { value, entry }: Field): 
   return ruleLacksItsFile || identityChoices(config).some(({ email }) => email !== value);
 }
 
-export function checkCommit(config: Resolution): GuardOutcome {
-  const direct = directCommitBlock(config);
+export function checkCommit(repo: Repo): GuardOutcome {
+  const { config } = repo;
+  const direct = directCommitBlock(repo);
   if (direct) return { blocked: true, messages: [direct] };
   const facts = gatherCommit(config);
   const objections = judgeCommit(facts);

@@ -1,28 +1,25 @@
 import type { Message } from "#core/base/failure.ts";
 import { location } from "#core/base/paths.ts";
 import { remedy } from "#core/base/remedy.ts";
-import type { Resolution } from "#core/config/model.ts";
+import { HEADS } from "#core/git/names.ts";
 import { operationIn } from "#core/git/operation-in-progress.ts";
-import { openRefs } from "#core/git/ref-store.ts";
-import { currentBranch, HEADS } from "#core/git/repository.ts";
 import { ruleFor } from "#model/policy/patterns.ts";
-import { readSettings } from "#model/policy/settings.ts";
 import { unprotectCommand } from "#model/remotes/commands.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { howToSkip } from "../skip.ts";
 
 /**
  * Blocks a commit on a branch that takes no direct commit. A pull does not run this hook. Finishing a merge does, and
  * so does the first commit, which has nowhere else to go; both are let through.
  */
-export function directCommitBlock(config: Resolution): Message | null {
-  const { machine, repository } = config;
-  const patterns = readSettings(config).noDirectCommit;
-  if (!repository || patterns.length === 0) return null;
-  const branch = currentBranch(machine, repository);
+export function directCommitBlock(repo: Repo): Message | null {
+  const { machine, branch } = repo;
+  const patterns = repo.settings.noDirectCommit;
   const rule = branch === null ? null : ruleFor(patterns, branch);
-  const refs = openRefs(machine, repository);
+  if (branch === null || !rule) return null;
+  const { refs } = repo;
   const tip = refs.hash(HEADS + branch);
-  if (branch === null || !rule || !tip || operationIn(machine, repository)) return null;
+  if (!tip || operationIn(machine, repo)) return null;
   const names = ["", "-2", "-3", "-4"].map((suffix) => `topic-${tip.slice(0, 7)}${suffix}`);
   const topic = names.find((name) => !refs.hash(HEADS + name) && !ruleFor(patterns, name));
   const move = topic ? [remedy("Take your changes to a new branch", ["git", "switch", "--no-track", "-c", topic])] : [];

@@ -8,7 +8,7 @@ import { breachOf, describeBreach } from "#model/policy/email-limits.ts";
 import { liftLimit, NO_EMAIL_FITS, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
 import { useForOwner, useHere } from "#model/profiles/emails/choices.ts";
 import { exceptionRemedy, STOP_CHECKING } from "#model/profiles/emails/expected.ts";
-import type { Evidence } from "#model/profiles/emails/history-evidence.ts";
+import type { HistoryEvidence } from "#model/profiles/emails/history-evidence.ts";
 import { followSuperproject, type MissedChoice } from "#model/profiles/emails/submodules.ts";
 import { howToSkip } from "../skip.ts";
 import type { CommitFacts } from "./facts.ts";
@@ -78,7 +78,7 @@ export function submoduleBlock(missed: MissedChoice): Message {
   };
 }
 
-export function historyWarning(config: Resolution, { current, likely, why }: Evidence): Message {
+export function historyWarning(config: Resolution, { current, likely, why }: HistoryEvidence): Message {
   return {
     headline: `warning: this commit is by ${current}, but this repository looks like one for ${likely.by}`,
     details: [

@@ -1,12 +1,10 @@
 import { location } from "#core/base/paths.ts";
-import type { Resolution } from "#core/config/model.ts";
 import { countCommits } from "#core/git/ancestry.ts";
 import { excluding, hasCommit, NOT_ON_REMOTES } from "#core/git/log.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
 import { checkedOutElsewhere } from "#core/git/worktrees.ts";
-import { readReflog } from "#model/history/reflog.ts";
 import { pushPredictor, targetsOf } from "#model/remotes/predict.ts";
-import { trackingRef } from "#model/remotes/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import type { BranchUpdate, PushFacts } from "./facts.ts";
 import { heldByBranch } from "./losses.ts";
 
@@ -33,24 +31,18 @@ export interface Background {
   checkedOutAt: string | null;
 }
 
-export function gatherBackground(
-  config: Resolution,
-  repository: Repository,
-  facts: PushFacts,
-  update: BranchUpdate,
-): Background {
-  const { machine } = config;
+export function gatherBackground(repo: Repo, facts: PushFacts, update: BranchUpdate): Background {
+  const { machine } = repo;
   const { local, target, newHash, oldHash } = update;
-  const { refs } = facts;
   const unfetched = oldHash !== null && !hasCommit(machine, oldHash);
-  const knownTip = unfetched ? refs.hash(trackingRef(facts.settingsOfRemote, HEADS + target) ?? "") : oldHash;
-  const { moves } = readReflog(machine, repository, HEADS + (local ?? target));
+  const knownTip = unfetched ? repo.tipOn(facts.settingsOfRemote, target) : oldHash;
+  const { moves } = repo.reflog(HEADS + (local ?? target));
   const lost = knownTip ? [knownTip, ...excluding(newHash ? [newHash] : [])] : [];
   const dropped = lost.length > 0 ? countCommits(machine, lost) : 0;
   const neverHeld = dropped > 0 ? countCommits(machine, [...lost, ...excluding(heldByBranch(facts, update).tips)]) : 0;
   const countAdded = (hash: string): number =>
     knownTip ? countCommits(machine, [hash, `^${knownTip}`]) : countCommits(machine, [hash], ...NOT_ON_REMOTES);
-  const prediction = local === null ? null : pushPredictor(config, refs)(local, facts.settingsOfRemote.name);
+  const prediction = local === null ? null : pushPredictor(repo)(local, facts.settingsOfRemote.name);
   const reason =
     prediction && targetsOf(prediction, local ?? "").includes(HEADS + target) ? prediction.whyBranches.at(-1) : null;
   const inheritedBy = moves.map(({ action }) => action.kind).find((kind) => kind === "renamed" || kind === "copied");
@@ -63,6 +55,6 @@ export function gatherBackground(
     droppedByUser: dropped - neverHeld,
     inheritedBy: inheritedBy ?? null,
     aimedBy: reason?.entry ? `${reason.text} (${location(machine, reason.entry)})` : null,
-    checkedOutAt: local === null ? null : checkedOutElsewhere(machine, repository, local),
+    checkedOutAt: local === null ? null : checkedOutElsewhere(machine, repo, local),
   };
 }

@@ -1,10 +1,10 @@
 import type { Message } from "#core/base/failure.ts";
 import type { Resolution } from "#core/config/model.ts";
-import { TAGS } from "#core/git/ref-store.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS, TAGS } from "#core/git/names.ts";
 import { noteRemovals, type Removal } from "#model/remotes/removals.ts";
 import { notedKey } from "#model/remotes/tracking.ts";
-import { type Upstream, upstreamName } from "#model/remotes/upstreams.ts";
+import type { Repo } from "#model/repo/repo.ts";
+import { type Upstream, upstreamName } from "#model/repo/upstreams.ts";
 import { type GuardOutcome, hasMark, type Mark, PASS } from "../outcome.ts";
 import { gatherBackground } from "./background.ts";
 import { carriesCommits, gatherEmails } from "./email-facts.ts";
@@ -37,20 +37,19 @@ export interface PushOutcome extends GuardOutcome {
 }
 
 async function checkEmails(
-  config: Resolution,
-  repository: Repository,
+  repo: Repo,
   push: PushFacts,
   request: PushRequest,
 ): Promise<{ blocks: Message[]; notes: Message[] }> {
-  const facts = await gatherEmails(config, repository, push, request);
+  const facts = await gatherEmails(repo, push, request);
   if (!facts) return { blocks: [], notes: [] };
   const { trespassing, blocked, remarked } = judgeEmails(facts);
   const blocks = trespassing.length > 0 ? [trespassMessage(facts, push.remote, trespassing)] : [];
   if (blocked.length + facts.tags.length > 0) {
     const hashes = blocked.map(({ hash }) => hash);
     const tags = facts.tags.map(({ ref }) => ref);
-    const holders = waysToFix(config, repository, push, request.refs.filter(carriesCommits), hashes, tags);
-    blocks.push(wrongEmailMessage(config, facts, blocked, holders));
+    const holders = waysToFix(repo, push, request.refs.filter(carriesCommits), hashes, tags);
+    blocks.push(wrongEmailMessage(repo.config, facts, blocked, holders));
   }
   return { blocks, notes: remarked.length > 0 ? [tooLateNote(facts, push.remote, remarked)] : [] };
 }
@@ -85,7 +84,7 @@ function passWithRemarks(
   const emptied = updates.filter(({ emptiedOf }) => emptiedOf > 0);
   const doubled = updates.filter((update) => update.doubled.length > 0);
   const unrelatedTags = tags.filter(({ isUnrelated }) => isUnrelated).map(({ name }) => name);
-  const merged = mergedBranchWarnings(config, facts);
+  const merged = mergedBranchWarnings(facts);
   return {
     blocked: false,
     messages: [
@@ -101,22 +100,18 @@ function passWithRemarks(
   };
 }
 
-export async function checkPush(
-  config: Resolution,
-  repository: Repository,
-  request: PushRequest,
-): Promise<PushOutcome> {
+export async function checkPush(repo: Repo, request: PushRequest): Promise<PushOutcome> {
   if (request.remote === ".") return { ...PASS, blockedRefs: [] };
-  const facts = gatherPush(config, repository, request);
+  const facts = gatherPush(repo, request);
   const { blocked, blockedTags, stillTracking } = judgePush(facts);
-  const { blocks, notes } = await checkEmails(config, repository, facts, request);
+  const { blocks, notes } = await checkEmails(repo, facts, request);
   // The deletions of a push that only looks like a mirror are a guess, and no way past them is offered.
   const isGuessedMirror = mirrorsOverOrigin(facts) && !facts.intent.areFlagsKnown;
   const branchBlocks = (isGuessedMirror ? [] : blocked).map(({ update, objection }, i) => {
     if (i >= MOST_EXPLAINED) return { headline: blockHeadline(facts, update, objection) };
-    const background = gatherBackground(config, repository, facts, update);
+    const background = gatherBackground(repo, facts, update);
     const mayPush = blocks.length === 0 && !background.unfetched;
-    return blockMessage({ machine: config.machine, facts, update, background, mayPush }, objection);
+    return blockMessage({ machine: repo.machine, facts, update, background, mayPush }, objection);
   });
   const tagBlocks = blockedTags.map((tag, i) =>
     i < MOST_EXPLAINED ? tagBlock(facts, tag) : { headline: tagHeadline(facts, tag) },
@@ -135,6 +130,6 @@ export async function checkPush(
     const alsoStopped = mayMislead ? [alsoStoppedNote(facts, innocent)] : [];
     return { blocked: true, messages: [...branchBlocks, ...tagBlocks, ...blocks, ...alsoStopped], blockedRefs };
   }
-  if (request.isUnderWay && !facts.intent.isDryRun) noteRemovals(config.machine, repository, removalsIn(facts));
-  return { ...passWithRemarks(config, facts, stillTracking, notes), blockedRefs };
+  if (request.isUnderWay && !facts.intent.isDryRun) noteRemovals(repo, removalsIn(facts));
+  return { ...passWithRemarks(repo.config, facts, stillTracking, notes), blockedRefs };
 }

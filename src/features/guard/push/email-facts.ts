@@ -1,8 +1,6 @@
-import type { Resolution } from "#core/config/model.ts";
-import { winner } from "#core/config/model.ts";
+import { type Resolution, winner } from "#core/config/model.ts";
 import { type Commit, excluding, mostlyFewCommits, NOT_ON_REMOTES, revList } from "#core/git/log.ts";
-import { REMOTES, TAGS } from "#core/git/ref-store.ts";
-import type { Repository } from "#core/git/repository.ts";
+import { REMOTES, TAGS } from "#core/git/names.ts";
 import { type AnnotatedTag, annotatedTags } from "#core/git/tags.ts";
 import { commitsBelow, Records, type Standing, standingOf } from "#features/audit/published.ts";
 import { tagsMadeHere } from "#model/history/travels.ts";
@@ -12,6 +10,7 @@ import { isPinned } from "#model/profiles/emails/expected.ts";
 import { guardStandard, isWrong, type Standard, wrongEmails } from "#model/profiles/emails/own-emails.ts";
 import { emailOf, everyProfile } from "#model/profiles/stored/store.ts";
 import type { PushedRef } from "#model/remotes/match-refs.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import type { PushFacts } from "./facts.ts";
 import type { PushRequest } from "./input.ts";
 
@@ -66,7 +65,7 @@ export const carriesCommits = ({ ref, newHash }: PushedRef): boolean =>
 function standingsIn(push: PushFacts, records: Records, hashes: string[]): (hash: string) => Standing {
   const doubtful = hashes.filter((hash) => standingOf(records, hash) === "unknown");
   const answer = doubtful.length > 0 ? push.server() : null;
-  const there = answer?.kind === "refs" ? commitsBelow(push.known.machine, doubtful, answer.tips.values()) : new Set();
+  const there = answer?.kind === "refs" ? commitsBelow(push.repo.machine, doubtful, answer.tips.values()) : new Set();
   const lasting = records.doubts.filter(({ settledBy }) => settledBy === "nothing");
   return (hash) => {
     const byRecords = standingOf(records, hash);
@@ -79,13 +78,8 @@ function standingsIn(push: PushFacts, records: Records, hashes: string[]): (hash
 }
 
 /** Returns null if there is nothing to check: no rule says which email is right, or the push carries no commits. */
-export async function gatherEmails(
-  config: Resolution,
-  repository: Repository,
-  push: PushFacts,
-  request: PushRequest,
-): Promise<EmailFacts | null> {
-  const { machine } = config;
+export async function gatherEmails(repo: Repo, push: PushFacts, request: PushRequest): Promise<EmailFacts | null> {
+  const { config, machine } = repo;
   const standard = guardStandard(config);
   const pushed = request.refs.filter(carriesCommits);
   if (!standard || pushed.length === 0) return null;
@@ -93,7 +87,7 @@ export async function gatherEmails(
   const claim = standard.expected && claimOn(config, written.length > 0 ? written : [request.remote, request.url]);
 
   const tips = request.refs.flatMap(({ oldHash }) => oldHash ?? []);
-  const there = [...tips, ...push.refs.list(`${REMOTES}${push.remote}/`)];
+  const there = [...tips, ...push.repo.refs.list(`${REMOTES}${push.remote}/`)];
   const found: Commit[] = [];
   const outgoing = [...pushed.map(({ newHash }) => newHash ?? ""), ...excluding(there)];
   const isSuspect = (commit: Commit): boolean =>
@@ -105,11 +99,11 @@ export async function gatherEmails(
     pushedTags.size > 0
       ? annotatedTags(machine).filter(({ ref, tagger }) => pushedTags.has(ref) && isWrong(tagger, standard))
       : [];
-  const facts = { standard, claim, suspects: [], tags: tagsMadeHere(machine, repository, tags) };
+  const facts = { standard, claim, suspects: [], tags: tagsMadeHere(repo, tags) };
   if (found.length === 0) return facts;
 
   const hashes = found.map(({ hash }) => hash);
-  const records = new Records(config, repository, hashes, "few reflogs");
+  const records = new Records(repo, hashes, "few reflogs");
   const standing = standingsIn(push, records, hashes);
   const onNoRemote = new Set(revList(machine, hashes, ...NOT_ON_REMOTES));
   const suspects = found.map((commit) => ({

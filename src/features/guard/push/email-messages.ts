@@ -2,6 +2,7 @@ import type { Message } from "#core/base/failure.ts";
 import type { Remedy } from "#core/base/remedy.ts";
 import { listed, plural } from "#core/base/text.ts";
 import type { Resolution } from "#core/config/model.ts";
+import { shortName } from "#core/git/names.ts";
 import { sameEmail } from "#model/identity/email.ts";
 import { configuredIdentity } from "#model/identity/identity.ts";
 import { type Breach, breachOf, describeBreach } from "#model/policy/email-limits.ts";
@@ -9,7 +10,6 @@ import { liftLimit, NO_EMAIL_FITS, waysToAllowedEmail } from "#model/profiles/em
 import { pinRemedy } from "#model/profiles/emails/claims.ts";
 import { exceptionRemedy, STOP_CHECKING } from "#model/profiles/emails/expected.ts";
 import { isWrong, type Standard, wrongEmails } from "#model/profiles/emails/own-emails.ts";
-import { shortName } from "#model/remotes/match-refs.ts";
 import { howToSkip } from "../skip.ts";
 import { type EmailFacts, otherProfileOf, type Suspect } from "./email-facts.ts";
 import type { Holders } from "./email-remedies.ts";

@@ -3,14 +3,14 @@ import type { Command } from "#core/base/shell.ts";
 import { listed, withoutPrefix } from "#core/base/text.ts";
 import type { Resolution } from "#core/config/model.ts";
 import { NOT_ON_REMOTES, revList } from "#core/git/log.ts";
-import { TAGS } from "#core/git/ref-store.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS, shortName, TAGS } from "#core/git/names.ts";
 import { annotatedTags } from "#core/git/tags.ts";
 import { checkedOutElsewhere } from "#core/git/worktrees.ts";
 import { BACKUPS } from "#features/audit/rewrite.ts";
 import { superprojectOf } from "#features/audit/superproject.ts";
 import { inRefspec } from "#model/remotes/commands.ts";
-import { type PushedRef, shortName } from "#model/remotes/match-refs.ts";
+import type { PushedRef } from "#model/remotes/match-refs.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import type { PushFacts } from "./facts.ts";
 import { refBehind } from "./gather.ts";
 
@@ -40,26 +40,17 @@ function sourcesHolding({ machine }: Resolution, push: PushFacts, pushed: Pushed
     ...pushed.filter(({ newHash }) => annotated.has(newHash ?? "")).reverse(),
   ];
   const holding = wrong.length > 0 ? likely.slice(0, MOST_REFS).filter(holds) : [];
-  return holding.map(
-    ({ source, newHash }) => refBehind(machine, source, push.currentBranch, push.refs) ?? newHash ?? "",
-  );
+  return holding.map(({ source, newHash }) => refBehind(push.repo, source) ?? newHash ?? "");
 }
 
 function fixCommand(push: PushFacts, refs: string[], checkedOut: string | null): Command {
   const isPlain = refs.length === 1 && refs[0] === HEADS + checkedOut;
-  const name = (ref: string): string => (ref.startsWith(HEADS) ? inRefspec(shortName(ref), push.refs) : ref);
+  const name = (ref: string): string => (ref.startsWith(HEADS) ? inRefspec(shortName(ref), push.repo.refs) : ref);
   return ["gitguard", "audit", "--fix", ...(isPlain ? [] : refs.flatMap((ref) => ["--ref", name(ref)]))];
 }
 
-export function waysToFix(
-  config: Resolution,
-  repository: Repository,
-  push: PushFacts,
-  pushed: PushedRef[],
-  wrong: string[],
-  tags: string[],
-): Holders {
-  const { machine } = config;
+export function waysToFix(repo: Repo, push: PushFacts, pushed: PushedRef[], wrong: string[], tags: string[]): Holders {
+  const { config, machine } = repo;
   const sources = [...new Set([...sourcesHolding(config, push, pushed, wrong), ...tags])];
   const hashes = sources.filter((source) => !source.startsWith("refs/"));
   const named = sources.filter((source) => source.startsWith(HEADS) || source.startsWith(TAGS));
@@ -69,12 +60,12 @@ export function waysToFix(
   const refs = [...named, ...topics.map(({ branch }) => HEADS + branch)];
   const [firstNamed = ""] = named;
   const onlyBranch = refs.length === 1 ? withoutPrefix(firstNamed, HEADS) : null;
-  const worktree = onlyBranch === null ? null : checkedOutElsewhere(machine, repository, onlyBranch);
+  const worktree = onlyBranch === null ? null : checkedOutElsewhere(machine, repo, onlyBranch);
 
   const fix = remedy(
     "Fix the email",
     ...topics.map(({ hash, branch }) => ["git", "branch", branch, hash.slice(0, 12)]),
-    fixCommand(push, refs, worktree ? onlyBranch : push.currentBranch),
+    fixCommand(push, refs, worktree ? onlyBranch : push.repo.branch),
   );
   const deletable = leftovers.filter((ref) => ref.startsWith(BACKUPS) || ref.startsWith("refs/original/"));
   const remedies: Remedy[] = [];
@@ -90,7 +81,7 @@ export function waysToFix(
   }
 
   const details: string[] = [];
-  const isObvious = sources.length === 1 && sources[0] === HEADS + push.currentBranch;
+  const isObvious = sources.length === 1 && sources[0] === HEADS + push.repo.branch;
   if (wrong.length > 0 && !isObvious) {
     const holders = sources.map((source) => (hashes.includes(source) ? source.slice(0, 10) : source));
     details.push(`Held by ${listed(holders)}.`);

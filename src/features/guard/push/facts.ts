@@ -1,9 +1,9 @@
-import type { RefStore } from "#core/git/ref-store.ts";
+import type { BranchName, Hash } from "#core/git/names.ts";
 import type { Loss } from "#model/history/loss.ts";
 import type { GuardSettings } from "#model/policy/settings.ts";
-import type { Remote } from "#model/remotes/remotes.ts";
-import type { KnownRemote } from "#model/remotes/renamed-branch.ts";
-import type { Upstream } from "#model/remotes/upstreams.ts";
+import type { Remote } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
+import type { Upstream } from "#model/repo/upstreams.ts";
 import type { Forcing } from "./forcing.ts";
 import type { Intent } from "./intent.ts";
 import type { RemoteRole } from "./ownership.ts";
@@ -15,12 +15,12 @@ export interface BranchUpdate {
   /** The source as Git gives it to the hook: a full ref name, or what the user typed. */
   source: string;
   /** The local branch that the source stands for. */
-  local: string | null;
-  target: string;
+  local: BranchName | null;
+  target: BranchName;
   /** The commit that is pushed, or null if the push deletes the branch. */
-  newHash: string | null;
+  newHash: Hash | null;
   /** The remote's tip before the push, or null if the push creates the branch. */
-  oldHash: string | null;
+  oldHash: Hash | null;
   isProtected: boolean;
   /** The source is the target under another spelling: upstream/main for main, or a symbolic ref. */
   sameBranch: boolean;
@@ -35,9 +35,9 @@ export interface BranchUpdate {
   /** How many commits of the user's the branch loses, if it is then left with none of its own. */
   emptiedOf: number;
   /** The commits that someone had taken off the remote's branch by force, and that would come back. */
-  returning: string[];
+  returning: Hash[];
   /** The commits that the branch would hold beside their rebased copies. */
-  doubled: string[];
+  doubled: Hash[];
   /** The project's branch of the same name has the commit already. Worked out only where direct pushes are forbidden. */
   onlyCatchesUp: boolean;
   /** The local branch with the target's name contains the commit. Worked out for protected branches only. */
@@ -57,10 +57,8 @@ export interface PushFacts {
   /** The remote's name; for a URL that is no remote's, the URL without its password. */
   remote: string;
   settingsOfRemote: Remote;
-  known: KnownRemote;
-  remoteDefault: string | null;
+  repo: Repo;
   intent: Intent;
-  hasWorkTree: boolean;
   /** The remote whose name suggests that it is the user's fork of this one. */
   fork: string | null;
   role: RemoteRole;
@@ -72,8 +70,6 @@ export interface PushFacts {
   server: Server;
   updates: BranchUpdate[];
   tags: TagUpdate[];
-  currentBranch: string | null;
   upstreams: ReadonlyMap<string, Upstream>;
   settings: GuardSettings;
-  refs: RefStore;
 }

@@ -1,7 +1,7 @@
 import { spellingsOf } from "#core/git/ref-store.ts";
 import { hasFlag, type PushArguments } from "#model/remotes/flags.ts";
-import { parseRefspec, type Refspec } from "#model/remotes/refspec.ts";
-import { isMirror, type Remote, refspecsIn } from "#model/remotes/remotes.ts";
+import { parseRefspec, type Refspec } from "#model/repo/refspec.ts";
+import { isMirror, type Remote, refspecsIn } from "#model/repo/remotes.ts";
 
 /**
  * Whether a push is forced. It is "unknown" if the command line could not be read. Git itself refuses a plain push that

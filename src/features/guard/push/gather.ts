@@ -1,32 +1,27 @@
 import { withoutCredentials } from "#core/base/secrets.ts";
 import { withoutPrefix } from "#core/base/text.ts";
-import type { Resolution } from "#core/config/model.ts";
 import { areAncestors, type Pair } from "#core/git/ancestry.ts";
-import type { Machine } from "#core/git/installation.ts";
-import { openRefs, REMOTES, type RefStore, spellingsOf } from "#core/git/ref-store.ts";
+import { type BranchName, HEADS, REMOTES, type RefName } from "#core/git/names.ts";
+import { type RefStore, spellingsOf } from "#core/git/ref-store.ts";
 import { fullRefName } from "#core/git/refs.ts";
-import { currentBranch, HEADS, type Repository } from "#core/git/repository.ts";
 import { NOTHING } from "#model/history/loss.ts";
 import { ruleFor } from "#model/policy/patterns.ts";
-import { isProtected, readSettings } from "#model/policy/settings.ts";
 import { hasFlag } from "#model/remotes/flags.ts";
 import { forkOf } from "#model/remotes/forks.ts";
 import { DELETION, type PushedRef } from "#model/remotes/match-refs.ts";
-import { sendsBranchTo } from "#model/remotes/refspec.ts";
+import { sendsBranchTo } from "#model/repo/refspec.ts";
 import {
-  defaultBranch,
   isMirror,
   knownBranches,
   type Remote,
-  readRemotes,
   refspecsIn,
   sameUrl,
-  standsFor,
   trackingRef,
   unconfiguredRemote,
   urlsOf,
-} from "#model/remotes/remotes.ts";
-import { readUpstreams } from "#model/remotes/upstreams.ts";
+} from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
+import type { Upstream } from "#model/repo/upstreams.ts";
 import type { BranchUpdate, PushFacts } from "./facts.ts";
 import { forcingOf } from "./forcing.ts";
 import type { PushRequest } from "./input.ts";
@@ -39,14 +34,14 @@ import { serverOf } from "./server.ts";
 import { gatherTags } from "./tags.ts";
 
 /** A push to a remote's URL is a push to that remote, whatever insteadOf makes of either. */
-function remoteOf(config: Resolution, remotes: Map<string, Remote>, { remote, url }: PushRequest): Remote {
+function remoteOf({ config, remotes }: Repo, { remote, url }: PushRequest): Remote {
   const owns = (candidate: Remote): boolean =>
     urlsOf(config, candidate).some((own) => sameUrl(own, remote) || sameUrl(own, url));
   return remotes.get(remote) ?? [...remotes.values()].find(owns) ?? unconfiguredRemote(remote);
 }
 
 /** Returns the ref behind `br-x`, `HEAD~1`, `@`, `br-x^` or `@{-1}`, or null for a hash or a detached HEAD. */
-export function refBehind(machine: Machine, source: string, head: string | null, refs: RefStore): string | null {
+export function refBehind({ machine, refs, branch: head }: Repo, source: string): RefName | null {
   const base = source.replace(/[~^].*/s, "");
   const indirectBranch = /@\{(-\d+|u|upstream|push)\}/i;
   if (indirectBranch.test(base)) return fullRefName(machine, base);
@@ -69,7 +64,7 @@ function mirrorDeletions(remote: Remote, refs: RefStore, pushed: PushedRef[]): P
     .map((ref) => ({ source: DELETION, ref, newHash: null, oldHash: refs.hash(trackingRef(remote, ref) ?? "") }));
 }
 
-function addContainment(machine: Machine, updates: BranchUpdate[], refs: RefStore): void {
+function addContainment({ machine, refs }: Repo, updates: BranchUpdate[]): void {
   const guarded = updates.filter((update) => update.isProtected && update.newHash !== null);
   const unnamed = guarded.filter(({ local, target }) => local === null && refs.hash(HEADS + target));
   const contained = areAncestors(
@@ -80,47 +75,47 @@ function addContainment(machine: Machine, updates: BranchUpdate[], refs: RefStor
 }
 
 /** Bringing a fork or a mirror level with the project publishes nothing new. The other way round, it does. */
-function addCatchingUp(config: Resolution, remotes: Map<string, Remote>, facts: PushFacts): void {
-  const { refs, settings, settingsOfRemote: remote } = facts;
-  const direct = facts.updates.filter(({ target }) => ruleFor(settings.noDirectPush, target));
+function addCatchingUp({ repo, updates, settings, settingsOfRemote: remote, fork }: PushFacts): void {
+  const direct = updates.filter(({ target }) => ruleFor(settings.noDirectPush, target));
   if (direct.length === 0) return;
-  const projects = [...remotes.values()].filter(
-    (other) =>
-      other.name !== remote.name &&
-      other.name !== facts.fork &&
-      roleOf(config, remotes, [...facts.upstreams.values()], refs, other).isWorkedAgainst,
+  const projects = [...repo.remotes.values()].filter(
+    (other) => other.name !== remote.name && other.name !== fork && roleOf(repo, other).isWorkedAgainst,
   );
   for (const update of direct) {
-    const tips = projects.flatMap((project) => refs.hash(trackingRef(project, HEADS + update.target) ?? "") ?? []);
+    const tips = projects.flatMap((project) => repo.tipOn(project, update.target) ?? []);
     const pairs = tips.map((tip): Pair => [update.newHash ?? "", tip]);
-    update.onlyCatchesUp = update.newHash !== null && areAncestors(config.machine, pairs).includes(true);
+    update.onlyCatchesUp = update.newHash !== null && areAncestors(repo.machine, pairs).includes(true);
   }
 }
 
-export function gatherPush(config: Resolution, repository: Repository, request: PushRequest): PushFacts {
-  const { machine } = config;
-  const remotes = readRemotes(config);
-  const remote = remoteOf(config, remotes, request);
+/** Upstreams get the same spelling of the remote as the push, which has no password to print or store. */
+function upstreamsAsSpelt(repo: Repo, typed: string, name: string): Map<BranchName, Upstream> {
+  const respelt = (remote: string): string => (remote === typed ? name : remote);
+  const upstreams = [...repo.upstreams.values()].map((upstream) => ({
+    ...upstream,
+    remote: respelt(upstream.remote),
+    pushRemote: respelt(upstream.pushRemote),
+  }));
+  return new Map(upstreams.map((upstream) => [upstream.local, upstream]));
+}
+
+export function gatherPush(repo: Repo, request: PushRequest): PushFacts {
+  const { config, machine, remotes, refs } = repo;
+  const remote = remoteOf(repo, request);
   const name = withoutCredentials(remote.name);
-  const settings = readSettings(config, standsFor(config, remote));
-  const head = currentBranch(machine, repository);
-  const refs = openRefs(machine, repository);
-  const upstreams = readUpstreams(config);
-  for (const upstream of upstreams.values()) {
-    // Upstreams get the same spelling of the remote as the push, which has no password to print or store.
-    for (const side of ["remote", "pushRemote"] as const) if (upstream[side] === request.remote) upstream[side] = name;
-  }
+  const settings = repo.settingsFor(remote);
+  const head = repo.branch;
+  const upstreams = upstreamsAsSpelt(repo, request.remote, name);
   const mirrors = (isMirror(remote) && remote.name === request.remote) || sendsTrackingRefs(request);
-  const remoteDefault = defaultBranch(remote.name, refs);
   const refspecs = refspecsIn(remote.push);
 
   const server = serverOf(machine, request);
-  const known = { machine, repository, refs, remote };
+  const known = { repo, remote };
   const pushed = [...request.refs, ...(mirrors ? mirrorDeletions(remote, refs, request.refs) : [])];
   const updates = pushed.flatMap(({ source, ref, newHash, oldHash }): BranchUpdate[] => {
     const target = withoutPrefix(ref, HEADS);
     if (target === null) return [];
-    const sourceRef = newHash === null ? null : refBehind(machine, source, head, refs);
+    const sourceRef = newHash === null ? null : refBehind(repo, source);
     const from = sourceRef ?? "";
     const local = withoutPrefix(from, HEADS);
     return [
@@ -130,7 +125,7 @@ export function gatherPush(config: Resolution, repository: Repository, request: 
         target,
         newHash,
         oldHash,
-        isProtected: isProtected(settings, target, remoteDefault),
+        isProtected: repo.isProtected(target, remote),
         sameBranch:
           refs.follow(from) === refs.follow(ref) ||
           [...remotes.keys()].some((other) => from === `${REMOTES}${other}/${target}`),
@@ -150,29 +145,25 @@ export function gatherPush(config: Resolution, repository: Repository, request: 
       },
     ];
   });
-  addContainment(machine, updates, refs);
+  addContainment(repo, updates);
   const withoutTags: Omit<PushFacts, "tags"> = {
     remote: name,
     settingsOfRemote: remote,
-    known,
-    remoteDefault,
+    repo,
     intent: intentOf(config, remote, request),
-    hasWorkTree: repository.workTree !== null,
     fork: forkOf(remotes, name),
-    role: roleOf(config, remotes, [...upstreams.values()], refs, remote),
+    role: roleOf(repo, remote),
     hasOtherRemotes: [...remotes.keys()].some((other) => other !== remote.name),
     mirrors,
     // A bare clone has no remote-tracking refs either, but people work in its linked worktrees, so those do not count.
-    isThrowaway: repository.gitDir === repository.commonDir && refs.list(REMOTES).length === 0,
+    isThrowaway: repo.gitDir === repo.commonDir && refs.list(REMOTES).length === 0,
     server,
     updates,
-    currentBranch: head,
     upstreams,
     settings,
-    refs,
   };
   const facts = { ...withoutTags, tags: gatherTags(withoutTags, request) };
-  addCatchingUp(config, remotes, facts);
+  addCatchingUp(facts);
   addLosses(facts, request);
   addReturns(facts, request.grewByCommits);
   return facts;

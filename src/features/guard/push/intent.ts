@@ -4,7 +4,7 @@ import { operands } from "#core/base/shell.ts";
 import { parseBoolean } from "#core/config/keys.ts";
 import type { Resolution } from "#core/config/model.ts";
 import { flagsToRepeat, hasFlag, lastFlag, type PushArguments } from "#model/remotes/flags.ts";
-import { isMirror, pushUrls, type Remote } from "#model/remotes/remotes.ts";
+import { isMirror, pushUrls, type Remote } from "#model/repo/remotes.ts";
 import type { PushRequest } from "./input.ts";
 
 /** All that the user's push was, apart from its refspecs. Every push that is offered is built from it. */

@@ -1,26 +1,25 @@
-import { TAGS } from "#core/git/ref-store.ts";
-import { HEADS } from "#core/git/repository.ts";
-import { isProtected, USUAL_DEFAULTS, withoutSharedProtections } from "#model/policy/settings.ts";
-import { knownBranches, trackingRef } from "#model/remotes/remotes.ts";
+import { type Hash, HEADS, TAGS } from "#core/git/names.ts";
+import { isProtected, withoutSharedProtections } from "#model/policy/settings.ts";
+import { knownBranches, trackingRef } from "#model/repo/remotes.ts";
 import type { BranchUpdate, PushFacts } from "./facts.ts";
 
-const lastFetched = ({ refs, settingsOfRemote }: PushFacts, ref: string): string[] => {
-  const tip = refs.hash(trackingRef(settingsOfRemote, ref) ?? "");
+const lastFetched = ({ repo, settingsOfRemote }: PushFacts, ref: string): string[] => {
+  const tip = repo.refs.hash(trackingRef(settingsOfRemote, ref) ?? "");
   return tip === null ? [] : [tip];
 };
 
 const refsOf = (updates: BranchUpdate[]): Set<string> => new Set(updates.map(({ target }) => HEADS + target));
 
 /** The remote's default branch, as of the last fetch, unless that is the one being pushed. */
-export function basesBeside(facts: PushFacts, { target }: Pick<BranchUpdate, "target">): string[] {
-  const names = facts.remoteDefault === null ? USUAL_DEFAULTS : [facts.remoteDefault];
-  return names.includes(target) ? [] : names.flatMap((name) => lastFetched(facts, HEADS + name));
+export function basesBeside({ repo, settingsOfRemote }: PushFacts, { target }: Pick<BranchUpdate, "target">): Hash[] {
+  const base = repo.defaultOf(settingsOfRemote);
+  return base === null || base.branch === target ? [] : [base.tip];
 }
 
 /** The tips of the remote's branches that this push leaves in place, as of the last fetch. */
 export function keptByLastFetch(facts: PushFacts, replaced: BranchUpdate[]): string[] {
   const gone = refsOf(replaced);
-  const others = knownBranches(facts.settingsOfRemote, facts.refs).filter((ref) => !gone.has(ref));
+  const others = knownBranches(facts.settingsOfRemote, facts.repo.refs).filter((ref) => !gone.has(ref));
   return others.flatMap((ref) => lastFetched(facts, ref));
 }
 
@@ -42,6 +41,7 @@ export function keptByServer(facts: PushFacts, replaced: BranchUpdate[]): string
   // fetched tip counts too.
   const ownSettings = withoutSharedProtections(facts.settings);
   const onlyGrows = (ref: string): boolean =>
-    ref.startsWith(HEADS) && isProtected(ownSettings, ref.slice(HEADS.length), facts.remoteDefault);
+    ref.startsWith(HEADS) &&
+    isProtected(ownSettings, ref.slice(HEADS.length), facts.repo.headOf(facts.settingsOfRemote.name));
   return [...staying.flatMap(([ref, tip]) => [tip, ...(onlyGrows(ref) ? lastFetched(facts, ref) : [])]), ...pushed];
 }

@@ -1,12 +1,11 @@
 import { once } from "#core/base/once.ts";
 import { areAncestors, countCommits, type Pair } from "#core/git/ancestry.ts";
 import { excluding, revList } from "#core/git/log.ts";
-import { REMOTES } from "#core/git/ref-store.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS, REMOTES } from "#core/git/names.ts";
 import { combined, type Held, heldByRef, heldWhenPushed, heldWhileCheckedOut } from "#model/history/held.ts";
 import { type Loss, lossOf, NOTHING } from "#model/history/loss.ts";
 import { ruleFor } from "#model/policy/patterns.ts";
-import { isMirror, trackingRef } from "#model/remotes/remotes.ts";
+import { isMirror, trackingRef } from "#model/repo/remotes.ts";
 import type { BranchUpdate, PushFacts } from "./facts.ts";
 import type { PushRequest } from "./input.ts";
 import { basesBeside, keptByLastFetch, keptByServer } from "./kept.ts";
@@ -15,9 +14,9 @@ import { basesBeside, keptByLastFetch, keptByServer } from "./kept.ts";
  * Whether overwriting is the point of this push: it is from a real mirror, or from a repository that was made only to
  * deploy from.
  */
-function isMeantToOverwrite({ settingsOfRemote: remote, mirrors, hasWorkTree, isThrowaway }: PushFacts): boolean {
+function isMeantToOverwrite({ settingsOfRemote: remote, mirrors, repo, isThrowaway }: PushFacts): boolean {
   const isBackup = isMirror(remote) && remote.fetch.length === 0;
-  return isBackup || (mirrors && !hasWorkTree) || isThrowaway;
+  return isBackup || (mirrors && !repo.workTree) || isThrowaway;
 }
 
 /** The user has said that what others do to this branch may be undone. */
@@ -26,48 +25,47 @@ export function mayOverwrite(facts: PushFacts, { target }: BranchUpdate): boolea
 }
 
 /** The states of the branch that is pushed, by its own reflog. A commit on no branch has HEAD's. */
-export function heldByBranch({ known, refs }: PushFacts, { local, target, newHash }: BranchUpdate): Held {
-  const { machine, repository } = known;
+export function heldByBranch({ repo }: PushFacts, { local, target, newHash }: BranchUpdate): Held {
   const ref = HEADS + (local ?? target);
-  const now: Held = { kind: "read", tips: [newHash, refs.hash(ref)].filter((hash) => hash !== null) };
+  const now: Held = { kind: "read", tips: [newHash, repo.refs.hash(ref)].filter((hash) => hash !== null) };
   const isFromNoBranch = local === null && newHash !== null;
   const logs = isFromNoBranch ? [ref, "HEAD"] : [ref];
-  return combined([now, ...logs.map((name) => heldByRef(machine, repository, name))]);
+  return combined([now, ...logs.map((name) => heldByRef(repo, name))]);
 }
 
 /**
  * The branch's states by other records than its own reflog, which goes with the branch when that is deleted or renamed.
  */
-function heldEarlier({ known, refs, settingsOfRemote }: PushFacts, { local, target, newHash }: BranchUpdate): Held {
-  const { machine, repository } = known;
+function heldEarlier({ repo, settingsOfRemote }: PushFacts, { local, target, newHash }: BranchUpdate): Held {
   const tracking = trackingRef(settingsOfRemote, HEADS + target);
-  const underOtherNames = newHash === null ? refs.list(HEADS).flatMap((ref) => refs.hash(ref) ?? []) : [];
+  const underOtherNames = newHash === null ? repo.refs.list(HEADS).flatMap((ref) => repo.refs.hash(ref) ?? []) : [];
   return combined([
-    ...(tracking?.startsWith(REMOTES) ? [heldWhenPushed(machine, repository, tracking)] : []),
-    heldWhileCheckedOut(machine, repository, HEADS + (local ?? target)),
+    ...(tracking?.startsWith(REMOTES) ? [heldWhenPushed(repo, tracking)] : []),
+    heldWhileCheckedOut(repo, HEADS + (local ?? target)),
     { kind: "read", tips: underOtherNames },
   ]);
 }
 
 /** Reads no more reflogs, and asks the remote no sooner, than it has to. */
 function lossBy(facts: PushFacts, update: BranchUpdate, oldTip: string, kept: () => string[]): Loss {
-  const { machine, repository } = facts.known;
+  const { repo } = facts;
+  const { machine } = repo;
   const hadItAll = ({ tips }: Held): boolean => revList(machine, [oldTip, ...excluding(tips)], "-1").length === 0;
   const byBranch = heldByBranch(facts, update);
   if (hadItAll(byBranch)) return NOTHING;
   const held = combined([byBranch, heldEarlier(facts, update)]);
   if (hadItAll(held)) return NOTHING;
   const bases = basesBeside(facts, update);
-  const loss = lossOf(machine, repository, { oldTip, newTip: update.newHash, held: held.tips, kept: kept(), bases });
+  const loss = lossOf(repo, { oldTip, newTip: update.newHash, held: held.tips, kept: kept(), bases });
   const mayHaveHadIt = loss.kind === "work" && held.kind === "unknown";
   return mayHaveHadIt ? { kind: "uncompared", why: "unreadable", commits: loss.commits } : loss;
 }
 
 /** How many commits the branch loses, if that leaves it none of its own. */
-function emptiedBy({ known }: PushFacts, { oldHash, newHash }: BranchUpdate, others: string[]): number {
+function emptiedBy({ repo }: PushFacts, { oldHash, newHash }: BranchUpdate, others: string[]): number {
   if (oldHash === null || newHash === null) return 0;
-  const hasOwnCommits = revList(known.machine, [newHash, ...excluding(others)], "-1").length > 0;
-  return hasOwnCommits ? 0 : countCommits(known.machine, [oldHash, ...excluding([newHash, ...others])]);
+  const hasOwnCommits = revList(repo.machine, [newHash, ...excluding(others)], "-1").length > 0;
+  return hasOwnCommits ? 0 : countCommits(repo.machine, [oldHash, ...excluding([newHash, ...others])]);
 }
 
 /**
@@ -75,7 +73,8 @@ function emptiedBy({ known }: PushFacts, { oldHash, newHash }: BranchUpdate, oth
  * remote's tip has not been fetched.
  */
 export function addLosses(facts: PushFacts, { fastForwards }: PushRequest): void {
-  const { machine } = facts.known;
+  const { repo } = facts;
+  const { machine } = repo;
   const existing = facts.updates.filter(({ oldHash }) => oldHash !== null);
   const moved = existing.filter(({ newHash, target }) => newHash !== null && !fastForwards?.has(HEADS + target));
   const forward = areAncestors(

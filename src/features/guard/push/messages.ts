@@ -2,13 +2,12 @@ import type { Message } from "#core/base/failure.ts";
 import { type Remedy, remedy } from "#core/base/remedy.ts";
 import { operands } from "#core/base/shell.ts";
 import { listed, plural } from "#core/base/text.ts";
-import { REMOTES } from "#core/git/ref-store.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS, REMOTES } from "#core/git/names.ts";
 import { placeOfRule } from "#model/policy/settings.ts";
 import { unsetUpstreamCommand } from "#model/remotes/commands.ts";
 import { renameOf } from "#model/remotes/renamed-branch.ts";
 import { targetName } from "#model/remotes/tracking.ts";
-import { type Upstream, upstreamName } from "#model/remotes/upstreams.ts";
+import { type Upstream, upstreamName } from "#model/repo/upstreams.ts";
 import { howToSkip } from "../skip.ts";
 import type { Background } from "./background.ts";
 import type { BranchUpdate, PushFacts } from "./facts.ts";
@@ -59,11 +58,14 @@ function underOwnName({ machine, facts, update, mayPush }: Blocked, label?: stri
 
 function explainMismatch(blocked: Blocked): Explanation {
   const { facts, update, background } = blocked;
-  const { remote, known } = facts;
+  const { remote, repo } = facts;
   const local = update.local ?? "";
   const upstream = facts.upstreams.get(local);
   const tracked = upstream?.branch === update.target ? upstream : null;
-  if (!facts.refs.hash(`${REMOTES}${remote}/${local}`) && renameOf(known, local)?.to === update.target)
+  if (
+    !facts.repo.refs.hash(`${REMOTES}${remote}/${local}`) &&
+    renameOf({ repo, remote: facts.settingsOfRemote }, local)?.to === update.target
+  )
     return {
       details: [`${remote} has no ${local}: that branch is named ${update.target} there.`],
       remedies: [followTheRename(blocked, update.target)],
@@ -124,7 +126,7 @@ function explainDeletion(blocked: Blocked): Explanation {
   const dropsCommits = update.loss.kind !== "nothing";
   if (!facts.mirrors)
     return { details: [`${isProtectedClause(blocked)}.`], remedies: dropsCommits ? [seeRemoteCommits(blocked)] : [] };
-  const mayKeep = oldHash && !unfetched && !facts.refs.list(HEADS).some((ref) => namesClash(ref, HEADS + target));
+  const mayKeep = oldHash && !unfetched && !facts.repo.refs.list(HEADS).some((ref) => namesClash(ref, HEADS + target));
   return {
     details: [
       `${isProtectedClause(blocked)}, and a mirror push deletes every branch that you do not have.`,
@@ -218,7 +220,8 @@ export function mirrorBlock({ remote, intent }: PushFacts): Message {
   };
 }
 
-export function recreationWarning({ remote, remoteDefault }: PushFacts, { target, newHash }: BranchUpdate): Message {
+export function recreationWarning({ remote, repo }: PushFacts, { target, newHash }: BranchUpdate): Message {
+  const remoteDefault = repo.headOf(remote);
   const base = `${remote}/${remoteDefault}`;
   const compare = remedy(`See what ${base} lacks`, ["git", "log", `${REMOTES}${base}..${newHash?.slice(0, 12)}`]);
   return {

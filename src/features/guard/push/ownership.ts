@@ -1,9 +1,8 @@
-import { type Resolution, valueFor } from "#core/config/model.ts";
-import type { RefStore } from "#core/git/ref-store.ts";
-import { isProtected, readSettings } from "#model/policy/settings.ts";
+import { valueFor } from "#core/config/model.ts";
+import { isProtected } from "#model/policy/settings.ts";
 import { forkOf } from "#model/remotes/forks.ts";
-import { defaultBranch, type Remote, standsFor } from "#model/remotes/remotes.ts";
-import type { Upstream } from "#model/remotes/upstreams.ts";
+import { type Remote, standsFor } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
 
 /** What a remote is to the user, as far as the config tells. */
 export interface RemoteRole {
@@ -15,19 +14,13 @@ export interface RemoteRole {
 
 const USUAL_NAMES = ["origin", "upstream"];
 
-export function roleOf(
-  config: Resolution,
-  remotes: ReadonlyMap<string, Remote>,
-  upstreams: Upstream[],
-  refs: RefStore,
-  remote: Remote,
-): RemoteRole {
+export function roleOf(repo: Repo, remote: Remote): RemoteRole {
+  const { config, remotes, settings } = repo;
   const isThis = standsFor(config, remote);
   const isSameServer = (name: string): boolean =>
     isThis(name) || (remotes.get(name)?.url ?? []).some(({ value }) => isThis(value ?? ""));
-  const settings = readSettings(config);
-  const ofProtected = upstreams.filter(({ local, remote: name }) =>
-    isProtected(settings, local, defaultBranch(name, refs)),
+  const ofProtected = [...repo.upstreams.values()].filter(({ local, remote: name }) =>
+    isProtected(settings, local, repo.headOf(name)),
   );
   const isWorkedAgainst = [...USUAL_NAMES, ...ofProtected.map(({ remote: name }) => name)].some(isSameServer);
 

@@ -1,34 +1,31 @@
 import { child } from "#core/base/paths.ts";
 import { countCommits } from "#core/git/ancestry.ts";
 import { excluding } from "#core/git/log.ts";
-import { REMOTES } from "#core/git/ref-store.ts";
-import { HEADS } from "#core/git/repository.ts";
-import { knownBranches, trackingRef } from "#model/remotes/remotes.ts";
+import { HEADS, REMOTES } from "#core/git/names.ts";
 import { type KnownRemote, mayHaveBeenDefault, renameOf, wasDefault } from "#model/remotes/renamed-branch.ts";
-import type { Upstream } from "#model/remotes/upstreams.ts";
+import { knownBranches, trackingRef } from "#model/repo/remotes.ts";
+import type { Upstream } from "#model/repo/upstreams.ts";
 import type { PushRequest } from "./input.ts";
 import { commitsOnServer, type Server } from "./server.ts";
 
 /** The remote had this branch, and has deleted it or, if it was the default, given it another name. */
 export type Recreation = { was: "deleted" } | { was: "renamed"; to: string | null };
 
-function remoteHadBranch(
-  { machine, repository, refs, remote }: KnownRemote,
-  branch: string,
-  upstream: Upstream | undefined,
-): boolean {
+function remoteHadBranch({ repo, remote }: KnownRemote, branch: string, upstream: Upstream | undefined): boolean {
+  const { machine, refs } = repo;
   const tracking = `${REMOTES}${remote.name}/${branch}`;
   if (upstream?.remote === remote.name && upstream.branch === branch) return knownBranches(remote, refs).length > 0;
   // The hook script can see these two files, and not into packed-refs.
   const hasFile = [tracking, `logs/${tracking}`].some(
-    (name) => machine.fs.stat(child(repository.commonDir, name)).kind === "file",
+    (name) => machine.fs.stat(child(repo.commonDir, name)).kind === "file",
   );
-  return refs.hash(tracking) !== null && (hasFile || !repository.plainRefs);
+  return refs.hash(tracking) !== null && (hasFile || !repo.plainRefs);
 }
 
 /** A fresh branch of an old name sends none of the old one's commits, and nor does one whose work was merged as it was. */
 function sendsOldCommits(known: KnownRemote, branch: string, newHash: string, request: PushRequest): boolean {
-  const { machine, refs, remote } = known;
+  const { repo, remote } = known;
+  const { machine, refs } = repo;
   const oldTip = refs.hash(`${REMOTES}${remote.name}/${branch}`);
   // To put back just what was there adds nothing that could be overlooked.
   if (oldTip === newHash) return false;

@@ -3,12 +3,10 @@ import { operands } from "#core/base/shell.ts";
 import { plural } from "#core/base/text.ts";
 import { areAncestors } from "#core/git/ancestry.ts";
 import type { Machine } from "#core/git/installation.ts";
-import { REMOTES } from "#core/git/ref-store.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS, REMOTES } from "#core/git/names.ts";
 import { ruleFor } from "#model/policy/patterns.ts";
-import { isProtected } from "#model/policy/settings.ts";
 import { fetchCommand, inRefspec, renameCommands } from "#model/remotes/commands.ts";
-import { knownBranches, sameUrl, trackingRef } from "#model/remotes/remotes.ts";
+import { knownBranches, sameUrl, trackingRef } from "#model/repo/remotes.ts";
 import { SKIP_SETTING } from "../skip.ts";
 import type { Background } from "./background.ts";
 import type { BranchUpdate, PushFacts } from "./facts.ts";
@@ -32,8 +30,8 @@ const isWholeBranch = ({ source, local }: Pick<BranchUpdate, "source" | "local">
 
 const abbreviated = (hash: string | null): string => hash?.slice(0, 12) ?? "";
 
-function isGuardedBranch({ settings, remoteDefault }: PushFacts, branch: string): boolean {
-  return isProtected(settings, branch, remoteDefault) || ruleFor(settings.noDirectPush, branch) !== null;
+function isGuardedBranch({ repo, settings, settingsOfRemote }: PushFacts, branch: string): boolean {
+  return repo.isProtected(branch, settingsOfRemote) || ruleFor(settings.noDirectPush, branch) !== null;
 }
 
 /** Git cannot hold both "a" and "a/b". */
@@ -42,13 +40,13 @@ export const namesClash = (a: string, b: string): boolean => a.startsWith(`${b}/
 /** As far as the last fetch shows, Git would take this commit for that branch without force. */
 function wouldBeAccepted(machine: Machine, facts: PushFacts, branch: string, hash: string): boolean {
   const ref = HEADS + branch;
-  const tip = facts.refs.hash(trackingRef(facts.settingsOfRemote, ref) ?? "");
+  const tip = facts.repo.tipOn(facts.settingsOfRemote, branch);
   if (tip !== null) return areAncestors(machine, [[tip, hash]])[0] === true;
-  return !knownBranches(facts.settingsOfRemote, facts.refs).some((other) => namesClash(ref, other));
+  return !knownBranches(facts.settingsOfRemote, facts.repo.refs).some((other) => namesClash(ref, other));
 }
 
 /** Both sides are spelt out, because under push.default=upstream a bare name goes to the upstream. */
-function ownRefspec({ refs }: PushFacts, branch: string): string {
+function ownRefspec({ repo: { refs } }: PushFacts, branch: string): string {
   return `${inRefspec(branch, refs)}:${inRefspec(branch, refs)}`;
 }
 
@@ -67,7 +65,7 @@ export function pushUnderOwnName(
   if (local === null || newHash === null) return [];
   const isElsewhere = local !== target;
   if (isElsewhere && isGuardedBranch(facts, local)) return [];
-  const isThere = facts.refs.hash(trackingRef(facts.settingsOfRemote, HEADS + local) ?? "") !== null;
+  const isThere = facts.repo.tipOn(facts.settingsOfRemote, local) !== null;
   if (isElsewhere && !isThere && !facts.role.takesOwnBranches) return [];
   if (!wouldBeAccepted(machine, facts, local, newHash)) return [];
   if (!isWholeBranch(update))
@@ -87,7 +85,7 @@ export function pushUnderOwnName(
 /** Returns a branch name that neither side has yet, or null if every candidate is taken or protected. */
 function topicName({ facts, update }: Blocked): string | null {
   const isTaken = (name: string): boolean =>
-    [HEADS + name, `${REMOTES}${facts.remote}/${name}`].some((ref) => facts.refs.hash(ref) !== null);
+    [HEADS + name, `${REMOTES}${facts.remote}/${name}`].some((ref) => facts.repo.refs.hash(ref) !== null);
   const names = [`topic-${update.newHash?.slice(0, 7)}`, `topic-${update.newHash}`];
   return names.find((name) => !isTaken(name) && !isGuardedBranch(facts, name)) ?? null;
 }
@@ -109,7 +107,8 @@ export function moveToNewBranch(blocked: Blocked): Remedy[] {
   // Commits that a remote has are on a branch already.
   if (background.unpublished === 0 || !facts.role.takesOwnBranches) return [];
   if (!isMovable || !blocked.mayPush || topic === null) return pushToNewBranch(blocked);
-  const isCheckedOut = (local === facts.currentBranch && facts.hasWorkTree) || background.checkedOutAt !== null;
+  const isCheckedOut =
+    (local === facts.repo.branch && facts.repo.workTree !== null) || background.checkedOutAt !== null;
   const create = isCheckedOut
     ? ["git", "switch", "--no-track", "-c", topic]
     : ["git", "branch", "--no-track", topic, HEADS + local];
@@ -148,10 +147,10 @@ export function skipOnce({ facts, update, background, mayPush }: Blocked): Remed
   const { source, local, target, newHash, oldHash } = update;
   const { dropped } = background;
   if (!mayPush || update.loss.kind === "cut-off") return [];
-  const sourceAsTyped = isWholeBranch(update) ? inRefspec(local ?? "", facts.refs) : source;
+  const sourceAsTyped = isWholeBranch(update) ? inRefspec(local ?? "", facts.repo.refs) : source;
   const from = newHash === null ? "" : sourceAsTyped;
   // Git can tell that a new ref is a branch only when its source is one.
-  const to = isWholeBranch(update) || oldHash !== null ? inRefspec(target, facts.refs) : HEADS + target;
+  const to = isWholeBranch(update) || oldHash !== null ? inRefspec(target, facts.repo.refs) : HEADS + target;
   const lease = dropped > 0 ? [`--force-with-lease=${to}:${abbreviated(oldHash)}`] : [];
   const upstream = facts.upstreams.get(local ?? "");
   const tracksItAlready = upstream?.remote === facts.remote && upstream.branch === target;
@@ -182,7 +181,8 @@ export function fetchFirst(blocked: Blocked): Remedy {
 
 /** Offers the next step after the remote renamed its default branch. `to` is null while the new name is not known. */
 export function followTheRename({ facts, update }: Blocked, to: string | null): Remedy {
-  const { remote, refs } = facts;
+  const { remote } = facts;
+  const { refs } = facts.repo;
   const from = update.local ?? update.target;
   const isFetched = refs.hash(`${REMOTES}${remote}/${to}`) !== null;
   if (!isFetched && !fetchIsHarmless(facts))

@@ -2,18 +2,17 @@ import type { Message } from "#core/base/failure.ts";
 import { remedy } from "#core/base/remedy.ts";
 import { listed, plural } from "#core/base/text.ts";
 import { hasCommit } from "#core/git/log.ts";
-import { REMOTES } from "#core/git/ref-store.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS, REMOTES } from "#core/git/names.ts";
+import { openReflogs } from "#core/git/reflog.ts";
 import { shallowBoundaries } from "#core/git/shallow.ts";
-import { openReflogs } from "#model/history/reflog.ts";
 import {
   doubledCommits,
-  type Rewrite,
+  type ForcedUpdate,
   returningCommits,
   rewritesByOthers,
   unrelatedAmong,
 } from "#model/history/returning.ts";
-import { trackingRef } from "#model/remotes/remotes.ts";
+import { trackingRef } from "#model/repo/remotes.ts";
 import type { BranchUpdate, PushFacts } from "./facts.ts";
 import { basesBeside, keptByLastFetch } from "./kept.ts";
 import { commitLines, MOST_LISTED } from "./loss-messages.ts";
@@ -23,20 +22,25 @@ import { mayOverwrite } from "./losses.ts";
 const MOST_SEARCHED_FOR_COPIES = 5;
 
 /** The remote's branch may have been forced since the last fetch. Where a push has a URL of its own, that may just be behind. */
-function unfetchedRewrite({ settingsOfRemote, refs }: PushFacts, tracking: string, oldTip: string | null): Rewrite[] {
+function unfetchedRewrite(
+  { settingsOfRemote, repo }: PushFacts,
+  tracking: string,
+  oldTip: string | null,
+): ForcedUpdate[] {
   const hasOneUrl = settingsOfRemote.url.length === 1 && settingsOfRemote.pushurl.length === 0;
-  const lastSeen = refs.hash(tracking);
+  const lastSeen = repo.refs.hash(tracking);
   return hasOneUrl && lastSeen !== null && oldTip !== null && lastSeen !== oldTip
     ? [{ from: lastSeen, to: oldTip }]
     : [];
 }
 
 function addToUpdates(facts: PushFacts, grewByCommits: ReadonlySet<string>): void {
-  const { machine, repository } = facts.known;
+  const { repo } = facts;
+  const { machine } = repo;
   const trackingRefOf = ({ target }: BranchUpdate): string => trackingRef(facts.settingsOfRemote, HEADS + target) ?? "";
   const moved = facts.updates.filter(({ oldHash, newHash }) => oldHash !== null && newHash !== null);
   const tracked = moved.map(trackingRefOf).filter((ref) => ref.startsWith(REMOTES));
-  const reflogOf = openReflogs(machine, repository, tracked);
+  const reflogOf = openReflogs(machine, repo, tracked);
   for (const update of moved) {
     const { oldHash, newHash, rewrites: isForced, target } = update;
     const tracking = trackingRefOf(update);
@@ -50,17 +54,18 @@ function addToUpdates(facts: PushFacts, grewByCommits: ReadonlySet<string>): voi
     // Git refuses a plain push over a tip that has not been fetched, and a forced one is blocked for that.
     if (!hasCommit(machine, oldHash)) continue;
     const move = { oldTip: oldHash, newTip: newHash, isForced, bases: basesBeside(facts, update) };
-    update.returning = returningCommits(machine, repository, rewrites, move);
+    update.returning = returningCommits(repo, rewrites, move);
     if (mayHoldCopies) update.doubled = doubledCommits(machine, move);
   }
 }
 
 function addToTags(facts: PushFacts): void {
-  const { machine, repository } = facts.known;
+  const { repo } = facts;
+  const { machine } = repo;
   const created = facts.tags.filter(({ oldHash, newHash }) => oldHash === null && newHash !== null);
   const there = created.length > 0 && !facts.mirrors ? keptByLastFetch(facts, []) : [];
   // Where history is cut off, related commits may look unrelated.
-  if (there.length === 0 || shallowBoundaries(machine, repository).length > 0) return;
+  if (there.length === 0 || shallowBoundaries(machine, repo).length > 0) return;
   const branches = facts.updates.flatMap(({ newHash }) => newHash ?? []);
   const tips = created.flatMap(({ newHash }) => newHash ?? []);
   const unrelated = unrelatedAmong(machine, tips, [...there, ...branches]);
@@ -73,12 +78,12 @@ export function addReturns(facts: PushFacts, grewByCommits: ReadonlySet<string> 
   addToTags(facts);
 }
 
-export function doubledWarning({ remote, known }: PushFacts, { target, doubled, newHash }: BranchUpdate): Message {
+export function doubledWarning({ remote, repo }: PushFacts, { target, doubled, newHash }: BranchUpdate): Message {
   const graph = ["git", "log", "--graph", "--oneline", `-${doubled.length * 2 + 5}`, newHash?.slice(0, 12) ?? ""];
   return {
     headline: `warning: ${remote}/${target} gets ${plural(doubled.length, "commit")} twice, as the original and as a rebased copy`,
     details: [
-      ...commitLines(known.machine, doubled),
+      ...commitLines(repo.machine, doubled),
       "A pull after a rebase does that, as an editor's Sync does. After a rebase, push with --force-with-lease instead.",
     ],
     remedies: [remedy("See both", graph)],

@@ -3,7 +3,7 @@ import { once } from "#core/base/once.ts";
 import { remedy } from "#core/base/remedy.ts";
 import { operands } from "#core/base/shell.ts";
 import { withoutPrefix } from "#core/base/text.ts";
-import { TAGS } from "#core/git/ref-store.ts";
+import { TAGS } from "#core/git/names.ts";
 import { isProtectedTag, placeOfRule } from "#model/policy/settings.ts";
 import { SKIP_SETTING } from "../skip.ts";
 import type { PushFacts, TagUpdate } from "./facts.ts";
@@ -14,7 +14,7 @@ import { unprotectHere } from "./lasting.ts";
 
 export function gatherTags(facts: Omit<PushFacts, "tags">, { refs: pushed, typed }: PushRequest): TagUpdate[] {
   const inPush = pushed.map(({ ref }) => ref).filter((ref) => ref.startsWith(TAGS));
-  const allTags = once(() => [...facts.refs.list(TAGS), ...inPush].map((ref) => ref.slice(TAGS.length)));
+  const allTags = once(() => [...facts.repo.refs.list(TAGS), ...inPush].map((ref) => ref.slice(TAGS.length)));
   return pushed.flatMap(({ source, ref, newHash, oldHash }) => {
     const name = withoutPrefix(ref, TAGS);
     if (name === null) return [];
@@ -39,7 +39,7 @@ export function tagBlock(facts: PushFacts, tag: TagUpdate): Message {
     flags: [`--force-with-lease=${ref}:${oldHash}`],
   };
   const asTyped = pushRemedy(facts.intent, newHash === null ? "Delete it, once" : "Move it, once", variation);
-  const place = placeOfRule(facts.known.machine, facts.settings.protectTag, name);
+  const place = placeOfRule(facts.repo.machine, facts.settings.protectTag, name);
   const mayBePlain = newHash !== null && forcing === "unknown";
   const waysPast = [
     remedy(`Stop protecting ${name}`, unprotectHere(facts, name, "tag")),

@@ -1,7 +1,7 @@
 import { ruleFor } from "#model/policy/patterns.ts";
 import { isAllowed, isProtectedAsDefault } from "#model/policy/settings.ts";
-import { isMirror } from "#model/remotes/remotes.ts";
-import { isUrl, type Upstream } from "#model/remotes/upstreams.ts";
+import { isMirror } from "#model/repo/remotes.ts";
+import { isUrl, type Upstream } from "#model/repo/upstreams.ts";
 import type { BranchUpdate, PushFacts, TagUpdate } from "./facts.ts";
 
 export type Objection =
@@ -110,13 +110,13 @@ export function mirrorsOverOrigin({
   remote,
   upstreams,
   settings,
-  hasWorkTree,
+  repo,
 }: PushFacts): boolean {
   const isFollowed = [...upstreams.values()].some((upstream) => upstream.remote === remote);
   const isAllowedAnyway = settings.allowOverwrite.some(
     ({ pattern, isException }) => pattern === EVERY_BRANCH && !isException,
   );
-  return mirrors && !isMirror(settingsOfRemote) && hasWorkTree && isFollowed && !isAllowedAnyway;
+  return mirrors && !isMirror(settingsOfRemote) && repo.workTree !== null && isFollowed && !isAllowedAnyway;
 }
 
 /** Git tells the hook of a tag that it is about to refuse just as it does of a forced one. */

@@ -11,7 +11,7 @@ import { everyProfile } from "#model/profiles/stored/store.ts";
 import type { DryRun } from "../dry-run.ts";
 import { httpStatus } from "../push-stage.ts";
 import type { Stage } from "../stage.ts";
-import { failed, type Outcome } from "../step.ts";
+import { failed, type StepOutcome } from "../step.ts";
 import { workingKey } from "./key.ts";
 import { cureOfOverride } from "./override.ts";
 
@@ -40,7 +40,7 @@ export async function signedInAs(
   return accountName(credentials.username ?? (choice.overrides.length > 0 ? loginOf(choice) : null));
 }
 
-type Choice = Pick<Outcome, "at" | "advice">;
+type Choice = Pick<StepOutcome, "at" | "advice">;
 const UNKNOWN_CHOICE: Choice = { at: null, advice: [] };
 
 function choiceOfKey(config: Resolution, { destination, sshLog }: DryRun): Choice {
@@ -73,7 +73,7 @@ function choiceOfPassword(config: Resolution, { destination, credentials: { help
 }
 
 /** Offers the user's other accounts. None is tried, since its password may be out of date. */
-function otherAccounts(config: Resolution, { destination }: DryRun, account: string | null): Partial<Outcome> {
+function otherAccounts(config: Resolution, { destination }: DryRun, account: string | null): Partial<StepOutcome> {
   const url = parseUrl(destination.url);
   // No username can help while one of these comes first.
   const [override] = chooseHttpsAccount(config, url, destination.decidedBy.at(-1) ?? null).overrides;
@@ -95,7 +95,7 @@ const ANOTHER_KEY = {
 };
 
 /** The server has let someone in, and has then refused the push. */
-export async function accountRefused(stage: Stage, push: DryRun): Promise<Outcome> {
+export async function accountRefused(stage: Stage, push: DryRun): Promise<StepOutcome> {
   const { config } = stage;
   const { transport, host } = parseUrl(push.destination.url);
   const status = httpStatus(push.attempt);

@@ -4,7 +4,7 @@ import type { DryRun } from "../dry-run.ts";
 import { withoutServersWords } from "../push-stage.ts";
 import { PASSPHRASE_NEEDED } from "../questions.ts";
 import type { Stage } from "../stage.ts";
-import { causeUnknown, notTried, type Outcome, settingFailed } from "../step.ts";
+import { causeUnknown, notTried, type StepOutcome, settingFailed } from "../step.ts";
 import { provenSuspect } from "../trials.ts";
 import { accountRefused } from "./account.ts";
 import { cannotConnect, plainObstacle, suspectFailed } from "./connection.ts";
@@ -12,7 +12,7 @@ import { keyRefused } from "./key.ts";
 import { passwordRefused } from "./password.ts";
 
 /** Takes the stage at which the push stopped, and looks for a cause that acts at that stage. */
-export async function causeOfFailedPush(stage: Stage, push: DryRun): Promise<Outcome> {
+export async function causeOfFailedPush(stage: Stage, push: DryRun): Promise<StepOutcome> {
   const { config } = stage;
   const { reached, attempt } = push;
   const { transport } = parseUrl(push.destination.url);

@@ -13,20 +13,21 @@ import { isSilence, sshDestination } from "#model/account/ssh-settings.ts";
 import type { DryRun } from "../dry-run.ts";
 import { withoutServersWords } from "../push-stage.ts";
 import type { Stage } from "../stage.ts";
-import { failed, failedBy, notTried, type Outcome, settingFailed, variableFailed } from "../step.ts";
-import type { Suspect } from "../trials.ts";
+import { failed, failedBy, notTried, type StepOutcome, settingFailed, variableFailed } from "../step.ts";
+import type { SuspectSetting } from "../trials.ts";
 
-const isProxy = (suspect: Suspect): boolean => /[._]proxy$/i.test(typeof suspect === "string" ? suspect : suspect.key);
+const isProxy = (suspect: SuspectSetting): boolean =>
+  /[._]proxy$/i.test(typeof suspect === "string" ? suspect : suspect.key);
 
 /** The proxy may still be needed for every other host. */
-function bypassProxy({ remote, destination }: DryRun, suspect: Suspect): Remedy {
+function bypassProxy({ remote, destination }: DryRun, suspect: SuspectSetting): Remedy {
   const url = parseUrl(destination.url);
   const isOfRemote = typeof suspect !== "string" && suspect.key.startsWith("remote.");
   const key = isOfRemote ? `remote.${remote.name}.proxy` : `http.${url.scheme}://${hostWithPort(url)}/.proxy`;
   return remedy(`If ${url.host} needs no proxy`, ["git", "config", "--local", key, ""]);
 }
 
-export function suspectFailed(config: Resolution, push: DryRun, suspect: Suspect): Outcome {
+export function suspectFailed(config: Resolution, push: DryRun, suspect: SuspectSetting): StepOutcome {
   const outcome = typeof suspect === "string" ? variableFailed(suspect) : settingFailed(config, suspect);
   if (isProxy(suspect)) {
     const advice = ["Start that proxy, or correct its address."];
@@ -37,7 +38,10 @@ export function suspectFailed(config: Resolution, push: DryRun, suspect: Suspect
   return { ...outcome, summary, correction: { label: "Correct its section", text: '[url "<a URL that works>"]' } };
 }
 
-function proxyInEffect(config: Resolution, { remote, destination }: DryRun): { source: Suspect; value: string } | null {
+function proxyInEffect(
+  config: Resolution,
+  { remote, destination }: DryRun,
+): { source: SuspectSetting; value: string } | null {
   const url = parseUrl(destination.url);
   const { env } = config.machine;
   const entry = winner(config, `remote.${remote.name}.proxy`) ?? httpSettings(config, "proxy", url).at(-1);
@@ -48,7 +52,7 @@ function proxyInEffect(config: Resolution, { remote, destination }: DryRun): { s
 }
 
 /** curl names the proxy when it cannot reach it, or when the proxy will not go on. */
-function proxyInCurlsWords(config: Resolution, push: DryRun): Outcome | null {
+function proxyInCurlsWords(config: Resolution, push: DryRun): StepOutcome | null {
   const proxy = proxyInEffect(config, push);
   if (!proxy) return null;
   const { host, port } = parseUrl(proxy.value.includes("://") ? proxy.value : `http://${proxy.value}`);
@@ -57,7 +61,7 @@ function proxyInCurlsWords(config: Resolution, push: DryRun): Outcome | null {
   return isNamed ? suspectFailed(config, push, proxy.source) : null;
 }
 
-function hostKeyFault(config: Resolution, url: RemoteUrl, output: string): Outcome | null {
+function hostKeyFault(config: Resolution, url: RemoteUrl, output: string): StepOutcome | null {
   const [, file, line] = /^Offending \S+ key in (.+):(\d+)$/m.exec(output) ?? [];
   const changed = /^(?:\S+ h|H)ost key for (\S+) has changed/m.exec(output)?.[1];
   const connect = ["ssh", "-T", ...(sshDestination(url) ?? [])];
@@ -86,7 +90,7 @@ const OPTION_FOR: Record<string, string> = {
   MAC: "MACs",
 };
 
-function outdatedServer({ host }: RemoteUrl, output: string): Outcome | null {
+function outdatedServer({ host }: RemoteUrl, output: string): StepOutcome | null {
   const [, what = "", offer] = /no matching (.+) found\. Their offer: ([\w@.+-]+)/.exec(output) ?? [];
   if (!offer || !OPTION_FOR[what]) return null;
   const forOwnKey =
@@ -100,7 +104,7 @@ function outdatedServer({ host }: RemoteUrl, output: string): Outcome | null {
   });
 }
 
-function sshObstacle(config: Resolution, url: RemoteUrl, output: string): Outcome | null {
+function sshObstacle(config: Resolution, url: RemoteUrl, output: string): StepOutcome | null {
   const { entry, variable } = sshCommandInEffect(config);
   const missing = unmetNeeds(config).find(({ source }) => source === (entry ?? variable ?? "ssh"));
   if (missing) return failedBy(unmetFinding(config, missing));
@@ -109,13 +113,13 @@ function sshObstacle(config: Resolution, url: RemoteUrl, output: string): Outcom
 }
 
 /** Finds a cause that needs no trial, because the program that connects has named it, or could not start. */
-export function plainObstacle({ config }: Stage, push: DryRun): Outcome | null {
+export function plainObstacle({ config }: Stage, push: DryRun): StepOutcome | null {
   const url = parseUrl(push.destination.url);
   if (url.transport === "ssh") return sshObstacle(config, url, push.attempt.stderr);
   return url.transport === "https" ? proxyInCurlsWords(config, push) : null;
 }
 
-function untrustedCertificate(url: RemoteUrl): Outcome {
+function untrustedCertificate(url: RemoteUrl): StepOutcome {
   const section = `[http "https://${hostWithPort(url)}/"]`;
   return failed(`Git does not trust the certificate of ${url.host}`, {
     correction: {
@@ -126,7 +130,7 @@ function untrustedCertificate(url: RemoteUrl): Outcome {
 }
 
 /** Describes a failed connection for which no setting has been shown to be at fault. */
-export function cannotConnect(config: Resolution, { destination, usual, attempt }: DryRun): Outcome {
+export function cannotConnect(config: Resolution, { destination, usual, attempt }: DryRun): StepOutcome {
   const url = parseUrl(destination.url);
   const line = destination.decidedBy.at(-1) ?? usual?.whyRemote.entry ?? null;
   if (url.transport === "local" && line) {

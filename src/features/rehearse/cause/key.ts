@@ -13,7 +13,7 @@ import { isSilence } from "#model/account/ssh-settings.ts";
 import type { DryRun } from "../dry-run.ts";
 import { isLater } from "../push-stage.ts";
 import type { Stage } from "../stage.ts";
-import { cured, failed, failedBy, type Outcome } from "../step.ts";
+import { cured, failed, failedBy, type StepOutcome } from "../step.ts";
 import { tryVariation } from "../trials.ts";
 import { suspectFailed } from "./connection.ts";
 
@@ -29,7 +29,7 @@ function asUserGit(config: Resolution, { destination }: DryRun, { settings }: Ss
 }
 
 /** Tries the user's other keys, and returns the cure that makes the push use the first one that works. */
-export async function workingKey(stage: Stage, push: DryRun): Promise<Partial<Outcome> | null> {
+export async function workingKey(stage: Stage, push: DryRun): Promise<Partial<StepOutcome> | null> {
   const { config } = stage;
   const choice = chooseSshKey(config, parseUrl(push.destination.url));
   if (isSilence(choice)) return null;
@@ -46,7 +46,7 @@ export async function workingKey(stage: Stage, push: DryRun): Promise<Partial<Ou
   return null;
 }
 
-function noKeyToOffer(config: Resolution, push: DryRun, url: RemoteUrl): Outcome {
+function noKeyToOffer(config: Resolution, push: DryRun, url: RemoteUrl): StepOutcome {
   const [line, rewrite] = push.destination.decidedBy;
   // Whoever has no key, and wrote an HTTPS URL, did not mean to use ssh.
   if (rewrite && parseUrl(line?.value ?? "").transport === "https") return suspectFailed(config, push, rewrite);
@@ -56,7 +56,7 @@ function noKeyToOffer(config: Resolution, push: DryRun, url: RemoteUrl): Outcome
   });
 }
 
-function noKeyKnown(config: Resolution, url: RemoteUrl, { offered }: SshChoice): Outcome {
+function noKeyKnown(config: Resolution, url: RemoteUrl, { offered }: SshChoice): StepOutcome {
   const origins = offered.map((key) => originOfKey(config, key));
   const [first] = origins;
   const file = offered[0]?.file;
@@ -70,7 +70,7 @@ function noKeyKnown(config: Resolution, url: RemoteUrl, { offered }: SshChoice):
 }
 
 /** ssh has connected, and the server has let nobody in. */
-export async function keyRefused(stage: Stage, push: DryRun): Promise<Outcome> {
+export async function keyRefused(stage: Stage, push: DryRun): Promise<StepOutcome> {
   const { config } = stage;
   const url = parseUrl(push.destination.url);
   const { entry } = sshCommandInEffect(config);

@@ -4,11 +4,15 @@ import type { Resolution } from "#core/config/model.ts";
 import { withUrl } from "#features/checks/account/unreached.ts";
 import { correctOrRemove } from "#features/checks/config/setting.ts";
 import type { Override } from "#model/account/https-choice.ts";
-import type { PushUrl } from "#model/remotes/remotes.ts";
-import { cured, type Outcome } from "../step.ts";
+import type { PushUrl } from "#model/repo/remotes.ts";
+import { cured, type StepOutcome } from "../step.ts";
 
 /** Returns the cure for a token that goes out before any credential helper is asked, and that does not work. */
-export function cureOfOverride(config: Resolution, destination: PushUrl, { at, variable }: Override): Partial<Outcome> {
+export function cureOfOverride(
+  config: Resolution,
+  destination: PushUrl,
+  { at, variable }: Override,
+): Partial<StepOutcome> {
   if (variable) return cured({ fix: remedy("Clear it", ["unset", variable]) });
   const entry = config.entries.find((candidate) => candidate === at);
   const label = "Delete that entry, so that your credential helper is asked, or correct it";

@@ -11,7 +11,7 @@ import { credentialUse, readOnlyCredentials } from "../credentials.ts";
 import type { DryRun } from "../dry-run.ts";
 import { withoutQuestions } from "../questions.ts";
 import type { Stage } from "../stage.ts";
-import { cured, failed, failedBy, notTried, type Outcome, variableFailed } from "../step.ts";
+import { cured, failed, failedBy, notTried, type StepOutcome, variableFailed } from "../step.ts";
 import { accountName } from "./account.ts";
 import { cureOfOverride } from "./override.ts";
 
@@ -24,7 +24,7 @@ function suppliesSecret(override: Override, { destination, credentials }: DryRun
   return (hasPassword || isToken) && credentials.wasRejected && !credentials.wasUnanswered;
 }
 
-function overrideRefused(config: Resolution, { destination }: DryRun, override: Override): Outcome {
+function overrideRefused(config: Resolution, { destination }: DryRun, override: Override): StepOutcome {
   const { what, at } = override;
   const entry = config.entries.find((candidate) => candidate === at);
   const refused = `the server refused ${what.replace("the user", "the token")}`;
@@ -57,7 +57,7 @@ async function hasPassword(stage: Stage, { destination }: DryRun, { variation }:
   return credentialUse(varied).helper !== null;
 }
 
-async function noHelperAnswered(stage: Stage, push: DryRun, url: RemoteUrl, helpers: Entry[]): Promise<Outcome> {
+async function noHelperAnswered(stage: Stage, push: DryRun, url: RemoteUrl, helpers: Entry[]): Promise<StepOutcome> {
   const { config } = stage;
   const missing = unmetNeeds(config).find(({ source }) => helpers.some((helper) => helper === source));
   if (missing) return failedBy(unmetFinding(config, missing));
@@ -84,7 +84,7 @@ async function noHelperAnswered(stage: Stage, push: DryRun, url: RemoteUrl, help
 }
 
 /** Trying again without each suspect would send one wrong password after another, so this goes by who supplied it. */
-export async function passwordRefused(stage: Stage, push: DryRun): Promise<Outcome> {
+export async function passwordRefused(stage: Stage, push: DryRun): Promise<StepOutcome> {
   const { config } = stage;
   const { credentials, destination } = push;
   const url = parseUrl(destination.url);

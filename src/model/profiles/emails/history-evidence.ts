@@ -1,12 +1,12 @@
 import { plural } from "#core/base/text.ts";
 import { type Resolution, valueFor } from "#core/config/model.ts";
 import { type Commit, recentCommits, type Signature } from "#core/git/log.ts";
-import { openRefs } from "#core/git/ref-store.ts";
-import { currentBranch, HEADS } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
 import { localCommits } from "#model/history/local-commits.ts";
 import { domainOf, isSharedDomain, sameEmail } from "#model/identity/email.ts";
 import { configuredIdentity } from "#model/identity/identity.ts";
 import { checksIdentity, emailLimits } from "#model/policy/email-limits.ts";
+import { repoOf } from "#model/repo/repo.ts";
 import { PROFILE_KEY } from "../stored/store.ts";
 import { type Choice, identityChoices } from "./choices.ts";
 import { expectedIdentity } from "./expected.ts";
@@ -15,7 +15,7 @@ import { expectedIdentity } from "./expected.ts";
 export const MOST_COMMITS = 200;
 const FEWEST_COLLEAGUES = 2;
 
-export interface Evidence {
+export interface HistoryEvidence {
   /** The email that the next commit would get. */
   current: string;
   /** The user's identity that the history points to. */
@@ -34,7 +34,7 @@ export function weighHistory(
   madeHere: Set<string>,
   current: string,
   choices: Choice[],
-): Evidence | null {
+): HistoryEvidence | null {
   const isCurrent = ({ author, committer }: Commit): boolean =>
     sameEmail(author.email, current) || sameEmail(committer.email, current);
   const asCurrent = history.filter(isCurrent);
@@ -73,9 +73,9 @@ export function weighHistory(
 }
 
 /** Returns null if a rule or a local setting has chosen the email, or if the history has nothing to say against it. */
-export function historyEvidence(config: Resolution): Evidence | null {
-  const { machine, repository } = config;
-  if (!repository?.workTree || !checksIdentity(config)) return null;
+export function historyEvidence(config: Resolution): HistoryEvidence | null {
+  const repo = repoOf(config);
+  if (!repo?.workTree || !checksIdentity(config)) return null;
   const hasOptedOutOfProfiles = valueFor(config, PROFILE_KEY) === "";
   if (hasOptedOutOfProfiles || expectedIdentity(config)) return null;
   if (emailLimits(config).patternLists.length > 0) return null;
@@ -83,16 +83,16 @@ export function historyEvidence(config: Resolution): Evidence | null {
   if (!current || (entry && entry.scope !== "global" && entry.scope !== "system")) return null;
   const choices = identityChoices(config);
   if (choices.every(({ email }) => sameEmail(email, current))) return null;
-  const branch = currentBranch(machine, repository);
-  const tip = branch === null ? "HEAD" : openRefs(machine, repository).hash(HEADS + branch);
+  const { machine, branch } = repo;
+  const tip = branch === null ? "HEAD" : repo.refs.hash(HEADS + branch);
   if (tip === null) return null;
-  const local = localCommits(machine, repository);
+  const local = localCommits(repo);
   const beganHere = local.at(-1)?.isRoot && local.every(({ email }) => sameEmail(email, current));
   if (beganHere) return null;
-  const subject = branch === null ? repository.gitDir : tip;
+  const subject = branch === null ? repo.gitDir : tip;
   // Clones of one project often stand at the same commit, and `scan` need not read that history twice.
   const history = config.files.remember(`history ${subject}`, () =>
-    recentCommits(machine, repository.gitDir, tip, MOST_COMMITS),
+    recentCommits(machine, repo.gitDir, tip, MOST_COMMITS),
   );
   return weighHistory(history, new Set(local.map(({ hash }) => hash)), current, choices);
 }

@@ -12,7 +12,7 @@ import { outranks, type Rule, ruleOf } from "./rules.ts";
 import { ANYWHERE, covers, describePlace, type Place, placeMatching, placesUnder, resolveAt } from "./sample-places.ts";
 
 /** What the user asked for: that the settings in these files change, or come to apply under these rules. */
-export interface Intent {
+export interface IntendedReach {
   files: string[];
   rules: Rule[];
 }
@@ -58,7 +58,7 @@ export function realRepositories(machine: Machine, folder: string): Place[] {
 }
 
 /** A place for every rule, alone and together with those of other kinds, and the real repositories within reach. */
-function placesToTry(plan: Plan, config: Resolution, { rules }: Intent): Place[] {
+function placesToTry(plan: Plan, config: Resolution, { rules }: IntendedReach): Place[] {
   const { machine } = config;
   const conditional = config.includes.filter(({ condition }) => condition !== null);
   const distinct = [
@@ -96,7 +96,7 @@ function mayBeat(config: Resolution, include: Include, other: Include): boolean 
 }
 
 /** Looks at the config now. The function that it returns looks again, and lists what has changed beyond the intent. */
-export function watchReach(plan: Plan, intent: Intent): () => Spill[] {
+export function watchReach(plan: Plan, intent: IntendedReach): () => Spill[] {
   const { machine } = plan;
   const places = placesToTry(plan, resolveGlobal(machine), intent);
   const observe = (): Map<string, Entry>[] => {
@@ -171,7 +171,7 @@ export function refuseSpills(machine: Machine, spills: Spill[]): void {
   );
 }
 
-export function withCheckedReach(plan: Plan, intent: Intent, change: () => void): void {
+export function withCheckedReach(plan: Plan, intent: IntendedReach, change: () => void): void {
   const spills = watchReach(plan, intent);
   change();
   refuseSpills(plan.machine, spills());

@@ -5,7 +5,7 @@ import type { Include, Resolution } from "#core/config/model.ts";
 import { imagined, resolve, resolveIn } from "#core/config/resolve.ts";
 import { standingIn } from "#core/git/find-repositories.ts";
 import type { Machine } from "#core/git/installation.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
 import type { Rule } from "./rules.ts";
 
 /** A repository in which to try the config: a real one, or one made up to match a rule. */

@@ -1,4 +1,4 @@
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS } from "#core/git/names.ts";
 
 export interface Refspec {
   source: string;

@@ -1,9 +1,8 @@
 import { withoutCredentials } from "#core/base/secrets.ts";
-import { withoutPrefix } from "#core/base/text.ts";
 import { parseBoolean, splitKey } from "#core/config/keys.ts";
 import type { Entry, Resolution } from "#core/config/model.ts";
-import { REMOTES, type RefStore } from "#core/git/ref-store.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { HEADS, type RefName } from "#core/git/names.ts";
+import type { RefStore } from "#core/git/ref-store.ts";
 import { isLeftOut, mapRef, parseRefspec, type Refspec } from "./refspec.ts";
 
 /** The lines of one [remote] section, by key. */
@@ -49,7 +48,7 @@ export function isMirror({ mirror }: Remote): boolean {
 }
 
 /** The local ref that follows this ref of the remote. */
-export function trackingRef(remote: Remote, ref: string): string | null {
+export function trackingRef(remote: Remote, ref: RefName): RefName | null {
   if (remote.name === ".") return ref;
   const refspecs = refspecsIn(remote.fetch);
   if (isLeftOut(refspecs, ref)) return null;
@@ -60,7 +59,7 @@ export function trackingRef(remote: Remote, ref: string): string | null {
 }
 
 /** The remote's branches as of the last fetch, by their full names there. */
-export function knownBranches(remote: Remote, refs: RefStore): string[] {
+export function knownBranches(remote: Remote, refs: RefStore): RefName[] {
   if (remote.name === ".") return refs.list(HEADS);
   const found = refspecsIn(remote.fetch).flatMap(({ source, target }) => {
     const below = target ? refs.list(target.replace(/[^/]*(\*.*)?$/, "") || "refs/") : [];
@@ -68,11 +67,6 @@ export function knownBranches(remote: Remote, refs: RefStore): string[] {
     return direct.flatMap((ref) => mapRef(ref, target ?? "", source) ?? []);
   });
   return [...new Set(found)].filter((ref) => ref.startsWith(HEADS));
-}
-
-export function defaultBranch(remote: string, refs: RefStore): string | null {
-  const head = `${REMOTES}${remote}/HEAD`;
-  return refs.follow(head) === head ? null : withoutPrefix(refs.follow(head), `${REMOTES}${remote}/`);
 }
 
 export interface PushUrl {
@@ -132,10 +126,6 @@ export function sameUrl(a: string, b: string): boolean {
 export function urlsOf(config: Pick<Resolution, "entries">, remote: Remote): string[] {
   const written = [...remote.url, ...remote.pushurl].flatMap(({ value }) => value ?? []);
   return [...new Set([...written, ...pushUrls(config, remote).map(({ url }) => url)])];
-}
-
-export function remoteNamed(config: Resolution, nameOrUrl: string): Remote {
-  return readRemotes(config).get(nameOrUrl) ?? unconfiguredRemote(nameOrUrl);
 }
 
 /** Returns a test for whether a setting's name or URL stands for this remote. */

@@ -1,14 +1,14 @@
 import { withoutPrefix } from "#core/base/text.ts";
 import { splitKey } from "#core/config/keys.ts";
 import { type Entry, type Resolution, valueFor } from "#core/config/model.ts";
-import { HEADS } from "#core/git/repository.ts";
+import { type BranchName, HEADS } from "#core/git/names.ts";
 import { type GuardSettings, isAllowed } from "#model/policy/settings.ts";
 
 export interface Upstream {
-  local: string;
+  local: BranchName;
   /** A remote's name, a URL, or "." for a local branch. */
   remote: string;
-  branch: string;
+  branch: BranchName;
   /** Where a plain `git push` goes. */
   pushRemote: string;
   /** The branch.<name>.merge line. */

@@ -5,7 +5,7 @@ import { lines } from "#core/base/text.ts";
 import type { DatedSignature } from "#core/git/log.ts";
 import type { Repository } from "#core/git/repository.ts";
 import { askGit, isolated } from "#core/git/run.ts";
-import { type Action, actionOf } from "./actions.ts";
+import { type Action, actionOf } from "./reflog-actions.ts";
 
 /** One entry of a reflog, with who made it and when. */
 export interface Move extends DatedSignature {

@@ -1,9 +1,7 @@
 import type { Remedy } from "#core/base/remedy.ts";
 import { withoutCredentials } from "#core/base/secrets.ts";
-import type { Resolution } from "#core/config/model.ts";
 import { areAncestors, type Pair } from "#core/git/ancestry.ts";
-import { openRefs } from "#core/git/ref-store.ts";
-import { currentBranch, HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS, shortName } from "#core/git/names.ts";
 import { PASS } from "#features/guard/outcome.ts";
 import { checkPush, type PushOutcome } from "#features/guard/push/check.ts";
 import type { PushFacts } from "#features/guard/push/facts.ts";
@@ -14,10 +12,11 @@ import { isSkipped } from "#features/guard/skip.ts";
 import { hookStatuses } from "#features/hooks/status.ts";
 import { grewByCommits } from "#model/history/local-commits.ts";
 import { PLAIN_PUSH } from "#model/remotes/flags.ts";
-import { type RefUpdate, shortName } from "#model/remotes/match-refs.ts";
+import type { RefUpdate } from "#model/remotes/match-refs.ts";
 import { type Prediction, pushPredictor } from "#model/remotes/predict.ts";
-import { type Remote, trackingRef } from "#model/remotes/remotes.ts";
 import { targetName } from "#model/remotes/tracking.ts";
+import { type Remote, trackingRef } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
 
 /** What Git, and then the guard, would make of a plain `git push`. */
 export interface Outlook {
@@ -33,34 +32,29 @@ export interface Outlook {
 const pairOf = ({ oldHash, newHash }: RefUpdate): Pair => [oldHash ?? "", newHash ?? ""];
 const refsOf = (updates: RefUpdate[]): Set<string> => new Set(updates.map(({ ref }) => ref));
 
-function forwardAmong(
-  { machine }: Resolution,
-  repository: Repository,
-  moved: RefUpdate[],
-): Required<Pick<PushRequest, "fastForwards" | "grewByCommits">> {
+function forwardAmong(repo: Repo, moved: RefUpdate[]): Required<Pick<PushRequest, "fastForwards" | "grewByCommits">> {
   const grown = moved.filter(
-    (update) => update.local !== null && grewByCommits(machine, repository, HEADS + update.local, pairOf(update)),
+    (update) => update.local !== null && grewByCommits(repo, HEADS + update.local, pairOf(update)),
   );
   const doubtful = moved.filter((update) => !grown.includes(update));
-  const forward = areAncestors(machine, doubtful.map(pairOf));
+  const forward = areAncestors(repo.machine, doubtful.map(pairOf));
   return { fastForwards: refsOf([...grown, ...doubtful.filter((_, i) => forward[i])]), grewByCommits: refsOf(grown) };
 }
 
-export async function foreseePush(config: Resolution, repository: Repository, named?: string): Promise<Outlook> {
-  const { machine } = config;
-  const branch = currentBranch(machine, repository);
-  const prediction = pushPredictor(config, openRefs(machine, repository))(branch, named);
+export async function foreseePush(repo: Repo, named?: string): Promise<Outlook> {
+  const { machine, branch } = repo;
+  const prediction = pushPredictor(repo)(branch, named);
   const { remote, urls, updates } = prediction;
   const changing = updates.filter(({ newHash, oldHash }) => newHash !== oldHash);
   const moved = changing.filter(({ newHash, oldHash }) => newHash && oldHash);
-  const forward = forwardAmong(config, repository, moved);
+  const forward = forwardAmong(repo, moved);
   const behind = refsOf(moved.filter(({ forced, ref }) => !forced && !forward.fastForwards.has(ref)));
   // Git gives the hook only the refs that it is going to send.
   const refs = changing.filter(({ ref }) => !behind.has(ref));
 
   const guard =
     remote && refs.length > 0
-      ? await checkPush(config, repository, {
+      ? await checkPush(repo, {
           remote: remote.name,
           url: urls[0]?.url ?? "",
           refs,
@@ -68,10 +62,10 @@ export async function foreseePush(config: Resolution, repository: Repository, na
           ...forward,
         })
       : { ...PASS, blockedRefs: [] };
-  const fault = guard.blocked ? hookStatuses(config).find(({ name }) => name === "pre-push")?.fault : null;
+  const fault = guard.blocked ? hookStatuses(repo.config).find(({ name }) => name === "pre-push")?.fault : null;
   // A guard whose Node or script seems to be missing may still run.
   const mayRun = fault === null || fault === "node-missing" || fault === "script-missing";
-  const isSkipping = machine.env.GITGUARD_SKIP === "1" || isSkipped(config.machine);
+  const isSkipping = machine.env.GITGUARD_SKIP === "1" || isSkipped(repo.machine);
   return {
     branch,
     prediction,
@@ -83,19 +77,19 @@ export async function foreseePush(config: Resolution, repository: Repository, na
 }
 
 /** Offers the push that names the branch, if Git refuses only for want of a refspec. */
-export function waysPastRefusal(config: Resolution, repository: Repository, { branch, prediction }: Outlook): Remedy[] {
+export function waysPastRefusal(repo: Repo, { branch, prediction }: Outlook): Remedy[] {
   const { remote, refusal } = prediction;
   if (!refusal?.needsRefspec || !remote || branch === null) return [];
   const source = HEADS + branch;
-  const predict = pushPredictor(config, openRefs(config.machine, repository));
+  const predict = pushPredictor(repo);
   const factsFor = (name: string): PushFacts => {
     const url = predict(branch, name).urls[0]?.url ?? "";
-    return gatherPush(config, repository, { remote: name, url, refs: [], typed: PLAIN_PUSH });
+    return gatherPush(repo, { remote: name, url, refs: [], typed: PLAIN_PUSH });
   };
   const facts = factsFor(remote.name);
   // A plain push names no target.
-  const update = { source, local: branch, newHash: facts.refs.hash(source), target: "" };
-  const offer = (to: PushFacts, label?: string): Remedy[] => pushUnderOwnName(config.machine, to, update, label);
+  const update = { source, local: branch, newHash: facts.repo.refs.hash(source), target: "" };
+  const offer = (to: PushFacts, label?: string): Remedy[] => pushUnderOwnName(repo.machine, to, update, label);
   if (!facts.fork) return offer(facts);
   return [
     ...offer(factsFor(facts.fork), `If ${facts.fork} is your fork, push it there`),

@@ -4,8 +4,7 @@ import { listed, plural } from "#core/base/text.ts";
 import { booleanFor, type Resolution } from "#core/config/model.ts";
 import { countCommits } from "#core/git/ancestry.ts";
 import { excluding } from "#core/git/log.ts";
-import { openRefs, REMOTES } from "#core/git/ref-store.ts";
-import { HEADS, type Repository } from "#core/git/repository.ts";
+import { HEADS, REMOTES, shortName } from "#core/git/names.ts";
 import { annotatedTags } from "#core/git/tags.ts";
 import { gatherPush } from "#features/guard/push/gather.ts";
 import { pushRemedy } from "#features/guard/push/intent.ts";
@@ -15,68 +14,64 @@ import { commitsBehind, hashesOf, type Node, nodesOf, parentsIn } from "#model/h
 import { type Origin, originsOf } from "#model/history/outgoing.ts";
 import { inRefspec } from "#model/remotes/commands.ts";
 import { PLAIN_PUSH } from "#model/remotes/flags.ts";
-import { type RefUpdate, shortName } from "#model/remotes/match-refs.ts";
-import { knownBranches, type Remote, trackingRef } from "#model/remotes/remotes.ts";
+import type { RefUpdate } from "#model/remotes/match-refs.ts";
 import { targetName } from "#model/remotes/tracking.ts";
-import type { Outlook } from "./push-outlook.ts";
+import { knownBranches, type Remote, trackingRef } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
+import type { Outlook } from "./outlook.ts";
 
 /** Some commits, of which only the newest may be listed. */
-export interface Range {
+export interface CommitSample {
   count: number;
   newest: Node[];
 }
 
 /** What one update of a push would add to its ref, and take off it, as of the last fetch. */
 export interface Contents {
-  sends: Range;
-  drops: Range;
+  sends: CommitSample;
+  drops: CommitSample;
   origins: ReadonlyMap<string, Origin>;
 }
 
-const NO_COMMITS: Range = { count: 0, newest: [] };
+const NO_COMMITS: CommitSample = { count: 0, newest: [] };
 const MOST_READ = 1000;
 
-function rangeOf({ machine }: Resolution, revisions: string[]): Range {
+function rangeOf({ machine }: Resolution, revisions: string[]): CommitSample {
   const newest = nodesOf(machine, revisions, `-${MOST_READ}`);
   return { count: newest.length < MOST_READ ? newest.length : countCommits(machine, revisions), newest };
 }
 
 /** A push by URL has no remote-tracking refs of its own, so there any remote's have to do. */
-function tipsOf({ machine }: Resolution, repository: Repository, remote: Remote, except?: string): string[] {
-  const refs = openRefs(machine, repository);
+function tipsOf(repo: Repo, remote: Remote, except?: string): string[] {
+  const { refs } = repo;
   const own = knownBranches(remote, refs).filter((ref) => ref !== except);
   const tracking = remote.fetch.length > 0 ? own.map((ref) => trackingRef(remote, ref)) : refs.list(REMOTES);
   return tracking.flatMap((ref) => refs.hash(ref ?? "") ?? []);
 }
 
-export function contentsOf(config: Resolution, repository: Repository, outlook: Outlook, update: RefUpdate): Contents {
+export function contentsOf(repo: Repo, outlook: Outlook, update: RefUpdate): Contents {
+  const { config } = repo;
   const { remote } = outlook.prediction;
   const { ref, local, newHash, oldHash } = update;
   if (!remote || newHash === oldHash) return { sends: NO_COMMITS, drops: NO_COMMITS, origins: new Map() };
-  const there = once(() => tipsOf(config, repository, remote));
+  const there = once(() => tipsOf(repo, remote));
   const sends = newHash ? rangeOf(config, [newHash, ...excluding(oldHash ? [oldHash] : there())]) : NO_COMMITS;
-  const staying = newHash ? [newHash] : tipsOf(config, repository, remote, ref);
+  const staying = newHash ? [newHash] : tipsOf(repo, remote, ref);
   const drops =
     oldHash && !outlook.fastForwards.has(ref) ? rangeOf(config, [oldHash, ...excluding(staying)]) : NO_COMMITS;
   if (local === null || newHash === null) return { sends, drops, origins: new Map() };
   const branch = { ref: HEADS + local, tip: newHash, commits: hashesOf(sends.newest) };
-  const refs = openRefs(config.machine, repository);
-  return { sends, drops, origins: originsOf(config.machine, repository, refs, branch, there) };
+  return { sends, drops, origins: originsOf(repo, branch, there) };
 }
 
 /** Explains a push that Git would reject, if the commits that it lacks are older versions of the user's own. */
-export function rewriteNote(
-  config: Resolution,
-  repository: Repository,
-  outlook: Outlook,
-  update: RefUpdate,
-): Message | null {
-  const { machine } = config;
+export function rewriteNote(repo: Repo, outlook: Outlook, update: RefUpdate): Message | null {
+  const { machine } = repo;
   const { remote, urls } = outlook.prediction;
   const { local, ref, newHash, oldHash } = update;
   if (!remote || local === null || newHash === null || oldHash === null) return null;
   const forced = { flags: [{ name: "force", isOn: true }], operands: [] };
-  const facts = gatherPush(config, repository, {
+  const facts = gatherPush(repo, {
     remote: remote.name,
     url: urls[0]?.url ?? "",
     refs: [update],
@@ -86,9 +81,9 @@ export function rewriteNote(
   if (!judged || countCommits(machine, [newHash, `^${oldHash}`]) === 0) return null;
   const hasHadThemAll = countCommits(machine, [oldHash, ...excluding(heldByBranch(facts, judged).tips)]) === 0;
   if (!hasHadThemAll) return null;
-  const target = inRefspec(judged.target, facts.refs);
+  const target = inRefspec(judged.target, facts.repo.refs);
   const variation = {
-    refspec: `${inRefspec(local, facts.refs)}:${target}`,
+    refspec: `${inRefspec(local, facts.repo.refs)}:${target}`,
     isElsewhere: false,
     flags: [`--force-with-lease=${target}:${oldHash.slice(0, 12)}`],
   };
@@ -105,24 +100,23 @@ export function rewriteNote(
 }
 
 /** Returns the annotated tags that push.followTags would add for commits that the remote lacks. */
-function followingTags(config: Resolution, repository: Repository, remote: Remote, tips: string[]): string[] {
-  const tags = booleanFor(config, "push.followTags", false) ? annotatedTags(config.machine) : [];
+function followingTags(repo: Repo, remote: Remote, tips: string[]): string[] {
+  const tags = booleanFor(repo.config, "push.followTags", false) ? annotatedTags(repo.machine) : [];
   if (tags.length === 0) return [];
-  const outgoing = parentsIn(config.machine, [...tips, ...excluding(tipsOf(config, repository, remote))]);
-  const commits = commitsBehind(config.machine, hashesOf(tags));
+  const outgoing = parentsIn(repo.machine, [...tips, ...excluding(tipsOf(repo, remote))]);
+  const commits = commitsBehind(repo.machine, hashesOf(tags));
   return tags.filter((_, i) => outgoing.has(commits[i] ?? "")).map(({ ref }) => ref);
 }
 
 /** Each ref of a push succeeds or fails alone, so a tag can land while its branch is refused. */
-export function strandedTagsNote(config: Resolution, repository: Repository, outlook: Outlook): Message | null {
+export function strandedTagsNote(repo: Repo, outlook: Outlook): Message | null {
   const { remote, urls, updates } = outlook.prediction;
   const branches = updates.filter(
     ({ ref, newHash, oldHash }) => ref.startsWith(HEADS) && newHash && newHash !== oldHash,
   );
   if (!remote || branches.length === 0) return null;
   const tags = followingTags(
-    config,
-    repository,
+    repo,
     remote,
     branches.map(({ newHash }) => newHash ?? ""),
   );
@@ -132,7 +126,7 @@ export function strandedTagsNote(config: Resolution, repository: Repository, out
       ? plural(tags.length, "tag")
       : `the ${tags.length > 1 ? "tags" : "tag"} ${listed(tags.map(shortName))}`;
   const isRefused = branches.some(({ ref }) => outlook.behind.has(ref));
-  const { intent } = gatherPush(config, repository, {
+  const { intent } = gatherPush(repo, {
     remote: remote.name,
     url: urls[0]?.url ?? "",
     refs: [],

@@ -13,6 +13,7 @@ import { Failure } from "#core/base/failure.ts";
 import { fileSystemOver } from "#core/base/file-system.ts";
 import { createHost } from "#core/base/host.ts";
 import { tilde, typedPath } from "#core/base/paths.ts";
+import type { Premises } from "#core/changes/premises.ts";
 import { type Machine, withInstalledGit } from "#core/git/installation.ts";
 import type { Output } from "./terminal/output.ts";
 
@@ -32,6 +33,8 @@ export interface Context<Options = object> {
   options: Options & WriteOptions;
   /** The command and its arguments, for the undo journal. */
   title: string;
+  /** How things stood at the first question. It is unset until one is asked. */
+  askedUnder?: Premises;
 }
 
 /** Like Git's, each -C starts from the one before, and $PWD is left as it was. */

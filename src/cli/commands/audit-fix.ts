@@ -1,14 +1,16 @@
 import type { Message } from "#core/base/failure.ts";
 import { remedy } from "#core/base/remedy.ts";
 import { listed, plural } from "#core/base/text.ts";
+import type { Plan } from "#core/changes/plan.ts";
 import { isSigned } from "#core/git/commit-objects.ts";
 import { shortName } from "#core/git/names.ts";
+import { type RefChange, readRef } from "#core/git/refs.ts";
 import { notRewritten, type Rewrite } from "#features/audit/plan-rewrite.ts";
 import { standingOf } from "#features/audit/published.ts";
 import { backupRef, writeRewrite } from "#features/audit/rewrite.ts";
 import { stalePointer } from "#features/audit/superproject.ts";
 import type { FullStandard } from "#model/profiles/emails/own-emails.ts";
-import type { Repo } from "#model/repo/repo.ts";
+import { openRepo, type Repo } from "#model/repo/repo.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { closeChange, makeChange } from "../shared/change.ts";
 import { canAsk, requireConsent } from "../shared/prompts.ts";
@@ -63,11 +65,17 @@ function refuseIfPushedSince(context: FixContext, repo: Repo, { commits, wrong, 
     );
 }
 
+function planRefs(plan: Plan, refs: RefChange[]): void {
+  const moved = refs.find(({ gitDir, ref, before }) => readRef(plan.real, gitDir, ref) !== before);
+  if (moved) throw notRewritten(`${shortName(moved.ref)} has moved meanwhile. Run the command again.`);
+  plan.refs.push(...refs);
+}
+
 /** What differs where the commits have been pushed already. */
 interface PublishedFix {
   note: Message | null;
   /** Throws if the commits may no longer be rewritten. */
-  checkAgain(): void;
+  checkAgain(repo: Repo): void;
 }
 
 export async function fixCommits(
@@ -89,11 +97,11 @@ export async function fixCommits(
     return EXIT.done;
   }
   await requireConsent(context, "Rewrite them?");
-  const checkAgain = published?.checkAgain ?? (() => refuseIfPushedSince(context, repo, rewrite));
-  if (canAsk(context)) checkAgain();
+  const checkAgain = published?.checkAgain ?? ((now: Repo) => refuseIfPushedSince(context, now, rewrite));
+  if (canAsk(context)) checkAgain(openRepo(context.machine));
   out.flush();
   const { refs, replacements } = writeRewrite(repo, rewrite, standard);
-  const outcome = await makeChange(context, { build: (plan) => plan.refs.push(...refs) });
+  const outcome = await makeChange(context, { build: (plan) => planRefs(plan, refs) });
   const notes = [stalePointer(repo.config, replacements), published?.note].filter(
     (note) => note !== null && note !== undefined,
   );

@@ -22,8 +22,8 @@ export async function fixPublished(
   const [target, ...more] = targets;
   if (!options.fix || options.offline || options.sign || args.length > 0 || more.length > 0 || !target)
     throw new Failure("usage", "--published goes with --fix, for one whole branch, and not with --offline or --sign.");
-  const ask = (): OwnBranch => ownBranch(repo, target, standard, inquiryOf(context));
-  const { wrong, bases, push } = ask();
+  const ask = (now: Repo): OwnBranch => ownBranch(now, target, standard, inquiryOf(context));
+  const { wrong, bases, push } = ask(repo);
   const fields = { expected: standard.expected.email };
   const rewrite = planRewrite(repo, [target], { wrong, bases }, standard);
   if (!rewrite) {

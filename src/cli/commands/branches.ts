@@ -65,46 +65,71 @@ function printBranches(context: Context, repo: Repo, branches: Branch[], bases: 
     );
 }
 
-async function runBranches(context: Context<{ prune?: boolean }>): Promise<ExitCode> {
-  const { out, machine, options } = context;
+/** The local branches, and which of the merged ones may go. */
+interface Stock {
+  repo: Repo;
+  branches: Branch[];
+  doomed: Branch[];
+  staying: { branch: Branch; why: string }[];
+}
+
+function takeStock({ out, machine }: Context): Stock {
   const repo = openRepo(machine);
   const progress = (done: number, all: number): void =>
     out.progress(() => `Compared ${done} of ${plural(all, "branch", "branches")}`);
-  const { branches, bases } = surveyBranches(repo, progress);
-  const merged = branches
-    .filter(({ state }) => state === "merged")
-    .map((branch) => ({ branch, why: whyKept(repo, branch) }));
-  const doomed = merged.filter(({ why }) => why === null).map(({ branch }) => branch);
-  const fields = {
-    branches: branches.map(({ name, state, onlyHere, pushesTo }) => ({ name, state, onlyHere, pushesTo })),
-  };
-  if (!options.prune) {
-    printBranches(context, repo, branches, bases);
-    const which = doomed.length > 1 ? `${doomed.length} merged ones` : "merged one";
-    if (doomed.length > 0) out.suggest(remedy(`Delete the ${which}`, "gitguard branches --prune"));
-    report(context, [], fields);
-    return EXIT.done;
+  const stock: Stock = { repo, branches: surveyBranches(repo, progress).branches, doomed: [], staying: [] };
+  for (const branch of stock.branches.filter(({ state }) => state === "merged")) {
+    const why = whyKept(repo, branch);
+    if (why === null) stock.doomed.push(branch);
+    else stock.staying.push({ branch, why });
   }
+  return stock;
+}
 
-  for (const { branch, why } of merged) if (why) out.line(`${branch.name} is merged, but stays: ${why}.`);
-  const count = plural(doomed.length, "merged branch", "merged branches");
+const branchesJson = ({ branches }: Stock): object[] =>
+  branches.map(({ name, state, onlyHere, pushesTo }) => ({ name, state, onlyHere, pushesTo }));
+
+function list(context: Context): ExitCode {
+  const stock = takeStock(context);
+  const { repo, branches, doomed } = stock;
+  printBranches(context, repo, branches, repo.defaults);
+  const which = doomed.length > 1 ? `${doomed.length} merged ones` : "merged one";
+  if (doomed.length > 0) context.out.suggest(remedy(`Delete the ${which}`, "gitguard branches --prune"));
+  report(context, [], { branches: branchesJson(stock) });
+  return EXIT.done;
+}
+
+async function prune(context: Context): Promise<ExitCode> {
+  const { out } = context;
+  const count = ({ doomed }: Stock): string => plural(doomed.length, "merged branch", "merged branches");
+  const printStaying = ({ staying }: Stock): void => {
+    for (const { branch, why } of staying) out.line(`${branch.name} is merged, but stays: ${why}.`);
+  };
   const outcome = await makeChange(context, {
-    build: (plan) => planDeletion(plan, repo, doomed),
-    summarize: () =>
-      printTable(
-        context,
-        doomed.map((branch) => [`delete ${branch.name}`, remarksOn(branch, bases)]),
-      ),
-    confirm: `Delete ${count}?`,
+    // After the question this runs again, so that no branch goes which has stopped being merged and free.
+    build(plan) {
+      const stock = takeStock(context);
+      planDeletion(plan, stock.repo, stock.doomed);
+      return stock;
+    },
+    summarize({ result }) {
+      printStaying(result);
+      const rows = result.doomed.map((branch) => [`delete ${branch.name}`, remarksOn(branch, result.repo.defaults)]);
+      printTable(context, rows);
+    },
+    confirm: (stock) => `Delete ${count(stock)}?`,
   });
+  const stock = outcome.result;
+  const pruned = stock.doomed.map(({ name }) => name);
+  if (pruned.length === 0 && !context.options.dryRun) printStaying(stock);
   return closeChange(context, outcome, {
     unchanged: "No branch is certainly merged and free to go.",
     done: () =>
       out.message({
-        headline: `Deleted ${count}: ${listed(doomed.map(({ name }) => name))}.`,
+        headline: `Deleted ${count(stock)}: ${listed(pruned)}.`,
         remedies: [remedy("Bring them back", "gitguard undo")],
       }),
-    fields: { ...fields, pruned: doomed.map(({ name }) => name) },
+    fields: { branches: branchesJson(stock), pruned },
   });
 }
 
@@ -113,5 +138,5 @@ export const branches = defineCommand({
   about: "which local branches are merged, pushed, or only here",
   examples: ["branches", "branches --prune"],
   flags: { prune: { about: "delete those that are certainly merged", inTitle: true }, ...WRITE_FLAGS },
-  run: runBranches,
+  run: (context) => (context.options.prune ? prune(context) : list(context)),
 });

@@ -124,7 +124,7 @@ async function runRecover(context: Context<{ all?: boolean }>): Promise<ExitCode
     );
   for (const line of LIMITS) out.line(line);
   const picked = canAsk(context) ? await pickOne(context, told) : null;
-  if (picked) return putOnBranch(context, repo, picked);
+  if (picked) return putOnBranch(context, openRepo(machine), picked);
   report(context, [], { events: told.map((item) => eventJson(context, item)) });
   return EXIT.done;
 }

@@ -92,7 +92,7 @@ export function applyPlanned<T>(context: Context, change: Change<T>, planned: Pl
   try {
     const progress = (done: number, all: number): void =>
       context.out.progress(() => `Writing: ${Math.floor((done * 100) / all)}%`);
-    const applied = applyChange({ ...change, progress }, planned);
+    const applied = applyChange({ ...change, progress, confirmedUnder: context.askedUnder }, planned);
     return { ...applied, written: !applied.plan.isEmpty };
   } finally {
     for (const signal of signals) process.off(signal, hold);

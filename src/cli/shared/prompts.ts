@@ -1,6 +1,7 @@
 import { isatty } from "node:tty";
 import { Failure } from "#core/base/failure.ts";
 import { isPrintable } from "#core/base/text.ts";
+import { readPremises } from "#core/changes/premises.ts";
 import type { Context } from "../context.ts";
 
 type Prompts = typeof import("@inquirer/prompts");
@@ -28,10 +29,12 @@ const MARGIN = 9;
 
 /** Inquirer prints for itself, so every text that it is given is made safe, and wrapped, here. */
 async function ask<Q extends Question, T>(
-  { out }: Context,
+  context: Context,
   question: Q,
   prompt: (prompts: Prompts, safe: Q) => Promise<T>,
 ): Promise<T> {
+  const { out, machine } = context;
+  context.askedUnder ??= readPremises(machine);
   const choices = question.choices?.map((choice) => ({ ...choice, name: out.wrapped(choice.name, MARGIN) }));
   const safe = { ...question, message: out.wrapped(question.message, MARGIN), choices };
   out.flush();

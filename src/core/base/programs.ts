@@ -76,9 +76,13 @@ export interface RunOptions {
 export interface RunResult {
   ok: boolean;
   timedOut: boolean;
+  /** Someone else stopped it, as Ctrl-C does. */
+  wasInterrupted: boolean;
   stdout: Buffer;
   stderr: string;
 }
+
+const STOPPING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGKILL"];
 
 /** `path` comes from `findProgram`. Throws if the program cannot be started. */
 export function runProgram(host: Host, path: string, args: string[], options: RunOptions = {}): RunResult {
@@ -99,6 +103,7 @@ export function runProgram(host: Host, path: string, args: string[], options: Ru
   return {
     ok: result.status === 0 && errorCode(result.error) !== "ENOBUFS",
     timedOut: errorCode(result.error) === "ETIMEDOUT",
+    wasInterrupted: !result.error && STOPPING_SIGNALS.includes(result.signal ?? ""),
     stdout: result.stdout,
     stderr: decode(result.stderr),
   };

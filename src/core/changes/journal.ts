@@ -5,7 +5,8 @@ import type { Host } from "#core/base/host.ts";
 import { basename, child, ownFolder, tilde } from "#core/base/paths.ts";
 import { remedy } from "#core/base/remedy.ts";
 import type { BranchRename, RefChange } from "#core/git/refs.ts";
-import { giveToFolderOwner, makePrivateFolder, quietly } from "./staging.ts";
+import { keepPacks, releasePacks } from "./kept-objects.ts";
+import { giveToFolderOwner, makePrivateFolder, quietly, removeIfPresent } from "./staging.ts";
 import { ABSENT, type FileChange, type FileState } from "./state.ts";
 
 const VERSION = 1;
@@ -20,11 +21,14 @@ export interface JournalEntry {
   renames: BranchRename[];
   /** The folders that the change created. */
   folders: string[];
+  /** The `.keep` files of the packs that hold what the refs gave up. */
+  kept: string[];
 }
 
 type StoredState = null | { link: string } | { blob: number; mode: number | null };
 
-interface StoredEntry extends Omit<JournalEntry, "files" | "renames"> {
+interface StoredEntry extends Omit<JournalEntry, "files" | "renames" | "kept"> {
+  kept?: string[];
   renames?: BranchRename[];
   version: number;
   /**
@@ -63,7 +67,8 @@ function serialize(entry: JournalEntry): StoredEntry {
   return { version: VERSION, ...entry, files, blobs: [...blobs.keys()] };
 }
 
-function deserialize({ command, time, refs, renames = [], folders, files, blobs }: StoredEntry): JournalEntry {
+function deserialize(stored: StoredEntry): JournalEntry {
+  const { command, time, refs, renames = [], folders, kept = [], files, blobs } = stored;
   const contents = blobs.map((text) => Buffer.from(text, "base64"));
   const load = (state: StoredState): FileState => {
     if (state === null) return ABSENT;
@@ -73,10 +78,18 @@ function deserialize({ command, time, refs, renames = [], folders, files, blobs 
     return { kind: "file", data, mode: state.mode };
   };
   const changes = files.map((change) => ({ ...change, before: load(change.before), after: load(change.after) }));
-  return { command, time, refs: [...refs], renames: [...renames], folders: [...folders], files: changes };
+  return {
+    command,
+    time,
+    refs: [...refs],
+    renames: [...renames],
+    folders: [...folders],
+    kept: [...kept],
+    files: changes,
+  };
 }
 
-/** What the last `undo` did, so that it can be undone in turn. Earlier releases pass over a file of this name. */
+/** What the last `undo` did, so that it can be undone in turn. It is no numbered entry. */
 export const lastUndoFile = (host: Host): string => child(journalFolder(host), "undone.json");
 
 /** Only the owner may read an entry, because it holds copies of config files. */
@@ -86,6 +99,23 @@ export function writeEntry(host: Host, file: string, entry: JournalEntry): void 
   fs.writeFileSync(draft, JSON.stringify(serialize(entry)), { mode: 0o600, flush: true });
   giveToFolderOwner(host, draft);
   fs.renameSync(draft, file);
+  keepPacks(host, entry.kept, entry.time);
+}
+
+/** Returns null if the file is missing, damaged or too new. */
+export function entryIfReadable(host: Host, file: string): JournalEntry | null {
+  try {
+    return readEntry(host, file);
+  } catch {
+    return null;
+  }
+}
+
+/** Deletes an entry, and leaves the commits that it kept to `git gc`. */
+export function dropEntry(host: Host, file: string): void {
+  const entry = entryIfReadable(host, file);
+  removeIfPresent(file);
+  if (entry) releasePacks(host, entry.kept, entry.time);
 }
 
 /** Adds an entry to the journal, and returns its file. */
@@ -101,7 +131,7 @@ export function prune(host: Host): void {
   let bytes = 0;
   for (const [age, file] of journalFiles(host).reverse().entries()) {
     bytes += host.fs.stat(file).size;
-    if (age >= MAX_ENTRIES || (age > 0 && bytes > MAX_BYTES)) quietly(() => fs.unlinkSync(file));
+    if (age >= MAX_ENTRIES || (age > 0 && bytes > MAX_BYTES)) quietly(() => dropEntry(host, file));
   }
 }
 
@@ -109,13 +139,7 @@ export function prune(host: Host): void {
 export function readableEntries(host: Host): JournalEntry[] {
   return journalFiles(host)
     .reverse()
-    .flatMap((file) => {
-      try {
-        return readEntry(host, file);
-      } catch {
-        return [];
-      }
-    });
+    .flatMap((file) => entryIfReadable(host, file) ?? []);
 }
 
 export const DISCARD_REMEDY = remedy("Leave it as it is, and forget it", "gitguard undo --discard");

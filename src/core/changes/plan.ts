@@ -7,6 +7,7 @@ import type { Edit } from "#core/config/edit.ts";
 import { hasOldMacLineEnds, MAX_FILE_BYTES, OLD_MAC_LINE_ENDS } from "#core/config/files.ts";
 import { parseConfig } from "#core/config/parse.ts";
 import type { Machine } from "#core/git/installation.ts";
+import type { Hash } from "#core/git/names.ts";
 import type { BranchRename, RefChange } from "#core/git/refs.ts";
 import { byHand, canWriteAt, isReadOnlyConfig } from "./read-only.ts";
 import { ABSENT, bytesOf, type FileChange, type FileState, modeOf, readState, sameContent, sameMode } from "./state.ts";
@@ -23,6 +24,10 @@ export class Plan {
   readonly machine: Machine;
   readonly refs: RefChange[] = [];
   readonly renames: BranchRename[] = [];
+  /** Tips that will outlast the journal, so that their history need not be kept for undo. By default, any other branch. */
+  readonly lastingTips: Hash[] = [];
+  /** The `.keep` files for what the refs gave up. They are known once the plan is applied. */
+  readonly keepFiles: string[] = [];
   /** Git folders that a group shares, each with the mode for new folders inside it. */
   readonly shared = new Map<string, number>();
   /** Folders to remove afterwards, if they are empty by then. */

@@ -1,12 +1,20 @@
-import fs from "node:fs";
 import { Failure } from "#core/base/failure.ts";
 import type { Host } from "#core/base/host.ts";
-import { dirname, tilde } from "#core/base/paths.ts";
+import { child, dirname, tilde } from "#core/base/paths.ts";
 import { hideSecretLine } from "#core/base/secrets.ts";
-import { HEADS } from "#core/git/names.ts";
+import { HEADS, shortName } from "#core/git/names.ts";
 import { readRef } from "#core/git/refs.ts";
 import type { Change } from "./apply.ts";
-import { DISCARD_REMEDY, type JournalEntry, journalFiles, lastUndoFile, readEntry, writeEntry } from "./journal.ts";
+import {
+  DISCARD_REMEDY,
+  dropEntry,
+  type JournalEntry,
+  journalFiles,
+  lastUndoFile,
+  readEntry,
+  writeEntry,
+} from "./journal.ts";
+import { areWhole } from "./kept-objects.ts";
 import type { Plan } from "./plan.ts";
 import { diffLines } from "./preview.ts";
 import { revertEdit } from "./revert-edit.ts";
@@ -58,6 +66,16 @@ function revertFile(plan: Plan, entry: JournalEntry, change: FileChange): boolea
   return true;
 }
 
+const oldTipsOf = ({ refs }: JournalEntry): string[] =>
+  refs.flatMap(({ ref, before }) => (before === null ? [] : `${shortName(ref)} was at ${before}.`));
+
+function requireRepositoryInPlace(host: Host, entry: JournalEntry): void {
+  const gitDir = [...entry.refs, ...entry.renames][0]?.gitDir;
+  if (gitDir === undefined || host.fs.stat(child(gitDir, "HEAD")).kind !== "missing") return;
+  const details = ["If it has moved, move it back and try again.", ...oldTipsOf(entry)];
+  throw refusal(entry, `its repository is no longer at ${tilde(host, gitDir)}`, details);
+}
+
 function revertRefs(plan: Plan, entry: JournalEntry): void {
   for (const { gitDir, ref, before, after } of entry.refs) {
     const now = readRef(plan.real, gitDir, ref);
@@ -65,6 +83,10 @@ function revertRefs(plan: Plan, entry: JournalEntry): void {
     else if (now !== before)
       throw refusal(entry, `${ref} has moved since`, before === null ? [] : [`Its old tip was ${before}.`]);
   }
+  const restored = plan.refs.flatMap(({ after }) => after ?? []);
+  const gitDir = plan.refs[0]?.gitDir;
+  if (gitDir !== undefined && restored.length > 0 && !areWhole(plan.real, gitDir, restored))
+    throw refusal(entry, "Git no longer has all of the old commits", oldTipsOf(entry));
 }
 
 function revertRenames(plan: Plan, entry: JournalEntry): void {
@@ -77,6 +99,7 @@ function revertRenames(plan: Plan, entry: JournalEntry): void {
 
 function revert(plan: Plan, file: string): Undone {
   const entry = readEntry(plan.real, file);
+  requireRepositoryInPlace(plan.real, entry);
   const merged = entry.files.toReversed().filter((change) => revertFile(plan, entry, change));
   revertRefs(plan, entry);
   revertRenames(plan, entry);
@@ -93,12 +116,13 @@ export function undoChange(discard: boolean): Change<Undone | null> {
       if (file === undefined) return null;
       return discard ? { file, entry: null, merged: [] } : revert(plan, file);
     },
-    afterwards(undone, { real, files, refs, renames }) {
+    afterwards(undone, { real, files, refs, renames, keepFiles: kept }) {
       if (!undone) return;
-      fs.unlinkSync(undone.file);
-      quietly(() => fs.unlinkSync(lastUndoFile(real)));
+      dropEntry(real, undone.file);
+      quietly(() => dropEntry(real, lastUndoFile(real)));
       if (!undone.entry) return;
-      const done = { command: undone.entry.command, time: new Date().toISOString(), files, refs, renames, folders: [] };
+      const time = new Date().toISOString();
+      const done = { command: undone.entry.command, time, files, refs, renames, folders: [], kept };
       // The undo has been made, and a full disk must not turn it into a failure.
       quietly(() => writeEntry(real, lastUndoFile(real), done));
     },

@@ -1,19 +1,20 @@
 import type { Host } from "#core/base/host.ts";
 import { lines } from "#core/base/text.ts";
+import type { BranchName, Hash, RefName } from "./names.ts";
 import { askGit, gitText, isolated } from "./run.ts";
 
 export interface RefChange {
   gitDir: string;
-  ref: string;
+  ref: RefName;
   /** The ref's value before and after the change. Null stands for a ref that does not exist. */
-  before: string | null;
-  after: string | null;
+  before: Hash | null;
+  after: Hash | null;
 }
 
 export interface BranchRename {
   gitDir: string;
-  from: string;
-  to: string;
+  from: BranchName;
+  to: BranchName;
 }
 
 export function readRef(host: Host, gitDir: string, ref: string): string | null {
@@ -27,7 +28,8 @@ export function updateRefs(host: Host, updates: RefChange[]): void {
     return after === null ? `delete ${ref} ${before}\n` : `update ${ref} ${after} ${before}\n`;
   });
   const gitDir = updates[0]?.gitDir;
-  const options = { input: commands.join(""), env: { GIT_DIR: gitDir }, asOwnerOf: gitDir };
+  // Without its last line Git drops the transaction, so input that a kill cuts short changes nothing.
+  const options = { input: `start\n${commands.join("")}commit\n`, env: { GIT_DIR: gitDir }, asOwnerOf: gitDir };
   if (gitDir) gitText(host, ["update-ref", "-m", "gitguard", "--stdin"], options);
 }
 

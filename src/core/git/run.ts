@@ -52,11 +52,15 @@ function harmlessEnv(host: Host, args: string[], { env: given, asOwnerOf }: RunO
 export function runGit(host: Host, args: string[], options: RunOptions = {}): RunResult {
   const program = gitProgram(host);
   const env = harmlessEnv(host, args, options);
+  let result: RunResult;
   try {
-    return runProgram(host, program, args, { ...options, env });
+    result = runProgram(host, program, args, { ...options, env });
   } catch (error) {
     throw startFailure(error);
   }
+  // Callers take a failure for an answer, such as "there is no such ref". An interruption is none.
+  if (result.wasInterrupted) throw new Failure("git-failed", `git ${subcommandOf(args)} was interrupted.`);
+  return result;
 }
 
 export function gitBytes(host: Host, args: string[], options?: RunOptions): Buffer {

@@ -3,41 +3,32 @@ import { physical, tilde } from "#core/base/paths.ts";
 import type { Remedy } from "#core/base/remedy.ts";
 import { DISCARD_REMEDY } from "#core/changes/journal.ts";
 import type { Plan } from "#core/changes/plan.ts";
+import { repositoryOfRefs } from "#core/changes/ref-changes.ts";
 import { resolve } from "#core/config/resolve.ts";
-import { standingIn } from "#core/git/find-repositories.ts";
 import { excluding, revList } from "#core/git/log.ts";
-import { HEADS } from "#core/git/names.ts";
-import { isInUse, operationOn } from "#core/git/operation-in-progress.ts";
+import { branchOf } from "#core/git/names.ts";
 import { repoOf } from "#model/repo/repo.ts";
 import { Records, standingOf } from "./published.ts";
 
 /** Refuses an undo that would break something. Returns what the user has to agree to first, if anything. */
 export function vetRefUndo(plan: Plan, command: string, verb: "undo" | "redo" = "undo"): string[] {
   const machine = plan.real;
-  const gitDir = [...plan.refs, ...plan.renames][0]?.gitDir;
-  if (gitDir === undefined) return [];
-  const inside = standingIn(machine, gitDir);
-  const config = resolve({ ...inside, env: { ...inside.env, GIT_DIR: gitDir } });
-  const repo = repoOf(config);
+  const config = repositoryOfRefs(plan);
+  const repo = config && repoOf(config);
   if (!repo) return [];
   const refuse = (why: string, ...remedies: Remedy[]): Failure =>
     new Failure("refused", `cannot ${verb} "${command}": ${why}. Nothing was changed.`, { remedies });
 
   const here = resolve(machine).repository;
   const isElsewhere = !here || physical(machine, here.commonDir) !== physical(machine, repo.commonDir);
-  const place = tilde(machine, gitDir.replace(/\/\.git$/, ""));
+  const place = tilde(machine, repo.gitDir.replace(/\/\.git$/, ""));
   const concerns = isElsewhere
     ? [`That change moved a branch in ${place}, which is not the repository that you are in.`]
     : [];
   for (const { ref, before, after } of plan.refs) {
-    if (!ref.startsWith(HEADS) || !before) continue;
-    const branch = ref.slice(HEADS.length);
-    if (!after && isInUse(machine, repo, branch))
-      throw refuse(`${branch} is checked out. Switch to another branch first`);
-    if (!after) continue;
-    const operation = operationOn(machine, repo, ref);
-    if (operation) throw refuse(`a ${operation} of ${branch} is under way. Finish or abort it first`);
-    const commits = revList(config.machine, [before, ...excluding([after])]);
+    const branch = branchOf(ref);
+    if (branch === null || !before || !after) continue;
+    const commits = revList(repo.machine, [before, ...excluding([after])]);
     const records = new Records(repo, commits);
     if (commits.some((hash) => standingOf(records, hash) === "published"))
       throw refuse(

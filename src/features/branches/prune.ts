@@ -29,6 +29,8 @@ export function planDeletion(plan: Plan, repo: Repo, branches: Branch[]): void {
   const isTheirs = ({ key }: { key: string }): boolean =>
     key.startsWith("branch.") && names.has(splitKey(key).subsection ?? "");
   if (names.size > 0) plan.editConfig(localConfigFile(repo), (text) => removeEntries(text, isTheirs));
+  // Any other branch that holds these commits may be the next to go.
+  plan.lastingTips.push(...repo.defaults.map(({ tip }) => tip));
   for (const { name, tip } of branches)
     plan.refs.push({ gitDir: repo.commonDir, ref: HEADS + name, before: tip, after: null });
 }

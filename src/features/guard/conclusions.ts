@@ -11,6 +11,7 @@ import { dependsOnSuperproject } from "#model/profiles/emails/submodules.ts";
 import { PROFILE_KEY } from "#model/profiles/stored/store.ts";
 import { isMirror, pushUrls, readRemotes } from "#model/repo/remotes.ts";
 import { needsHistoryCheck } from "./commit/check.ts";
+import { PUSH_RULES } from "./push/verdict.ts";
 
 /**
  * Each conclusion has to follow from these keys and `.gitguard` alone, because a hook script trusts it for as long as they stay the same.
@@ -84,7 +85,7 @@ export function conclusionsFrom(config: Resolution): string[] {
   const permissions = [...aboutEmails(config), ...remotes.map(({ name }) => `remote ${name}`), ...aboutLfs];
   return [
     ...permissions.filter((line) => !line.includes("\n")),
-    ...globsCovering(settings.noDirectPush).map((glob) => `no-push ${glob}`),
+    ...globsCovering(PUSH_RULES.flatMap((rule) => rule.watches?.(settings) ?? [])).map((glob) => `no-push ${glob}`),
     ...globsCovering(settings.noDirectCommit).map((glob) => `no-commit ${glob}`),
   ];
 }

@@ -25,8 +25,9 @@ import {
   trackingNote,
 } from "./messages.ts";
 import { doubledWarning, unrelatedTagsWarning } from "./returns.ts";
+import { mirrorsOverOrigin } from "./rules/lost-work.ts";
 import { tagBlock, tagHeadline } from "./tags.ts";
-import { judgePush, mirrorsOverOrigin } from "./verdict.ts";
+import { judgePush } from "./verdict.ts";
 
 /** Each full explanation costs a few processes; the other blocked refs are only named. */
 const MOST_EXPLAINED = 5;

@@ -10,7 +10,7 @@ import type { PushFacts, TagUpdate } from "./facts.ts";
 import { FLAGS_UNKNOWN, forcingOf } from "./forcing.ts";
 import type { PushRequest } from "./input.ts";
 import { pushRemedy } from "./intent.ts";
-import { unprotectHere } from "./lasting.ts";
+import { unprotectHere } from "./rules/protection.ts";
 
 export function gatherTags(facts: Omit<PushFacts, "tags">, { refs: pushed, typed }: PushRequest): TagUpdate[] {
   const inPush = pushed.map(({ ref }) => ref).filter((ref) => ref.startsWith(TAGS));

@@ -2,23 +2,27 @@ import type { Message } from "#core/base/failure.ts";
 import { remedy } from "#core/base/remedy.ts";
 import type { Command } from "#core/base/shell.ts";
 import { plural } from "#core/base/text.ts";
-import { type Resolution, valueFor } from "#core/config/model.ts";
 import { resolve } from "#core/config/resolve.ts";
 import { listCommits } from "#core/git/log.ts";
 import { shortName } from "#core/git/names.ts";
-import { type AnnotatedTag, annotatedTags } from "#core/git/tags.ts";
 import type { Verdict } from "#features/audit/ask-remotes.ts";
-import { auditStandard, findWrongCommits, noRightEmail, requireRightEmail, revisionsOf } from "#features/audit/find.ts";
+import {
+  auditStandard,
+  findWrongCommits,
+  mailmapLines,
+  noRightEmail,
+  requireRightEmail,
+  revisionsOf,
+  wrongTags,
+} from "#features/audit/find.ts";
 import { mayHaveOwnPublished } from "#features/audit/own-branch.ts";
 import { chooseTargets, notRewritten, planRewrite } from "#features/audit/plan-rewrite.ts";
 import { unsignedCommits } from "#features/audit/unsigned.ts";
 import { identityHistory } from "#features/checks/identity/history.ts";
 import { missedRules } from "#features/checks/includes/missed-rules.ts";
 import { tagsMadeHere } from "#model/history/travels.ts";
-import { sameEmail } from "#model/identity/email.ts";
-import { identityChoices } from "#model/profiles/emails/choices.ts";
 import type { Expected } from "#model/profiles/emails/expected.ts";
-import { type FullStandard, isWrong, type Standard } from "#model/profiles/emails/own-emails.ts";
+import type { FullStandard, Standard } from "#model/profiles/emails/own-emails.ts";
 import { requireEmail } from "#model/profiles/stored/fields.ts";
 import { requireRepo } from "#model/repo/repo.ts";
 import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../command.ts";
@@ -88,23 +92,6 @@ function printSummary(
     out.suggest(remedy(`Some have your name with ${email}. If that was yours`, again(context, "--from", email)));
 }
 
-/** With no rule here, an email that a rule gives elsewhere may well be the right one, and mapping it away wrong. */
-function mailmapLines(config: Resolution, { byEmail }: AuditTally, { expected }: Standard): string[] {
-  if (!expected) return [];
-  const name = valueFor(expected, "user.name");
-  const chosen = expected.by ? [] : identityChoices(config);
-  return [...byEmail]
-    .filter(([email, { published }]) => published > 0 && !chosen.some((choice) => sameEmail(choice.email, email)))
-    .map(([email]) => {
-      const leadingName = name ? `${name} ` : "";
-      return `${leadingName}<${expected.email}> <${email}>`;
-    });
-}
-
-function wrongTags({ machine }: Resolution, standard: Standard): AnnotatedTag[] {
-  return annotatedTags(machine).filter(({ tagger }) => isWrong(tagger, standard));
-}
-
 async function runAudit(context: AuditContext): Promise<ExitCode> {
   const { out, machine, options, args } = context;
   const config = resolve(machine);
@@ -127,7 +114,8 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
   // Where another rule or a pin decides, a near miss changes nothing.
   const missed = expected?.by ? [] : missedRules(config);
   printSummary(context, found, standard, missed.length > 0);
-  const mailmap = mailmapLines(config, found, standard);
+  const publishedEmails = [...found.byEmail].filter(([, { published }]) => published > 0).map(([email]) => email);
+  const mailmap = mailmapLines(config, publishedEmails, standard);
   const tags = args.length === 0 ? wrongTags(config, standard) : [];
   const others = tags.filter(({ ref }) => !options.fix || !targets.some((target) => target.ref === ref));
   const remade = tagsMadeHere(repo, others).flatMap(({ ref }) => ["--ref", ref]);

@@ -1,8 +1,8 @@
 import { remedy } from "#core/base/remedy.ts";
 import { ago, listed, plural } from "#core/base/text.ts";
 import { worktreesOf } from "#core/git/worktrees.ts";
-import { planDeletion, whyKept } from "#features/branches/prune.ts";
-import { type Branch, surveyBranches, unmergedCommits } from "#features/branches/survey.ts";
+import { planDeletion, type Stock, takeStock } from "#features/branches/prune.ts";
+import { type Branch, unmergedCommits } from "#features/branches/survey.ts";
 import { lastFetchTime } from "#model/history/fetch-head.ts";
 import type { Base } from "#model/repo/bases.ts";
 import { openRepo, type Repo } from "#model/repo/repo.ts";
@@ -65,32 +65,17 @@ function printBranches(context: Context, repo: Repo, branches: Branch[], bases: 
     );
 }
 
-/** The local branches, and which of the merged ones may go. */
-interface Stock {
-  repo: Repo;
-  branches: Branch[];
-  doomed: Branch[];
-  staying: { branch: Branch; why: string }[];
-}
-
-function takeStock({ out, machine }: Context): Stock {
-  const repo = openRepo(machine);
+function survey({ out, machine }: Context): Stock {
   const progress = (done: number, all: number): void =>
     out.progress(() => `Compared ${done} of ${plural(all, "branch", "branches")}`);
-  const stock: Stock = { repo, branches: surveyBranches(repo, progress).branches, doomed: [], staying: [] };
-  for (const branch of stock.branches.filter(({ state }) => state === "merged")) {
-    const why = whyKept(repo, branch);
-    if (why === null) stock.doomed.push(branch);
-    else stock.staying.push({ branch, why });
-  }
-  return stock;
+  return takeStock(openRepo(machine), progress);
 }
 
 const branchesJson = ({ branches }: Stock): object[] =>
   branches.map(({ name, state, onlyHere, pushesTo }) => ({ name, state, onlyHere, pushesTo }));
 
 function list(context: Context): ExitCode {
-  const stock = takeStock(context);
+  const stock = survey(context);
   const { repo, branches, doomed } = stock;
   printBranches(context, repo, branches, repo.defaults);
   const which = doomed.length > 1 ? `${doomed.length} merged ones` : "merged one";
@@ -108,7 +93,7 @@ async function prune(context: Context): Promise<ExitCode> {
   const outcome = await makeChange(context, {
     // After the question this runs again, so that no branch goes which has stopped being merged and free.
     build(plan) {
-      const stock = takeStock(context);
+      const stock = survey(context);
       planDeletion(plan, stock.repo, stock.doomed);
       return stock;
     },

@@ -4,7 +4,7 @@ import { operands } from "#core/base/shell.ts";
 import { ago, plural } from "#core/base/text.ts";
 import { listCommits } from "#core/git/log.ts";
 import { HEADS } from "#core/git/names.ts";
-import { type Event, eventsIn, idOf, tipOf } from "#features/recover/events.ts";
+import { type Event, eventsIn, freeName, idOf, tipOf } from "#features/recover/events.ts";
 import { accountOf, type EventStory } from "#features/recover/ways-back.ts";
 import { commitsBehind } from "#model/history/graph.ts";
 import { openRepo, type Repo } from "#model/repo/repo.ts";
@@ -34,17 +34,6 @@ function chooseEvents(events: Event[], all: boolean): Event[] {
   const pushes = events.filter(isLogged).slice(0, MOST_TOLD.pushes);
   const others = events.filter((event) => !isLogged(event) && event.kind !== "replaced").slice(0, MOST_TOLD.others);
   return events.filter((event) => pushes.includes(event) || others.includes(event));
-}
-
-function freeName(repo: Repo, event: Event): string {
-  const taken = repo.refs.list(HEADS).map((ref) => ref.slice(HEADS.length));
-  const isFree = (name: string): boolean =>
-    taken.every((other) => !`${other}/`.startsWith(`${name}/`) && !name.startsWith(`${other}/`));
-  if (event.kind === "branch-deleted" && event.branch !== null && isFree(event.branch)) return event.branch;
-  const usual = `recovered-${idOf(event)}`;
-  let name = usual;
-  for (let number = 2; !isFree(name); number++) name = `${usual}-${number}`;
-  return name;
 }
 
 async function putOnBranch(context: Context, repo: Repo, event: Event): Promise<ExitCode> {

@@ -1,20 +1,10 @@
 import { type Remedy, remedy } from "#core/base/remedy.ts";
 import { booleanFor, entriesFor, type Resolution, requireReadable, winner } from "#core/config/model.ts";
 import { resolve } from "#core/config/resolve.ts";
-import { HEADS } from "#core/git/names.ts";
 import { trackingMismatch, trackingRisky } from "#features/checks/branches/tracking.ts";
-import { pushPredictor, targetsOf } from "#model/remotes/predict.ts";
-import {
-  AUTO_SETUP_KEY,
-  autoSetupMode,
-  isRisky,
-  pushMode,
-  targetName,
-  tracksOtherNames,
-} from "#model/remotes/tracking.ts";
-import { recommendedMode } from "#model/remotes/tracking-changes.ts";
-import { type Repo, repoOf } from "#model/repo/repo.ts";
-import { upstreamName, whyDeliberate } from "#model/repo/upstreams.ts";
+import { AUTO_SETUP_KEY, autoSetupMode, isRisky, pushMode, tracksOtherNames } from "#model/remotes/tracking.ts";
+import { mismatches, recommendedMode } from "#model/remotes/tracking-changes.ts";
+import { repoOf } from "#model/repo/repo.ts";
 import { defineCommand } from "../command.ts";
 import type { Context } from "../context.ts";
 import { entryJson, printValue } from "../shared/entries.ts";
@@ -60,27 +50,6 @@ function settingsOf(config: Resolution): Setting[] {
       meaning: `A first push ${firstPush}.`,
     },
   ];
-}
-
-interface Mismatch {
-  name: string;
-  upstream: string;
-  /** Where a plain push sends the branch. The list is empty if Git would refuse, or leave the branch out. */
-  pushesTo: string[];
-  deliberate: string | null;
-}
-
-function mismatches(repo: Repo): Mismatch[] {
-  const { refs, settings } = repo;
-  const predict = pushPredictor(repo);
-  return [...repo.upstreams.values()]
-    .filter(({ local, branch }) => local !== branch && refs.hash(HEADS + local))
-    .map((upstream) => ({
-      name: upstream.local,
-      upstream: upstreamName(upstream),
-      pushesTo: targetsOf(predict(upstream.local), upstream.local).map((ref) => targetName(upstream.pushRemote, ref)),
-      deliberate: whyDeliberate(upstream, settings),
-    }));
 }
 
 function printSettings(context: Context, config: Resolution, settings: Setting[]): void {

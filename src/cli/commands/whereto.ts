@@ -1,4 +1,4 @@
-import { Failure, type Message } from "#core/base/failure.ts";
+import { Failure } from "#core/base/failure.ts";
 import type { Remedy } from "#core/base/remedy.ts";
 import { withoutCredentials } from "#core/base/secrets.ts";
 import { resolveCrossChecked } from "#core/config/cross-check.ts";
@@ -13,7 +13,7 @@ import { profileConflict } from "#features/checks/identity/profile-conflict.ts";
 import { inspectIdentity } from "#features/checks/inspect.ts";
 import { outgoingFindings } from "#features/checks/outgoing/outgoing.ts";
 import { hookStatuses } from "#features/hooks/status.ts";
-import { type Contents, contentsOf, rewriteNote, strandedTagsNote } from "#features/outlook/contents.ts";
+import { type Load, loadOf } from "#features/outlook/contents.ts";
 import { describeOutlook, foreseePush, type Outlook, waysPastRefusal } from "#features/outlook/outlook.ts";
 import type { Step } from "#features/rehearse/step.ts";
 import { resolveIdentity } from "#model/identity/identity.ts";
@@ -53,30 +53,7 @@ function rowsOf({ remote, urls, updates, whyRemote, whyBranches }: Prediction): 
   ];
 }
 
-/** What the push holds, beside where it goes. */
-interface Load {
-  /** What each update sends and drops, in the prediction's order. */
-  contents: Contents[];
-  /** The refs that Git would reject because the user has rewritten them. */
-  rewritten: Set<string>;
-  notes: Message[];
-}
-
 const MOST_DESCRIBED = 5;
-
-function loadOf(repo: Repo, outlook: Outlook): Load {
-  const { updates } = outlook.prediction;
-  const rejected = updates.filter(({ ref }) => outlook.behind.has(ref)).slice(0, MOST_DESCRIBED);
-  const rewrites = rejected.map((update) => ({
-    ref: update.ref,
-    note: rewriteNote(repo, outlook, update),
-  }));
-  return {
-    contents: updates.map((update) => contentsOf(repo, outlook, update)),
-    rewritten: new Set(rewrites.filter(({ note }) => note !== null).map(({ ref }) => ref)),
-    notes: [...rewrites.map(({ note }) => note), strandedTagsNote(repo, outlook)].filter((note) => note !== null),
-  };
-}
 
 function printLoad({ out }: Context, { prediction, behind }: Outlook, { contents, notes }: Load): void {
   const remote = withoutCredentials(prediction.remote?.name ?? "");

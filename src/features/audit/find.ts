@@ -1,15 +1,18 @@
 import { Failure, type Message } from "#core/base/failure.ts";
 import { remedy } from "#core/base/remedy.ts";
-import type { Resolution } from "#core/config/model.ts";
+import { type Resolution, valueFor } from "#core/config/model.ts";
 import { type Commit, resolveRange, streamHistory } from "#core/git/log.ts";
-import { emailFault } from "#model/identity/email.ts";
+import { type AnnotatedTag, annotatedTags } from "#core/git/tags.ts";
+import { emailFault, sameEmail } from "#model/identity/email.ts";
 import { configuredIdentity } from "#model/identity/identity.ts";
 import { breachOf, describeBreach, type EmailLimits, emailLimits } from "#model/policy/email-limits.ts";
 import { allowedIdentities, NO_EMAIL_FITS, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
+import { identityChoices } from "#model/profiles/emails/choices.ts";
 import { type Expected, expectedIdentity } from "#model/profiles/emails/expected.ts";
 import {
   type FullStandard,
   isRightEmail,
+  isWrong,
   OwnEmails,
   type Standard,
   wrongEmails,
@@ -122,4 +125,21 @@ export async function* findWrongCommits(
         pending.unclaimed.add(author.email);
   }
   if (!weighed) yield weighPending();
+}
+
+/** With no rule here, an email that a rule gives elsewhere may well be the right one, and mapping it away wrong. */
+export function mailmapLines(config: Resolution, published: string[], { expected }: Standard): string[] {
+  if (!expected) return [];
+  const name = valueFor(expected, "user.name");
+  const chosen = expected.by ? [] : identityChoices(config);
+  return published
+    .filter((email) => !chosen.some((choice) => sameEmail(choice.email, email)))
+    .map((email) => {
+      const leadingName = name ? `${name} ` : "";
+      return `${leadingName}<${expected.email}> <${email}>`;
+    });
+}
+
+export function wrongTags({ machine }: Resolution, standard: Standard): AnnotatedTag[] {
+  return annotatedTags(machine).filter(({ tagger }) => isWrong(tagger, standard));
 }

@@ -5,7 +5,7 @@ import { HEADS } from "#core/git/names.ts";
 import { isInUse } from "#core/git/operation-in-progress.ts";
 import { localConfigFile } from "#core/git/repository.ts";
 import type { Repo } from "#model/repo/repo.ts";
-import type { Branch } from "./survey.ts";
+import { type Branch, surveyBranches } from "./survey.ts";
 
 /** A topic is made here, pushed and merged. A branch that others push to, or that was only checked out, may go on. */
 function isLongLived(repo: Repo, { name, tip, namesake, wasWorkedOn }: Branch): boolean {
@@ -33,4 +33,22 @@ export function planDeletion(plan: Plan, repo: Repo, branches: Branch[]): void {
   plan.lastingTips.push(...repo.defaults.map(({ tip }) => tip));
   for (const { name, tip } of branches)
     plan.refs.push({ gitDir: repo.commonDir, ref: HEADS + name, before: tip, after: null });
+}
+
+/** The local branches, and which of the merged ones may go. */
+export interface Stock {
+  repo: Repo;
+  branches: Branch[];
+  doomed: Branch[];
+  staying: { branch: Branch; why: string }[];
+}
+
+export function takeStock(repo: Repo, progress: (done: number, all: number) => void): Stock {
+  const stock: Stock = { repo, branches: surveyBranches(repo, progress).branches, doomed: [], staying: [] };
+  for (const branch of stock.branches.filter(({ state }) => state === "merged")) {
+    const why = whyKept(repo, branch);
+    if (why === null) stock.doomed.push(branch);
+    else stock.staying.push({ branch, why });
+  }
+  return stock;
 }

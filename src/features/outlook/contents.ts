@@ -142,3 +142,28 @@ export function strandedTagsNote(repo: Repo, outlook: Outlook): Message | null {
     remedies: pushRemedy(intent, "Send all or nothing", { isElsewhere: false, flags: ["--atomic"] }),
   };
 }
+
+/** What the push holds, beside where it goes. */
+export interface Load {
+  /** What each update sends and drops, in the prediction's order. */
+  contents: Contents[];
+  /** The refs that Git would reject because the user has rewritten them. */
+  rewritten: Set<string>;
+  notes: Message[];
+}
+
+const MOST_EXPLAINED = 5;
+
+export function loadOf(repo: Repo, outlook: Outlook): Load {
+  const { updates } = outlook.prediction;
+  const rejected = updates.filter(({ ref }) => outlook.behind.has(ref)).slice(0, MOST_EXPLAINED);
+  const rewrites = rejected.map((update) => ({
+    ref: update.ref,
+    note: rewriteNote(repo, outlook, update),
+  }));
+  return {
+    contents: updates.map((update) => contentsOf(repo, outlook, update)),
+    rewritten: new Set(rewrites.filter(({ note }) => note !== null).map(({ ref }) => ref)),
+    notes: [...rewrites.map(({ note }) => note), strandedTagsNote(repo, outlook)].filter((note) => note !== null),
+  };
+}

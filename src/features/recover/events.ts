@@ -54,3 +54,14 @@ export function eventsIn(repo: Repo): Event[] {
   const local = leftBehind(repo).filter(({ kind, tip }) => kind !== "unreferenced" || !explained.has(tip));
   return [...sent, ...local].sort((a, b) => b.time - a.time);
 }
+
+export function freeName(repo: Repo, event: Event): string {
+  const taken = repo.refs.list(HEADS).map((ref) => ref.slice(HEADS.length));
+  const isFree = (name: string): boolean =>
+    taken.every((other) => !`${other}/`.startsWith(`${name}/`) && !name.startsWith(`${other}/`));
+  if (event.kind === "branch-deleted" && event.branch !== null && isFree(event.branch)) return event.branch;
+  const usual = `recovered-${idOf(event)}`;
+  let name = usual;
+  for (let number = 2; !isFree(name); number++) name = `${usual}-${number}`;
+  return name;
+}

@@ -11,9 +11,10 @@ import { HEADS, REMOTES } from "#core/git/names.ts";
 import type { Repository } from "#core/git/repository.ts";
 import { isAllowed } from "#model/policy/settings.ts";
 import type { Repo } from "#model/repo/repo.ts";
-import { tracksOtherNameByAccident, type Upstream } from "#model/repo/upstreams.ts";
+import { tracksOtherNameByAccident, type Upstream, upstreamName, whyDeliberate } from "#model/repo/upstreams.ts";
+import { pushPredictor, targetsOf } from "./predict.ts";
 import { renameOf } from "./renamed-branch.ts";
-import { AUTO_SETUP_KEY } from "./tracking.ts";
+import { AUTO_SETUP_KEY, targetName } from "./tracking.ts";
 
 export type SafeMode = "simple" | "off";
 
@@ -93,4 +94,26 @@ export function isProvenRename(repo: Repo, { upstream, to }: RenamedBranch): boo
   const lastKnownTip = refs.hash(`${REMOTES}${remote}/${local}`) ?? cloned?.to;
   if (!wasDefault || !lastKnownTip) return false;
   return areAncestors(repo.machine, [[lastKnownTip, `${REMOTES}${remote}/${to}`]])[0] === true;
+}
+
+export interface Mismatch {
+  name: string;
+  upstream: string;
+  /** Where a plain push sends the branch. The list is empty if Git would refuse, or leave the branch out. */
+  pushesTo: string[];
+  deliberate: string | null;
+}
+
+/** The branches that track one of another name, on purpose or not. */
+export function mismatches(repo: Repo): Mismatch[] {
+  const { refs, settings } = repo;
+  const predict = pushPredictor(repo);
+  return [...repo.upstreams.values()]
+    .filter(({ local, branch }) => local !== branch && refs.hash(HEADS + local))
+    .map((upstream) => ({
+      name: upstream.local,
+      upstream: upstreamName(upstream),
+      pushesTo: targetsOf(predict(upstream.local), upstream.local).map((ref) => targetName(upstream.pushRemote, ref)),
+      deliberate: whyDeliberate(upstream, settings),
+    }));
 }

@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { machinePath } from "./machine-path.ts";
 
 /** Every test that runs `gitguard` runs the packed tarball, installed outside the checkout. */
 export default function installPackage(project) {
@@ -13,5 +14,6 @@ export default function installPackage(project) {
   const tarball = join(prefix, readdirSync(prefix)[0]);
   npm("install", "--global", "--prefix", prefix, "--prefer-offline", "--no-audit", "--no-fund", tarball);
   project.provide("prefix", prefix);
+  project.provide("path", machinePath(prefix));
   return () => rmSync(prefix, { recursive: true, force: true });
 }

@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSyn
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { packageIn, programsIn } from "./layout.ts";
+import { machinePath } from "./machine-path.ts";
 
 /** For the quick tests: builds this checkout and links it where an install would put it, with no registry. */
 export default function linkPackage(project) {
@@ -18,5 +19,6 @@ export default function linkPackage(project) {
     else symlinkSync(entry, program);
   }
   project.provide("prefix", prefix);
+  project.provide("path", machinePath(prefix));
   return () => rmSync(prefix, { recursive: true, force: true });
 }

@@ -19,8 +19,9 @@ const resolve = (...parts) => slashed(nodePath.resolve(...parts));
 export const CHECKOUT = resolve(import.meta.dirname, "../..");
 export const PACKAGE = join(packageIn(inject("prefix")));
 export const HOME_CONFIG = "[user]\n\tname = Ada Park\n\temail = home@example.com\n";
-// npm puts this checkout's tools on PATH; a test that wants one says so.
-const PATH = process.env.PATH.split(delimiter).filter((folder) => !folder.includes("node_modules"));
+/** The machine's programs, without any gitguard. Tests use this in place of `process.env.PATH`. */
+export const MACHINE_PATH = inject("path");
+const MANUAL_PAGES = join(inject("prefix"), "share/man");
 const OWN_PROGRAMS = [programsIn(inject("prefix")), join(CHECKOUT, "test/support/bin")];
 /** Windows' own programs do not start without these. */
 const WINDOWS_NEEDS = /^(SystemRoot|ComSpec|PATHEXT|TEMP|TMP)$/i;
@@ -30,7 +31,7 @@ const SYSTEM_VARIABLES = IS_WINDOWS
 
 const hostOver = (env, cwd) =>
   createHost({ fs: fileSystemOver(fs), env, platform: process.platform, uid: process.geteuid?.() ?? null, cwd });
-export const git = withInstalledGit(hostOver({ ...SYSTEM_VARIABLES, PATH: process.env.PATH }, CHECKOUT)).git;
+export const git = withInstalledGit(hostOver({ ...SYSTEM_VARIABLES, PATH: MACHINE_PATH }, CHECKOUT)).git;
 
 export function needsGit({ skip }, ability) {
   skip(!git.has(ability), `needs Git ${firstVersionWith(ability)}`);
@@ -42,7 +43,9 @@ export function needsOlderGit({ skip }, ability) {
 
 export function toolPath(name) {
   const file = IS_WINDOWS ? `${name}.exe` : name;
-  return PATH.map((folder) => join(folder, file)).find((path) => fs.existsSync(path));
+  return MACHINE_PATH.split(delimiter)
+    .map((folder) => join(folder, file))
+    .find((path) => fs.existsSync(path));
 }
 
 export const SH = IS_WINDOWS ? toolPath("sh") : "/bin/sh";
@@ -101,7 +104,10 @@ export class Sandbox {
   env = {
     ...SYSTEM_VARIABLES,
     HOME: this.home,
-    PATH: [...OWN_PROGRAMS, ...PATH, dirname(process.execPath)].join(delimiter),
+    PATH: [...OWN_PROGRAMS, MACHINE_PATH].join(delimiter),
+    MANPATH: MANUAL_PAGES,
+    // Git puts its own folder before MANPATH, and that may hold the page of another gitguard. This option overrides both.
+    MANOPT: `-M ${MANUAL_PAGES}`,
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_CEILING_DIRECTORIES: dirname(this.root),
     LC_CTYPE: "C.UTF-8",

@@ -9,7 +9,7 @@ import { spellRemedy } from "#core/base/spell-remedy.ts";
 import { isPrintable } from "#core/base/text.ts";
 import { runs } from "#support/generated.ts";
 import { memoryMachine } from "#support/memory.ts";
-import { needsTool, offered, Sandbox, toolPath } from "#support/sandbox.ts";
+import { MACHINE_PATH, needsTool, offered, Sandbox, toolPath } from "#support/sandbox.ts";
 import { COMMIT, underWork } from "#support/scenes.ts";
 
 const reader = (env, platform = "linux") => ({ host: memoryMachine({ "/C": null }, { env, platform, cwd: "/" }) });
@@ -18,7 +18,7 @@ const WORDS = ["it's", "a\\b", "$(x) `y` $z", "*?{a,b}~", "50%!", "é\u202e", "#
 test.for(["dash", "bash", "zsh", "fish"])("%s passes every word on unchanged", (shell, context) => {
   needsTool(context, shell);
   const { home } = new Sandbox();
-  const env = { HOME: home, SHELL: toolPath(shell), PATH: process.env.PATH, X: "1", LC_ALL: "C.UTF-8" };
+  const env = { HOME: home, SHELL: toolPath(shell), PATH: MACHINE_PATH, X: "1", LC_ALL: "C.UTF-8" };
   const way = remedy(
     "",
     ["printf", "%s\\n", ...WORDS, { path: `${home}/my files` }],
@@ -34,7 +34,7 @@ test.for(["dash", "bash", "zsh", "fish"])(
   "any text is safe to show, and %s gets it back unchanged",
   (shell, context) => {
     needsTool(context, shell);
-    const env = { HOME: new Sandbox().home, SHELL: toolPath(shell), PATH: process.env.PATH, LC_ALL: "C.UTF-8" };
+    const env = { HOME: new Sandbox().home, SHELL: toolPath(shell), PATH: MACHINE_PATH, LC_ALL: "C.UTF-8" };
     const pieces = fc.constantFrom(..."a'\"$`\\ *~#=!;%-é😀\n\n\r\t\x1b\x9b\u200f\u202e", "\udce9", "$(x)");
     const word = fc.array(pieces).map((parts) => parts.join(""));
     const property = fc.property(fc.array(word, { minLength: 1 }), (words) => {

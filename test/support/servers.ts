@@ -17,7 +17,7 @@ printf '%s\\n' "$@" > ~/gh-args
 grep -qxF -- "$6" ~/logins && printf 'token-of-%s\\n' "$6"
 `;
 
-function freePort() {
+export function freePort() {
   return new Promise((resolve) => {
     const probe = createServer().listen(0, "127.0.0.1", () => {
       const { port } = probe.address();

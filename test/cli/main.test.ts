@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { PACKAGE, Sandbox } from "#support/sandbox.ts";
+import { CHECKOUT, PACKAGE, Sandbox } from "#support/sandbox.ts";
 
 test.for([
   ["whoami --nope", "unknown option '--nope'", "gitguard whoami --help"],
@@ -21,6 +21,13 @@ test.for([
     schemaVersion: 1,
     findings: [{ severity: "error", message: expect.stringContaining(cause), fix }],
   });
+});
+
+test("--version says the version of the package, and of its lock file", () => {
+  const box = new Sandbox();
+  const lock = JSON.parse(box.read(`${CHECKOUT}/package-lock.json`));
+  expect(box.run("gitguard --version")).toEqual({ code: 0, stdout: "0.5.0\n", stderr: "" });
+  expect([lock.version, lock.packages[""].version]).toEqual(["0.5.0", "0.5.0"]);
 });
 
 test("without Git on PATH, it says so", () => {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { describe, expect, test } from "vitest";
 import { systemOf } from "#core/base/system.ts";
 import { applyChange, planChange } from "#core/changes/apply.ts";
@@ -9,7 +10,15 @@ import { said, tryRemedies } from "#support/remedies.ts";
 import { PACKAGE, toolPath } from "#support/sandbox.ts";
 import { COMMIT, WRONG } from "#support/scenes.ts";
 
-describe.for([1, 2, 3])("released hooks of version %i", (version) => {
+/** Released hooks are outdated only once a script has changed. */
+function needsOutdated({ skip }, version) {
+  const [released, fresh] = [installReleased(onTopic(), version), onTopic()];
+  fresh.sh("gitguard install-hook");
+  const isSame = isDeepStrictEqual(...[released, fresh].map((box) => box.snapshot("work/r/.git/gitguard")));
+  skip(isSame, "these are still today's scripts");
+}
+
+describe.for([1, 2, 3, 4])("released hooks of version %i", (version) => {
   test("keep working", () => {
     const box = installReleased(onTopic(), version);
     box.sh("gitguard profile add work ~/work --email work@x");
@@ -27,7 +36,8 @@ describe.for([1, 2, 3])("released hooks of version %i", (version) => {
     });
   });
 
-  test("are reported", () => {
+  test("are reported", (context) => {
+    needsOutdated(context, version);
     expect(tryRemedies(installReleased(onTopic(), version), "gitguard doctor", "hook-outdated")).toMatchInlineSnapshot(`
       "Ada Park <home@example.com>
 
@@ -41,7 +51,8 @@ describe.for([1, 2, 3])("released hooks of version %i", (version) => {
 
   test.for(["doctor --fix --yes", "scan --install-hooks"])(
     "are refreshed by `%s`, as a new install would write them",
-    (command) => {
+    (command, context) => {
+      needsOutdated(context, version);
       const [box, fresh] = [installReleased(onTopic(), version), onTopic()];
       expect(box.json("scan").repositories).toMatchObject([{ guard: "on", findings: [{ id: "hook-outdated" }] }]);
       box.sh(`gitguard ${command}`);
@@ -51,7 +62,8 @@ describe.for([1, 2, 3])("released hooks of version %i", (version) => {
     },
   );
 
-  test("are refreshed in the template for new clones", () => {
+  test("are refreshed in the template for new clones", (context) => {
+    needsOutdated(context, version);
     const box = installReleased(onTopic(), version, "template").cd(".");
     box.sh("git config --global init.templateDir ~/template");
     expect(hookFaults(box)).toEqual(["hook-outdated"]);

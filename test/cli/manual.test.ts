@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { FAILURE_IDS } from "#core/base/failure.ts";
 import { FINDING_IDS } from "#features/checks/finding.ts";
 import { withoutHashes } from "#support/remedies.ts";
-import { CHECKOUT, needsTool, Sandbox } from "#support/sandbox.ts";
+import { CHECKOUT, needsTool, PACKAGE, Sandbox } from "#support/sandbox.ts";
 
 const read = (path) => readFileSync(join(CHECKOUT, path), "utf8");
 const sources = readdirSync(join(CHECKOUT, "src"), { recursive: true })
@@ -127,12 +127,19 @@ test("every finding is shown whole in a snapshot", () => {
   expect(FINDING_IDS.filter((id) => !shown.has(id))).toEqual([]);
 });
 
-test("the manual page has every command and flag, and `git guard --help` finds it", (context) => {
+test("the manual page has every command and flag", (context) => {
   needsTool(context, "man");
   const box = new Sandbox();
-  const page = box.sh("MANWIDTH=200 git guard --help");
+  const page = box.sh(`MANWIDTH=200 man ${PACKAGE}/dist/gitguard.1`);
   const { "": _root, profile: _group, ...commands } = helpTree(box);
   for (const word of Object.entries(commands).flat(2)) expect(page).toContain(word);
+});
+
+test("`git guard --help` finds the manual page", (context) => {
+  needsTool(context, "man");
+  const box = new Sandbox();
+  context.skip(Number.parseInt(box.sh("npm --version"), 10) >= 12, "needs an npm that installs manual pages");
+  expect(box.sh("git guard --help")).toBe(box.sh(`man ${PACKAGE}/dist/git-guard.1`));
 });
 
 test("one file reads reflogs, and one reads patches", () => {

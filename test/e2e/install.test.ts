@@ -1,30 +1,36 @@
-import { readdirSync } from "node:fs";
-import { expect, inject, test } from "vitest";
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { commitSource, NPM_MAJORS, SLOW, useNpm } from "#support/npm.ts";
 import { CHECKOUT, Sandbox } from "#support/sandbox.ts";
 
-const SOURCE =
-  "bin src docs scripts build.mjs package.json package-lock.json tsconfig.json .gitignore README.md LICENSE";
-/** npm needs its own settings to reach the registry. Git still sees only the temporary HOME. */
-const NPM_SETTING = /^(npm_config_(userconfig|cache|registry)|NODE_EXTRA_CA_CERTS|(https?|no)_proxy)$/i;
-const env = {
-  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => NPM_SETTING.test(name))),
-  npm_config_prefer_offline: "true",
-  npm_config_audit: "false",
-};
+const read = (name) => readFileSync(`${CHECKOUT}/${name}`, "utf8");
+const { version } = JSON.parse(read("package.json"));
+const [, FIRST_BLOCK] = /```sh\n(.*?)\n```/s.exec(read("README.md"));
+const [INSTALL, SETUP, TEST, ...OTHERS] = FIRST_BLOCK.split("\n").map((line) => line.replace(/ +#.*/, ""));
+const [, UNINSTALL] = /`(npm uninstall .*?)`/.exec(read("README.md"));
 
-test.for([10, 11])("npm %i installs the tarball, and a plain git URL", { timeout: 600_000 }, (major) => {
-  const box = new Sandbox().clone().repo("source");
-  box.sh(`
-    for file in ${SOURCE}; do cp -R "${CHECKOUT}/$file" .; done
-    git add .
-    git commit -qm source`);
-  box.cd(".").sh(`npm install --prefix npm npm@${major}`, { env });
-  const tarball = readdirSync(inject("prefix")).find((name) => name.endsWith(".tgz"));
-  const sources = { packed: `${inject("prefix")}/${tarball}`, cloned: "git+file://$HOME/source" };
-  for (const [prefix, source] of Object.entries(sources))
-    box.sh(`PATH=~/npm/node_modules/.bin:$PATH; npm install -g --prefix ~/${prefix} "${source}"`, { env });
-  box.sh("rm -rf source");
+test.for(NPM_MAJORS)("the README's commands pass in their order under npm %i", SLOW, (major, context) => {
+  expect(OTHERS).toEqual([]);
+  const box = useNpm(context, new Sandbox().clone(), major);
+  const hasGitguard = () => box.run("command -v gitguard").code === 0;
+  expect([box.sh("npm --version").split(".")[0], hasGitguard()]).toEqual([String(major), false]);
+  box.sh(`git clone -q ${commitSource(box)} ~/gitguard`);
+
+  box.cd("gitguard").sh(INSTALL);
+  expect(box.sh("gitguard --version")).toBe(version);
+  box.sh(`${SETUP} --yes`);
+  // The whole suite would run this test again. This file fails if the tests can see the gitguard that was just installed.
+  box.sh(`${TEST} -- test/support/machine-path.test.ts`);
+  expect(box.sh("git status --porcelain")).toBe("");
+
+  // An upgrade is the same command, and the copy outlives the clone.
+  box.sh(INSTALL);
+  box.cd("work/r").sh("rm -rf ~/gitguard");
   // --verify needs a dependency that is not bundled.
-  for (const prefix of Object.keys(sources))
-    expect(box.run(`~/${prefix}/bin/gitguard -C work/r doctor --verify`).stdout).toMatch(/^ok +commit.*\nok +push/);
+  expect(box.run("gitguard doctor --verify").stdout).toMatch(/^ok +commit.*\nok +push/);
+  box.commit();
+  expect(box.run("git push origin main:dev").stderr).toContain("push blocked");
+
+  box.sh(`gitguard uninstall --yes; ${UNINSTALL}`);
+  expect(hasGitguard()).toBe(false);
 });

@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { commitSource, NPM_MAJORS, SLOW, tarball, useNpm } from "#support/npm.ts";
 import { CHECKOUT, Sandbox } from "#support/sandbox.ts";
-import { GH, startHttpsForge, startSshForge } from "#support/servers.ts";
+import { underTeamRules } from "#support/scenes.ts";
+import { GH, serveFile, startHttpsForge, startSshForge } from "#support/servers.ts";
 
 const page = (name) => readFileSync(`${CHECKOUT}/docs/${name}.md`, "utf8");
 const [OVER_SSH, OVER_HTTPS] = [...page("two-accounts").matchAll(/```sh\n(.*?)```/gs)].map(([, commands]) => commands);
@@ -34,6 +36,34 @@ test("two accounts over HTTPS, with gh", async (context) => {
     ["ada@corp.example", "ada-corp"],
     ["ada@example.org", "ada"],
   ]);
+});
+
+const [GITHUB, GITLAB] = [...page("teams").matchAll(/```yaml\n(.*?)```/gs)].map(([, recipe]) =>
+  // GitHub fills in its variables before the shell sees a command.
+  recipe.replace(/\$\{\{ vars\.(\w+) \}\}/g, "$$$1").match(/(?<=- (run: )?)(npm|git|gitguard) .*/g),
+);
+
+describe.for(NPM_MAJORS)("with npm %i and no gitguard yet", (major) => {
+  // Both recipes install in the same way, so each tries one kind of package.
+  test.for([
+    ["GitHub Actions", "a git URL", GITHUB, (box) => `git+file://${commitSource(box)}`],
+    ["GitLab CI", "a tarball's URL", GITLAB, (box) => serveFile(box, tarball())],
+  ])("the recipe for %s installs %s, and catches a commit", SLOW, async ([, , commands, publish], context) => {
+    const box = underTeamRules();
+    box.sh(`
+      git commit -q --no-verify --allow-empty -m parser
+      git -c gitguard.skip=true push -q origin main:topic
+      git clone -q -b topic ~/origin.git ~/ci`);
+    useNpm(context, box, major);
+    const env = {
+      GITGUARD_PACKAGE: await publish(box),
+      GITHUB_BASE_REF: "main",
+      CI_MERGE_REQUEST_TARGET_BRANCH_NAME: "main",
+    };
+    box.cd("ci");
+    for (const command of commands.slice(0, -1)) box.sh(command, { env });
+    expect(box.run(commands.at(-1), { env })).toMatchObject({ code: 1, stdout: expect.stringContaining("parser") });
+  });
 });
 
 const COMMIT = "git commit --allow-empty -m x";

@@ -1,6 +1,9 @@
 import { readFileSync } from "node:fs";
 
-/** Each line has a program or a file that tests need, and the package that has it. `.ci/run` reads these lists too. */
+/**
+ * Each line has a program or a file that tests need, and the package that has it. A third word is the program's name in
+ * that package, where tests know it by another. `.ci/run` reads these lists too.
+ */
 function packagesIn(list) {
   const rows = readFileSync(new URL(list, import.meta.url), "utf8")
     .trim()

@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { existsSync, readdirSync } from "node:fs";
 import { connect, createServer } from "node:net";
+import { basename } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { NEEDS_TOOLS } from "./missing-tools.ts";
 import { CHECKOUT, CI_HAS_TOOLS, needsLinux, needsTool } from "./sandbox.ts";
@@ -47,6 +48,15 @@ async function serve(box, program, args) {
   start(box, program, args(port));
   await expect.poll(() => isListening(port), { timeout: 20_000 }).toBe(true);
   return port;
+}
+
+/** Serves one file over HTTP on loopback, and returns its URL. */
+export async function serveFile(box, file) {
+  const script = `
+    const [file, port] = process.argv.slice(1);
+    http.createServer((_, response) => response.end(fs.readFileSync(file))).listen(port, "127.0.0.1");`;
+  const port = await serve(box, process.execPath, (at) => ["-e", script, file, String(at)]);
+  return `http://127.0.0.1:${port}/${basename(file)}`;
 }
 
 export async function startAgent(box) {

@@ -48,7 +48,7 @@ export function doctor(home) {
   const local = { name: "a local remote", command: home.gitguard("doctor", { cwd }) };
   const calls = [LIST_CONFIG, STATUS];
   return [
-    row(home, "doctor", { rounds: 60, limit: 1.9, calls, mostSlower: MOST_SLOWER.occasional }),
+    row(home, "doctor", { rounds: 60, limit: 1.9, calls, mostSlower: MOST_SLOWER.everyday }),
     {
       name: "doctor with an SSH remote",
       rounds: 30,

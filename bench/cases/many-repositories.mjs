@@ -18,7 +18,7 @@ function thousandGuarded(home) {
 export function scan(home) {
   const command = thousandGuarded(home);
   const bases = [floor(10, home.floor("repositories", ["read", "work/all/0"]))];
-  return [{ name: "scan of 1,000 repositories", rounds: 21, command, bases, mostSlower: MOST_SLOWER.occasional }];
+  return [{ name: "scan of 1,000 repositories", rounds: 21, command, bases, mostSlower: MOST_SLOWER.scan }];
 }
 
 export function scanGrowth(home) {

@@ -3,7 +3,6 @@ import { child } from "#core/base/paths.ts";
 import { writeDisposable } from "#core/changes/disposable.ts";
 import type { Entry, Resolution } from "#core/config/model.ts";
 import type { Repository } from "#core/git/repository.ts";
-import { gitText } from "#core/git/run.ts";
 import { conclusionsFrom, KEYS_BEHIND_CONCLUSIONS } from "#features/guard/conclusions.ts";
 import { sharedFileOf } from "#model/policy/shared-rules.ts";
 
@@ -37,7 +36,8 @@ function listSharedFile(config: Resolution): string {
   const { content } = sharedFileOf(config);
   if (content.kind === "absent") return "";
   if (content.kind === "refused") return "shared unread\n";
-  return `shared ${gitText(config.machine, ["hash-object", "--no-filters", "--stdin"], { input: content.bytes })}\n`;
+  const bytes = content.bytes.toString("hex").match(/../g) ?? [];
+  return `shared ${bytes.join(" ")}\n`;
 }
 
 const SCOPE_AND_ORIGIN = /^(\w+)\t[^\t]*\t/gm;

@@ -17,12 +17,27 @@ print_settings() {
   exec git config --show-scope --show-origin --get-regexp '@KEYS@'"$1" 2>/dev/null
 }
 
-# Only the hash of .gitguard is taken, so none of its text can pass for a setting.
+# Prints the file $1 in hexadecimal, up to one byte more than gitguard accepts. Call it only inside "$(...)".
+print_start() {
+  PATH=$PATH:/usr/bin:/bin
+  exec od -An -v -tx1 -N 8193 2>/dev/null <"$1"
+}
+
+# .gitguard is taken in hexadecimal, so none of its text can pass for a setting. A hash would read a huge file whole.
 add_shared_file() {
-  file=${GIT_WORK_TREE:-.}/.gitguard hash=unread
+  file=${GIT_WORK_TREE:-.}/.gitguard content=unread
   [ -e "$file" ] || [ -h "$file" ] || return 0
-  [ -h "$file" ] || [ ! -f "$file" ] || hash=$(ask_git hash-object --no-filters -- "$file")
-  settings="${settings}shared $hash$NL"
+  if [ ! -h "$file" ] && [ -f "$file" ] && [ -r "$file" ]; then
+    bytes=$(print_start "$file") || bytes=failed
+    # Each od spaces its output in its own way.
+    IFS=" $TAB$NL"
+    # shellcheck disable=SC2086 # one word for each byte
+    set -- $bytes
+    IFS=' '
+    [ $# -gt 8192 ] || content="$*"
+    IFS=$NL
+  fi
+  settings="${settings}shared $content$NL"
 }
 
 # Clears known, unless $1 holds the same settings as last time, and .gitguard is the same.

@@ -109,7 +109,11 @@ export const importAll = defineCommand({
     const ignored = imported.ignored.map(({ line, what }) =>
       finding("import-ignored", "warning", { file, line }, `"${what}" is not a profile field, so it is left out.`),
     );
-    const skipped = [...ignored, ...findings];
+    const cutShort = imported.cutShort.map(({ line, value }) => {
+      const message = `The value is read as "${value}", and the rest as a comment. To keep it all, put it in double quotes.`;
+      return finding("import-ignored", "warning", { file, line }, message);
+    });
+    const skipped = [...ignored, ...cutShort, ...findings];
     // These findings come before the question, since they bear on the answer.
     printFindings(context, skipped);
     const outcome = await makeChange(context, {

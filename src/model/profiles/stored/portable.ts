@@ -66,6 +66,8 @@ export interface Imported {
   requests: ProfileRequest[];
   /** The lines that are no profile field. */
   ignored: { line: number; what: string }[];
+  /** The fields that end in a comment, which may have been meant as part of the value. */
+  cutShort: { line: number; value: string }[];
 }
 
 /** Adds one field to the request. Returns false if the key is no profile field. */
@@ -95,9 +97,19 @@ function takeField(machine: Machine, request: ProfileRequest, key: string, value
   return true;
 }
 
+const VALUE_AND_COMMENT = /^(\s*"(?:[^"\\]|\\.)*"\s*|\s*'[^']*'\s*|.*?)(?:\s([;#].*))?$/s;
+
+/** ini ends a value at any # or ;, even in ~/C#/work. Here a comment starts only after a space. */
+function readValue(text: string): { value: string; comment: string | undefined } {
+  const [, written = "", comment] = VALUE_AND_COMMENT.exec(text) ?? [];
+  const isQuoted = /^(["']).*\1$/s.test(written.trim());
+  const escaped = written.replace(/\\?[;#]|\\\\/g, (found) => (found.length === 1 ? `\\${found}` : found));
+  return { value: String(ini.unsafe(isQuoted ? written : escaped)), comment: isQuoted ? undefined : comment };
+}
+
 /** Goes line by line, because `ini.parse` has no line numbers, drops repeated keys and splits names at dots. */
 export function parseProfiles(machine: Machine, bytes: Buffer, file: string): Imported {
-  const imported: Imported = { owner: null, requests: [], ignored: [] };
+  const imported: Imported = { owner: null, requests: [], ignored: [], cutShort: [] };
   let current: ProfileRequest | null = null;
   const readLine = (text: string, line: number): void => {
     if (text === "" || /^[;#]/.test(text)) return;
@@ -108,23 +120,26 @@ export function parseProfiles(machine: Machine, bytes: Buffer, file: string): Im
       const header = sectionLine.exec(text)?.[1]?.trim();
       if (header === undefined) throw new Failure("usage", 'expected a header like "[profile work]".');
       const name = /^profile[\s.]+(.+)$/i.exec(header)?.[1];
-      current = name ? { name: requireProfileName(String(ini.unsafe(name))), fields: {}, add: [] } : null;
+      current = name ? { name: requireProfileName(readValue(name).value), fields: {}, add: [] } : null;
       if (imported.requests.some((other) => other.name === current?.name))
         throw new Failure("usage", `[${header}] stands twice. Keep one.`);
       if (current) imported.requests.push(current);
       return;
     }
-    const [, rawKey, rawValue] = /^([^=]+)=(.*)$/.exec(text) ?? [];
+    const [, rawKey, rawValue] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
     if (rawKey === undefined || rawValue === undefined) throw new Failure("usage", 'expected "key = value".');
     const key = rawKey.toLowerCase().replace(/[\s_[\]-]/g, "");
-    const value = String(ini.unsafe(rawValue)).trim();
+    const { value, comment } = readValue(rawValue);
     const ownerPart = PARTS.find((part) => key === `owner${part}`);
     if (ownerPart && !current) imported.owner = { name: "", email: "", ...imported.owner, [ownerPart]: value };
     else if (key === "version" && !current) {
       if (Number(value) !== VERSION)
         throw new Failure("usage", `this gitguard reads version ${VERSION}, not "${value}". Upgrade it.`);
-    } else if (!current || !takeField(machine, current, key, value))
+    } else if (!current || !takeField(machine, current, key, value)) {
       imported.ignored.push({ line, what: rawKey.trim() });
+      return;
+    }
+    if (comment !== undefined && key !== "version") imported.cutShort.push({ line, value });
   };
   const content = decodeUtf16(bytes) ?? decode(bytes);
   for (const [i, text] of content.split(/\r\n|\r|\n/).entries()) {

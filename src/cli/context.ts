@@ -12,9 +12,11 @@ import {
 import { Failure } from "#core/base/failure.ts";
 import { fileSystemOver } from "#core/base/file-system.ts";
 import { createHost } from "#core/base/host.ts";
+import { once } from "#core/base/once.ts";
 import { tilde, typedPath } from "#core/base/paths.ts";
 import type { Premises } from "#core/changes/premises.ts";
 import { type Machine, withInstalledGit } from "#core/git/installation.ts";
+import { placeToName } from "./shared/place.ts";
 import type { Output } from "./terminal/output.ts";
 
 export const EXIT = { done: 0, problems: 1, failed: 2 } as const;
@@ -71,6 +73,8 @@ export function openMachine(out: Output, folders: string[]): Machine {
     host.cwd = fileSystem.realPath(path) ?? path;
   }
   if (host.cwd === "") throw new Failure("usage", "the current folder no longer exists. Change to another one.");
-  out.reader = { host, away: host.cwd === startedIn ? undefined : host.cwd };
-  return withInstalledGit(host);
+  const machine = withInstalledGit(host);
+  machine.away = once(() => placeToName(machine, startedIn));
+  out.reader = { host: machine };
+  return machine;
 }

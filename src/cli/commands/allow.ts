@@ -1,5 +1,6 @@
 import { Failure } from "#core/base/failure.ts";
 import { withoutCredentials } from "#core/base/secrets.ts";
+import { commandInProse } from "#core/base/spell-remedy.ts";
 import { listFor, type Resolution, requireReadable } from "#core/config/model.ts";
 import { resolve, resolveGlobal } from "#core/config/resolve.ts";
 import { HEADS } from "#core/git/names.ts";
@@ -72,7 +73,7 @@ export const allow = defineCommand({
         context,
         await makeChange(context, { build: (plan) => disallowPair(plan, read(plan.machine), pair) }),
         {
-          unchanged: `${local} to ${target} is not on the list. "gitguard allow --list" shows what is.`,
+          unchanged: `${local} to ${target} is not on the list. "${commandInProse(machine, "gitguard allow --list")}" shows what is.`,
           done: () => out.line(`${local} may no longer be pushed to ${target}.`),
         },
       );

@@ -1,6 +1,7 @@
 import type { Message } from "#core/base/failure.ts";
 import { remedy } from "#core/base/remedy.ts";
 import type { Command } from "#core/base/shell.ts";
+import { commandInProse } from "#core/base/spell-remedy.ts";
 import { plural } from "#core/base/text.ts";
 import { resolve } from "#core/config/resolve.ts";
 import { listCommits } from "#core/git/log.ts";
@@ -178,7 +179,7 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
     if (hasBranchToFix) out.suggest(remedy("Fix the unpushed ones", again(context, "--fix")));
     else
       out.line(
-        "HEAD is on no branch. To fix the unpushed ones, name a branch that has them: gitguard audit --fix --ref <branch>",
+        `HEAD is on no branch. To fix the unpushed ones, name a branch that has them: ${commandInProse(context.machine, again(context, "--fix"))} --ref <branch>`,
       );
   }
   report(context, findings, fields);

@@ -1,8 +1,11 @@
 import { Failure, type Message } from "#core/base/failure.ts";
-import { location } from "#core/base/paths.ts";
+import { child, location } from "#core/base/paths.ts";
 import { remedy } from "#core/base/remedy.ts";
+import { commandInProse } from "#core/base/spell-remedy.ts";
 import { plural } from "#core/base/text.ts";
 import { entriesFor } from "#core/config/model.ts";
+import { resolve } from "#core/config/resolve.ts";
+import { standingIn } from "#core/git/find-repositories.ts";
 import { listCommits } from "#core/git/log.ts";
 import { sharedRuleFindings } from "#features/checks/config/shared-rules.ts";
 import type { Finding } from "#features/checks/finding.ts";
@@ -26,13 +29,19 @@ function limitsIn(rules: SharedRules[]): EmailLimits {
 }
 
 function noRules({ machine }: Context, range: Range, findings: Finding[]): Failure {
+  const startsIn = machine.away?.()?.folder ?? machine.fs.realPath(machine.env.PWD ?? ".") ?? machine.cwd;
+  const top = resolve(standingIn(machine, startsIn)).repository?.workTree;
+  // A full path is given only where it is needed, since it is of no use in the log of a CI job.
+  const isBelowTop = top && top !== startsIn && !machine.away?.()?.gitDir;
+  const file = isBelowTop ? { path: child(top, SHARED_FILE) } : SHARED_FILE;
+  const add = commandInProse(machine, ["git", "config", "--file", file, EMAIL_PATTERN_KEY, "*@<your domain>"]);
   return new Failure(
     "refused",
     `there are no rules to check: no ${SHARED_FILE} in ${range.text} has an emailPattern.`,
     {
       details: [
         ...findings.map((item) => `${location(machine, item)}: ${item.message}`),
-        `Add one, and commit the file: git config --file ${SHARED_FILE} ${EMAIL_PATTERN_KEY} '*@<your domain>'`,
+        `Add one, and commit the file: ${add}`,
       ],
     },
   );

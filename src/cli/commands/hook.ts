@@ -1,11 +1,9 @@
 import { isatty } from "node:tty";
 import { decode } from "#core/base/bytes.ts";
 import { Failure } from "#core/base/failure.ts";
+import { once } from "#core/base/once.ts";
 import { resolve } from "#core/config/resolve.ts";
-import { discover } from "#core/git/discover.ts";
-import { standingIn } from "#core/git/find-repositories.ts";
 import { noteInConfig } from "#core/git/refs.ts";
-import { homeOf, type Repository } from "#core/git/repository.ts";
 import { withMissedRule } from "#features/checks/includes/commit-warning.ts";
 import { checkCheckout } from "#features/guard/checkout/check.ts";
 import { checkCommit } from "#features/guard/commit/check.ts";
@@ -26,6 +24,7 @@ import { type Repo, requireRepo } from "#model/repo/repo.ts";
 import { defineCommand } from "../command.ts";
 import { type Context, EXIT } from "../context.ts";
 import { bugReport } from "../shared/bug.ts";
+import { placeToName } from "../shared/place.ts";
 import { messageJson, report, reportFailure } from "../shared/report.ts";
 import { readPipe } from "../terminal/input.ts";
 
@@ -46,18 +45,13 @@ function readPushInput(): PushedRef[] {
   return parsePushInput(decode(Buffer.concat([start, rest])));
 }
 
-/** Returns the folder that remedies have to name, if Git would not find this repository from where the user stands. */
-function folderToName({ machine }: Context, repository: Repository, invocation: Invocation | null): string | undefined {
-  const leadsHere = (folder: string): boolean => {
-    const found = discover(standingIn(machine, folder), false);
-    return found !== null && found.how !== "broken" && found.gitDir === repository.gitDir;
-  };
-  const home = homeOf(repository);
-  // Dotfiles are often kept with --git-dir and --work-tree.
-  if (!leadsHere(home)) return repository.gitDir;
-  if (invocation?.typedIn) return leadsHere(invocation.typedIn) ? undefined : home;
+/** Git runs a hook at the top of the work tree, wherever the user's shell stands. */
+function locateReader({ machine, gitDir }: Repo, invocation: Invocation | null): void {
+  const typedIn = invocation?.typedIn ?? null;
+  const wasNamed = invocation?.gitOptions.some((word) => /^(-C|--git-dir|--work-tree)/.test(word));
   // Git pushes submodules from inside them.
-  return invocation?.gitOptions.includes("-C") || repository.gitDir.includes("/modules/") ? home : undefined;
+  if (typedIn !== null || wasNamed || gitDir.includes("/modules/"))
+    machine.away = once(() => placeToName(machine, typedIn));
 }
 
 async function judge(repo: Repo, name: HookName, args: string[], invocation: Invocation | null): Promise<GuardOutcome> {
@@ -94,7 +88,7 @@ async function runGuard(
   const repo = requireRepo(config);
   if (script !== undefined && cameUnasked(machine, repo) && isToolsClone(machine, repo)) return "passed";
   const invocation = findInvocation(machine, name.replace(/^\w+-/, ""), process.ppid);
-  out.reader = { host: machine, away: folderToName(context, repo, invocation) ?? out.reader?.away };
+  locateReader(repo, invocation);
   const verdict = await judge(repo, name, args, invocation);
   const outcome = name === "post-checkout" ? verdict : withSharedFileWarning(config, verdict);
   const { blocked, messages, marks = [] } = outcome;
@@ -141,7 +135,7 @@ export const hook = defineCommand({
       const action = name === "pre-push" ? "push" : "commit";
       const failure =
         error instanceof Failure ? error : bugReport(error, `${action} blocked, because its guard crashed`);
-      failure.more.details = [...(failure.more.details ?? []), howToSkip(action)];
+      failure.more.details = [...(failure.more.details ?? []), howToSkip(action, machine)];
       if (script === undefined) throw failure;
       reportFailure(out, failure);
       return STATUS_FOR_SCRIPTS.failed;

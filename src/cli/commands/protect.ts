@@ -2,6 +2,7 @@ import { Failure } from "#core/base/failure.ts";
 import { child } from "#core/base/paths.ts";
 import { remedy } from "#core/base/remedy.ts";
 import { withoutCredentials } from "#core/base/secrets.ts";
+import { spellWord } from "#core/base/shell.ts";
 import { listed, withoutPrefix } from "#core/base/text.ts";
 import { type Resolution, requireReadable, requireRepository } from "#core/config/model.ts";
 import { resolve, resolveGlobal } from "#core/config/resolve.ts";
@@ -80,12 +81,16 @@ function requirePattern({ options }: ProtectContext, config: Resolution, typed: 
     !isCovered({ read: () => config, pattern: typed, against, remote: options.remote ?? null })
   ) {
     const name = typed.slice(remote.length + 1);
-    throw new Failure("usage", `a branch is protected by its own name: write ${name}, without "${remote}/".`, {
-      details: [
-        `To protect it on that remote alone, add --remote ${remote}.`,
-        `For a branch that really has that name, write refs/heads/${typed}.`,
-      ],
-    });
+    throw new Failure(
+      "usage",
+      `a branch is protected by its own name: write ${spellWord(config.machine, name)}, without "${remote}/".`,
+      {
+        details: [
+          `To protect it on that remote alone, add --remote ${spellWord(config.machine, remote)}.`,
+          `For a branch that really has that name, write ${spellWord(config.machine, HEADS + typed)}.`,
+        ],
+      },
+    );
   }
   if (!pattern.startsWith("refs/") && canMatchARef(pattern)) return pattern;
   throw new Failure("usage", `"${typed}" can match no ${kind}. Give a name or a pattern, like ${example}.`);

@@ -24,10 +24,10 @@ const GUARD_STATES = {
   broken: "The guards need repair.",
 };
 
-function printBlock({ out }: Context, { time, lines }: LastMessage): void {
+function printBlock({ out, machine }: Context, { time, lines }: LastMessage): void {
   out.line();
   out.line(`The last block here, ${ago(time)}:`);
-  if (out.reader?.away === undefined) {
+  if (!machine.away?.()) {
     for (const line of lines) out.line(line && `  ${line}`);
     return;
   }

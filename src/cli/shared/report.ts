@@ -32,7 +32,7 @@ export function messageJson(out: Output, { remedies, verbatim: _, ...rest }: Mes
   const json = (item: Remedy): object => ({
     label: item.label,
     command: out.spell(item),
-    repository: item.repository ?? out.reader?.host.cwd ?? null,
+    repository: item.repository ?? out.reader?.host.away?.()?.folder ?? out.reader?.host.cwd ?? null,
     discards: item.discards ?? null,
   });
   return { ...rest, remedies: remedies && safestFirst(remedies).map(json) };

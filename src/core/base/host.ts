@@ -3,6 +3,13 @@ import { type Env, type System, systemOf } from "./system.ts";
 
 export type { Env };
 
+/** How a printed command reaches a repository. */
+export interface Whereabouts {
+  folder: string;
+  /** It is given only if Git would not find the repository from that folder. */
+  gitDir?: string;
+}
+
 /** The machine as Git would see it. Paths use forward slashes on every system. */
 export interface Host {
   fs: FileSystem;
@@ -14,6 +21,8 @@ export interface Host {
   cwd: string;
   home: string | null;
   realHome: string | null;
+  /** Returns the repository that messages are about, or null if the reader's shell stands in it. */
+  away?: () => Whereabouts | null;
 }
 
 type Parts = Pick<Host, "fs" | "env" | "uid" | "cwd"> & { platform: NodeJS.Platform };

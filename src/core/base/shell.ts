@@ -170,6 +170,11 @@ function dialectOf({ env, system }: Pick<Host, "env" | "system">): Dialect {
   return env.PROMPT ? DIALECTS.cmd : DIALECTS.powershell;
 }
 
+/** Spells text that a sentence tells the reader to type, such as the value of a flag. */
+export function spellWord(host: Pick<Host, "env" | "system">, text: string): string {
+  return dialectOf(host).word(text);
+}
+
 const isOperand = (word: Word): word is { operand: string } => typeof word === "object" && "operand" in word;
 
 /** Where an operand looks like a flag, all of them go behind "--". */

@@ -44,5 +44,5 @@ export function* walkFolders(
 /** The host as seen from inside a repository, whatever repository the environment names. */
 export function standingIn<T extends Host>(host: T, folder: string): T {
   const env = { ...host.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_COMMON_DIR: undefined, PWD: undefined };
-  return { ...host, env, cwd: folder };
+  return { ...host, env, cwd: folder, away: () => (folder === host.cwd && !host.away?.() ? null : { folder }) };
 }

@@ -6,7 +6,7 @@ import { type AnnotatedTag, annotatedTags } from "#core/git/tags.ts";
 import { emailFault, sameEmail } from "#model/identity/email.ts";
 import { configuredIdentity } from "#model/identity/identity.ts";
 import { breachOf, describeBreach, type EmailLimits, emailLimits } from "#model/policy/email-limits.ts";
-import { allowedIdentities, NO_EMAIL_FITS, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
+import { allowedIdentities, noEmailFits, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
 import { identityChoices } from "#model/profiles/emails/choices.ts";
 import { type Expected, expectedIdentity } from "#model/profiles/emails/expected.ts";
 import {
@@ -60,7 +60,7 @@ export function noRightEmail(config: Resolution, { limits }: Standard): Message 
   const why = breach ? `, but ${describeBreach(config.machine, breach)}` : "";
   return {
     headline: `Your email here is ${email || "not set"}${why}. Choose another before you fix any commit.`,
-    details: remedies.length > 0 ? [] : [NO_EMAIL_FITS],
+    details: remedies.length > 0 ? [] : [noEmailFits(config.machine)],
     remedies,
   };
 }

@@ -1,7 +1,7 @@
 import { Failure } from "#core/base/failure.ts";
 import { type Remedy, remedy } from "#core/base/remedy.ts";
 import { withoutCredentials } from "#core/base/secrets.ts";
-import { operands } from "#core/base/shell.ts";
+import { operands, spellWord } from "#core/base/shell.ts";
 import type { Resolution } from "#core/config/model.ts";
 import { listRemoteRefs } from "#core/git/ask-remote.ts";
 import { excluding, listCommits, revList } from "#core/git/log.ts";
@@ -105,7 +105,7 @@ export function ownBranch(repo: Repo, { ref, hash }: Target, standard: FullStand
   if (foreign)
     throw notRewritten(
       `${foreign.committer.email} has committed to ${branch} too, so it is not yours alone.`,
-      `If that email is yours, add --from ${foreign.committer.email}.`,
+      `If that email is yours, add --from ${spellWord(machine, foreign.committer.email)} to the command.`,
     );
   const wrong = own.filter((commit) => wrongEmails(commit, standard).length > 0).map((commit) => commit.hash);
   const nameOf = (other: (typeof others)[number]): string =>

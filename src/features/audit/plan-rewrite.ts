@@ -1,5 +1,6 @@
 import { fromBytes } from "#core/base/bytes.ts";
 import { Failure } from "#core/base/failure.ts";
+import { spellWord } from "#core/base/shell.ts";
 import { isRepositoryScope, type Resolution, valueFor } from "#core/config/model.ts";
 import {
   formatCommit,
@@ -95,7 +96,7 @@ function signingFor(
   const key = valueFor(expected, "user.signingKey") ?? (signsMore ? usualKey : null);
   if (key) return { key, format, program: ownSigningProgram(config, expected, format) };
   const how = expected.profile
-    ? `Give the profile one with "gitguard profile edit ${expected.profile} --signing-key <key>".`
+    ? `Give the profile one with "gitguard profile edit ${spellWord(config.machine, expected.profile)} --signing-key <key>".`
     : "Set user.signingKey.";
   const [first] = signed;
   const why = first

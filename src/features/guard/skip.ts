@@ -1,3 +1,5 @@
+import type { Host } from "#core/base/host.ts";
+import { commandInProse } from "#core/base/spell-remedy.ts";
 import { commandScope } from "#core/config/command-scope.ts";
 import { parseBoolean } from "#core/config/keys.ts";
 import type { Machine } from "#core/git/installation.ts";
@@ -14,5 +16,7 @@ export function isSkipped(machine: Machine): boolean {
   return given !== undefined && parseBoolean(given.value) === true;
 }
 
-export const howToSkip = (what: "commit" | "push"): string =>
-  `To let it through once, start it with: git -c ${SKIP_SETTING} ${what}`;
+export function howToSkip(what: "commit" | "push", host?: Host): string {
+  const words = ["git", "-c", SKIP_SETTING, what];
+  return `To let it through once, start it with: ${host ? commandInProse(host, words) : words.join(" ")}`;
+}

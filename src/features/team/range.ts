@@ -1,5 +1,6 @@
 import { Failure } from "#core/base/failure.ts";
 import { remedy } from "#core/base/remedy.ts";
+import { spellWord } from "#core/base/shell.ts";
 import { withoutPrefix } from "#core/base/text.ts";
 import { hasCommit, resolveRange, revList } from "#core/git/log.ts";
 import { REMOTES } from "#core/git/names.ts";
@@ -44,7 +45,8 @@ function usualBase(repo: Repo, isShallow: boolean): string | undefined {
   if (remote === undefined || refs.list(`${REMOTES}${remote}/`).length === 0) return undefined;
   const base = repo.defaultOf(repo.remoteNamed(remote));
   if (base) return base.label;
-  const headline = `this clone does not show the default branch of ${remote}. Fetch that, or give a range like ${remote}/main..HEAD.`;
+  const example = spellWord(repo.machine, `${remote}/main..HEAD`);
+  const headline = `this clone does not show the default branch of ${remote}. Fetch that, or give a range like ${example}.`;
   throw fetchTheRest(repo, headline, isShallow);
 }
 

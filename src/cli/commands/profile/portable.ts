@@ -1,5 +1,6 @@
 import { Failure } from "#core/base/failure.ts";
 import { tilde, typedPath } from "#core/base/paths.ts";
+import { commandInProse } from "#core/base/spell-remedy.ts";
 import { errorReason } from "#core/base/system-errors.ts";
 import type { Plan } from "#core/changes/plan.ts";
 import { type Resolution, requireReadable } from "#core/config/model.ts";
@@ -27,7 +28,7 @@ function settingsLeftOut(config: Resolution): Finding[] {
   const settings = unexportedSettings(config);
   return [...new Set(settings.map(({ file }) => file))].map((file) => {
     const keys = new Set(settings.filter((entry) => entry.file === file).map(({ key }) => key));
-    const message = `Only profiles are exported, so these protections and settings are left out: ${[...keys].join(", ")}. To give a protection to a team, use "gitguard protect --shared".`;
+    const message = `Only profiles are exported, so these protections and settings are left out: ${[...keys].join(", ")}. To give a protection to a team, use "${commandInProse(config.machine, "gitguard protect --shared")}".`;
     return finding("export-incomplete", "info", { file }, message);
   });
 }

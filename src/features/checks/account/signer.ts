@@ -1,6 +1,7 @@
 import { tilde } from "#core/base/paths.ts";
 import { remedy } from "#core/base/remedy.ts";
 import type { Command } from "#core/base/shell.ts";
+import { spellWord } from "#core/base/shell.ts";
 import { setValue } from "#core/config/edit.ts";
 import { booleanFor, type Entry, type Resolution, winner } from "#core/config/model.ts";
 import { localConfigFile } from "#core/git/repository.ts";
@@ -71,7 +72,7 @@ export function wrongFormat(signer: Signer, format: string, why: string, certain
 export function otherIdentity({ config, email, at }: Signer, whose: string): Finding {
   const profile = activeProfile(config);
   const how = profile
-    ? ` Give the profile its own key with "gitguard profile edit ${profile} --signing-key <key>".`
+    ? ` Give the profile its own key with "gitguard profile edit ${spellWord(config.machine, profile)} --signing-key <key>".`
     : "";
   const message = `Commits by ${email} are signed with ${whose}, so a forge will show them as unverified.${how}`;
   const emailLine = winner(config, "user.email");

@@ -1,5 +1,6 @@
 import { location, tilde } from "#core/base/paths.ts";
 import { remedy } from "#core/base/remedy.ts";
+import { commandInProse } from "#core/base/spell-remedy.ts";
 import { isMachineFile } from "#core/changes/machine-file.ts";
 import { quoteValue, replaceValues } from "#core/config/edit.ts";
 import { includedPath } from "#core/config/expand.ts";
@@ -60,7 +61,7 @@ function diagnose({ machine, includes }: Resolution, include: Include): Finding 
   if (profile) return profileNotHere(profile, include);
   const reader = profileAt(machine, file ?? "");
   if (reader) {
-    const advice = `If that file has moved, correct your own includeIf first, then run "gitguard doctor --fix".`;
+    const advice = `If that file has moved, correct your own includeIf first, then run "${commandInProse(machine, "gitguard doctor --fix")}".`;
     return finding(ID, "warning", include, `${message} The profile ${reader} goes without its settings. ${advice}`);
   }
   // A file that only some machines have is a common and sound habit: in a plain include, or beside a rule's main file.

@@ -1,5 +1,6 @@
 import { remedy } from "#core/base/remedy.ts";
 import { operands } from "#core/base/shell.ts";
+import { commandInProse } from "#core/base/spell-remedy.ts";
 import { HEADS, TAGS } from "#core/git/names.ts";
 import { withoutTags } from "#model/remotes/commands.ts";
 import { pushPredictor } from "#model/remotes/predict.ts";
@@ -20,7 +21,8 @@ export const nameAmbiguous = (repo: Repo): Finding[] => {
   return named.map((name) => {
     const predicted = pushPredictor(repo)(name).remote?.name ?? "";
     const remote = repo.remotes.has(predicted) ? predicted : "origin";
-    const message = `${name} is both a branch and a tag, so "git push ${remote} ${name}" fails, and other commands take the tag.`;
+    const failing = commandInProse(repo.machine, ["git", "push", ...operands(remote, name)]);
+    const message = `${name} is both a branch and a tag, so "${failing}" fails, and other commands take the tag.`;
     // Without a target, push.default=upstream would send it onto the branch that it tracks.
     const refspec = `${HEADS}${name}:${HEADS}${name}`;
     const push = remedy("Push the branch by its full name", [

@@ -36,7 +36,8 @@ export function checkCommit(repo: Repo): GuardOutcome {
 
   const { email } = facts.identity.committer;
   const missed = missedChoice(config);
-  if (missed?.profile && email.value === missed.current) return { blocked: true, messages: [submoduleBlock(missed)] };
+  if (missed?.profile && email.value === missed.current)
+    return { blocked: true, messages: [submoduleBlock(config, missed)] };
   if (facts.expected || !email.value || !needsHistoryCheck(config, email)) return PASS;
   const evidence = historyEvidence(config);
   return {

@@ -25,7 +25,7 @@ export function directCommitBlock(repo: Repo): Message | null {
   const move = topic ? [remedy("Take your changes to a new branch", ["git", "switch", "--no-track", "-c", topic])] : [];
   return {
     headline: `commit blocked: ${branch} takes no direct commit`,
-    details: [`That is set at ${location(machine, rule)}. What you staged stays staged.`, howToSkip("commit")],
+    details: [`That is set at ${location(machine, rule)}. What you staged stays staged.`, howToSkip("commit", machine)],
     remedies: [...move, remedy(`Always allow commits on ${branch}`, unprotectCommand(branch, "commit"))],
   };
 }

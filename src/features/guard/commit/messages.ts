@@ -5,7 +5,7 @@ import { sameEmail } from "#model/identity/email.ts";
 import { ROLES } from "#model/identity/identity.ts";
 import { describeSource, malformedRemedy, overrideRemedy } from "#model/identity/source.ts";
 import { breachOf, describeBreach } from "#model/policy/email-limits.ts";
-import { liftLimit, NO_EMAIL_FITS, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
+import { liftLimit, noEmailFits, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
 import { useForOwner, useHere } from "#model/profiles/emails/choices.ts";
 import { exceptionRemedy, STOP_CHECKING } from "#model/profiles/emails/expected.ts";
 import type { HistoryEvidence } from "#model/profiles/emails/history-evidence.ts";
@@ -34,7 +34,7 @@ function explain(config: Resolution, facts: CommitFacts, { role, fault }: Commit
   const causes = [`${email || "It"} comes from ${describeSource(config.machine, field)}${orFlags}.`];
   if (!fault && breachOf(limits, email)) {
     const ways = waysToAllowedEmail(config, limits, person);
-    return { causes: ways.length > 0 ? causes : [...causes, NO_EMAIL_FITS], ways };
+    return { causes: ways.length > 0 ? causes : [...causes, noEmailFits(config.machine)], ways };
   }
   if (!expected || sameEmail(email, expected.email)) return { causes, ways: [malformedRemedy(field)] };
   // Going back to the expected email would only lead to the next block.
@@ -51,7 +51,7 @@ export function commitBlockMessage(config: Resolution, facts: CommitFacts, objec
   const ways = new Map(offered.map((way) => [JSON.stringify(way.commands), way]));
   const blocked = (cause: string, ...lasting: Remedy[]): Message => ({
     headline: `commit blocked: ${cause}`,
-    details: [...new Set(explained.flatMap(({ causes }) => causes)), howToSkip("commit")],
+    details: [...new Set(explained.flatMap(({ causes }) => causes)), howToSkip("commit", config.machine)],
     remedies: [...ways.values(), ...lasting],
   });
 
@@ -70,10 +70,10 @@ export function commitBlockMessage(config: Resolution, facts: CommitFacts, objec
   );
 }
 
-export function submoduleBlock(missed: MissedChoice): Message {
+export function submoduleBlock({ machine }: Resolution, missed: MissedChoice): Message {
   return {
     headline: `commit blocked: it would be by ${missed.current}, but the repository around this submodule is pinned to the profile ${missed.profile}`,
-    details: [howToSkip("commit")],
+    details: [howToSkip("commit", machine)],
     remedies: [followSuperproject(missed), exceptionRemedy(missed.current)],
   };
 }

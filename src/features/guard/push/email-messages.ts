@@ -6,7 +6,7 @@ import { shortName } from "#core/git/names.ts";
 import { sameEmail } from "#model/identity/email.ts";
 import { configuredIdentity } from "#model/identity/identity.ts";
 import { type Breach, breachOf, describeBreach } from "#model/policy/email-limits.ts";
-import { liftLimit, NO_EMAIL_FITS, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
+import { liftLimit, noEmailFits, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
 import { pinRemedy } from "#model/profiles/emails/claims.ts";
 import { exceptionRemedy, STOP_CHECKING } from "#model/profiles/emails/expected.ts";
 import { isWrong, type Standard, wrongEmails } from "#model/profiles/emails/own-emails.ts";
@@ -42,7 +42,8 @@ function objectionToLimits(config: Resolution, { limits }: Standard, breach: Bre
     return { why, details: [], remedies: [...fixes, liftLimit(breach)] };
   const ways = waysToAllowedEmail(config, limits, committer);
   const [fix, ...others] = fixes;
-  if (ways.length === 0) return { why, details: [NO_EMAIL_FITS], remedies: [...fixes, liftLimit(breach)] };
+  if (ways.length === 0)
+    return { why, details: [noEmailFits(config.machine)], remedies: [...fixes, liftLimit(breach)] };
   const andFix = (way: Remedy): Remedy =>
     fix ? { ...fix, label: `${way.label}, and fix the commits`, commands: [...way.commands, ...fix.commands] } : way;
   return { why, details: [], remedies: [...ways.map(andFix), ...others, liftLimit(breach)] };
@@ -81,7 +82,7 @@ export function wrongEmailMessage(
       ...listing([...commits.map(row), ...tags.map(({ ref }) => `the tag ${shortName(ref)}`)]),
       ...holders.details,
       ...details,
-      howToSkip("push"),
+      howToSkip("push", config.machine),
     ],
     remedies,
   };

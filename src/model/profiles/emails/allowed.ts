@@ -1,5 +1,7 @@
+import type { Host } from "#core/base/host.ts";
 import { type Remedy, remedy } from "#core/base/remedy.ts";
-import type { Command } from "#core/base/shell.ts";
+import { type Command, spellWord } from "#core/base/shell.ts";
+import { commandInProse } from "#core/base/spell-remedy.ts";
 import { type Entry, isConditional, isRepositoryScope, type Resolution, winner } from "#core/config/model.ts";
 import { resolveFile } from "#core/config/resolve.ts";
 import { emailFault, sameEmail } from "#model/identity/email.ts";
@@ -60,7 +62,8 @@ export function allowedIdentities(config: Resolution, limits: EmailLimits): Allo
   return all.filter((one, i) => all.findIndex((other) => sameEmail(other.email, one.email)) === i);
 }
 
-export const NO_EMAIL_FITS = "To fix it, set an email that is allowed here: git config --local user.email <your email>";
+export const noEmailFits = (host: Host): string =>
+  `To fix it, set an email that is allowed here: ${commandInProse(host, "git config --local user.email")} <your email>`;
 
 /** A profile that still has a retired email gives it to every repository that it covers. */
 export function waysToEndProfile(config: Resolution, entry: Entry | null): Remedy[] {
@@ -68,7 +71,10 @@ export function waysToEndProfile(config: Resolution, entry: Entry | null): Remed
   if (!profile) return [];
   const removal = remedy(`Remove the profile ${profile}`, ["gitguard", "profile", "remove", profile]);
   return [
-    { ...removal, caveat: `To keep it with a new email instead: gitguard profile edit ${profile} --email <email>` },
+    {
+      ...removal,
+      caveat: `To keep it with a new email instead: gitguard profile edit ${spellWord(config.machine, profile)} --email <email>`,
+    },
   ];
 }
 

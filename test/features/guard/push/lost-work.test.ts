@@ -187,7 +187,9 @@ describe("what was typed", () => {
     const box = onX();
     box.sh("mv .git ~/work/dotfiles.git");
     const push = "git --git-dir=$HOME/work/dotfiles.git --work-tree=. push origin x:dev";
-    expect(tryRemedies(box, push, "push blocked")).toContain("git -C ~/work/dotfiles.git push -u origin x:x");
+    expect(tryRemedies(box, push, "push blocked")).toContain(
+      "git -C ~/work/r --git-dir ~/work/dotfiles.git --work-tree . push -u origin x:x",
+    );
   });
 });
 

@@ -1,6 +1,7 @@
 import { Failure } from "#core/base/failure.ts";
 import { tilde } from "#core/base/paths.ts";
 import { remedy } from "#core/base/remedy.ts";
+import { commandInProse } from "#core/base/spell-remedy.ts";
 import { ago } from "#core/base/text.ts";
 import { type JournalEntry, readableEntries } from "#core/changes/journal.ts";
 import type { Plan } from "#core/changes/plan.ts";
@@ -48,7 +49,7 @@ function hasPushedSince({ machine }: Context, { time }: JournalEntry): boolean {
 function questionAbout(context: Context, entry: JournalEntry, concerns: string[]): string | null {
   if (!canAsk(context)) return concerns.length > 0 ? `${concerns.join(" ")} Undo it?` : null;
   const aboutPushes = hasPushedSince(context, entry)
-    ? ['This does not undo a push: for that, see "gitguard recover".']
+    ? [`This does not undo a push: for that, see "${commandInProse(context.machine, "gitguard recover")}".`]
     : [];
   return [...concerns, ...aboutPushes, `Undo "${entry.command}", from ${ago(Date.parse(entry.time))}?`].join(" ");
 }

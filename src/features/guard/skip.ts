@@ -16,7 +16,6 @@ export function isSkipped(machine: Machine): boolean {
   return given !== undefined && parseBoolean(given.value) === true;
 }
 
-export function howToSkip(what: "commit" | "push", host?: Host): string {
-  const words = ["git", "-c", SKIP_SETTING, what];
-  return `To let it through once, start it with: ${host ? commandInProse(host, words) : words.join(" ")}`;
+export function howToSkip(what: "commit" | "push", host: Host): string {
+  return `To let it through once, start it with: ${commandInProse(host, ["git", "-c", SKIP_SETTING, what])}`;
 }

@@ -1,7 +1,6 @@
 import { tilde } from "#core/base/paths.ts";
 import { remedy } from "#core/base/remedy.ts";
-import type { Command } from "#core/base/shell.ts";
-import { spellWord } from "#core/base/shell.ts";
+import { type Command, spellWord } from "#core/base/shell.ts";
 import { setValue } from "#core/config/edit.ts";
 import { booleanFor, type Entry, type Resolution, winner } from "#core/config/model.ts";
 import { localConfigFile } from "#core/git/repository.ts";

@@ -62,7 +62,7 @@ export function alsoStoppedNote({ remote }: PushFacts, refs: string[]): Message 
 }
 
 /** Git names none of the branches that it deletes to the hook, and those made since the last fetch are unknown here. */
-export function mirrorBlock({ remote, intent }: PushFacts): Message {
+export function mirrorBlock({ remote, intent, repo }: PushFacts): Message {
   const seeBranches = remedy("See its branches", ["git", "ls-remote", "--heads", ...operands(intent.url)]);
   if (!intent.areFlagsKnown)
     return {
@@ -74,7 +74,7 @@ export function mirrorBlock({ remote, intent }: PushFacts): Message {
     headline: `push blocked: --mirror would delete every branch of ${remote} that you do not have`,
     details: [
       "This is an ordinary clone of it, and no mirror. To send all of your branches, use --all.",
-      howToSkip("push"),
+      howToSkip("push", repo.machine),
     ],
     remedies: [seeBranches, allowOverwrite(EVERY_BRANCH)],
   };

@@ -1,5 +1,6 @@
 import { type Remedy, remedy } from "#core/base/remedy.ts";
 import { type Command, operands } from "#core/base/shell.ts";
+import { commandInProse } from "#core/base/spell-remedy.ts";
 import { HEADS } from "#core/git/names.ts";
 import { ruleFor } from "#model/policy/patterns.ts";
 import { type Protection, placeOfRule } from "#model/policy/settings.ts";
@@ -47,7 +48,7 @@ function explainDeletion(blocked: Blocked): Explanation {
   return {
     details: [
       `${isProtectedClause(blocked)}, and a mirror push deletes every branch that you do not have.`,
-      'If it is gone there already, "git fetch --prune" ends this block.',
+      `If it is gone there already, "${commandInProse(blocked.machine, "git fetch --prune")}" ends this block.`,
     ],
     remedies: mayKeep ? [remedy("Keep it", ["git", "branch", ...operands(target, oldHash.slice(0, 12))])] : [],
   };

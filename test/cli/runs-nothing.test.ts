@@ -10,6 +10,7 @@ const NOT_PROGRAMS =
 const SIGNED = ["PGP SIGNATURE", "SSH SIGNATURE", "SIGNED MESSAGE"];
 
 const PROBES = [
+  "pack-objects --stdout </dev/null >/dev/null",
   "tag",
   "branch",
   "ls-files",

@@ -38,7 +38,9 @@ describe.for([1, 2, 3, 4])("released hooks of version %i", (version) => {
 
   test("are reported", (context) => {
     needsOutdated(context, version);
-    expect(tryRemedies(installReleased(onTopic(), version), "gitguard doctor", "hook-outdated")).toMatchInlineSnapshot(`
+    const text = tryRemedies(installReleased(onTopic(), version), "gitguard doctor", "hook-outdated");
+    // Version 4 differs only in the script that its hook starts.
+    expect(version === 4 ? text.replace("gitguard/pre-push.sh", "hooks/pre-push") : text).toMatchInlineSnapshot(`
       "Ada Park <home@example.com>
 
       warning  hook-outdated  ~/work/r/.git/hooks/pre-push

@@ -14,6 +14,7 @@ import {
   chooseUpstreamFixes,
   describeUpstreamFix,
   fixUpstreams,
+  requireSameUpstreams,
   type UpstreamFix,
 } from "#model/remotes/upstream-fixes.ts";
 import { openRepo } from "#model/repo/repo.ts";
@@ -112,6 +113,7 @@ export const trackingFix = defineCommand({
     const fixes = chooseUpstreamFixes(repo, branchesTrackingOtherNames(repo));
     const chosen = await chooseFixes(context, fixes);
     const left = fixes.filter((fix) => !chosen.includes(fix));
+    if (context.askedUnder) requireSameUpstreams(openRepo(context.machine), chosen);
     const outcome = await makeChange(context, { build: (plan) => fixUpstreams(plan, chosen) });
     const code = closeChange(context, outcome, {
       unchanged: left.length > 0 ? "Nothing was changed." : "No branch tracks one of another name by accident.",

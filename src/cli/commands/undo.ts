@@ -112,6 +112,7 @@ async function undoLast(context: Context<{ discard?: boolean }>): Promise<ExitCo
   else if (options.discard) out.line("Forgot the last change, and left its files as they are.");
   else if (plan.isEmpty) out.line(`Nothing of ${name} was left to undo.`);
   else out.message({ headline: `Undid ${name}:`, details: placesOf(context, plan) });
+  for (const concern of options.dryRun ? (result?.concerns ?? []) : []) out.line(concern);
   for (const path of result?.merged ?? []) out.line(`Later edits to ${tilde(context.machine, path)} are kept.`);
   for (const note of result?.keptLfs ?? []) out.line(note);
   if (!options.dryRun && removesTemplateGuards(plan))

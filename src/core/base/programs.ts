@@ -71,6 +71,8 @@ export interface RunOptions {
   mostBytes?: number;
   /** Under sudo, run as the owner of this folder, so that what the program writes there stays theirs. */
   asOwnerOf?: string;
+  /** Ctrl-C does not reach the program, which leaves the terminal's process group. Windows has no such groups. */
+  runsToItsEnd?: boolean;
 }
 
 export interface RunResult {
@@ -96,6 +98,7 @@ export function runProgram(host: Host, path: string, args: string[], options: Ru
     timeout,
     maxBuffer: mostBytes,
     windowsHide: hidesChildConsole(),
+    ...(options.runsToItsEnd && !host.system.hasWindowsConsole ? { detached: true } : {}),
     ...(owner?.uid ? { uid: owner.uid, gid: owner.gid } : {}),
   });
   // EPIPE only means that it gave up before it had read its input; its own message says why.

@@ -72,7 +72,10 @@ const oldTipsOf = ({ refs }: JournalEntry): string[] =>
 function requireRepositoryInPlace(host: Host, entry: JournalEntry): void {
   const gitDir = [...entry.refs, ...entry.renames][0]?.gitDir;
   if (gitDir === undefined || host.fs.stat(child(gitDir, "HEAD")).kind !== "missing") return;
-  const details = ["If it has moved, move it back and try again.", ...oldTipsOf(entry)];
+  const details = [
+    'If it has moved, move it back and try again, or run "gitguard recover" in it.',
+    ...oldTipsOf(entry),
+  ];
   throw refusal(entry, `its repository is no longer at ${tilde(host, gitDir)}`, details);
 }
 

@@ -1,4 +1,5 @@
 import type { Host } from "#core/base/host.ts";
+import type { RunOptions } from "#core/base/programs.ts";
 import { lines } from "#core/base/text.ts";
 import type { BranchName, Hash, RefName } from "./names.ts";
 import { askGit, gitText, isolated } from "./run.ts";
@@ -21,6 +22,9 @@ export function readRef(host: Host, gitDir: string, ref: string): string | null 
   return askGit(host, ["rev-parse", "-q", "--verify", ref], { env: isolated(gitDir) });
 }
 
+/** A Git that is interrupted while it locks a ref can leave that lock behind. */
+const writingIn = (gitDir: string): RunOptions => ({ env: { GIT_DIR: gitDir }, asOwnerOf: gitDir, runsToItsEnd: true });
+
 /** Moves refs of one repository in a single transaction, each only if it still has the value `before`. */
 export function updateRefs(host: Host, updates: RefChange[]): void {
   const commands = updates.map(({ ref, before, after }) => {
@@ -29,13 +33,13 @@ export function updateRefs(host: Host, updates: RefChange[]): void {
   });
   const gitDir = updates[0]?.gitDir;
   // Without its last line Git drops the transaction, so input that a kill cuts short changes nothing.
-  const options = { input: `start\n${commands.join("")}commit\n`, env: { GIT_DIR: gitDir }, asOwnerOf: gitDir };
-  if (gitDir) gitText(host, ["update-ref", "-m", "gitguard", "--stdin"], options);
+  const input = `start\n${commands.join("")}commit\n`;
+  if (gitDir) gitText(host, ["update-ref", "-m", "gitguard", "--stdin"], { ...writingIn(gitDir), input });
 }
 
 /** Git carries the reflog over, and follows with each worktree's HEAD. It refuses if the new name is taken. */
 export function renameBranch(host: Host, { gitDir, from, to }: BranchRename): void {
-  gitText(host, ["branch", "-m", "--", from, to], { env: { GIT_DIR: gitDir }, asOwnerOf: gitDir });
+  gitText(host, ["branch", "-m", "--", from, to], writingIn(gitDir));
 }
 
 export function fullRefName(host: Host, revision: string): string | null {

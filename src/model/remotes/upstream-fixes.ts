@@ -1,5 +1,6 @@
 import type { Host } from "#core/base/host.ts";
 import type { Plan } from "#core/changes/plan.ts";
+import { changedMeanwhile } from "#core/changes/premises.ts";
 import { removeEntries, replaceValues } from "#core/config/edit.ts";
 import { revList } from "#core/git/log.ts";
 import { HEADS } from "#core/git/names.ts";
@@ -140,5 +141,14 @@ export function fixUpstreams(plan: Plan, fixes: UpstreamFix[]): void {
       const repointed = replaceValues(text, ({ key }) => merges.get(key));
       return removeEntries(repointed, ({ key }) => unset.has(key));
     });
+  }
+}
+
+/** Throws if a branch has got another upstream since its fix was chosen. */
+export function requireSameUpstreams({ upstreams }: Repo, fixes: UpstreamFix[]): void {
+  for (const { upstream } of fixes) {
+    const now = upstreams.get(upstream.local);
+    if (!now || upstreamName(now) !== upstreamName(upstream))
+      throw changedMeanwhile(`the upstream of ${upstream.local} changed`);
   }
 }

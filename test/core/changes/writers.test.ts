@@ -84,7 +84,7 @@ const WRITERS = [
     name: "undo",
     given: `${SQUASHED}; gitguard branches --prune --yes`,
     run: "undo",
-    asks: [['Undo "', "Enter"]],
+    asks: [["(Y/n)", "Enter"]],
     back: "undo --redo",
   },
   { name: "install-hook", run: "install-hook" },
@@ -210,6 +210,30 @@ describe("branches --prune", () => {
     expect(refsOf(box)).toBe(before);
   });
 
+  test("a new branch, an alias or an editor's setting does not cancel the yes", async (context) => {
+    const box = sceneOf(`${SQUASHED}; git config branch.one.description old`);
+    const { waitFor, type } = terminal(context, box, "gitguard branches --prune");
+    await waitFor("Delete 2 merged branches?");
+    box.sh("git branch -q new origin/dev; git config --global alias.s status; git config branch.main.editor-key x");
+    type("Enter");
+    await waitFor("Deleted 2 merged branches");
+    expect(box.sh("git config --name-only --get-regexp '^branch[.](new|one)'")).toBe(
+      "branch.new.remote\nbranch.new.merge",
+    );
+  });
+
+  test("Ctrl-C does not reach the Git that deletes", async (context) => {
+    needsLinux(context);
+    const box = sceneOf(SQUASHED);
+    box.wrapGit("case $* in *update-ref*) touch ~/begun; until [ -e ~/go ]; do sleep 0.05; done ;; esac");
+    const { waitFor, type } = terminal(context, box, "trap : INT; gitguard branches --prune --yes");
+    await expect.poll(() => box.exists("begun"), { timeout: 30_000 }).toBe(true);
+    type("C-c");
+    await waitFor("^C");
+    box.write("go", "");
+    await waitFor("Deleted 2 merged branches");
+  });
+
   test("what it deleted is left to git gc once its entry goes", () => {
     const box = sceneOf(SQUASHED);
     const tip = box.sh("git rev-parse one");
@@ -235,8 +259,8 @@ describe("branches --prune", () => {
 });
 
 test.for([
-  ["undo", "gitguard protect dev", 'Undo "', PROFILE, "made another change"],
-  ["undo", "gitguard protect dev; gitguard protect qa", 'Undo "', "gitguard undo", "was undone or discarded"],
+  ["undo", "gitguard protect dev", "(Y/n)", PROFILE, "made another change"],
+  ["undo", "gitguard protect dev; gitguard protect qa", "(Y/n)", "gitguard undo", "was undone or discarded"],
   [
     "audit --fix",
     `${PROFILE}; ${WRONG} slip`,

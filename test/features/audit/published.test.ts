@@ -316,7 +316,7 @@ describe("undo of a fix", () => {
 
   test("refuses during a rebase", () => {
     expect(said(fixed("git rebase --exec false origin/main || :"), "gitguard undo --yes")).toMatchInlineSnapshot(
-      `"gitguard: cannot undo "gitguard audit --fix": a rebase of main is under way. Finish or abort it first. Nothing was changed."`,
+      `"gitguard: nothing was changed: a rebase of main is under way. Finish or abort it first."`,
     );
   });
 

@@ -9,6 +9,18 @@ const ONLY_LOOKS = /^(See|Look|List|Try|Stop new) /;
 
 export const LASTING = /^(Always allow|Stop protecting|Allow any email|Pin the profile|Use \S+ here, on purpose)/;
 
+/** What switches a guard off, for one command or for good. */
+const LIFTS_A_GUARD =
+  /gitguard\.(skip|checkIdentity|sharedRules|allowOverwrite|allowNewBranch|allowOtherRemotes|allowTyped)|--unset-all gitguard\.retiredEmail|gitguard (protect .*--remove|allow )|--no-verify/;
+
+/** Every message that any test sees passes through here, since people paste the first offer of a block. */
+export function expectFirstOffersKeepTheGuard(text) {
+  for (const block of text.split(/^(?=gitguard: )/m).filter((part) => /^gitguard: \w+ blocked/.test(part))) {
+    const [first] = offersIn(block);
+    if (first) expect(first.paste, `the first offer of:\n${block}`).not.toMatch(LIFTS_A_GUARD);
+  }
+}
+
 /** The commands that a message offers, each as it has to be pasted. */
 export function offersIn(text) {
   return [...text.matchAll(OFFER)].map(([, label, paste, discards]) => ({
@@ -74,7 +86,8 @@ function belongings(box) {
 export const withoutHashes = (text) =>
   text
     .replace(/\b[0-9A-F]{40}\b/g, "<fingerprint>")
-    .replace(/(?<![0-9a-z])(?=[a-f]*\d|[a-f]{10})[0-9a-f]{7,64}(?![0-9a-z])/g, "<hash>");
+    .replace(/(?<![0-9a-z])(?=[a-f]*\d|[a-f]{10})[0-9a-f]{7,64}(?![0-9a-z])/g, "<hash>")
+    .replace(/(?<=topic-)[a-f]{7}\b/g, "<hash>");
 
 /** All that a command prints, as a reader of a snapshot wants it. */
 export function said(box, command) {
@@ -89,9 +102,15 @@ export function said(box, command) {
  * Each has to succeed, end the problem, and lose nothing unless it says so. Returns the message, for a snapshot.
  *
  * `recheck` is the command that shows whether the problem is gone, if that is not `command` itself. `shell` is typed
- * before each paste, for a scenario that lives in variables. `after` makes further checks, by the remedy's label.
+ * before each paste, for a scenario that lives in variables. `after` makes further checks, by the remedy's label. `email` answers
+ * a command that asks for one.
  */
-export function tryRemedies(box, command, problem, { recheck = command, shell = ":", after = {} } = {}) {
+export function tryRemedies(
+  box,
+  command,
+  problem,
+  { recheck = command, shell = ":", after = {}, email = "ada@corp.example" } = {},
+) {
   const { stdout, stderr } = box.run(`${shell}; ${command}`);
   const text = stdout + stderr;
   expect(text).toContain(problem);
@@ -104,7 +123,9 @@ export function tryRemedies(box, command, problem, { recheck = command, shell = 
   const before = belongings(box);
   for (const { label, paste, discards } of offers) {
     // Whoever pastes it answers the question that follows.
-    const typed = paste.replace(/gitguard [^&]*(--fix|setup)[^&]*$/, "$& --yes");
+    const typed = paste
+      .replace(/gitguard [^&]*(--fix|setup)[^&]*$/, "$& --yes")
+      .replace(/profile add \S+/, label.includes("(asks for") ? `$& --email ${email}` : "$&");
     const isCheck = / doctor| --dry-run|audit --from \S+$/.test(paste);
     // A push goes through the guard itself, so its own output shows whether the problem is gone.
     const isPush = /\bgit .*push /.test(paste);

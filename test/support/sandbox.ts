@@ -9,6 +9,7 @@ import { firstVersionWith } from "#core/git/version.ts";
 import { keepImage } from "./folder-image.ts";
 import { packageIn, programsIn } from "./layout.ts";
 import { CONDA_PACKAGES, NEEDS_TOOLS } from "./missing-tools.ts";
+import { expectFirstOffersKeepTheGuard } from "./remedies.ts";
 
 const IS_WINDOWS = process.platform === "win32";
 /** Paths go into sh scripts and Git config, where a backslash is an escape. */
@@ -164,6 +165,7 @@ export class Sandbox {
       timeout: 100_000,
     });
     const tidy = (text) => text.replaceAll(this.home, "$HOME");
+    expectFirstOffersKeepTheGuard(result.stderr);
     return { code: result.status, stdout: tidy(result.stdout), stderr: tidy(result.stderr) };
   }
 

@@ -9,7 +9,7 @@ import { notRewritten, type Rewrite } from "#features/audit/plan-rewrite.ts";
 import { standingOf } from "#features/audit/published.ts";
 import { backupRef, writeRewrite } from "#features/audit/rewrite.ts";
 import { stalePointer } from "#features/audit/superproject.ts";
-import type { FullStandard } from "#model/profiles/emails/own-emails.ts";
+import type { FullStandard } from "#model/profiles/emails/standard.ts";
 import { openRepo, type Repo } from "#model/repo/repo.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { closeChange, makeChange } from "../shared/change.ts";

@@ -2,7 +2,7 @@ import { Failure } from "#core/base/failure.ts";
 import { shortName } from "#core/git/names.ts";
 import { type OwnBranch, ownBranch } from "#features/audit/own-branch.ts";
 import { planRewrite, type Target } from "#features/audit/plan-rewrite.ts";
-import type { FullStandard } from "#model/profiles/emails/own-emails.ts";
+import type { FullStandard } from "#model/profiles/emails/standard.ts";
 import type { Repo } from "#model/repo/repo.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { report } from "../shared/report.ts";

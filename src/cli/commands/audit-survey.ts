@@ -3,7 +3,7 @@ import type { Commit, Signature } from "#core/git/log.ts";
 import type { Verdict } from "#features/audit/ask-remotes.ts";
 import type { Batch } from "#features/audit/find.ts";
 import { type Doubt, type Standing, standingOf } from "#features/audit/published.ts";
-import { type Standard, wrongEmails } from "#model/profiles/emails/own-emails.ts";
+import { type Standard, wrongEmails } from "#model/profiles/emails/standard.ts";
 import type { Context } from "../context.ts";
 
 type SurveyContext = Context<{ fix?: boolean; assumeUnpushed?: boolean }>;

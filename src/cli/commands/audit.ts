@@ -23,7 +23,7 @@ import { identityHistory } from "#features/checks/identity/history.ts";
 import { missedRules } from "#features/checks/includes/missed-rules.ts";
 import { tagsMadeHere } from "#model/history/travels.ts";
 import type { Expected } from "#model/profiles/emails/expected.ts";
-import type { FullStandard, Standard } from "#model/profiles/emails/own-emails.ts";
+import type { FullStandard, Standard } from "#model/profiles/emails/standard.ts";
 import { requireEmail } from "#model/profiles/stored/fields.ts";
 import { requireRepo } from "#model/repo/repo.ts";
 import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../command.ts";

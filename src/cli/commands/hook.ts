@@ -56,7 +56,8 @@ function locateReader({ machine, gitDir }: Repo, invocation: Invocation | null):
 
 async function judge(repo: Repo, name: HookName, args: string[], invocation: Invocation | null): Promise<GuardOutcome> {
   const { config } = repo;
-  if (name === "pre-commit") return withMissedRule(config, checkCommit(repo));
+  if (name === "pre-commit")
+    return withMissedRule(config, checkCommit(repo, invocation?.hasExactWords ? invocation.args : null));
   // The third argument is 0 when only files were checked out.
   if (name === "post-checkout") return args[2] === "0" ? PASS : checkCheckout(repo);
   const [remote, url = remote] = args;

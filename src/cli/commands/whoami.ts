@@ -3,6 +3,7 @@ import { REMOTE_KEYWORD } from "#core/config/conditions.ts";
 import { resolveCrossChecked } from "#core/config/cross-check.ts";
 import { globalFiles } from "#core/config/layers.ts";
 import { entriesFor, type IncludeStep, type Resolution } from "#core/config/model.ts";
+import { identityHistory } from "#features/checks/identity/history.ts";
 import { inspectIdentity } from "#features/checks/inspect.ts";
 import { type Field, formatPerson, type Identity, PARTS, type Person } from "#model/identity/identity.ts";
 import { activeProfile } from "#model/profiles/emails/expected.ts";
@@ -80,6 +81,7 @@ export const whoami = defineCommand({
     const { out, options } = context;
     const config = resolveCrossChecked(context.machine);
     const { identity, findings } = inspectIdentity(config);
+    if (config.problems.length === 0 && !options.short) findings.push(...identityHistory({ config, found: findings }));
     const profile = activeProfile(config);
     const notes = options.explain ? whereOtherToolsDiffer(config) : [];
     const signingKey = extraField(context, config, EXTRAS.signingKey);

@@ -34,7 +34,7 @@ function gitguard_prompt
     test $status -le 1; or return 0
     set -l last ''; set -l pending ''; set -l rule ''; set -l profile ''; set -l profile_rule ''; set -l profile_origin ''
     set -l user ''; set -l author ''; set -l committer ''; set -l fallback "$EMAIL"; set -l origin; set -l key; set -l value
-    set -l own ''; set -l ruled ''; set -l expected ''; set -l retired; set -l patterns; set -l checks 1; set -l shares 1; set -l mark ''
+    set -l own ''; set -l asked ''; set -l ruled ''; set -l expected ''; set -l retired; set -l patterns; set -l checks 1; set -l shares 1; set -l mark ''
     for line in $lines
         string match -qr '^(?<origin>[^\t]*)\t(?<key>includeif\..*?\.path|\S*) ?(?<value>.*)' -- $line; or continue
         # An included file's lines come right after its include.
@@ -70,6 +70,8 @@ function gitguard_prompt
                 string match -qir '^(|1|true|yes|on)$' -- $value; and set fallback ''
             case gitguard.expectedemail
                 string match -qr '\*' -- $value; and set -a patterns $value; or set expected $value
+            case gitguard.openquestion
+                set asked (string split ' ' -- $value)[1]
             case gitguard.retiredemail
                 set -a retired (string lower -- $value)
             case gitguard.emailpattern
@@ -86,6 +88,7 @@ function gitguard_prompt
     test -n "$committer"; or set committer $user
     set -q GIT_COMMITTER_EMAIL; and set committer "$GIT_COMMITTER_EMAIL"
     test -n "$GIT_AUTHOR_EMAIL"; and set author $own
+    test -z "$expected" -a -n "$checks" -a -n "$asked" -a "$asked" = "$committer"; and set mark ' [right email?]'
     for email in $committer $author
         test -n "$email"; and __gitguard_is_wrong $email; and set mark ' [wrong email]'
     end

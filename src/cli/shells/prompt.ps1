@@ -28,7 +28,7 @@ function global:gitguard_prompt {
         $lines = git config --show-origin --get-regexp '^gitguard[.]|^includeif[.]|[.]email$|^user.useconfigonly$' 2>$null
         if ($global:LASTEXITCODE -gt 1) { return }
         $last = $pendingRule = $pendingFile = $rule = $name = $profileRule = $profileOrigin = ''
-        $user = $author = $committer = $own = $ruled = $expected = ''
+        $user = $author = $committer = $own = $asked = $ruled = $expected = ''
         $fallback = $env:EMAIL
         $retired = $patterns = @()
         $checks = $shares = $true
@@ -62,6 +62,7 @@ function global:gitguard_prompt {
                 'committer.email' { $committer = $value }
                 'user.useconfigonly' { if ($value -match '^(|1|true|yes|on)$') { $fallback = '' } }
                 'gitguard.expectedemail' { if ($value.Contains('*')) { $patterns += $value } else { $expected = $value } }
+                'gitguard.openquestion' { $asked = $value.Split(' ')[0] }
                 'gitguard.retiredemail' { $retired += $value }
                 'gitguard.emailpattern' { if (-not $value) { $patterns = @() } elseif ($value -match '[@*]') { $patterns += $value } }
                 'gitguard.checkidentity' { $checks = $line -notmatch ' (0|false|no|off|)$' }
@@ -75,6 +76,7 @@ function global:gitguard_prompt {
         $text = $env:GIT_AUTHOR_EMAIL, $author, $user, '(no email)' | Where-Object { $_ } | Select-Object -First 1
         if ($name) { $text += " ($name)" }
         if ((Test-Wrong $committer) -or (Test-Wrong $author)) { $text += ' [wrong email]' }
+        elseif ($checks -and -not $expected -and $asked -and $asked -eq $committer) { $text += ' [right email?]' }
         $text -replace '[<>]' -replace '\p{Cc}', '?'
     } finally {
         $global:LASTEXITCODE = $exitCode

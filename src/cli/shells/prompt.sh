@@ -53,7 +53,7 @@ gitguard_prompt() {
   fi
   local rest line origin last='' pending='' rule='' profile='' profile_rule='' profile_origin=''
   local user='' author='' committer='' is_set='' fallback=${EMAIL-} email mark=''
-  local own='' ruled='' expected='' retired='' patterns='' checks=1 shares=1
+  local own='' asked='' ruled='' expected='' retired='' patterns='' checks=1 shares=1
   rest=$(unset GIT_CONFIG && exec git config --show-origin --get-regexp \
     '^gitguard[.]|^includeif[.]|[.]email$|^user.useconfigonly$' 2>/dev/null) || [ $? = 1 ] || return 0
   rest+=$'\n'
@@ -85,6 +85,7 @@ gitguard_prompt() {
       user.useconfigonly | 'user.useconfigonly '[1tTyY]* | 'user.useconfigonly on') fallback='' ;;
       'gitguard.expectedemail '*\**) patterns+=${line#* }$'\n' ;;
       'gitguard.expectedemail '*) expected=${line#* } ;;
+      'gitguard.openquestion '*) asked=${line#* } ;;
       'gitguard.retiredemail '*) retired+=${line#* }$'\n' ;;
       'gitguard.emailpattern ') patterns='' ;;
       'gitguard.emailpattern '*[@*]*) patterns+=${line#* }$'\n' ;;
@@ -96,6 +97,7 @@ gitguard_prompt() {
   done
   [[ -n $is_set ]] || user=$fallback
   expected=${expected:-$ruled} email=${GIT_COMMITTER_EMAIL-${committer:-$user}}
+  [[ -n $expected || -z $checks || $asked != "$email "* ]] || mark=' [right email?]'
   if [[ -n $email ]] && _gitguard_is_wrong "$email"; then mark=' [wrong email]'; fi
   [[ -z ${GIT_AUTHOR_EMAIL-} ]] || author=$own
   if [[ -n $author ]] && _gitguard_is_wrong "$author"; then mark=' [wrong email]'; fi

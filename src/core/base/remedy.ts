@@ -9,6 +9,8 @@ export interface Remedy {
   repository?: string;
   /** What running it throws away. Such a remedy is never listed first. */
   discards?: string;
+  /** It ends the objection for good, so it comes after every way that is for this once. */
+  isLasting?: true;
   /** A sentence on what else stops once it has run. Such a remedy comes after those that repair. */
   caveat?: string;
 }
@@ -19,7 +21,8 @@ export function remedy(label: string, ...commands: (string | Command)[]): Remedy
 }
 
 export function safestFirst(remedies: Remedy[]): Remedy[] {
-  const cost = ({ discards, caveat }: Remedy): number => {
+  const cost = ({ discards, caveat, isLasting }: Remedy): number => {
+    if (isLasting) return 3;
     if (discards !== undefined) return 2;
     return caveat === undefined ? 0 : 1;
   };

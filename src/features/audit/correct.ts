@@ -3,7 +3,7 @@ import { valueFor } from "#core/config/model.ts";
 import { headerValues, type Ident, parseIdent, type RawCommit } from "#core/git/commit-objects.ts";
 import type { Machine } from "#core/git/installation.ts";
 import { asCommitted } from "#model/identity/identity.ts";
-import { type FullStandard, isWrong } from "#model/profiles/emails/own-emails.ts";
+import { type FullStandard, isWrong } from "#model/profiles/emails/standard.ts";
 
 const isLatin1 = (encoding: string): boolean => /^(iso-?8859-1|latin-?1)$/i.test(encoding);
 

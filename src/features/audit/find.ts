@@ -5,18 +5,18 @@ import { type Commit, resolveRange, streamHistory } from "#core/git/log.ts";
 import { type AnnotatedTag, annotatedTags } from "#core/git/tags.ts";
 import { emailFault, sameEmail } from "#model/identity/email.ts";
 import { configuredIdentity } from "#model/identity/identity.ts";
-import { breachOf, describeBreach, type EmailLimits, emailLimits } from "#model/policy/email-limits.ts";
-import { allowedIdentities, noEmailFits, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
+import { breachOf, describeBreach, type EmailLimits } from "#model/policy/email-limits.ts";
+import { allowedIdentities, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
 import { identityChoices } from "#model/profiles/emails/choices.ts";
 import { type Expected, expectedIdentity } from "#model/profiles/emails/expected.ts";
 import {
+  emailStandard,
   type FullStandard,
   isRightEmail,
   isWrong,
-  OwnEmails,
   type Standard,
   wrongEmails,
-} from "#model/profiles/emails/own-emails.ts";
+} from "#model/profiles/emails/standard.ts";
 import type { Verdict } from "./ask-remotes.ts";
 import { type Standing, standingOf } from "./published.ts";
 
@@ -28,19 +28,20 @@ function onlyAllowed(config: Resolution, limits: EmailLimits): Expected | null {
 
 /** Without a rule, the email in effect is taken to be the right one. */
 export function auditStandard(config: Resolution, declared: string[]): Standard {
-  const own = new OwnEmails(config, declared);
+  const standard = emailStandard(config, declared);
+  const { own, limits } = standard;
+  // Whoever has switched the guards' check off may still ask for an audit.
   const expected = expectedIdentity(config);
-  const limits = emailLimits(config);
   const { name, email } = configuredIdentity(config).committer;
-  if (expected && breachOf(limits, expected.email) === null) return { expected, limits, own };
-  if (breachOf(limits, email.value ?? "")) return { expected: onlyAllowed(config, limits), limits, own };
+  if (expected && breachOf(limits, expected.email) === null) return { ...standard, expected };
+  if (breachOf(limits, email.value ?? "")) return { ...standard, expected: onlyAllowed(config, limits) };
   if (!email.value || email.from === "auto" || emailFault(email.value)) {
     throw new Failure("refused", "there is no proper email here to compare commits with.", {
       remedies: [remedy("See why", "gitguard whoami")],
     });
   }
   if (own.has({ name: name.value ?? "", email: email.value }))
-    return { expected: { email: email.value, profile: null, by: null, entries: config.entries }, limits, own };
+    return { ...standard, expected: { email: email.value, profile: null, by: null, entries: config.entries } };
   throw new Failure(
     "refused",
     `the identity in effect here, ${name.value} <${email.value}>, does not have your usual name.`,
@@ -60,7 +61,6 @@ export function noRightEmail(config: Resolution, { limits }: Standard): Message 
   const why = breach ? `, but ${describeBreach(config.machine, breach)}` : "";
   return {
     headline: `Your email here is ${email || "not set"}${why}. Choose another before you fix any commit.`,
-    details: remedies.length > 0 ? [] : [noEmailFits(config.machine)],
     remedies,
   };
 }

@@ -9,7 +9,7 @@ import { HEADS, shortName, TAGS } from "#core/git/names.ts";
 import { commitsBehind } from "#model/history/graph.ts";
 import { sameEmail } from "#model/identity/email.ts";
 import { isProtected } from "#model/policy/settings.ts";
-import { type FullStandard, type Standard, wrongEmails } from "#model/profiles/emails/own-emails.ts";
+import { type FullStandard, type Standard, wrongEmails } from "#model/profiles/emails/standard.ts";
 import { withoutTags } from "#model/remotes/commands.ts";
 import { pushPredictor } from "#model/remotes/predict.ts";
 import { trackingRef } from "#model/repo/remotes.ts";

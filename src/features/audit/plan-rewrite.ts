@@ -19,7 +19,7 @@ import { isSignedTag } from "#core/git/tags.ts";
 import { signingProgram } from "#model/account/signing-keys.ts";
 import { refsHolding } from "#model/history/travels.ts";
 import { sameEmail } from "#model/identity/email.ts";
-import type { FullStandard } from "#model/profiles/emails/own-emails.ts";
+import type { FullStandard } from "#model/profiles/emails/standard.ts";
 import type { Repo } from "#model/repo/repo.ts";
 import { corrected } from "./correct.ts";
 

@@ -12,7 +12,7 @@ import type { Machine } from "#core/git/installation.ts";
 import { NOT_ON_REMOTES, revList } from "#core/git/log.ts";
 import { type RefChange, readRef } from "#core/git/refs.ts";
 import { isSignedTag, TAG_SIGNATURE, writeSignedTag } from "#core/git/tags.ts";
-import type { FullStandard } from "#model/profiles/emails/own-emails.ts";
+import type { FullStandard } from "#model/profiles/emails/standard.ts";
 import type { Repo } from "#model/repo/repo.ts";
 import { corrected } from "./correct.ts";
 import { carryNotes } from "./notes.ts";

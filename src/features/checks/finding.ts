@@ -29,6 +29,7 @@ export const FINDING_IDS = [
   "identity-malformed",
   "identity-unset",
   "identity-history",
+  "identity-question",
   "identity-changed",
   "identity-submodule",
   "identity-misplaced",

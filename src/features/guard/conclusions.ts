@@ -1,16 +1,19 @@
 import { hideSecrets } from "#core/base/secrets.ts";
 import { type Resolution, winner } from "#core/config/model.ts";
 import { emailFault } from "#model/identity/email.ts";
-import { resolveIdentity } from "#model/identity/identity.ts";
-import { breachOf, checksIdentity, type EmailLimits, emailLimits, hasLimits } from "#model/policy/email-limits.ts";
+import { guessedEmailGlobs } from "#model/identity/guessed.ts";
+import { configuredIdentity, resolveIdentity } from "#model/identity/identity.ts";
+import { breachOf, checksIdentity } from "#model/policy/email-limits.ts";
 import { globsCovering } from "#model/policy/patterns.ts";
-import { readSettings } from "#model/policy/settings.ts";
+import { identityChoices } from "#model/profiles/emails/choices.ts";
 import { claimantOf, hasRemoteRules } from "#model/profiles/emails/claims.ts";
-import { type Expected, expectedIdentity } from "#model/profiles/emails/expected.ts";
+import { isUnweighed } from "#model/profiles/emails/doubts.ts";
+import type { Expected } from "#model/profiles/emails/expected.ts";
+import { emailStandard, isRuled, type Standard } from "#model/profiles/emails/standard.ts";
 import { dependsOnSuperproject } from "#model/profiles/emails/submodules.ts";
 import { PROFILE_KEY } from "#model/profiles/stored/store.ts";
 import { isMirror, pushUrls, readRemotes } from "#model/repo/remotes.ts";
-import { needsHistoryCheck } from "./commit/check.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import { PUSH_RULES } from "./push/verdict.ts";
 
 /**
@@ -27,12 +30,13 @@ function restsOnSettings(config: Resolution, expected: Expected | null): boolean
 }
 
 /** The one author, and set of variables, under which a commit is known to pass. */
-function aboutCommits(config: Resolution, expected: Expected | null, limits: EmailLimits): string[] {
+function aboutCommits(repo: Repo, { expected, limits, missingProfile }: Standard): string[] {
+  const { config } = repo;
   const { GIT_COMMITTER_EMAIL = "-", EMAIL = "-" } = config.machine.env;
   const field = resolveIdentity(config).committer.email;
   const email = field.value ?? "";
-  const isRight = expected ? email === expected.email : !needsHistoryCheck(config, field);
-  // The scripts of earlier releases would pass a plain "commit", without a look at the superproject.
+  const isRight = (!expected || email === expected.email) && !missingProfile && !isUnweighed(repo, expected, field);
+  // The scripts of version 0.3 and before would pass a plain "commit", without a look at the superproject.
   const kind = dependsOnSuperproject(config) ? "commit-unless-pinned" : "commit";
   const isAllowed = breachOf(limits, email) === null && !emailFault(email);
   return isRight && isAllowed ? [`${kind} ${email} ${GIT_COMMITTER_EMAIL} ${EMAIL}`] : [];
@@ -50,19 +54,26 @@ function aboutUrls(config: Resolution, { profile }: Expected): string[] {
   });
 }
 
-function aboutPushes(config: Resolution, expected: Expected | null, limits: EmailLimits): string[] {
-  if (!expected && !hasLimits(limits)) return ["any-push"];
-  const email = expected?.email ?? resolveIdentity(config).committer.email.value;
-  if (!email || breachOf(limits, email)) return [];
-  return [`push ${email}`, ...(expected ? aboutUrls(config, expected) : ["any-url"])];
+/** Someone with one email can have no wrong one but a guess of Git's. */
+const aboutStrangers = (): string[] => ["push-strangers", ...guessedEmailGlobs().map((glob) => `no-email ${glob}`)];
+
+function aboutPushes(repo: Repo, standard: Standard): string[] {
+  const { config } = repo;
+  const { expected, limits } = standard;
+  const field = configuredIdentity(config).committer.email;
+  const email = expected?.email ?? field.value ?? "";
+  if (breachOf(limits, email) || (expected && isUnweighed(repo, expected, field))) return [];
+  if (isRuled(standard)) return [`push ${email}`, ...(expected ? aboutUrls(config, expected) : ["any-url"])];
+  const hasOneEmail = identityChoices(config).length === 0 && config.includes.every(({ condition }) => !condition);
+  return [`push ${email}`, "any-url", "unpushed-only", ...(hasOneEmail ? aboutStrangers() : [])];
 }
 
-function aboutEmails(config: Resolution): string[] {
-  const limits = emailLimits(config);
-  if (!checksIdentity(config) && !hasLimits(limits)) return ["any-email", "any-push"];
-  const expected = checksIdentity(config) ? expectedIdentity(config) : null;
-  if (!restsOnSettings(config, expected)) return [];
-  return [...aboutCommits(config, expected, limits), ...aboutPushes(config, expected, limits)];
+function aboutEmails(repo: Repo): string[] {
+  const { config } = repo;
+  const standard = emailStandard(config);
+  if (!checksIdentity(config) && !isRuled(standard)) return ["any-email", "any-push"];
+  if (!restsOnSettings(config, standard.expected)) return [];
+  return [...aboutCommits(repo, standard), ...aboutPushes(repo, standard)];
 }
 
 /**
@@ -72,17 +83,20 @@ function aboutEmails(config: Resolution): string[] {
  *   commit <email> <env…>     a commit by this author, under these variables, passes
  *   commit-unless-pinned …    the same in a submodule, while the repository around it is pinned to no profile
  *   push <email>              commits by this email may go out
+ *   push-strangers            so may any other that matches no "no-email <glob>", while there is no folder of profiles
+ *   unpushed-only             commits that any remote has need no look
  *   any-url, url <name> <url> no other profile claims any URL, or this one
  *   remote <name>             it is an ordinary remote, and no mirror
  *   usual-lfs                 Git LFS, if it is used, keeps its files in the Git folder
- *   no-push, no-commit <glob> the only two that forbid: such a branch always needs a verdict
+ *   no-push, no-commit <glob> such a branch always needs a verdict
  */
-export function conclusionsFrom(config: Resolution): string[] {
-  const settings = readSettings(config, () => true);
+export function conclusionsFrom(repo: Repo): string[] {
+  const { config } = repo;
+  const settings = repo.settingsFor();
   // A mirror push deletes branches without naming them to the hook.
-  const remotes = [...readRemotes(config).values()].filter((remote) => remote.fetch.length > 0 && !isMirror(remote));
+  const remotes = [...repo.remotes.values()].filter((remote) => remote.fetch.length > 0 && !isMirror(remote));
   const aboutLfs = winner(config, "lfs.storage") ? [] : ["usual-lfs"];
-  const permissions = [...aboutEmails(config), ...remotes.map(({ name }) => `remote ${name}`), ...aboutLfs];
+  const permissions = [...aboutEmails(repo), ...remotes.map(({ name }) => `remote ${name}`), ...aboutLfs];
   return [
     ...permissions.filter((line) => !line.includes("\n")),
     ...globsCovering(PUSH_RULES.flatMap((rule) => rule.watches?.(settings) ?? [])).map((glob) => `no-push ${glob}`),

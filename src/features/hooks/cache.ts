@@ -5,6 +5,7 @@ import type { Entry, Resolution } from "#core/config/model.ts";
 import type { Repository } from "#core/git/repository.ts";
 import { conclusionsFrom, KEYS_BEHIND_CONCLUSIONS } from "#features/guard/conclusions.ts";
 import { sharedFileOf } from "#model/policy/shared-rules.ts";
+import { repoOf } from "#model/repo/repo.ts";
 
 export const CACHE_FILE = "gitguard-cache";
 
@@ -49,14 +50,15 @@ const withoutOrigins = (listing: string): string => listing.replace(SCOPE_AND_OR
  * It is used only if the settings have not changed since.
  */
 export function refreshCache(config: Resolution, printed = ""): void {
-  const { machine, repository, problems } = config;
-  if (!repository || problems.length > 0) return;
-  const own = listSettings(config, repository) + listSharedFile(config);
+  const { machine, problems } = config;
+  const repo = repoOf(config);
+  if (!repo || problems.length > 0) return;
+  const own = listSettings(config, repo) + listSharedFile(config);
   const settings = withoutOrigins(printed) === withoutOrigins(own) ? printed : own;
-  const conclusions = conclusionsFrom(config)
+  const conclusions = conclusionsFrom(repo)
     .map((line) => `=${line}\n`)
     .join("");
   const text = conclusions + settings + conclusions;
-  const file = child(repository.gitDir, CACHE_FILE);
+  const file = child(repo.gitDir, CACHE_FILE);
   if (readText(machine.fs, file) !== text) writeDisposable(machine, file, text);
 }

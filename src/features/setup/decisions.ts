@@ -1,12 +1,13 @@
 import { Failure } from "#core/base/failure.ts";
-import { tilde } from "#core/base/paths.ts";
 import { listed } from "#core/base/text.ts";
 import type { Machine } from "#core/git/installation.ts";
+import { sameEmail } from "#model/identity/email.ts";
 import { type Effect, tryProposal } from "./effect.ts";
+import { namePaths } from "./name-paths.ts";
 import type { Proposal } from "./proposals.ts";
 import type { Surveyed } from "./survey.ts";
 
-const MOST_NAMED = 3;
+export const DECLINED = "you said no";
 
 export interface Decision {
   proposal: Proposal;
@@ -24,12 +25,8 @@ export interface SurveyEvidence {
   repositories: Surveyed[];
   /** The whole home folder was surveyed. */
   sawEverything: boolean;
-}
-
-export function namePaths(machine: Machine, repositories: Surveyed[]): string {
-  const names = repositories.slice(0, MOST_NAMED).map(({ path }) => tilde(machine, path));
-  const more = repositories.length - names.length;
-  return listed(more > 0 ? [...names, `${more} more`] : names);
+  /** The email that the user chose for each repository that they were asked about. It is null without a terminal. */
+  answers: ReadonlyMap<Surveyed, string> | null;
 }
 
 export const takenIn = (decisions: Decision[]): Proposal[] =>
@@ -46,14 +43,23 @@ export function decide(machine: Machine, proposal: Proposal, earlier: Decision[]
 }
 
 function firstObjection(machine: Machine, proposal: Proposal, effect: Effect, evidence: SurveyEvidence): string | null {
-  const { changes, renames, rekeys } = effect;
+  const { renames, rekeys, bringsKeys } = effect;
+  const { answers } = evidence;
+  const changes = effect.changes.filter((repository) => !answers?.has(repository));
   if (changes.length > 0) {
     const emailsNow = [...new Set(changes.map(({ email }) => email ?? "unset"))];
     return `it would change the email of ${namePaths(machine, changes)}, now ${listed(emailsNow)}`;
   }
   if (proposal.doubt !== null) return proposal.doubt;
+  const keepsAnother = (repository: Surveyed): boolean =>
+    !sameEmail(answers?.get(repository) ?? proposal.identity.email, proposal.identity.email);
+  if (proposal.agreeing.every(keepsAnother)) return DECLINED;
   if (renames.length > 0) return `it would change your name in ${namePaths(machine, renames)}`;
-  if (rekeys.length > 0) return `it would change the keys or account of ${namePaths(machine, rekeys)}`;
+  // On a terminal the summary names the keys. They still must not reach a repository that keeps another email.
+  const wronglyKeyed = answers ? [...(bringsKeys ? effect.changes : []), ...rekeys].filter(keepsAnother) : rekeys;
+  if (wronglyKeyed.length > 0) return `it would change the keys or account of ${namePaths(machine, wronglyKeyed)}`;
+  if (answers) return null;
+  if (proposal.isPin) return "only one repository shows it";
   const mayReachOthers = proposal.rule.kind === "remote" && !evidence.sawEverything;
   return mayReachOthers ? "it may reach repositories that were not surveyed" : null;
 }
@@ -73,7 +79,10 @@ function decideOnKeysToo(
 
 /** A deeper folder comes first, so that the one around it is not blamed for its repositories. */
 export function decideEach(machine: Machine, proposals: Proposal[], evidence: SurveyEvidence): Decision[] {
-  const depth = ({ rule }: Proposal): number => (rule.kind === "folder" ? rule.place.split("/").length : 0);
+  const depth = ({ rule, isPin }: Proposal): number => {
+    if (isPin) return -1;
+    return rule.kind === "folder" ? rule.place.split("/").length : 0;
+  };
   const decisions: Decision[] = [];
   for (const proposal of proposals.toSorted((a, b) => depth(b) - depth(a)))
     decisions.push(decideOnKeysToo(machine, proposal, decisions, evidence));

@@ -19,6 +19,8 @@ export interface Effect {
   changes: Surveyed[];
   renames: Surveyed[];
   rekeys: Surveyed[];
+  /** The profile has keys or an account, so those in `changes` get them too. */
+  bringsKeys: boolean;
 }
 
 /** Returns what a proposal would do to existing repositories, or why it cannot be taken at all. */
@@ -30,7 +32,9 @@ export function tryProposal(
 ): Effect | Failure {
   const plan = new Plan(machine);
   // Only a rule inside or around this one bears on it.
-  const related = earlier.filter(({ rule }) => outranks(rule, proposal.rule) || outranks(proposal.rule, rule));
+  const isRelated = ({ rule, isPin }: Proposal): boolean =>
+    !isPin && (outranks(rule, proposal.rule) || outranks(proposal.rule, rule));
+  const related = proposal.isPin ? [] : earlier.filter(isRelated);
   const applyAll = (): void => {
     for (const item of [...related, proposal]) applyProposal(plan, item);
   };
@@ -39,14 +43,16 @@ export function tryProposal(
   const { kind, place } = proposal.rule;
   const isInReach = ({ path, gitDir, owners }: Surveyed): boolean =>
     kind === "folder" ? isInside(gitDir, place) || isInside(path, place) : owners.includes(place);
+  const pinned = proposal.agreeing[0]?.project;
+  const inReach = repositories.filter(proposal.isPin ? ({ project }) => project === pinned : isInReach);
   const profile = readProfile(resolveGlobal(plan.machine), proposal.profile);
   const profileName = fieldsOf(profile).name;
   const bringsKeys = keysIn(profile) !== "";
   // A repository's own email beats any rule.
   const mayChange = ({ hasOwnEmail, name }: Surveyed): boolean => !hasOwnEmail || name !== profileName || bringsKeys;
   const scanner = new Scanner(plan.machine);
-  const effect: Effect = { changes: [], renames: [], rekeys: [] };
-  for (const repository of repositories.filter(isInReach).filter(mayChange)) {
+  const effect: Effect = { changes: [], renames: [], rekeys: [], bringsKeys };
+  for (const repository of inReach.filter(mayChange)) {
     const config = scanner.resolve(repository.path);
     if (!sameEmail(emailIn(config) ?? "", repository.email ?? "")) effect.changes.push(repository);
     else if (configuredIdentity(config).committer.name.value !== repository.name) effect.renames.push(repository);

@@ -19,10 +19,12 @@ import type { Launcher } from "#features/hooks/guard-scripts.ts";
 import { installGlobally } from "#features/hooks/install-global.ts";
 import { guardAll } from "#features/scan/guard-all.ts";
 import { Scanner } from "#features/scan/scan.ts";
+import { sameEmail } from "#model/identity/email.ts";
 import { PARTS } from "#model/identity/identity.ts";
 import { lowerMachineFile, reserveSection } from "#model/profiles/rules/placement.ts";
 import { describeRule } from "#model/profiles/rules/rules.ts";
 import { inheritedName, withoutRepeats } from "#model/profiles/stored/following.ts";
+import { pinProfile } from "#model/profiles/stored/pin.ts";
 import { saveProfile } from "#model/profiles/stored/save.ts";
 import { profileNames } from "#model/profiles/stored/store.ts";
 import { AUTO_SETUP_KEY, isRisky } from "#model/remotes/tracking.ts";
@@ -34,6 +36,9 @@ import {
 } from "#model/remotes/tracking-changes.ts";
 import { chooseUpstreamFixes, describeUpstreamFix, fixUpstreams } from "#model/remotes/upstream-fixes.ts";
 import { repoOf } from "#model/repo/repo.ts";
+import { giveEmail, leaveOpen, removeRepeats } from "./local-emails.ts";
+import { namePaths } from "./name-paths.ts";
+import { isPressing, type OpenQuestion } from "./open-questions.ts";
 import type { Proposal } from "./proposals.ts";
 import { describeKeySettings } from "./shared-keys.ts";
 import type { Surveyed } from "./survey.ts";
@@ -42,12 +47,17 @@ export interface SetupChoices {
   /** The parts of the default identity that are to be set. */
   usual: Partial<Signature>;
   proposals: Proposal[];
+  questions: OpenQuestion[];
+  /** The answers to those questions, or null if there was no terminal to ask on. */
+  answers: ReadonlyMap<Surveyed, string> | null;
   fixTracking: boolean;
 }
 
 export interface SetupResult {
   /** What is done, a line each. */
   steps: string[];
+  /** The steps that install the guards. */
+  guarding: string[];
   findings: Finding[];
   /** The lines that the user has to add to a read-only global config. */
   byHand: Failure | null;
@@ -63,11 +73,13 @@ function setUsualIdentity(plan: Plan, usual: Partial<Signature>): void {
   }
 }
 
-export function applyProposal(plan: Plan, { profile, identity, rule, keySettings }: Proposal): void {
+export function applyProposal(plan: Plan, { profile, identity, rule, isPin, keySettings }: Proposal): void {
+  const rules = isPin ? [] : [rule];
   const isNew = !profileNames(plan.machine).includes(profile);
-  const known = { name: inheritedName(resolveGlobal(plan.machine), profile, [rule]) };
+  const known = { name: inheritedName(resolveGlobal(plan.machine), profile, rules) };
   const fields = isNew ? withoutRepeats({ email: identity.email, name: identity.name || undefined }, known) : {};
-  saveProfile(plan, { name: profile, fields, add: [rule], settings: isNew ? keySettings : [] });
+  if (isNew || !isPin) saveProfile(plan, { name: profile, fields, add: rules, settings: isNew ? keySettings : [] });
+  if (isPin) pinProfile(plan, profile, new Scanner(plan.machine).resolve(rule.place));
 }
 
 /** The value goes into this machine's own file, because an older Git on another machine would stop on it. */
@@ -129,9 +141,9 @@ function leaveReadOnlyFiles(plan: Plan): Failure | null {
 const coversAll = (machine: Machine): boolean =>
   machine.git.has("configHooks") || hooksFolder(resolveGlobal(machine)) !== null;
 
-export function describeProposal(machine: Machine, { profile, identity, rule, keySettings }: Proposal): string {
+export function describeProposal(machine: Machine, { profile, identity, rule, isPin, keySettings }: Proposal): string {
   const parts = [`the email ${identity.email}`, ...describeKeySettings(keySettings)];
-  return `Give ${describeRule(machine, rule)} ${listed(parts)}, as the profile ${profile}`;
+  return `Give ${describeRule(machine, rule)} ${listed(parts)}, ${isPin ? "by a pin to" : "as"} the profile ${profile}`;
 }
 
 function planGlobalSettings(plan: Plan, choices: SetupChoices, launcher: Launcher): SetupResult {
@@ -146,9 +158,40 @@ function planGlobalSettings(plan: Plan, choices: SetupChoices, launcher: Launche
   if (choices.fixTracking) steps.push(...fixTrackingEverywhere(plan));
   const plannedBefore = new Set(plan.files.map(({ after }) => after));
   const findings = guardNewClones(plan, launcher);
+  const guarding: string[] = [];
   if (plan.files.some(({ after }) => !plannedBefore.has(after)))
-    steps.push(coversAll(plan.machine) ? "Guard every repository, and future clones" : "Guard future clones");
-  return { steps, findings, byHand: leaveReadOnlyFiles(plan) };
+    guarding.push(coversAll(plan.machine) ? "Guard every repository, and future clones" : "Guard future clones");
+  return { steps, guarding, findings, byHand: leaveReadOnlyFiles(plan) };
+}
+
+function planOwnEmails(plan: Plan, { questions, answers }: SetupChoices, repositories: Surveyed[]): string[] {
+  const { machine } = plan;
+  const steps: string[] = [];
+  // A repository whose config cannot be written is named when its guards are installed.
+  const succeeds = (step: () => boolean | undefined): boolean => plan.attempt(step) === true;
+  for (const question of questions) {
+    const { named, current } = question;
+    const places = namePaths(machine, named);
+    const answer = named[0] && answers?.get(named[0]);
+    if (answer) {
+      const given = question.repositories.map((one) => plan.attempt(() => giveEmail(plan, one, answer)));
+      if (given.some((outcome) => outcome instanceof Failure)) continue;
+      steps.push(
+        sameEmail(answer, current) ? `Keep ${answer} in ${places}` : `Change the email of ${places} to ${answer}`,
+      );
+    } else if (
+      isPressing(question) &&
+      question.repositories.filter((one) => succeeds(() => leaveOpen(plan, one, question))).length > 0
+    )
+      steps.push(`Note in ${places} that its email is an open question`);
+  }
+  const scanner = new Scanner(machine);
+  const withOwnEmail = profileNames(machine).length > 0 ? repositories.filter(({ hasOwnEmail }) => hasOwnEmail) : [];
+  const tidied = withOwnEmail.filter(({ path }) =>
+    succeeds(() => removeRepeats(plan, scanner.resolve(path), answers !== null)),
+  );
+  if (tidied.length > 0) steps.push(`Remove the lines that repeat their profile from ${namePaths(machine, tidied)}`);
+  return steps;
 }
 
 /** `paths` also has the repositories that could not be surveyed, so that each is named with its reason. */
@@ -160,6 +203,8 @@ export function planSetup(
   progress: (done: number) => void,
 ): SetupResult {
   const result = planGlobalSettings(plan, choices, launcher);
+  // Beside a read-only config the rules are not in place yet, so no repository may count on them.
+  if (!result.byHand) result.steps.push(...planOwnEmails(plan, choices, repositories));
   if (choices.fixTracking) result.steps.push(...fixTrackingInEach(plan, repositories));
   const plannedBefore = plan.files.length;
   // Only the planned config shows what is covered already, but the real one is quicker to read.
@@ -169,6 +214,6 @@ export function planSetup(
   const reason = configHook(resolveGlobal(plan.machine), "pre-push")
     ? " with hook files too, for clients with an older Git"
     : "";
-  if (guarded.size > 0) result.steps.push(`Guard ${plural(guarded.size, "repository", "repositories")}${reason}`);
+  if (guarded.size > 0) result.guarding.push(`Guard ${plural(guarded.size, "repository", "repositories")}${reason}`);
   return result;
 }

@@ -1,18 +1,21 @@
 import { basename, dirname, isInside } from "#core/base/paths.ts";
 import type { Resolution } from "#core/config/model.ts";
+import type { Machine } from "#core/git/installation.ts";
 import type { Signature } from "#core/git/log.ts";
-import { sameEmail } from "#model/identity/email.ts";
-import type { Rule } from "#model/profiles/rules/rules.ts";
-import { isDeviceName } from "#model/profiles/stored/fields.ts";
+import { domainOf, isSharedDomain, sameEmail } from "#model/identity/email.ts";
+import { outranks, type Rule } from "#model/profiles/rules/rules.ts";
+import { freeProfileName } from "#model/profiles/stored/free-name.ts";
 import { emailOf, listProfiles } from "#model/profiles/stored/store.ts";
 import { agreedKeySettings, type KeySetting } from "./shared-keys.ts";
 import type { Surveyed } from "./survey.ts";
 
-/** A profile to make, or a rule to add to one. */
+/** A profile to make or to extend, and the rule or the pin that applies it. */
 export interface Proposal {
   profile: string;
   identity: Signature;
   rule: Rule;
+  /** The rule's folder is one repository, which gets a pin and no rule. */
+  isPin: boolean;
   /** The SSH command and the signing key that a new profile gets too. */
   keySettings: KeySetting[];
   /** Why the evidence is too weak to act on unasked. It is null if the evidence is strong. */
@@ -27,11 +30,11 @@ const AGREEMENT = 2 / 3;
 
 const A_YEAR = 365 * 24 * 60 * 60 * 1000;
 
-const isVoter = ({ used, ruleEmail, isMissedByRule }: Surveyed): boolean =>
+export const isVoter = ({ used, ruleEmail, isMissedByRule }: Surveyed): boolean =>
   used !== null && ruleEmail === null && !isMissedByRule;
-const emailUsedIn = ({ used }: Surveyed): string => used?.email.toLowerCase() ?? "";
+export const emailUsedIn = ({ used }: Surveyed): string => used?.email.toLowerCase() ?? "";
 
-function groupBy(repositories: Surveyed[], keys: (repository: Surveyed) => string[]): Map<string, Surveyed[]> {
+export function groupBy(repositories: Surveyed[], keys: (repository: Surveyed) => string[]): Map<string, Surveyed[]> {
   const groups = new Map<string, Surveyed[]>();
   for (const repository of repositories) {
     for (const key of keys(repository)) {
@@ -44,20 +47,34 @@ function groupBy(repositories: Surveyed[], keys: (repository: Surveyed) => strin
 
 type Consensus = Pick<Proposal, "identity" | "agreeing" | "disagreeing" | "doubt">;
 
+const isOneProject = (repositories: Surveyed[]): boolean =>
+  new Set(repositories.map(({ project }) => project)).size < 2;
+
 function doubtAbout(agreeing: Surveyed[]): string | null {
-  if (new Set(agreeing.map(({ project }) => project)).size < 2) return "only one repository shows it";
   const [other] = agreeing.filter(({ hasOtherName }) => hasOtherName);
   if (other) return `it comes with the name ${other.used?.name}, which is not your usual one`;
   const isRecent = agreeing.some(({ lastWork }) => Date.now() - lastWork() < A_YEAR);
   return isRecent ? null : "you have not worked there in the last year";
 }
 
-function consensusOf(group: Surveyed[]): Consensus | null {
-  const [agreeing = []] = [...groupBy(group, (repository) => [emailUsedIn(repository)]).values()].sort(
+/** The repositories that use the group's email, or none if it has no one email. */
+function agreeingIn(group: Surveyed[]): Surveyed[] {
+  const [largest = [], second = [], ...others] = [...groupBy(group, (one) => [emailUsedIn(one)]).values()].sort(
     (a, b) => b.length - a.length,
   );
+  if (largest.length >= group.length * AGREEMENT) return largest;
+  // Among one owner's clones, those that merely inherit the default email may be the ones where it was forgotten.
+  const isOneOwner = group.every(({ owners }) => owners[0] !== undefined && owners[0] === group[0]?.owners[0]);
+  const inherits = (one: Surveyed): boolean => !one.hasOwnEmail && sameEmail(emailUsedIn(one), one.email ?? "");
+  if (!isOneOwner || others.length > 0) return [];
+  if (second.every(inherits)) return largest;
+  return largest.length === second.length && largest.every(inherits) ? second : [];
+}
+
+export function consensusOf(group: Surveyed[]): Consensus | null {
+  const agreeing = agreeingIn(group);
   const identity = agreeing[0]?.used;
-  if (!identity || agreeing.length < group.length * AGREEMENT) return null;
+  if (!identity) return null;
   const isOneName = agreeing.every(({ used }) => used?.name === identity.name);
   return {
     identity: { name: isOneName ? identity.name : "", email: identity.email },
@@ -96,7 +113,7 @@ function agreeingFolders(
   const found: (Consensus & { rule: Rule })[] = [];
   for (const [folder, group] of [...groups].sort(([a], [b]) => a.length - b.length)) {
     const consensus = consensusOf(group);
-    if (!consensus) continue;
+    if (!consensus || isOneProject(consensus.agreeing)) continue;
     const { email } = consensus.identity;
     const around = found.findLast(({ rule }) => isInside(folder, rule.place));
     const hasEmailAlready = around ? sameEmail(around.identity.email, email) : isDefault(email);
@@ -114,21 +131,61 @@ function agreeingFolders(
   }));
 }
 
-function freeName(wanted: string, taken: Set<string>): string {
-  const accents = /[\u0300-\u036f]/g;
-  const base =
-    wanted
-      .normalize("NFD")
-      .replace(accents, "")
-      .toLowerCase()
-      .replace(/[^a-z0-9._-]+/g, "-")
-      .replace(/^[^a-z0-9]+/, "")
-      .slice(0, 40) || "profile";
-  const stem = isDeviceName(base) ? `my-${base}` : base;
-  let name = stem;
-  for (let number = 2; taken.has(name); number++) name = `${stem}-${number}`;
-  taken.add(name);
-  return name;
+type Candidate = Consensus & Pick<Proposal, "rule" | "isPin">;
+
+/** The folder also holds a project of another owner, with another email, which a rule for it would take in. */
+function isMixed({ rule, identity, agreeing }: Candidate, repositories: Surveyed[], folders: Candidate[]): boolean {
+  const owners = new Set(agreeing.map((repository) => repository.owners[0]));
+  if (owners.has(undefined)) return false;
+  const projects = new Set(agreeing.map(({ project }) => project));
+  const deeper = folders.filter((other) => outranks(other.rule, rule));
+  const isOutsider = (repository: Surveyed): boolean => {
+    const { path, project, used, email, ruleEmail } = repository;
+    if (!isInside(path, rule.place) || deeper.some((other) => isInside(path, other.rule.place))) return false;
+    if (ruleEmail !== null || projects.has(project) || sameEmail(used?.email ?? email ?? "", identity.email))
+      return false;
+    const showsNothing = used === null && repository.owners.length === 0;
+    return !showsNothing && !repository.owners.some((owner) => owners.has(owner));
+  };
+  return repositories.some(isOutsider);
+}
+
+/** A folder where that fits, else a remote's owner, and a pin for each project that is left. */
+function narrowestRules(machine: Machine, repositories: Surveyed[], roots: string[], usualEmail: string): Candidate[] {
+  const voters = repositories.filter(isVoter);
+  const isDefault = (email: string): boolean => sameEmail(email, usualEmail);
+  const agreed = agreeingFolders(voters, roots, machine.realHome, isDefault).map((found) => ({
+    ...found,
+    isPin: false,
+  }));
+  const folders = agreed.filter((folder) => !isMixed(folder, repositories, agreed));
+  const inFolders = new Set(folders.flatMap(({ agreeing }) => agreeing));
+
+  const byOwner = machine.git.has("hasconfig") ? [...groupBy(voters, ({ owners }) => owners.slice(0, 1))] : [];
+  const owners = byOwner.flatMap(([place, group]): Candidate[] => {
+    const consensus = consensusOf(group);
+    if (!consensus || isDefault(consensus.identity.email) || isOneProject(consensus.agreeing)) return [];
+    const isCovered = group.every(
+      (one) => inFolders.has(one) || folders.some(({ disagreeing }) => disagreeing.includes(one)),
+    );
+    return isCovered ? [] : [{ ...consensus, rule: { kind: "remote", place }, isPin: false }];
+  });
+
+  const placed = new Set([...folders, ...owners].flatMap(({ agreeing }) => agreeing.map(({ project }) => project)));
+  const left = voters.filter((one) => !placed.has(one.project) && !isDefault(emailUsedIn(one)));
+  const pins = [...groupBy(left, ({ project }) => [project]).values()].flatMap((group): Candidate[] => {
+    const consensus = consensusOf(group);
+    const place = consensus?.agreeing[0]?.path;
+    return consensus && place ? [{ ...consensus, rule: { kind: "folder", place }, isPin: true }] : [];
+  });
+  return [...folders, ...owners, ...pins];
+}
+
+/** A pinned project's folder says nothing of whose email it is, so its profile is named after the domain. */
+function nameFor({ rule, isPin, identity }: Candidate): string {
+  if (!isPin) return basename(rule.place);
+  const domain = domainOf(identity.email);
+  return isSharedDomain(domain) ? "personal" : (domain.split(".")[0] ?? "");
 }
 
 /** `config` is the config outside any repository, and `usual` the identity that applies where no rule does. */
@@ -138,35 +195,16 @@ export function propose(
   roots: string[],
   usual: Partial<Signature>,
 ): Proposal[] {
-  const { machine } = config;
-  const voters = repositories.filter(isVoter);
-  const isDefault = (email: string): boolean => sameEmail(email, usual.email ?? "");
-  const folders = agreeingFolders(voters, roots, machine.realHome, isDefault);
-  const settledBy = (found: Consensus[]): Set<Surveyed> =>
-    new Set(found.flatMap(({ agreeing, doubt }) => (doubt === null ? agreeing : [])));
-  const placed = settledBy(folders);
-  const inAnyFolder = new Set(folders.flatMap(({ agreeing }) => agreeing));
-  const owners = [...groupBy(voters, (repository) => repository.owners.slice(0, 1))].flatMap(([place, group]) => {
-    const consensus = consensusOf(group);
-    if (!consensus || isDefault(consensus.identity.email)) return [];
-    // Weak evidence for an owner gives way to any folder. Strong evidence gives way only to a folder that is strong too.
-    const covered = consensus.doubt ? inAnyFolder : placed;
-    const isCoveredByFolders = consensus.agreeing.every((repository) => covered.has(repository));
-    if (isCoveredByFolders || !machine.git.has("hasconfig")) return [];
-    return [{ ...consensus, rule: { kind: "remote", place } satisfies Rule }];
-  });
-
+  const candidates = narrowestRules(config.machine, repositories, roots, usual.email ?? "");
   const profiles = listProfiles(config);
   const taken = new Set(profiles.map(({ name }) => name.toLowerCase()));
   // A profile that follows a hand-written rule has that file's keys too, which must not reach other folders unasked.
   const joinable = profiles.filter(({ source }) => source === null);
   const byEmail = new Map(joinable.map((profile) => [emailOf(profile)?.toLowerCase(), profile.name]));
-  const byOwner = settledBy(owners);
-  const needed = folders.filter(({ agreeing, doubt }) => !doubt || agreeing.some((other) => !byOwner.has(other)));
-  const strongFirst = [...needed, ...owners].sort((a, b) => Number(a.doubt !== null) - Number(b.doubt !== null));
+  const strongFirst = candidates.toSorted((a, b) => Number(a.doubt !== null) - Number(b.doubt !== null));
   return strongFirst.map((item) => {
     const email = item.identity.email.toLowerCase();
-    const profile = byEmail.get(email) ?? freeName(basename(item.rule.place), taken);
+    const profile = byEmail.get(email) ?? freeProfileName(nameFor(item), taken);
     byEmail.set(email, profile);
     // All the rules for one email share a profile, and so its keys.
     const behind = strongFirst
@@ -176,44 +214,4 @@ export function propose(
     const keySettings = isNew ? agreedKeySettings(behind.map(({ ownKeySettings }) => ownKeySettings)) : [];
     return { ...item, profile, keySettings };
   });
-}
-
-/**
- * Returns the repositories that use another email than their rule gives, or than their neighbours use, each with the
- * email that is expected.
- */
-export function oddOnesOut(
-  repositories: Surveyed[],
-  proposals: Proposal[],
-): { repository: Surveyed; expected: string }[] {
-  const settled = new Set(proposals.flatMap(({ agreeing }) => agreeing));
-  const siblings = groupBy(repositories.filter(isVoter), ({ path }) => [dirname(path)]);
-  const voices = [...siblings.values()].flatMap((group) => consensusOf(group) ?? []);
-  const odd = [...voices, ...proposals].flatMap(({ identity, disagreeing }) =>
-    disagreeing.map((repository) => ({ repository, expected: identity.email })),
-  );
-  const againstRule = repositories.flatMap((repository) =>
-    repository.ruleEmail && repository.used && !sameEmail(repository.used.email, repository.ruleEmail)
-      ? [{ repository, expected: repository.ruleEmail }]
-      : [],
-  );
-  const unsettled = [...odd, ...againstRule].filter(({ repository }) => !settled.has(repository));
-  const onePerRepository = new Map(unsettled.map((item) => [item.repository, item]));
-  return [...onePerRepository.values()];
-}
-
-export interface MixedFolder {
-  folder: string;
-  emails: string[];
-}
-
-/** Returns the folders whose repositories agree on no email, and that no rule or proposal sorts out. */
-export function mixedFolders(repositories: Surveyed[], proposals: Proposal[], usualEmail = ""): MixedFolder[] {
-  const settled = new Set(proposals.flatMap(({ agreeing, doubt }) => (doubt === null ? agreeing : [])));
-  const isOpen = (repository: Surveyed): boolean =>
-    !settled.has(repository) && !sameEmail(emailUsedIn(repository), usualEmail);
-  const siblings = groupBy(repositories.filter(isVoter), ({ path }) => [dirname(path)]);
-  return [...siblings]
-    .filter(([, group]) => consensusOf(group) === null && group.some(isOpen))
-    .map(([folder, group]) => ({ folder, emails: [...new Set(group.map(emailUsedIn))] }));
 }

@@ -6,21 +6,24 @@ export type KeySetting = [key: string, value: string];
 const SSH = ["core.sshCommand"];
 const SIGNING = ["user.signingKey", "gpg.format", "commit.gpgSign"];
 
+export const KEY_SETTINGS = [...SSH, ...SIGNING];
+
 /** Returns the SSH and signing settings in a repository's own config. */
 export function ownKeySettings(config: Resolution): KeySetting[] {
-  return [...SSH, ...SIGNING].flatMap((key): KeySetting[] => {
+  return KEY_SETTINGS.flatMap((key): KeySetting[] => {
     const entry = winner(config, key);
     return entry && isRepositoryScope(entry.scope) ? [[key, entry.value ?? "true"]] : [];
   });
 }
 
-/** Returns the SSH command, and the way of signing, that every one of these repositories has set for itself. */
-export function agreedKeySettings([first = [], ...others]: KeySetting[][]): KeySetting[] {
+/** Returns the SSH command, and the way of signing, that most of these repositories share. The rest must have set none. */
+export function agreedKeySettings(repositories: KeySetting[][]): KeySetting[] {
   return [SSH, SIGNING].flatMap((keys) => {
-    const among = (settings: KeySetting[]): KeySetting[] => settings.filter(([key]) => keys.includes(key));
-    const wanted = among(first);
-    const isAgreed = others.every((other) => JSON.stringify(among(other)) === JSON.stringify(wanted));
-    return isAgreed && wanted[0]?.[0] === keys[0] ? wanted : [];
+    const each = repositories.map((settings) => settings.filter(([key]) => keys.includes(key)));
+    const [wanted = [], ...others] = each.filter((settings) => settings.length > 0);
+    const isAgreed = others.every((other) => JSON.stringify(other) === JSON.stringify(wanted));
+    const isOfMost = (others.length + 1) * 2 > repositories.length;
+    return isAgreed && isOfMost && wanted[0]?.[0] === keys[0] ? wanted : [];
   });
 }
 

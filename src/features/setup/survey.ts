@@ -1,3 +1,4 @@
+import { once } from "#core/base/once.ts";
 import { child } from "#core/base/paths.ts";
 import { isRepositoryScope, type Resolution } from "#core/config/model.ts";
 import type { Machine } from "#core/git/installation.ts";
@@ -13,9 +14,9 @@ import { MOST_COMMITS } from "#model/profiles/emails/history-evidence.ts";
 import { OwnEmails } from "#model/profiles/emails/own-emails.ts";
 import { keysIn } from "#model/profiles/rules/reach.ts";
 import { ownerOf } from "#model/profiles/rules/remotes.ts";
-import { isRisky, pushMode } from "#model/remotes/tracking.ts";
+import { isRisky } from "#model/remotes/tracking.ts";
 import { branchesTrackingOtherNames } from "#model/remotes/tracking-changes.ts";
-import { type Repo, repoOf } from "#model/repo/repo.ts";
+import { type Repo, repoOf, requireRepo } from "#model/repo/repo.ts";
 import type { OwnRules } from "./own-rules.ts";
 import { type KeySetting, ownKeySettings } from "./shared-keys.ts";
 
@@ -41,13 +42,15 @@ export interface Surveyed {
    * settles it for a whole folder.
    */
   lastWork: () => number;
+  /** Lists the emails on the recent commits of the user's in its history. It costs a process. */
+  emailsInHistory: () => string[];
   /** A hand-written rule is meant for it, but does not take effect. */
   isMissedByRule: boolean;
   /** The email that a profile or a hand-written rule expects. */
   ruleEmail: string | null;
-  /** The owner of each remote, such as `github.com/acme`. Origin's comes first. */
+  /** The owner of each remote, such as `github.com/acme`. The project's comes first: a fork is its upstream's. */
   owners: string[];
-  /** Its own config makes tracking risky, or a plain push of some branch would update another. */
+  /** Its own config makes tracking risky, or some branch tracks one of another name. */
   hasRiskyTracking: boolean;
 }
 
@@ -84,10 +87,7 @@ export class Surveyor {
     const identity = configuredIdentity(config);
     const { committer } = identity;
     const ruleEmail = expectedIdentity(config)?.email ?? null;
-    const remotes = [...repo.remotes.values()].sort(
-      (a, b) => Number(b.name === "origin") - Number(a.name === "origin"),
-    );
-    const pushesUpstream = pushMode(config) === "upstream";
+    const remotes = new Set([...repo.projectRemotes, ...repo.remotes.values()]);
     const own = new OwnEmails(config);
     const isOwn = ({ entry }: Field): boolean => entry !== null && isRepositoryScope(entry.scope);
     const isLocal = isOwn(committer.email);
@@ -112,19 +112,32 @@ export class Surveyor {
       email: emailIn(config),
       used: used && inheritsName ? { ...used, name: "" } : used,
       hasOtherName: used !== null && !isUsers(used),
-      lastWork: this.timeOfLastWork(repo, recent),
+      lastWork: this.timeOfLastWork(path, recent),
+      emailsInHistory: this.emailsInHistory(repo.gitDir, own),
       ruleEmail,
-      owners: remotes.flatMap(({ url }) => ownerOf(url[0]?.value ?? "") ?? []),
-      hasRiskyTracking: pushesUpstream && (isRisky(config) || branchesTrackingOtherNames(repo).length > 0),
+      owners: [...remotes].flatMap(({ url }) => ownerOf(url[0]?.value ?? "") ?? []),
+      hasRiskyTracking: isRisky(config) || branchesTrackingOtherNames(repo).length > 0,
     };
   }
 
   /** Goes by the last commit made here, or else by the clone or the last checkout. */
-  private timeOfLastWork(repo: Repo, known: DatedSignature | null): () => number {
+  private timeOfLastWork(path: string, known: DatedSignature | null): () => number {
+    if (known) return () => known.time;
+    // The function must not hold on to the opened repository, of which there may be thousands.
     return () => {
-      const last = known ?? lastLocalCommitters(repo)[0];
+      const repo = requireRepo(this.scanner.resolve(path));
+      const last = lastLocalCommitters(repo)[0];
       return last?.time ?? this.machine.fs.stat(child(repo.gitDir, "logs/HEAD")).modifiedAt;
     };
+  }
+
+  private emailsInHistory(gitDir: string, own: OwnEmails): () => string[] {
+    const isUsers = (author: Signature): boolean => own.has(author) || own.hasName(author.name);
+    return once(() =>
+      recentAuthors(this.machine, gitDir, "HEAD", MOST_COMMITS)
+        .filter(isUsers)
+        .map(({ email }) => email),
+    );
   }
 
   private recentSignatures(repo: Repo, own: OwnEmails, isUsable: (signature: Signature) => boolean): DatedSignature[] {

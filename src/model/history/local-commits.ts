@@ -13,10 +13,11 @@ export interface LocalCommit extends DatedSignature {
   isRoot: boolean;
 }
 
-/** The last commits made in this worktree, newest first. It reads HEAD's reflog, and so starts no process. */
+/** The last commits made in this worktree, newest first. Only under reftable does it start a process. */
 export function localCommits(repo: Repo): LocalCommit[] {
-  return readReflogFile(repo.machine, repo, "HEAD", MOST_BYTES)
-    .moves.filter(({ action }) => makesCommit(action))
+  const { moves } = repo.plainRefs ? readReflogFile(repo.machine, repo, "HEAD", MOST_BYTES) : repo.reflog("HEAD");
+  return moves
+    .filter(({ action }) => makesCommit(action))
     .map(({ to, name, email, time, action }) => ({
       hash: to,
       name,

@@ -163,7 +163,12 @@ function compareTwins(box, home) {
     mv plain plain2
     mv ours ours2
     rm -rf ${leftBehind}`);
-  expect(unasked("ours2")).toEqual(unasked("plain2"));
+  // A repository whose own line gave way to a profile needs that profile.
+  const hasGivenWay = ({ folder }) =>
+    box.read(`ours2/${folder}/.git/config`) !== box.read(`plain2/${folder}/.git/config`);
+  const comparable = (copy) =>
+    unasked(copy).filter((row) => syncsProfiles || row.key !== "user.email" || !hasGivenWay(row));
+  expect(comparable("ours2")).toEqual(comparable("plain2"));
   return "whole";
 }
 

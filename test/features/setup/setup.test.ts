@@ -111,7 +111,7 @@ test("--yes changes no email, guards everything, and is undone byte for byte", (
 test("what it leaves out can be taken by the printed command", () => {
   const box = livedIn();
   box.sh("gitguard setup --yes");
-  expect(tryRemedies(box, "gitguard setup --yes", "~/client looks like")).toContain("Nothing to do.");
+  expect(tryRemedies(box, "gitguard setup --yes", "~/client/p looks like")).toContain("Nothing to do.");
 });
 
 test("repositories that are scattered get a rule for their owner", (context) => {
@@ -228,6 +228,7 @@ test("with a read-only global config it does the rest, and prints the lines to a
   box.sh("chmod 644 .gitconfig");
   box.append(".gitconfig", `${lines}\n`);
   expect(box.sh("git init -q src/work/new; gitguard -C src/work/new")).toMatch(/ada@corp.example.*guards are on/s);
+  expect(box.sh("gitguard setup --yes")).toContain("Remove the lines that repeat their profile");
   expect(box.sh("gitguard setup --yes")).toContain("Nothing to do");
 });
 

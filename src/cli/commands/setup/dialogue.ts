@@ -1,18 +1,13 @@
 import { Failure } from "#core/base/failure.ts";
 import { type Change, type Planned, planChange } from "#core/changes/apply.ts";
-import { type Decision, type SurveyEvidence, takenIn } from "#features/setup/decisions.ts";
-import { planSetup, type SetupChoices, type SetupResult } from "#features/setup/plan.ts";
+import { type SurveyEvidence, takenIn } from "#features/setup/decisions.ts";
+import { planSetup, type SetupResult } from "#features/setup/plan.ts";
 import type { Context } from "../../context.ts";
 import { applyPlanned, type Outcome } from "../../shared/change.ts";
 import { launcher } from "../../shared/launcher.ts";
 import { askChoice, askYesNo, canAsk, requireConsent } from "../../shared/prompts.ts";
 import { askAboutEach } from "./questions.ts";
-import { printDetails, printSummary, type Survey } from "./screen.ts";
-
-/** Where the dialogue stands. */
-interface Answers extends Omit<SetupChoices, "proposals"> {
-  decisions: Decision[];
-}
+import { type Answers, printDetails, printSummary, type Survey } from "./screen.ts";
 
 const QUESTION = "Go ahead?";
 const ANSWERS = {
@@ -56,8 +51,8 @@ export async function agreeAndApply(
   const offered: Record<string, string> = hasChoices ? ANSWERS : withoutChoose;
   let answers = suggested;
   let planned: Planned<SetupResult> = planChange(machine, changeFor(context, survey, answers));
-  if (options.dryRun) printDetails(context, survey, answers.decisions, planned);
-  else printSummary(context, survey, answers.decisions, planned);
+  if (options.dryRun) printDetails(context, survey, answers, planned);
+  else printSummary(context, survey, answers, planned);
   if (options.dryRun || planned.plan.isEmpty) return { ...planned, ...answers, written: false };
   if (!canAsk(context)) await requireConsent(context, QUESTION);
   while (canAsk(context)) {
@@ -70,8 +65,8 @@ export async function agreeAndApply(
       planned = planChange(machine, changeFor(context, survey, answers));
     }
     out.line();
-    if (answer === "details") printDetails(context, survey, answers.decisions, planned);
-    else printSummary(context, survey, answers.decisions, planned);
+    if (answer === "details") printDetails(context, survey, answers, planned);
+    else printSummary(context, survey, answers, planned);
   }
   return { ...applyPlanned(context, changeFor(context, survey, answers), planned), ...answers };
 }

@@ -4,8 +4,10 @@ import { resolveGlobal } from "#core/config/resolve.ts";
 import { oldMacLineEnds } from "#features/checks/config/broken-config.ts";
 import { type Finding, finding, isProblem } from "#features/checks/finding.ts";
 import { type Decision, decideEach } from "#features/setup/decisions.ts";
+import { mixedFolders } from "#features/setup/odd-ones.ts";
+import { openQuestions } from "#features/setup/open-questions.ts";
 import { OwnRules } from "#features/setup/own-rules.ts";
-import { mixedFolders, propose } from "#features/setup/proposals.ts";
+import { propose } from "#features/setup/proposals.ts";
 import { Surveyor } from "#features/setup/survey.ts";
 import { stillUnguarded, unguardedFinding } from "#features/setup/unguarded.ts";
 import { identityChoices } from "#model/profiles/emails/choices.ts";
@@ -13,10 +15,11 @@ import { isRisky } from "#model/remotes/tracking.ts";
 import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../../command.ts";
 import { EXIT, type ExitCode } from "../../context.ts";
 import { changeJson } from "../../shared/change.ts";
+import { canAsk } from "../../shared/prompts.ts";
 import { messageJson, report, reportUnreadable } from "../../shared/report.ts";
 import { EXCLUDE_FLAG, searchFolders } from "../../shared/search-folders.ts";
 import { agreeAndApply } from "./dialogue.ts";
-import { askUsualIdentity, DECLINED } from "./questions.ts";
+import { askOpenQuestions, askUsualIdentity } from "./questions.ts";
 import { identitiesIn, oddOnesIn, printEnding, printUnguarded, printWaysToTake, type Survey } from "./screen.ts";
 
 const FLAGS = {
@@ -61,12 +64,13 @@ function surveyJson(survey: Survey, decisions: Decision[], usualName: string | u
   return {
     repositories: survey.repositories.length,
     identities: identitiesIn(survey.repositories),
-    proposals: decisions.map(({ proposal: { profile, identity, rule, keySettings }, changes, leftOut }) => ({
+    proposals: decisions.map(({ proposal: { profile, identity, rule, isPin, keySettings }, changes, leftOut }) => ({
       profile,
       name: identity.name || (usualName ?? ""),
       email: identity.email,
       [rule.kind === "folder" ? "dir" : "remote"]: rule.place,
       settings: Object.fromEntries(keySettings),
+      pin: isPin,
       adopts: false,
       changesEmailOf: changes.map(({ path }) => path),
       leftOut,
@@ -94,12 +98,17 @@ async function runSetup(context: SetupContext): Promise<ExitCode> {
     email: usual.email ?? valueFor(config, "user.email") ?? undefined,
   };
   const sawEverything = roots.some((root) => isInside(machine.realHome ?? "", root)) && !options.exclude;
-  const evidence = { repositories, sawEverything };
   const proposals = propose(config, repositories, roots, current);
   const survey = { ...found, mixedFolders: mixedFolders(repositories, proposals, current.email) };
+  const unasked = decideEach(machine, proposals, { repositories, sawEverything, answers: null });
+  const questions = openQuestions(machine, repositories, unasked, current.email ?? "");
+  const answers = canAsk(context) ? await askOpenQuestions(context, questions) : null;
+  const evidence = { repositories, sawEverything, answers };
   const suggested = {
+    questions,
+    answers,
     usual,
-    decisions: decideEach(machine, proposals, evidence),
+    decisions: answers ? decideEach(machine, proposals, evidence) : unasked,
     fixTracking: isRisky(config) || repositories.some(({ hasRiskyTracking }) => hasRiskyTracking),
   };
   const outcome = await agreeAndApply(context, survey, suggested, evidence);
@@ -113,16 +122,17 @@ async function runSetup(context: SetupContext): Promise<ExitCode> {
   const unfinished = byHand && out.json ? [finding("machine-settings", "warning", byHand.more, byHand.message)] : [];
   report(context, [...unfinished, ...findings, ...result.findings, ...unexplained.map(unguardedFinding)], {
     ...surveyJson(survey, decisions, current.name),
-    steps: result.steps,
+    steps: [...result.steps, ...result.guarding],
+    questions: questions.map(({ named, current: email, emails: [likely] }) => ({
+      paths: named.map(({ path }) => path),
+      email,
+      likely,
+    })),
     unguarded: unguarded.map(({ path, reason }) => ({ path, reason })),
     byHand: byHand && messageJson(out, { headline: byHand.message, details: byHand.more.details }),
     ...changeJson(context, plan),
   });
-  printWaysToTake(
-    context,
-    decisions.filter(({ leftOut }) => leftOut !== DECLINED),
-    current.name,
-  );
+  printWaysToTake(context, decisions, current.name);
   printUnguarded(context, unguarded);
   printEnding(context, outcome);
   if (!current.email && !current.name && identityChoices(config).length === 0)

@@ -4,7 +4,9 @@ import { listed } from "#core/base/text.ts";
 import { booleanFor, type Resolution, valueFor, winner } from "#core/config/model.ts";
 import { resolveGlobal } from "#core/config/resolve.ts";
 import type { Signature } from "#core/git/log.ts";
-import { type Decision, decide, namePaths, type SurveyEvidence, takenIn } from "#features/setup/decisions.ts";
+import { DECLINED, type Decision, decide, type SurveyEvidence, takenIn } from "#features/setup/decisions.ts";
+import { namePaths } from "#features/setup/name-paths.ts";
+import type { OpenQuestion } from "#features/setup/open-questions.ts";
 import { describeProposal } from "#features/setup/plan.ts";
 import type { Proposal } from "#features/setup/proposals.ts";
 import { describeKeySettings } from "#features/setup/shared-keys.ts";
@@ -17,8 +19,6 @@ import { inheritedName } from "#model/profiles/stored/following.ts";
 import { findProfile } from "#model/profiles/stored/store.ts";
 import type { Context } from "../../context.ts";
 import { askChoice, askText, askYesNo, canAsk } from "../../shared/prompts.ts";
-
-export const DECLINED = "you said no";
 
 async function edited(context: Context, proposal: Proposal, others: Proposal[]): Promise<Proposal> {
   const { machine } = context;
@@ -124,4 +124,20 @@ export async function askUsualIdentity(
       email ||= await askText(context, "Your usual email", requireEmail, seen?.email);
   }
   return { name: has("name") ? undefined : name, email: has("email") ? undefined : email };
+}
+
+/** Asks about each repository by name. Enter takes the likely email. */
+export async function askOpenQuestions(context: Context, questions: OpenQuestion[]): Promise<Map<Surveyed, string>> {
+  const { out, machine } = context;
+  const answers = new Map<Surveyed, string>();
+  for (const { named, repositories, current, emails, why } of questions) {
+    const [likely = ""] = emails;
+    const places = namePaths(machine, named);
+    out.line(`In ${places} the next commit would be by ${current || "no email"}, but ${why}.`);
+    const choices = Object.fromEntries(emails.map((email) => [email, email]));
+    const answer = await askChoice(context, `Which email is right in ${places}?`, choices, likely);
+    for (const repository of repositories) answers.set(repository, answer);
+    out.line();
+  }
+  return answers;
 }

@@ -14,7 +14,7 @@ import {
 } from "#model/policy/email-limits.ts";
 import { canMatchAnEmail } from "#model/policy/patterns.ts";
 import { EMAIL_PATTERN_KEY } from "#model/policy/shared-rules.ts";
-import { noEmailFits, waysToAllowedEmail, waysToEndProfile } from "#model/profiles/emails/allowed.ts";
+import { waysToAllowedEmail, waysToEndProfile } from "#model/profiles/emails/allowed.ts";
 import { type Check, correctedLine, type Finding, finding } from "../finding.ts";
 
 /** The next commit would get an email that is retired, or that matches no pattern. */
@@ -30,9 +30,11 @@ export const identityRuledOut: Check = ({ config, identity }) => {
     if (!breach) return [];
     const [fix, ...alternatives] = repository ? waysToAllowedEmail(config, limits, identity[role]) : [];
     const cause = `Commits here would be by ${email.value}, from ${describeSource(machine, email)}, but ${describeBreach(machine, breach)}.`;
-    const advice = repository ? noEmailFits(machine) : "Put your new email there.";
+
     const id = breach.kind === "retired" ? "identity-retired" : "identity-pattern";
-    return [{ ...finding(id, "warning", email.entry, fix ? cause : `${cause} ${advice}`, fix), alternatives }];
+    return [
+      { ...finding(id, "warning", email.entry, fix ? cause : `${cause} Put your new email there.`, fix), alternatives },
+    ];
   });
 };
 

@@ -3,6 +3,7 @@ import { remedy } from "#core/base/remedy.ts";
 import type { Resolution } from "#core/config/model.ts";
 import type { GuardOutcome } from "#features/guard/outcome.ts";
 import { resolveIdentity } from "#model/identity/identity.ts";
+import { expectedIdentity } from "#model/profiles/emails/expected.ts";
 import { missedRules } from "./missed-rules.ts";
 
 /**
@@ -10,7 +11,7 @@ import { missedRules } from "./missed-rules.ts";
  * replaces the warning, because it says more than the history.
  */
 export function withMissedRule(config: Resolution, outcome: GuardOutcome): GuardOutcome {
-  const [missed] = outcome.marks ? missedRules(config) : [];
+  const [missed] = outcome.marks && !expectedIdentity(config) ? missedRules(config) : [];
   if (!missed) return outcome;
   const { email } = resolveIdentity(config).committer;
   const place = location(config.machine, missed);

@@ -1,8 +1,8 @@
 import type { Resolution } from "#core/config/model.ts";
 import { headAuthorship } from "#core/git/log.ts";
 import { type Identity, resolveIdentity } from "#model/identity/identity.ts";
-import { checksIdentity, emailLimits } from "#model/policy/email-limits.ts";
-import { guardStandard, OwnEmails, type Standard } from "#model/profiles/emails/own-emails.ts";
+import { checksIdentity } from "#model/policy/email-limits.ts";
+import { emailStandard, type Standard } from "#model/profiles/emails/standard.ts";
 
 export interface CommitFacts extends Standard {
   identity: Identity;
@@ -10,9 +10,11 @@ export interface CommitFacts extends Standard {
   amending: boolean;
   /** Under gitguard.checkIdentity=false, only a retired email is objected to. */
   checksForm: boolean;
+  /** What the user typed after `git commit`, or null if that could not be read whole. */
+  typed: string[] | null;
 }
 
-export function gatherCommit(config: Resolution): CommitFacts {
+export function gatherCommit(config: Resolution, typed: string[] | null): CommitFacts {
   const { machine } = config;
   const { author, committer } = resolveIdentity(config);
   // Git always exports the author to this hook. It came from config if config would give the same.
@@ -23,6 +25,7 @@ export function gatherCommit(config: Resolution): CommitFacts {
     amending:
       inherited && headAuthorship(machine) === `${author.email.value} ${machine.env.GIT_AUTHOR_DATE?.split(" ")[0]}`,
     checksForm: checksIdentity(config),
-    ...(guardStandard(config) ?? { expected: null, limits: emailLimits(config), own: new OwnEmails(config) }),
+    ...emailStandard(config),
+    typed,
   };
 }

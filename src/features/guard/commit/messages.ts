@@ -1,14 +1,15 @@
 import type { Message } from "#core/base/failure.ts";
+import { location, ownFolder, tilde } from "#core/base/paths.ts";
 import { type Remedy, remedy } from "#core/base/remedy.ts";
+import { operands } from "#core/base/shell.ts";
 import type { Resolution } from "#core/config/model.ts";
 import { sameEmail } from "#model/identity/email.ts";
-import { ROLES } from "#model/identity/identity.ts";
+import { configuredIdentity, ROLES } from "#model/identity/identity.ts";
 import { describeSource, malformedRemedy, overrideRemedy } from "#model/identity/source.ts";
 import { breachOf, describeBreach } from "#model/policy/email-limits.ts";
-import { liftLimit, noEmailFits, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
-import { useForOwner, useHere } from "#model/profiles/emails/choices.ts";
+import { liftLimit, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
 import { exceptionRemedy, STOP_CHECKING } from "#model/profiles/emails/expected.ts";
-import type { HistoryEvidence } from "#model/profiles/emails/history-evidence.ts";
+import type { Standard } from "#model/profiles/emails/standard.ts";
 import { followSuperproject, type MissedChoice } from "#model/profiles/emails/submodules.ts";
 import { howToSkip } from "../skip.ts";
 import type { CommitFacts } from "./facts.ts";
@@ -20,22 +21,19 @@ interface Explanation {
 }
 
 function explain(config: Resolution, facts: CommitFacts, { role, fault }: CommitObjection): Explanation {
-  const { identity, amending, expected, limits } = facts;
+  const { identity, amending, expected, limits, typed } = facts;
   const person = identity[role];
   const field = person.email;
   const email = field.value ?? "";
-  // A command of ours would lack whatever else the user gave, such as -a or a new message.
   if (role === "author" && amending) {
-    const cause =
-      "The author comes from the commit being amended. To take it over, repeat your command with --reset-author.";
-    return { causes: [cause], ways: [] };
+    const cause = "The author comes from the commit being amended.";
+    // The user's own words may hold -a or a new message.
+    const command = ["git", "commit", "--reset-author", ...(typed ?? ["--amend"])];
+    return { causes: [cause], ways: [remedy("Amend it with your email here", command)] };
   }
   const orFlags = field.from === "GIT_AUTHOR_EMAIL" ? ", or from --author or -C" : "";
   const causes = [`${email || "It"} comes from ${describeSource(config.machine, field)}${orFlags}.`];
-  if (!fault && breachOf(limits, email)) {
-    const ways = waysToAllowedEmail(config, limits, person);
-    return { causes: ways.length > 0 ? causes : [...causes, noEmailFits(config.machine)], ways };
-  }
+  if (!fault && breachOf(limits, email)) return { causes, ways: waysToAllowedEmail(config, limits, person) };
   if (!expected || sameEmail(email, expected.email)) return { causes, ways: [malformedRemedy(field)] };
   // Going back to the expected email would only lead to the next block.
   if (breachOf(limits, expected.email)) return { causes, ways: [] };
@@ -78,15 +76,22 @@ export function submoduleBlock({ machine }: Resolution, missed: MissedChoice): M
   };
 }
 
-export function historyWarning(config: Resolution, { current, likely, why }: HistoryEvidence): Message {
+export function missingProfileBlock(
+  config: Resolution,
+  { name, rule }: NonNullable<Standard["missingProfile"]>,
+): Message {
+  const { machine } = config;
+  const email = configuredIdentity(config).committer.email.value ?? "";
   return {
-    headline: `warning: this commit is by ${current}, but this repository looks like one for ${likely.by}`,
+    headline: `commit blocked: it would be by ${email}, because the profile ${name} is not on this machine`,
     details: [
-      `${why[0]?.toUpperCase()}${why.slice(1)}.`,
-      `If ${current} is right, go on: later commits get no warning.`,
+      `The rule at ${location(machine, rule)} covers this repository, and Git skips it in silence.`,
+      `To bring all your profiles, copy ${tilde(machine, ownFolder(machine, "CONFIG"))} from your other machine.`,
+      howToSkip("commit", machine),
     ],
-    remedies: [useHere(likely), ...useForOwner(config, likely)].map((way) =>
-      remedy(way.label, ...way.commands, "gitguard audit --fix"),
-    ),
+    remedies: [
+      remedy("Make the profile here (asks for its email)", ["gitguard", "profile", "add", ...operands(name)]),
+      exceptionRemedy(email),
+    ],
   };
 }

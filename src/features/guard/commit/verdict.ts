@@ -1,6 +1,6 @@
 import { emailFault } from "#model/identity/email.ts";
 import { ROLES, type Role, signatureOf } from "#model/identity/identity.ts";
-import { isRightEmail } from "#model/profiles/emails/own-emails.ts";
+import { isRightEmail } from "#model/profiles/emails/standard.ts";
 import type { CommitFacts } from "./facts.ts";
 
 export interface CommitObjection {

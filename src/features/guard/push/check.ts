@@ -5,6 +5,7 @@ import { noteRemovals, type Removal } from "#model/remotes/removals.ts";
 import { notedKey } from "#model/remotes/tracking.ts";
 import type { Repo } from "#model/repo/repo.ts";
 import { type Upstream, upstreamName } from "#model/repo/upstreams.ts";
+import { warnOfSecondRemote } from "../email-warning.ts";
 import { type GuardOutcome, hasMark, type Mark, PASS } from "../outcome.ts";
 import { gatherBackground } from "./background.ts";
 import { carriesCommits, gatherEmails } from "./email-facts.ts";
@@ -132,5 +133,8 @@ export async function checkPush(repo: Repo, request: PushRequest): Promise<PushO
     return { blocked: true, messages: [...branchBlocks, ...tagBlocks, ...blocks, ...alsoStopped], blockedRefs };
   }
   if (request.isUnderWay && !facts.intent.isDryRun) noteRemovals(repo, removalsIn(facts));
-  return { ...passWithRemarks(repo.config, facts, stillTracking, notes), blockedRefs };
+  const passed = passWithRemarks(repo.config, facts, stillTracking, notes);
+  const doubted = request.isUnderWay && !facts.intent.isDryRun ? warnOfSecondRemote(repo) : PASS;
+  const marks = [...(passed.marks ?? []), ...(doubted.marks ?? [])];
+  return { blocked: false, messages: [...passed.messages, ...doubted.messages], marks, blockedRefs };
 }

@@ -4,10 +4,10 @@ import { REMOTES, TAGS } from "#core/git/names.ts";
 import { type AnnotatedTag, annotatedTags } from "#core/git/tags.ts";
 import { commitsBelow, Records, type Standing, standingOf } from "#features/audit/published.ts";
 import { tagsMadeHere } from "#model/history/travels.ts";
-import { EXPECTED_EMAIL_KEY } from "#model/policy/email-limits.ts";
+import { checksIdentity, EXPECTED_EMAIL_KEY } from "#model/policy/email-limits.ts";
 import { claimantOf, profileByFolder } from "#model/profiles/emails/claims.ts";
 import { isPinned } from "#model/profiles/emails/expected.ts";
-import { guardStandard, isWrong, type Standard, wrongEmails } from "#model/profiles/emails/own-emails.ts";
+import { emailStandard, isRuled, isWrong, type Standard, wrongEmails } from "#model/profiles/emails/standard.ts";
 import { emailOf, everyProfile } from "#model/profiles/stored/store.ts";
 import type { PushedRef } from "#model/remotes/match-refs.ts";
 import type { Repo } from "#model/repo/repo.ts";
@@ -77,17 +77,17 @@ function standingsIn(push: PushFacts, records: Records, hashes: string[]): (hash
   };
 }
 
-/** Returns null if there is nothing to check: no rule says which email is right, or the push carries no commits. */
+/** Returns null if there is nothing to check: any email will do, or the push carries no commits. */
 export async function gatherEmails(repo: Repo, push: PushFacts, request: PushRequest): Promise<EmailFacts | null> {
   const { config, machine } = repo;
-  const standard = guardStandard(config);
+  const standard = emailStandard(config);
   const pushed = request.refs.filter(carriesCommits);
-  if (!standard || pushed.length === 0) return null;
+  if (pushed.length === 0 || !(checksIdentity(config) || isRuled(standard))) return null;
   const written = [...push.settingsOfRemote.url, ...push.settingsOfRemote.pushurl].flatMap(({ value }) => value ?? []);
   const claim = standard.expected && claimOn(config, written.length > 0 ? written : [request.remote, request.url]);
 
   const tips = request.refs.flatMap(({ oldHash }) => oldHash ?? []);
-  const there = [...tips, ...push.repo.refs.list(`${REMOTES}${push.remote}/`)];
+  const there = [...tips, ...repo.refs.list(isRuled(standard) ? `${REMOTES}${push.remote}/` : REMOTES)];
   const found: Commit[] = [];
   const outgoing = [...pushed.map(({ newHash }) => newHash ?? ""), ...excluding(there)];
   const isSuspect = (commit: Commit): boolean =>
@@ -96,7 +96,7 @@ export async function gatherEmails(repo: Repo, push: PushFacts, request: PushReq
 
   const pushedTags = new Set(pushed.map(({ source }) => source).filter((source) => source.startsWith(TAGS)));
   const tags =
-    pushedTags.size > 0
+    pushedTags.size > 0 && (isRuled(standard) || standard.elsewhere.length > 0)
       ? annotatedTags(machine).filter(({ ref, tagger }) => pushedTags.has(ref) && isWrong(tagger, standard))
       : [];
   const facts = { standard, claim, suspects: [], tags: tagsMadeHere(repo, tags) };

@@ -1,15 +1,17 @@
 import type { Message } from "#core/base/failure.ts";
-import type { Remedy } from "#core/base/remedy.ts";
+import { type Remedy, remedy } from "#core/base/remedy.ts";
 import { listed, plural } from "#core/base/text.ts";
 import type { Resolution } from "#core/config/model.ts";
 import { shortName } from "#core/git/names.ts";
 import { sameEmail } from "#model/identity/email.ts";
 import { configuredIdentity } from "#model/identity/identity.ts";
 import { type Breach, breachOf, describeBreach } from "#model/policy/email-limits.ts";
-import { liftLimit, noEmailFits, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
+import { liftLimit, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
+import { useHere } from "#model/profiles/emails/choices.ts";
 import { pinRemedy } from "#model/profiles/emails/claims.ts";
+import { useLikely } from "#model/profiles/emails/doubts.ts";
 import { exceptionRemedy, STOP_CHECKING } from "#model/profiles/emails/expected.ts";
-import { isWrong, type Standard, wrongEmails } from "#model/profiles/emails/own-emails.ts";
+import { belongsElsewhere, isWrong, type Standard, wrongEmails } from "#model/profiles/emails/standard.ts";
 import { howToSkip } from "../skip.ts";
 import { type EmailFacts, otherProfileOf, type Suspect } from "./email-facts.ts";
 import type { Holders } from "./email-remedies.ts";
@@ -42,21 +44,36 @@ function objectionToLimits(config: Resolution, { limits }: Standard, breach: Bre
     return { why, details: [], remedies: [...fixes, liftLimit(breach)] };
   const ways = waysToAllowedEmail(config, limits, committer);
   const [fix, ...others] = fixes;
-  if (ways.length === 0)
-    return { why, details: [noEmailFits(config.machine)], remedies: [...fixes, liftLimit(breach)] };
+
   const andFix = (way: Remedy): Remedy =>
     fix ? { ...fix, label: `${way.label}, and fix the commits`, commands: [...way.commands, ...fix.commands] } : way;
   return { why, details: [], remedies: [...ways.map(andFix), ...others, liftLimit(breach)] };
+}
+
+/** If the history speaks for that very email, the user probably wants it here, and the other commits are the slip. */
+function objectionWithoutRule(standard: Standard, emails: string[], fixes: Remedy[]): Objection {
+  const [owner] = emails.flatMap((email) => belongsElsewhere(email, standard) ?? []);
+  if (!owner) return { why: "Git made that up from a host name", details: [], remedies: [...fixes, STOP_CHECKING] };
+  const why = `that belongs to ${owner.by}, which does not cover this repository`;
+  const doubt = standard.doubt();
+  if (!doubt) return { why, details: [], remedies: [...fixes, useHere(owner)] };
+  const andFix = (way: Remedy): Remedy => remedy(way.label, ...way.commands, ...(fixes[0]?.commands ?? []));
+  return {
+    why,
+    details: [`Choose which email is right here: ${doubt.why}.`],
+    remedies: [useLikely(doubt), exceptionRemedy(doubt.current)].map(andFix),
+  };
 }
 
 function objectionTo(config: Resolution, standard: Standard, emails: string[], fixes: Remedy[]): Objection {
   const { expected, limits } = standard;
   const [breach] = emails.flatMap((email) => breachOf(limits, email) ?? []);
   if (breach) return objectionToLimits(config, standard, breach, fixes);
+  if (!expected) return objectionWithoutRule(standard, emails, fixes);
   const inEffect = configuredIdentity(config).author.email.value ?? "";
   const isConfigured = emails.every((email) => sameEmail(email, inEffect));
   const lasting = isConfigured ? exceptionRemedy(inEffect) : STOP_CHECKING;
-  return { why: `${expected?.by} expects ${expected?.email}`, details: [], remedies: [...fixes, lasting] };
+  return { why: `${expected.by} expects ${expected.email}`, details: [], remedies: [...fixes, lasting] };
 }
 
 export function wrongEmailMessage(

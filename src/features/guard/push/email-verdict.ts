@@ -1,4 +1,4 @@
-import { wrongEmails } from "#model/profiles/emails/own-emails.ts";
+import { wrongEmails } from "#model/profiles/emails/standard.ts";
 import { type EmailFacts, otherProfileOf, type Suspect } from "./email-facts.ts";
 
 export interface EmailVerdict {

@@ -10,7 +10,7 @@ import type { Background } from "./background.ts";
 import type { BranchUpdate, PushFacts } from "./facts.ts";
 import { FLAGS_UNKNOWN } from "./forcing.ts";
 import { lossLines, MOST_LISTED } from "./loss-messages.ts";
-import { type Blocked, skipOnce } from "./remedies.ts";
+import { type Blocked, seeWhatIsAtStake, skipOnce } from "./remedies.ts";
 import { allowOverwrite, EVERY_BRANCH } from "./rules/lost-work.ts";
 import type { PushRule } from "./rules/rule.ts";
 import { objectionsTo } from "./verdict.ts";
@@ -39,19 +39,27 @@ function lastingWays(facts: PushFacts, update: BranchUpdate): Remedy[] {
   const commands = new Map(lifts.flatMap((lift) => lift.commands).map((command) => [JSON.stringify(command), command]));
   const lifted = objections.filter((rule) => rule.lift(update, facts));
   const wider = lifted.length === 1 ? lifted[0]?.widerLifts?.(update, facts) : undefined;
-  return [{ ...leading, commands: [...commands.values()] }, ...(wider ?? [])];
+  return [{ ...leading, commands: [...commands.values()] }, ...(wider ?? [])].map((way) => ({
+    ...way,
+    isLasting: true,
+  }));
 }
 
 export function blockMessage(blocked: Blocked, objection: PushRule): Message {
-  const { details, remedies, isProbablyMeant } = objection.explain(blocked);
+  const { machine, facts, update, background } = blocked;
+  const { details, remedies, ifMeant } = objection.explain(blocked);
   // Whatever the objection, the way past it discards nothing that has not been shown.
-  const losses = lossLines(blocked.machine, blocked.update);
-  const asTyped = skipOnce(blocked);
-  const ways = [...remedies, ...lastingWays(blocked.facts, blocked.update)];
-  const counts = objection.countsForItself ? "" : size(blocked.background);
-  const headline = blockHeadline(blocked.facts, blocked.update, objection) + counts;
-  const offers = isProbablyMeant && losses.length === 0 ? [...asTyped, ...ways] : [...ways, ...asTyped];
-  return { headline, details: [...details, ...losses], remedies: offers };
+  const losses = lossLines(machine, update);
+  const isMeant = ifMeant !== undefined && objectionsTo(update, facts).length === 1 && background.dropped === 0;
+  const keeping = isMeant ? [...skipOnce(blocked, ifMeant), ...remedies] : remedies;
+  // People paste the first offer, so it is never one that switches a guard off.
+  const first = keeping.length > 0 ? keeping : [seeWhatIsAtStake(blocked)];
+  const counts = objection.countsForItself ? "" : size(background);
+  return {
+    headline: blockHeadline(facts, update, objection) + counts,
+    details: [...details, ...losses],
+    remedies: [...first, ...(isMeant ? [] : skipOnce(blocked)), ...lastingWays(facts, update)],
+  };
 }
 
 /** Each offer is for one ref, so after pasting one the rest are easily taken for pushed. */

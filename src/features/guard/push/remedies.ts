@@ -3,6 +3,7 @@ import { operands } from "#core/base/shell.ts";
 import { plural } from "#core/base/text.ts";
 import { areAncestors } from "#core/git/ancestry.ts";
 import type { Machine } from "#core/git/installation.ts";
+import { NOT_ON_REMOTES } from "#core/git/log.ts";
 import { HEADS, REMOTES } from "#core/git/names.ts";
 import { ruleFor } from "#model/policy/patterns.ts";
 import { fetchCommand, inRefspec, renameCommands } from "#model/remotes/commands.ts";
@@ -142,8 +143,8 @@ export function seeRemoteCommits({ facts, update, background }: Blocked): Remedy
   return remedy("See those commits", ...(background.unfetched || isCutOff ? [fetch, log] : [log]));
 }
 
-/** Offers the push as the user asked for it, unless it would remove commits that could not be shown. */
-export function skipOnce({ facts, update, background, mayPush }: Blocked): Remedy[] {
+/** Offers the push as the user asked for it, unless it would remove commits that could not be shown. `setting` lets it pass. */
+export function skipOnce({ facts, update, background, mayPush }: Blocked, setting = SKIP_SETTING): Remedy[] {
   const { source, local, target, newHash, oldHash } = update;
   const { dropped } = background;
   if (!mayPush || update.loss.kind === "cut-off") return [];
@@ -156,7 +157,7 @@ export function skipOnce({ facts, update, background, mayPush }: Blocked): Remed
   const tracksItAlready = upstream?.remote === facts.remote && upstream.branch === target;
   const setsUpstream = facts.intent.setsUpstream && isWholeBranch(update) && !tracksItAlready;
   const flags = [...lease, ...(setsUpstream ? ["-u"] : [])];
-  const variation = { refspec: `${from}:${to}`, isElsewhere: false, settings: [SKIP_SETTING], flags };
+  const variation = { refspec: `${from}:${to}`, isElsewhere: false, settings: [setting], flags };
   const offer = (label: string, discards?: string): Remedy[] =>
     pushRemedy(facts.intent, label, variation).map((push) => ({ ...push, discards }));
   const name = `${facts.remote}/${target}`;
@@ -196,4 +197,15 @@ export function followTheRename({ facts, update }: Blocked, to: string | null): 
     return remedy(`See what ${to} lacks`, ["git", "log", `${REMOTES}${remote}/${to}..${abbreviated(update.newHash)}`]);
   const fetch = isFetched ? [] : [fetchCommand(remote)];
   return remedy("Rename yours too", ...fetch, ...renameCommands(remote, from, to));
+}
+
+/** Shows what the push would add, or for a deletion what it would remove. */
+export function seeWhatIsAtStake(blocked: Blocked): Remedy {
+  const { newHash } = blocked.update;
+  if (newHash === null) return seeRemoteCommits(blocked);
+  const { knownTip } = blocked.background;
+  const range = knownTip
+    ? [`${abbreviated(knownTip)}..${abbreviated(newHash)}`]
+    : [abbreviated(newHash), ...NOT_ON_REMOTES];
+  return remedy("See what it would send", ["git", "log", ...range]);
 }

@@ -1,6 +1,6 @@
 import type { Message } from "#core/base/failure.ts";
 import { once } from "#core/base/once.ts";
-import { remedy } from "#core/base/remedy.ts";
+import { type Remedy, remedy } from "#core/base/remedy.ts";
 import { operands } from "#core/base/shell.ts";
 import { withoutPrefix } from "#core/base/text.ts";
 import { TAGS } from "#core/git/names.ts";
@@ -41,8 +41,8 @@ export function tagBlock(facts: PushFacts, tag: TagUpdate): Message {
   const asTyped = pushRemedy(facts.intent, newHash === null ? "Delete it, once" : "Move it, once", variation);
   const place = placeOfRule(facts.repo.machine, facts.settings.protectTag, name);
   const mayBePlain = newHash !== null && forcing === "unknown";
-  const waysPast = [
-    remedy(`Stop protecting ${name}`, unprotectHere(facts, name, "tag")),
+  const waysPast: Remedy[] = [
+    { ...remedy(`Stop protecting ${name}`, unprotectHere(facts, name, "tag")), isLasting: true },
     ...asTyped.map((push) => ({ ...push, discards: `the tag ${name} as ${facts.remote} has it` })),
   ];
   return {

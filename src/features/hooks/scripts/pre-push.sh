@@ -39,9 +39,19 @@ has_line() {
 # Prints the emails of the outgoing commits. Call it only inside "$(...)". Each line starts with a mark: "-" for a
 # commit that the remote has, and else ">". On a line of trailers, ":" follows the mark.
 print_outgoing() {
+  is_known unpushed-only && theirs=--remotes || theirs=--remotes=$remote
   ask_git rev-list --missing=allow-any --ignore-missing --boundary --parents "-$MOST_COMMITS" \
     --format='%m%ae%n%m%ce%n%m:%(trailers:only,valueonly,unfold,separator=%x2C)' \
-    "$new" ${old:+"^$old"} --not "--remotes=$remote" --
+    "$new" ${old:+"^$old"} --not "$theirs" --
+}
+
+# A profile that is only pinned elsewhere leaves no sign in the settings, so its folder is looked for.
+has_one_email() {
+  is_known push-strangers && [ ! -d "${XDG_CONFIG_HOME:-$HOME/.config}/gitguard/profiles" ]
+}
+
+may_go_out() {
+  is_known "push $1" || { has_one_email && ! may_match no-email "$1"; }
 }
 
 emails_are_known() {
@@ -55,10 +65,10 @@ emails_are_known() {
       "commit "[!-]*" "*" "*) commits=$((commits + 1)) has_merge=1 ;;
       "commit "*) commits=$((commits + 1)) ;;
       -*) ;;
-      ?:*@*@*) return 1 ;; # trailers with several emails
-      ?:*@*) line=${line##*<} && is_known "push ${line%>}" || return 1 ;; # with one
+      ?:*@*@*) may_go_out "$line" || return 1 ;; # trailers with several emails
+      ?:*@*) line=${line##*<} && may_go_out "${line%>}" || return 1 ;; # with one
       ?:*) ;; # with none
-      *) is_known "push ${line#?}" || return 1 ;;
+      *) may_go_out "${line#?}" || return 1 ;;
     esac
   done
   [ $commits -lt $MOST_COMMITS ]
@@ -165,9 +175,14 @@ has_known_root() {
   roots=$(ask_git rev-list --max-parents=0 -1 "$new" --not "--remotes=$remote" --) && [ -z "$roots" ]
 }
 
+# Under a rule, and for someone with several emails, the tagger has to be checked too.
+new_tag_is_well() {
+  [ -z "$old" ] && { is_known any-push || has_one_email; } && emails_are_known && has_known_root
+}
+
 # Succeeds for a branch that goes to its own name and only grows, and for a new tag on history that the remote knows.
 commits_are_well() {
-  case $target in refs/tags/*) [ -z "$old" ] && is_known any-push && has_known_root; return ;; esac
+  case $target in refs/tags/*) new_tag_is_well; return ;; esac
   [ "$source" = "$target" ] && [ "$branch" != "$target" ] && ! may_match no-push "$branch" || return 1
   emails_are_known || return 1
   if [ -n "$old" ]; then only_grows; else was_never_there; fi

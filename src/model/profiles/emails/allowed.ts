@@ -1,7 +1,5 @@
-import type { Host } from "#core/base/host.ts";
 import { type Remedy, remedy } from "#core/base/remedy.ts";
 import { type Command, spellWord } from "#core/base/shell.ts";
-import { commandInProse } from "#core/base/spell-remedy.ts";
 import { type Entry, isConditional, isRepositoryScope, type Resolution, winner } from "#core/config/model.ts";
 import { resolveFile } from "#core/config/resolve.ts";
 import { emailFault, sameEmail } from "#model/identity/email.ts";
@@ -22,7 +20,8 @@ import {
   RETIRED_EMAIL_KEY,
 } from "#model/policy/email-limits.ts";
 import { SHARED_FILE, SHARED_RULES_KEY } from "#model/policy/shared-rules.ts";
-import { profileAt } from "../stored/store.ts";
+import { freeProfileName } from "../stored/free-name.ts";
+import { profileAt, profileNames } from "../stored/store.ts";
 import { identityChoices, useHere } from "./choices.ts";
 import { type Expected, exceptionRemedy, expectedIdentity, STOP_CHECKING } from "./expected.ts";
 
@@ -62,8 +61,12 @@ export function allowedIdentities(config: Resolution, limits: EmailLimits): Allo
   return all.filter((one, i) => all.findIndex((other) => sameEmail(other.email, one.email)) === i);
 }
 
-export const noEmailFits = (host: Host): string =>
-  `To fix it, set an email that is allowed here: ${commandInProse(host, "git config --local user.email")} <your email>`;
+/** Names the profile after the pattern's domain, as "corp" for *@corp.example. */
+function askForEmail({ machine }: Resolution, { patternLists }: EmailLimits): Remedy {
+  const domain = /@(?:.*\W)?([a-z0-9][\w-]*)\.[a-z]+$/i.exec(patternLists.at(-1)?.[0]?.value ?? "")?.[1];
+  const name = freeProfileName(domain ?? "work", new Set(profileNames(machine).map((known) => known.toLowerCase())));
+  return remedy("Set your email for this project (asks for it)", ["gitguard", "profile", "add", name, "--here"]);
+}
 
 /** A profile that still has a retired email gives it to every repository that it covers. */
 export function waysToEndProfile(config: Resolution, entry: Entry | null): Remedy[] {
@@ -78,7 +81,7 @@ export function waysToEndProfile(config: Resolution, entry: Entry | null): Remed
   ];
 }
 
-/** The ways from an email that is ruled out to one that is allowed. There are none if the user has no such email. */
+/** The ways from an email that is ruled out to one that is allowed. */
 export function waysToAllowedEmail(config: Resolution, limits: EmailLimits, person: Person): Remedy[] {
   const { entry } = person.email;
   const byVariable = variableRemedy(person.email);
@@ -90,7 +93,8 @@ export function waysToAllowedEmail(config: Resolution, limits: EmailLimits, pers
     const isInTheWay = entry && isRepositorySetting(entry) && (profile === null || entry.key !== "user.email");
     return remedy(use.label, ...(isInTheWay ? [unsetEmailCommand(entry)] : []), ...use.commands);
   });
-  return [...others, ...waysToEndProfile(config, entry)];
+  const ways = [...others, ...waysToEndProfile(config, entry)];
+  return ways.length > 0 ? ways : [askForEmail(config, limits)];
 }
 
 /** The lasting way out, for someone who means to use that email. */

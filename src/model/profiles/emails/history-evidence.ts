@@ -1,15 +1,7 @@
 import { plural } from "#core/base/text.ts";
-import { type Resolution, valueFor } from "#core/config/model.ts";
-import { type Commit, recentCommits, type Signature } from "#core/git/log.ts";
-import { HEADS } from "#core/git/names.ts";
-import { localCommits } from "#model/history/local-commits.ts";
+import type { Commit, Signature } from "#core/git/log.ts";
 import { domainOf, isSharedDomain, sameEmail } from "#model/identity/email.ts";
-import { configuredIdentity } from "#model/identity/identity.ts";
-import { checksIdentity, emailLimits } from "#model/policy/email-limits.ts";
-import { repoOf } from "#model/repo/repo.ts";
-import { PROFILE_KEY } from "../stored/store.ts";
-import { type Choice, identityChoices } from "./choices.ts";
-import { expectedIdentity } from "./expected.ts";
+import type { Choice } from "./choices.ts";
 
 /** How many of the newest commits are read for evidence about an email. */
 export const MOST_COMMITS = 200;
@@ -27,13 +19,13 @@ const isBot = ({ name, email }: Signature): boolean => /\[bot\]|\bbot\b|dependab
 
 /**
  * Says which of the user's identities these commits point to, or null if they point to no other than the current one.
- * It reads nothing.
  */
 export function weighHistory(
   history: Commit[],
   madeHere: Set<string>,
   current: string,
   choices: Choice[],
+  isAnyPushed: (commits: Commit[]) => boolean = () => true,
 ): HistoryEvidence | null {
   const isCurrent = ({ author, committer }: Commit): boolean =>
     sameEmail(author.email, current) || sameEmail(committer.email, current);
@@ -48,7 +40,8 @@ export function weighHistory(
     if (!likely) continue;
     const theirs = commits.filter((commit) => sameEmail(commit.author.email, likely.email));
     const isTheSlip = theirs.length <= asCurrent.length && theirs.every(({ hash }) => madeHere.has(hash));
-    if (isTheSlip) continue;
+    // Until one of the two has been pushed, either may be the slip.
+    if (isTheSlip && isAnyPushed(asCurrent)) continue;
     const rest = asCurrent.length > 0 ? `only ${asCurrent.length} made here` : "none";
     const why = `recent history has ${plural(theirs.length, "commit")} of yours as ${likely.email}, and ${rest} as ${current}`;
     return { current, likely, why };
@@ -70,29 +63,4 @@ export function weighHistory(
       };
   }
   return null;
-}
-
-/** Returns null if a rule or a local setting has chosen the email, or if the history has nothing to say against it. */
-export function historyEvidence(config: Resolution): HistoryEvidence | null {
-  const repo = repoOf(config);
-  if (!repo?.workTree || !checksIdentity(config)) return null;
-  const hasOptedOutOfProfiles = valueFor(config, PROFILE_KEY) === "";
-  if (hasOptedOutOfProfiles || expectedIdentity(config)) return null;
-  if (emailLimits(config).patternLists.length > 0) return null;
-  const { value: current, entry } = configuredIdentity(config).committer.email;
-  if (!current || (entry && entry.scope !== "global" && entry.scope !== "system")) return null;
-  const choices = identityChoices(config);
-  if (choices.every(({ email }) => sameEmail(email, current))) return null;
-  const { machine, branch } = repo;
-  const tip = branch === null ? "HEAD" : repo.refs.hash(HEADS + branch);
-  if (tip === null) return null;
-  const local = localCommits(repo);
-  const beganHere = local.at(-1)?.isRoot && local.every(({ email }) => sameEmail(email, current));
-  if (beganHere) return null;
-  const subject = branch === null ? repo.gitDir : tip;
-  // Clones of one project often stand at the same commit, and `scan` need not read that history twice.
-  const history = config.files.remember(`history ${subject}`, () =>
-    recentCommits(machine, repo.gitDir, tip, MOST_COMMITS),
-  );
-  return weighHistory(history, new Set(local.map(({ hash }) => hash)), current, choices);
 }

@@ -1,12 +1,10 @@
 import { isRemoteUrlKey } from "#core/config/keys.ts";
 import { type Entry, type Include, isRepositoryScope, type Resolution } from "#core/config/model.ts";
 import { resolveFile } from "#core/config/resolve.ts";
-import type { Commit, Signature } from "#core/git/log.ts";
-import { sameEmail } from "#model/identity/email.ts";
+import type { Signature } from "#core/git/log.ts";
+import { looksGuessed } from "#model/identity/guessed.ts";
 import { asCommitted } from "#model/identity/identity.ts";
-import { breachOf, checksIdentity, type EmailLimits, emailLimits, hasLimits } from "#model/policy/email-limits.ts";
 import { everyProfile } from "../stored/store.ts";
-import { type Expected, expectedIdentity } from "./expected.ts";
 
 const foldName = (name: string): string => name.normalize("NFC").toLowerCase().trim();
 
@@ -61,48 +59,17 @@ export class OwnEmails {
 
   has({ name, email }: Signature): boolean {
     const folded = email.toLowerCase();
-    return this.certain.has(folded) || (this.underOwnName.has(folded) && (this.hasNoNames || this.hasName(name)));
+    if (this.certain.has(folded)) return true;
+    if (this.underOwnName.has(folded)) return this.hasNoNames || this.hasName(name);
+    return this.isGuessed({ name, email });
   }
-}
 
-/** What the user's commits are held to. */
-export interface Standard {
-  /** The one right identity, or null if only the limits apply. */
-  expected: Expected | null;
-  limits: EmailLimits;
-  own: OwnEmails;
-}
-
-/** A standard that names the right email, as a rewrite needs. */
-export interface FullStandard extends Standard {
-  expected: Expected;
-}
-
-/** What the guards hold commits to. Returns null where any email will do. */
-export function guardStandard(config: Resolution): Standard | null {
-  const expected = checksIdentity(config) ? expectedIdentity(config) : null;
-  const limits = emailLimits(config);
-  return expected || hasLimits(limits) ? { expected, limits, own: new OwnEmails(config) } : null;
-}
-
-export function isRightEmail(email: string, { expected, limits }: Omit<Standard, "own">): boolean {
-  return (expected === null || sameEmail(email, expected.email)) && breachOf(limits, email) === null;
-}
-
-/** Whether the email is the user's own, but not one for this repository. Other people's emails are never wrong. */
-export function isWrong(signature: Signature, standard: Standard): boolean {
-  return standard.own.has(signature) && !isRightEmail(signature.email, standard);
-}
-
-/** Lists the user's wrong emails on a commit, each once and in lower case. */
-export function wrongEmails({ author, committer, credited }: Commit, standard: Standard): string[] {
-  const wrong: string[] = [];
-  const isSamePerson = committer.email === author.email && committer.name === author.name;
-  for (const signature of isSamePerson ? [author, ...credited] : [author, committer, ...credited]) {
-    const email = isWrong(signature, standard) ? signature.email.toLowerCase() : null;
-    if (email !== null && !wrong.includes(email)) wrong.push(email);
+  /** The user's name came with an email that no setting has, and that Git made up from a host name. */
+  isGuessed({ name, email }: Signature): boolean {
+    const folded = email.toLowerCase();
+    if (!this.hasName(name) || this.certain.has(folded) || this.underOwnName.has(folded)) return false;
+    return looksGuessed(email);
   }
-  return wrong;
 }
 
 /** Finds a remote URL in a file that an includeIf pulls in. Beside such a URL, any hasconfig include makes Git die. */

@@ -153,7 +153,7 @@ describe("where no rule applies", () => {
     needsGit(context, "hasconfig");
     const box = download();
     const fixed = () => expect(box.sh("git log -1 --format=%ae")).toBe(WORK);
-    const after = { "Pin the profile work": fixed, "Use it for all of h.example/acme": fixed };
+    const after = { "Pin the profile work": fixed };
     expect(tryRemedies(box, `${COMMIT} x`, "warning", { after })).toMatchInlineSnapshot(`
       "gitguard: warning: this commit is by home@example.com, but this repository looks like one for the profile work
         Recent history has 2 commits of yours as work@example.com, and none as home@example.com.

@@ -166,9 +166,8 @@ describe("a remote that has renamed master to main", () => {
   ])("after `%s`, no remedy but the skip creates master again", ([script, push]) => {
     const box = oldClone(script);
     const renamed = () => expect(box.sh("git push -q; git ls-remote --heads origin | grep -c master || :")).toBe("0");
-    expect(tryRemedies(box, push, "push blocked", { after: { "Rename yours too": renamed } })).not.toContain(
-      "master:master\n",
-    );
+    const text = tryRemedies(box, push, "push blocked", { after: { "Rename yours too": renamed } });
+    expect(text.replace(/.*gitguard\.skip.*/, "")).not.toContain("master:master");
   });
 
   test("doctor reports it", () => {

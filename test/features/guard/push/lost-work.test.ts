@@ -31,7 +31,7 @@ describe("a protected branch that has other commits", () => {
     ]) {
       const { stderr } = box.run(push);
       expect(stderr).toContain("Sam: theirs");
-      expect(offersIn(stderr).at(-1).paste).toContain(`--force-with-lease=main:${box.remoteRefs().main.slice(0, 12)}`);
+      expect(offersIn(stderr).at(-2).paste).toContain(`--force-with-lease=main:${box.remoteRefs().main.slice(0, 12)}`);
     }
   });
 
@@ -133,8 +133,8 @@ describe("what was typed", () => {
     const { stderr } = box.run("git push -n origin x:dev", hiding(box, /^\/proc\/|\/ps$/));
     expect(offersIn(stderr).map(({ label }) => label)).toEqual([
       "Push it under its own name (really pushes)",
-      "Always allow this pair",
       "Allow it once (really pushes)",
+      "Always allow this pair",
     ]);
   });
 
@@ -174,7 +174,7 @@ describe("what was typed", () => {
 
   test("allowing a pair also lifts the rule that would block it next", () => {
     const { stderr } = onX().run("git config gitguard.noDirectPush dev; git push origin x:dev");
-    expect(offersIn(stderr)[1].paste).toBe(
+    expect(offersIn(stderr).at(-1).paste).toBe(
       "gitguard allow x origin/dev && gitguard protect dev --against push --remove",
     );
   });
@@ -346,7 +346,7 @@ test("a tag that came with the clone is not the user's to make again", () => {
   expect(Object.keys(box.remoteRefs("~/new.git"))).toEqual(["refs/tags/v0"]);
 });
 
-test("an amend of a wrong commit is told to repeat itself, and gets no command that would drop its changes", () => {
+test("an amend of a wrong commit is offered again with the new email, and with its changes", () => {
   const box = underWork(`
     echo 1 > f
     git add f
@@ -361,7 +361,7 @@ test("an amend of a wrong commit is told to repeat itself, and gets no command t
   `);
   expect(
     box.sh(`
-    git commit -q -a --amend -m new --reset-author
+    git commit -q --reset-author -a --amend -m new
     git log -1 --format='%ae %s'
     git show HEAD:f`),
   ).toBe(`${WORK} new\n2`);

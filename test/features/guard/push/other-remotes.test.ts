@@ -91,8 +91,9 @@ describe("where main takes no direct push", () => {
       git checkout -q main
       git merge -q f`);
     expect(offersIn(box.run("git push").stderr).map(({ label }) => label)).toEqual([
-      "Always allow direct pushes",
+      "See what it would send",
       "Allow it once",
+      "Always allow direct pushes",
     ]);
   });
 

@@ -2,6 +2,7 @@ import { type Remedy, remedy } from "#core/base/remedy.ts";
 import type { Command } from "#core/base/shell.ts";
 import { REMOTES } from "#core/git/names.ts";
 import {
+  ALLOW_KEY,
   ALLOW_NEW_BRANCH_KEY,
   ALLOW_OTHER_REMOTES_KEY,
   isAllowed,
@@ -71,11 +72,12 @@ function explainMismatch(blocked: Blocked): Explanation {
       remedies: [followTheRename(blocked, update.target)],
     };
   const ownName = underOwnName(blocked);
+  const isProbablyMeant = update.oldHash === null || (ownName.length === 0 && !update.isProtected);
   if (!tracked)
     return {
       details: [`The push names ${update.target} as its target, but the branch is ${local}.`],
       remedies: ownName,
-      isProbablyMeant: update.oldHash === null || (ownName.length === 0 && !update.isProtected),
+      ifMeant: isProbablyMeant ? `${ALLOW_KEY}=${local}:${remote}/${update.target}` : undefined,
     };
   const { aimedBy, inheritedBy } = background;
   const cause = `${local} tracks ${upstreamName(tracked)}, and ${aimedBy ?? "the push names it as its target"}.`;

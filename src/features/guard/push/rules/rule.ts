@@ -7,8 +7,8 @@ import type { Blocked } from "../remedies.ts";
 export interface Explanation {
   details: string[];
   remedies: Remedy[];
-  /** What the user typed is probably what they meant, so it is offered first. */
-  isProbablyMeant?: boolean;
+  /** What the user typed is probably what they meant. This setting lets it pass, and leaves every other rule on. */
+  ifMeant?: string;
 }
 
 /** One reason to block the update of a branch: when it holds, how it is said, and how it is lifted. */

@@ -16,6 +16,7 @@ import { once } from "#core/base/once.ts";
 import { tilde, typedPath } from "#core/base/paths.ts";
 import type { Premises } from "#core/changes/premises.ts";
 import { type Machine, withInstalledGit } from "#core/git/installation.ts";
+import type { EmailChange } from "#features/scan/known.ts";
 import { placeToName } from "./shared/place.ts";
 import type { Output } from "./terminal/output.ts";
 
@@ -37,6 +38,8 @@ export interface Context<Options = object> {
   title: string;
   /** How things stood at the first question. It is unset until one is asked. */
   askedUnder?: Premises;
+  /** The repositories that this command gives another email. It is unset until a change is planned. */
+  changesEmailOf?: EmailChange[];
 }
 
 /** Like Git's, each -C starts from the one before, and $PWD is left as it was. */

@@ -1,13 +1,15 @@
 import { tilde } from "#core/base/paths.ts";
 import { hideSecretLine } from "#core/base/secrets.ts";
+import { plural } from "#core/base/text.ts";
 import { applyChange, type Change, type Planned, planChange } from "#core/changes/apply.ts";
 import type { Plan } from "#core/changes/plan.ts";
 import { diffLines } from "#core/changes/preview.ts";
 import { type FileChange, modeOf, sameContent } from "#core/changes/state.ts";
 import type { Finding } from "#features/checks/finding.ts";
+import { type EmailChange, emailChanges } from "#features/scan/known.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
 import { type Style, styled, whole } from "../terminal/spans.ts";
-import { requireConsent } from "./prompts.ts";
+import { canAsk, requireConsent } from "./prompts.ts";
 import { report } from "./report.ts";
 
 const DIFF_STYLES: Record<string, Style> = { "+": "green", "-": "red", "@": "cyan" };
@@ -65,13 +67,28 @@ interface Request<T> extends Omit<Change<T>, "command"> {
   brief?: boolean;
 }
 
+const MOST_NAMED = 5;
+
+function printEmailChanges({ out, machine }: Context, changes: EmailChange[]): void {
+  if (changes.length === 0) return;
+  const rows = changes.map(({ path, from, to }) => `${tilde(machine, path)}: ${from ?? "none"} -> ${to ?? "none"}`);
+  const rest = rows.splice(MOST_NAMED);
+  const headline = `This changes the email of ${plural(changes.length, "repository", "repositories")}:`;
+  out.message({ headline, details: rest.length > 0 ? [...rows, `and ${rest.length} more`] : rows });
+  out.line();
+}
+
 /** Plans a command's change, previews it or asks about it, and applies it. */
 export async function makeChange<T>(context: Context, request: Request<T>): Promise<Outcome<T>> {
   const change: Change<T> = { command: context.title, ...request };
   const planned = planChange(context.machine, change);
+  const emails = emailChanges(planned.plan);
+  context.changesEmailOf = [...(context.changesEmailOf ?? []), ...emails];
   if (context.options.dryRun) {
     if (request.summarize) request.summarize(planned);
     else printPlan(context, planned.plan, request.brief ?? false);
+    if (emails.length > 0) context.out.line();
+    printEmailChanges(context, emails);
     return { ...planned, written: false };
   }
   const question = typeof request.confirm === "function" ? request.confirm(planned.result) : request.confirm;
@@ -79,8 +96,10 @@ export async function makeChange<T>(context: Context, request: Request<T>): Prom
     if (request.summarize) request.summarize(planned);
     else printPlan(context, planned.plan, true);
     context.out.line();
-    await requireConsent(context, question);
   }
+  printEmailChanges(context, emails);
+  if (question && !planned.plan.isEmpty) await requireConsent(context, question);
+  else if (emails.length > 0 && canAsk(context)) await requireConsent(context, "Go ahead?");
   return applyPlanned(context, change, planned);
 }
 
@@ -123,7 +142,8 @@ export function changeJson(context: Context, plan: Plan): Record<string, unknown
     action: action(change),
     diff: context.options.dryRun ? diffOf(change) : undefined,
   }));
-  return { dryRun: context.options.dryRun === true, changes: files, refs: plan.refs };
+  const emails = context.changesEmailOf && { changesEmailOf: context.changesEmailOf };
+  return { dryRun: context.options.dryRun === true, changes: files, refs: plan.refs, ...emails };
 }
 
 export function closeChange(context: Context, { plan, written }: Outcome<unknown>, closing: Closing): ExitCode {

@@ -27,14 +27,6 @@ export interface Uninstalled {
   findings: Finding[];
 }
 
-/** Returns the Git folders that the journal shows being guarded. They may lie anywhere. */
-export function guardedEarlier(journal: JournalEntry[]): Set<string> {
-  const scripts = journal.flatMap(({ files }) =>
-    files.filter(({ path, after }) => path.endsWith(TELLTALE_SCRIPT) && after.kind === "file"),
-  );
-  return new Set(scripts.map(({ path }) => path.slice(0, -TELLTALE_SCRIPT.length)));
-}
-
 export function isStillGuarded({ fs }: Machine, gitDir: string): boolean {
   return [gitDir + TELLTALE_SCRIPT, child(gitDir, "HEAD")].every((file) => fs.stat(file).kind !== "missing");
 }

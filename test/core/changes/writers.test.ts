@@ -21,7 +21,10 @@ const WRITERS = [
     name: "profile add",
     run: "profile add work ~/work --name Ada",
     flags: `--email ${WORK}`,
-    asks: [["Email", "a@b.example Enter"]],
+    asks: [
+      ["Email", "a@b.example Enter"],
+      ["Go ahead?", "Enter"],
+    ],
   },
   {
     name: "profile edit",

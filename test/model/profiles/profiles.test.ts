@@ -98,7 +98,7 @@ describe("add", () => {
     box.sh("git config user.email old@x");
     const output = box.cd(".").sh(ADD);
     expect(output).toContain("In ~/work/deep/old one:");
-    expect(output).not.toContain("fine");
+    expect(output).not.toContain("In ~/work/fine");
     box.sh(offered(output, "Remove that setting"));
     expect(box.cd("work/deep/old one").committedAs()).toBe("corp@x");
   });

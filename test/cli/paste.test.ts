@@ -10,10 +10,10 @@ function after(text: string, words: string): string {
 }
 
 describe("text after a flag is safe to paste", () => {
-  test.for(["o'neil@x", "a$(touch$IFS.ran)@x"])("a colleague's email %s", (email) => {
+  test.for(["o'neil@x", "a$(touch$IFS.ran)@x"])("an unknown email under my name, %s", (email) => {
     const box = underWork(`git checkout -qb f; ${WRONG} wrong`);
     box.sh(`git -c gitguard.skip=true -c user.email="$THEIRS" commit -q --allow-empty -m theirs`, {
-      env: { THEIRS: email, GIT_COMMITTER_NAME: "Sam", GIT_AUTHOR_NAME: "Sam" },
+      env: { THEIRS: email },
     });
     box.sh("git push -qu --no-verify origin f");
     const { stderr } = box.run("gitguard audit --fix --published --yes");

@@ -3,7 +3,7 @@ import { remedy } from "#core/base/remedy.ts";
 import { listed, plural } from "#core/base/text.ts";
 import type { Plan } from "#core/changes/plan.ts";
 import { isSigned } from "#core/git/commit-objects.ts";
-import { shortName } from "#core/git/names.ts";
+import { HEADS, shortName, TAGS } from "#core/git/names.ts";
 import { type RefChange, readRef } from "#core/git/refs.ts";
 import { notRewritten, type Rewrite } from "#features/audit/plan-rewrite.ts";
 import { standingOf } from "#features/audit/published.ts";
@@ -106,7 +106,9 @@ export async function fixCommits(
     (note) => note !== null && note !== undefined,
   );
   const declared = context.options.from?.flatMap((email) => ["--from", email]) ?? [];
-  const theRest = ["gitguard", "audit", "--fix", ...declared, ...holders.flatMap((ref) => ["--ref", ref])];
+  // A plain --fix moves only branches and tags, and leaves pushed commits alone.
+  const fixable = published ? [] : holders.filter((ref) => ref.startsWith(HEADS) || ref.startsWith(TAGS));
+  const theRest = ["gitguard", "audit", "--fix", ...declared, ...fixable.flatMap((ref) => ["--ref", ref])];
   return closeChange(context, outcome, {
     unchanged: "Nothing was changed.",
     done() {
@@ -115,7 +117,7 @@ export async function fixCommits(
       out.message({
         headline: `Rewrote ${plural(commits.size, "commit")}${andTags}. The old tip is kept as ${listed([...backups])}.`,
         remedies: [
-          ...(holders.length > 0 && holders.length <= MOST_OFFERED ? [remedy("Fix the other refs too", theRest)] : []),
+          ...(fixable.length > 0 && fixable.length <= MOST_OFFERED ? [remedy("Fix the other refs too", theRest)] : []),
           remedy("Bring it back", "gitguard undo"),
         ],
       });

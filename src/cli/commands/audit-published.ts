@@ -1,7 +1,8 @@
 import { Failure } from "#core/base/failure.ts";
+import { plural } from "#core/base/text.ts";
 import { shortName } from "#core/git/names.ts";
-import { type OwnBranch, ownBranch } from "#features/audit/own-branch.ts";
-import { planRewrite, type Target } from "#features/audit/plan-rewrite.ts";
+import { type OwnBranch, ownBranch, wrongBelow } from "#features/audit/own-branch.ts";
+import { keepersOf, planRewrite, type Target } from "#features/audit/plan-rewrite.ts";
 import type { FullStandard } from "#model/profiles/emails/standard.ts";
 import type { Repo } from "#model/repo/repo.ts";
 import { type Context, EXIT, type ExitCode } from "../context.ts";
@@ -9,7 +10,7 @@ import { report } from "../shared/report.ts";
 import { inquiryOf } from "./audit-doubts.ts";
 import { fixCommits } from "./audit-fix.ts";
 
-type PublishedContext = Context<{ fix?: boolean; offline?: boolean; sign?: boolean }>;
+type PublishedContext = Context<{ fix?: boolean; from?: string[]; offline?: boolean; sign?: boolean }>;
 
 /** Runs `audit --fix --published`. It prints the push that is needed, and does not run it. */
 export async function fixPublished(
@@ -27,9 +28,13 @@ export async function fixPublished(
   const fields = { expected: standard.expected.email };
   const rewrite = planRewrite(repo, [target], { wrong, bases }, standard);
   if (!rewrite) {
+    const left = await wrongBelow(repo, target.hash, standard, options.from !== undefined);
+    const holders = keepersOf(repo, left);
     out.line(`No commit that only ${shortName(target.ref)} has is under one of your other emails.`);
-    report(context, [], { ...fields, rewrites: [] });
-    return EXIT.done;
+    if (left.length > 0)
+      out.line(`That leaves ${plural(left.length, "commit")} under a wrong email, held by: ${holders.join(", ")}`);
+    report(context, [], { ...fields, rewrites: [], stillHeldBy: holders });
+    return left.length > 0 ? EXIT.problems : EXIT.done;
   }
   const note = push && {
     headline: "The remote still has the old commits.",

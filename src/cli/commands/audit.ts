@@ -169,7 +169,14 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
   const rewrite = fixing && planRewrite(repo, targets, faulty, fixing);
   if (fixing && rewrite) {
     if (findings.length > 0 && !out.json) report(context, findings);
-    return fixCommits(context, repo, rewrite, fixing, fields);
+    const code = await fixCommits(context, repo, rewrite, fixing, fields);
+    const isAnyElsewhere = [...found.rewritable, ...toSign].some((hash) => !rewrite.commits.has(hash));
+    if (!isAnyElsewhere && found.doubts.size === 0) return code;
+    out.line();
+    if (found.doubts.size > 0) out.line('The commits marked "pushed?" are not fixed.');
+    if (isAnyElsewhere)
+      out.line("The commits that are not on this branch are not fixed. Name their branch with --ref.");
+    return EXIT.problems;
   }
   if (found.rewritable.size > 0 || (options.fix && toSign.size > 0))
     throw notRewritten("none of these commits is on the current branch. Name their branch with --ref.");

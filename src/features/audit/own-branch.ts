@@ -2,17 +2,18 @@ import { Failure } from "#core/base/failure.ts";
 import { type Remedy, remedy } from "#core/base/remedy.ts";
 import { withoutCredentials } from "#core/base/secrets.ts";
 import { operands, spellWord } from "#core/base/shell.ts";
-import type { Resolution } from "#core/config/model.ts";
+import { type Resolution, valueFor } from "#core/config/model.ts";
 import { listRemoteRefs } from "#core/git/ask-remote.ts";
-import { excluding, listCommits, revList } from "#core/git/log.ts";
-import { HEADS, shortName, TAGS } from "#core/git/names.ts";
+import { type Commit, excluding, listCommits, mostlyFewCommits, revList, type Signature } from "#core/git/log.ts";
+import { HEADS, REMOTES, shortName, TAGS } from "#core/git/names.ts";
 import { commitsBehind } from "#model/history/graph.ts";
+import { readTravels } from "#model/history/travels.ts";
 import { sameEmail } from "#model/identity/email.ts";
 import { isProtected } from "#model/policy/settings.ts";
-import { type FullStandard, type Standard, wrongEmails } from "#model/profiles/emails/standard.ts";
+import { type FullStandard, isWrong, type Standard, wrongEmails } from "#model/profiles/emails/standard.ts";
 import { withoutTags } from "#model/remotes/commands.ts";
 import { pushPredictor } from "#model/remotes/predict.ts";
-import { trackingRef } from "#model/repo/remotes.ts";
+import { type Remote, trackingRef } from "#model/repo/remotes.ts";
 import type { Repo } from "#model/repo/repo.ts";
 import type { Inquiry } from "./ask-remotes.ts";
 import { notRewritten, type Target } from "./plan-rewrite.ts";
@@ -63,13 +64,51 @@ function refuseIfHeld({ machine }: Resolution, wrong: string[], holders: Holder[
   if (holder) throw notRewritten(`${holder.name} holds these commits too, and would keep them.`);
 }
 
-/** Whether, as of the last fetch, the current branch has pushed wrong commits that the default branch lacks. */
+/** The pushed tips that the branch builds on. A local base counts only as far as the remote has it. */
+function pushedBases(repo: Repo, branch: string, remote: Remote): string[] {
+  const bases = [...repo.defaults, repo.baseOf(branch)].filter((base) => base !== null);
+  return bases.flatMap((base) => (base.remote === "." ? (repo.tipOn(remote, base.branch) ?? []) : base.tip));
+}
+
+/** Throws if someone else has committed to the branch, or if a rewrite would put the user's name on their work. */
+function refuseIfShared(repo: Repo, ref: string, commits: Commit[], standard: FullStandard): void {
+  const { own, expected } = standard;
+  const hasOtherName = ({ name }: Signature): boolean => !own.hasName(name) && name !== valueFor(expected, "user.name");
+  const { made } = readTravels(repo, [ref]);
+  const whose = (hash: string, { name, email }: Signature): string =>
+    `${hash.slice(0, 10)} is by ${name} <${email}>. If that email is wrong, they must fix it themselves.`;
+  for (const { hash, author, committer } of commits) {
+    // A rebase also makes a colleague's commit here, but leaves it with two names.
+    if (made.has(hash) && author.name === committer.name) continue;
+    const other = [author, committer].find((person) => isWrong(person, standard) && hasOtherName(person));
+    if (other) throw notRewritten("that would put your name on someone else's commit.", whose(hash, other));
+  }
+  const foreign = commits.find(({ committer }) => !own.has(committer) && !sameEmail(committer.email, expected.email));
+  if (!foreign) return;
+  const { email } = foreign.committer;
+  const people = commits.flatMap(({ author, committer }) => [author, committer]);
+  const isAnothers = people.some((person) => sameEmail(person.email, email) && hasOtherName(person));
+  const ifYours = `If that email is yours, add --from ${spellWord(repo.machine, email)} to the command.`;
+  const advice = isAnothers ? whose(foreign.hash, foreign.committer) : ifYours;
+  throw notRewritten(`${email} has committed to ${shortName(ref)} too, so it is not yours alone.`, advice);
+}
+
+/** Lists the wrong commits below the tip. If the user has named an email, every other branch is searched too. */
+export async function wrongBelow(repo: Repo, tip: string, standard: Standard, isNamed: boolean): Promise<string[]> {
+  const others = isNamed ? [...repo.refs.list(HEADS), ...repo.refs.list(REMOTES)] : [];
+  const wrong: string[] = [];
+  for await (const commits of mostlyFewCommits(repo.machine, [tip, ...others]))
+    for (const commit of commits) if (wrongEmails(commit, standard).length > 0) wrong.push(commit.hash);
+  return wrong;
+}
+
+/** Whether, as of the last fetch, the current branch has pushed wrong commits that its base lacks. */
 export function mayHaveOwnPublished(repo: Repo, standard: Standard): boolean {
   const { machine, refs, branch } = repo;
   const remote = branch === null ? null : pushPredictor(repo)(branch).remote;
   const pushed = remote && refs.hash(trackingRef(remote, HEADS + branch) ?? "");
   if (!pushed || branch === null || repo.isProtected(branch, remote)) return false;
-  const own = listCommits(machine, [pushed, ...excluding(repo.defaults.map(({ tip }) => tip))], `-${MOST_LOOKED_AT}`);
+  const own = listCommits(machine, [pushed, ...excluding(pushedBases(repo, branch, remote))], `-${MOST_LOOKED_AT}`);
   return own.some((commit) => wrongEmails(commit, standard).length > 0);
 }
 
@@ -97,16 +136,9 @@ export function ownBranch(repo: Repo, { ref, hash }: Target, standard: FullStand
   if (pushed && revList(machine, [pushed.tip, `^${hash}`], "-1").length > 0)
     throw notRewritten(`${remote.name}/${branch} has commits that your ${branch} lacks. Pull them first.`);
 
-  const bases = repo.defaults.filter((base) => base.remote !== ".").map(({ tip }) => tip);
+  const bases = pushedBases(repo, branch, remote);
   const own = listCommits(machine, [hash, ...excluding(bases)]);
-  const foreign = own.find(
-    ({ committer }) => !standard.own.has(committer) && !sameEmail(committer.email, standard.expected.email),
-  );
-  if (foreign)
-    throw notRewritten(
-      `${foreign.committer.email} has committed to ${branch} too, so it is not yours alone.`,
-      `If that email is yours, add --from ${spellWord(machine, foreign.committer.email)} to the command.`,
-    );
+  refuseIfShared(repo, ref, own, standard);
   const wrong = own.filter((commit) => wrongEmails(commit, standard).length > 0).map((commit) => commit.hash);
   const nameOf = (other: (typeof others)[number]): string =>
     other.ref.startsWith(TAGS)

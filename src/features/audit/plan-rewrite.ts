@@ -1,5 +1,6 @@
 import { fromBytes } from "#core/base/bytes.ts";
 import { Failure } from "#core/base/failure.ts";
+import { basename, tilde } from "#core/base/paths.ts";
 import { spellWord } from "#core/base/shell.ts";
 import { isRepositoryScope, type Resolution, valueFor } from "#core/config/model.ts";
 import {
@@ -15,9 +16,11 @@ import { excluding, NOT_ON_REMOTES, revList } from "#core/git/log.ts";
 import { HEADS, TAGS } from "#core/git/names.ts";
 import { operationIn, operationOn } from "#core/git/operation-in-progress.ts";
 import { spellingsOf } from "#core/git/ref-store.ts";
+import { currentBranch, homeOf } from "#core/git/repository.ts";
 import { isSignedTag } from "#core/git/tags.ts";
+import { worktreesOf } from "#core/git/worktrees.ts";
 import { signingProgram } from "#model/account/signing-keys.ts";
-import { refsHolding } from "#model/history/travels.ts";
+import { commitsBehind, parentsIn, withDescendants } from "#model/history/graph.ts";
 import { sameEmail } from "#model/identity/email.ts";
 import type { FullStandard } from "#model/profiles/emails/standard.ts";
 import type { Repo } from "#model/repo/repo.ts";
@@ -41,7 +44,7 @@ export interface Rewrite {
   signing: Signing | null;
   /** The commits that get a signature which they did not have. */
   newlySigned: ReadonlySet<string>;
-  /** The other branches and tags that will still hold the old commits. */
+  /** The other refs, stashes and detached HEADs that will still hold the old commits. */
   holders: string[];
 }
 
@@ -116,6 +119,25 @@ function refuseToOrphanMergeTags(commits: Map<string, RawCommit>): void {
   }
 }
 
+/** Names all that holds any of the commits, but for gitguard's backups. `limits` cut the one walk short. */
+export function keepersOf(repo: Repo, commits: string[], ...limits: string[]): string[] {
+  if (commits.length === 0) return [];
+  const { machine, refs } = repo;
+  const named = refs.list("refs/").filter((ref) => !ref.startsWith("refs/gitguard/") && refs.follow(ref) === ref);
+  const revisions = new Map(named.map((ref) => [ref, refs.hash(ref) ?? ref]));
+  // Only the reflog holds the stashes below the newest.
+  const stashes = revisions.has("refs/stash") ? revList(machine, [], "--walk-reflogs", "refs/stash") : [];
+  for (const [i, hash] of stashes.entries()) if (i > 0) revisions.set(`refs/stash@{${i}}`, hash);
+  for (const tree of worktreesOf(machine, repo).filter((one) => currentBranch(machine, one) === null)) {
+    const owner = tree.gitDir === repo.commonDir ? "main-worktree" : `worktrees/${basename(tree.gitDir)}`;
+    revisions.set(`the detached HEAD of ${tilde(machine, homeOf(tree))}`, `${owner}/HEAD`);
+  }
+  const tips = commitsBehind(machine, [...revisions.values()]);
+  const graph = parentsIn(machine, [...new Set(tips.flatMap((tip) => tip ?? []))], ...limits);
+  const holding = withDescendants(graph, commits);
+  return [...revisions.keys()].filter((_, i) => holding.has(tips[i] ?? ""));
+}
+
 /** The commits to fix. The caller has to pass only commits that may be rewritten. */
 interface Faults {
   wrong: ReadonlySet<string>;
@@ -158,7 +180,7 @@ export function planRewrite(
   const targets = candidates.filter(({ hash }) => commits.has(hash) || tags.has(hash));
   if (targets.length === 0) return null;
   const newlySigned = new Set([...unsigned].filter((hash) => commits.has(hash)));
-  const holding = earliest.length > 0 ? refsHolding(repo, earliest) : [];
+  const holding = keepersOf(repo, earliest, ...(bases ? ["--not", ...bases] : boundary));
   return {
     gitDir: repo.gitDir,
     targets,

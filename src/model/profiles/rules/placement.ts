@@ -73,7 +73,8 @@ function moveStrongerBelow(plan: Plan, placing: Placing): void {
   const config = resolveGlobal(machine);
   const lastOwn = (now: Resolution): Entry | undefined => ownIncludes(now, placing).at(-1)?.entry;
   const index = ({ entry }: { entry: Entry | undefined }): number => (entry ? config.entries.indexOf(entry) : -1);
-  const isAbove = (include: Include): boolean => index(include) < index({ entry: lastOwn(config) });
+  const ownIndex = index({ entry: lastOwn(config) });
+  const isAbove = (include: Include): boolean => index(include) < ownIndex;
   const { stronger, unranked } = neighbours(config, name, rule, file);
   const late = stronger.filter(isAbove);
   if (late.length === 0) return;

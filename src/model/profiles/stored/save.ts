@@ -125,8 +125,8 @@ function recordFormerEmails(plan: Plan, profile: Profile, emails: string[]): voi
  * Records that the user chose these values, so that `doctor` does not take them for copies. An email can be a copy only
  * beside a hand-written rule.
  */
-function recordGiven(plan: Plan, profile: Profile, { name, email }: Fields): void {
-  const hasSource = profile.source !== null || adoptedSource(resolveGlobal(plan.machine), profile) !== null;
+function recordGiven(plan: Plan, config: Resolution, profile: Profile, { name, email }: Fields): void {
+  const hasSource = profile.source !== null || adoptedSource(config, profile) !== null;
   const keys = [...(name ? ["user.name"] : []), ...(email && hasSource ? ["user.email"] : [])];
   for (const key of keys)
     if (!isGiven(profile, key)) plan.editConfig(profile.file, (text) => addValue(text, GIVEN_KEY, key));
@@ -176,13 +176,15 @@ export function saveProfile(plan: Plan, request: ProfileRequest): Profile {
     ...(request.settings ?? []),
     [PROFILE_KEY, name],
   ]);
-  recordGiven(plan, current(), fields);
+  const withSettings = requireReadable(resolveGlobal(machine));
+  recordGiven(plan, withSettings, readProfile(withSettings, name), fields);
   for (const rule of drop) dropRule(plan, name, rule);
   for (const rule of [...current().rules, ...add]) placeRule(plan, name, rule);
   reviseFollowers(plan);
   removeMachineFileIfEmpty(plan);
   const formerEmail = fields.email === undefined ? null : old && emailOf(old);
-  recordFormerEmails(plan, current(), [...(request.formerEmails ?? []), formerEmail ?? ""]);
+  const formerEmails = [...(request.formerEmails ?? []), ...(formerEmail ? [formerEmail] : [])];
+  if (formerEmails.length > 0) recordFormerEmails(plan, current(), formerEmails);
 
   saveAccounts(plan, file, request.accounts ?? [], request.dropAccounts ?? []);
   if (fields.signingKey !== undefined || fields.email !== undefined) trustOwnKey(plan, current());

@@ -75,7 +75,11 @@ export function profileIncludedBy(machine: Machine, { path, file }: Include): st
 }
 
 export function includesOf(config: Resolution, name: string): Include[] {
-  return config.includes.filter((include) => profileIncludedBy(config.machine, include) === name);
+  // The file's name rules out most includes, without asking the disk where their folders lead.
+  const namesakes = config.includes.filter(
+    ({ path }) => path.includes(name + SUFFIX) || path.includes(name + OWN_SUFFIX),
+  );
+  return namesakes.filter((include) => profileIncludedBy(config.machine, include) === name);
 }
 
 /** The include of the user's file in the main file of a profile that follows a rule. */

@@ -1,3 +1,4 @@
+import { oncePer } from "#core/base/once.ts";
 import { dirname, isAbsolute, tilde } from "#core/base/paths.ts";
 import { type Machine, needsNewerGit } from "#core/git/installation.ts";
 import { currentBranch, type Repository } from "#core/git/repository.ts";
@@ -25,15 +26,18 @@ export const KEYWORDS: Omit<Condition, "pattern">[] = [
   { keyword: REMOTE_KEYWORD, subject: "remote", ignoreCase: false, needs: "hasconfig" },
 ];
 
-export function parseCondition(text: string): Condition | null {
+/** Every condition is tested again in each place where the config is read. */
+export const parseCondition = oncePer((text: string): Readonly<Condition> | null => {
   const known = KEYWORDS.find(({ keyword }) => text.startsWith(keyword));
   return known ? { ...known, pattern: text.slice(known.keyword.length) } : null;
-}
+});
 
 export interface Surroundings {
   machine: Machine;
   files: ConfigFiles;
   repository: Repository | null;
+  /** The remote URLs, from a caller that knows them. Git's first pass is then left out, and so are its problems. */
+  knownUrls?: (() => string[]) | undefined;
 }
 
 export interface ConditionResult {

@@ -1,4 +1,5 @@
 import { Failure } from "#core/base/failure.ts";
+import { oncePer } from "#core/base/once.ts";
 import { location, tilde } from "#core/base/paths.ts";
 import { remedy } from "#core/base/remedy.ts";
 import type { Machine } from "#core/git/installation.ts";
@@ -58,12 +59,7 @@ export interface Resolution {
 }
 
 /** The checks ask for the same few keys in each of thousands of repositories. */
-const spellings = new Map<string, string>();
-
-function spellingOf(key: string): string {
-  if (!spellings.has(key)) spellings.set(key, listedSpelling(key));
-  return spellings.get(key) ?? key;
-}
+const spellingOf = oncePer(listedSpelling);
 
 export function entriesFor(config: Pick<Resolution, "entries">, key: string): Entry[] {
   const wanted = spellingOf(key);

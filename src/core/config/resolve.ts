@@ -5,15 +5,27 @@ import { ConfigFiles } from "./files.ts";
 import { fileLayers } from "./layers.ts";
 import type { Resolution } from "./model.ts";
 import { type Opened, openRepository } from "./open-repository.ts";
-import { Walk } from "./walk.ts";
+import { remoteUrlsIn, Walk } from "./walk.ts";
 
-export function resolveIn(machine: Machine, files: ConfigFiles, { repository, refusal }: Opened): Resolution {
+export function resolveIn(
+  machine: Machine,
+  files: ConfigFiles,
+  { repository, refusal }: Opened,
+  knownUrls?: () => string[],
+): Resolution {
   const { entries, includes, problems } = new Walk(
-    { machine, files, repository },
+    { machine, files, repository, knownUrls },
     fileLayers(machine, repository),
     true,
   ).run();
   return { machine, files, repository, refusal, entries, includes, problems };
+}
+
+/** The remote URLs that Git's first pass finds, against which it then tests the hasconfig conditions. */
+export function firstPassUrls(machine: Machine, files: ConfigFiles, { repository }: Opened): string[] {
+  return remoteUrlsIn(
+    new Walk({ machine, files, repository }, fileLayers(machine, repository), true, true).run().entries,
+  );
 }
 
 export function imagined(gitDir: string, workTree: string | null, commonDir = gitDir): Opened {

@@ -1,3 +1,4 @@
+import { oncePer } from "#core/base/once.ts";
 import { isAbsolute, tilde } from "#core/base/paths.ts";
 import { commandScope } from "./command-scope.ts";
 import { type ConditionResult, type Surroundings, testCondition } from "./conditions.ts";
@@ -13,12 +14,15 @@ const MAX_PROBLEMS = 20;
 const MAX_TOTAL_BYTES = 4 * MAX_FILE_BYTES;
 const COST_OF_AN_INCLUDE = 512;
 
+const splitIncludeKey = oncePer(splitKey);
+
 /** Reads layers in order, following includes. Unlike Git it goes on after a problem, to report as much as it can. */
 export class Walk {
   readonly entries: Entry[] = [];
   readonly includes: Include[] = [];
   readonly problems: ConfigProblem[] = [];
   private urls: string[] | undefined;
+  private lastPath: string | null = null;
   private bytesRead = 0;
   private abandoned = false;
 
@@ -66,7 +70,7 @@ export class Walk {
     this.entries.push(entry);
     if (entry.key === "include.path") this.include(entry, null, { matched: true, reason: "it has no condition" });
     else if (entry.key.startsWith("includeif.")) {
-      const { subsection, name } = splitKey(entry.key);
+      const { subsection, name } = splitIncludeKey(entry.key);
       if (subsection === null) return;
       // Git tests the condition before it looks at the key, and the test itself can fail.
       const outcome = testCondition(this.around, subsection, entry.file, () => this.remoteUrls());
@@ -78,6 +82,7 @@ export class Walk {
 
   private remoteUrls(): string[] | null {
     if (this.collectingUrls) return null;
+    this.urls ??= this.around.knownUrls?.();
     if (!this.urls) {
       const firstPass = new Walk(this.around, this.layers, this.withCommandScope, true).run();
       for (const problem of firstPass.problems) this.report(problem);
@@ -93,7 +98,11 @@ export class Walk {
   ): void {
     const { machine } = this.around;
     const { file, line, value } = entry;
-    const path = value === null ? null : includedPath(machine, value, file);
+    // The includes of one remote rule stand together, and all name the same file.
+    const previous = this.includes.at(-1);
+    if (previous?.entry.value !== value || previous.file !== file)
+      this.lastPath = value === null ? null : includedPath(machine, value, file);
+    const path = this.lastPath;
     const include: Include = {
       condition,
       file,
@@ -138,5 +147,5 @@ export class Walk {
 }
 
 export function remoteUrlsIn(entries: Entry[]): string[] {
-  return entries.flatMap(({ key, value }) => (value !== null && isRemoteUrlKey(key) ? [value] : []));
+  return entries.filter(({ key }) => isRemoteUrlKey(key)).flatMap(({ value }) => value ?? []);
 }

@@ -97,12 +97,22 @@ function advance(token: Token, text: ByteString, reached: number[]): number[] {
   return next;
 }
 
+/** The plain characters at the pattern's end, or before its last "/**". Every text that matches holds them. */
+function plainEnding(pattern: ByteString): ByteString {
+  const end = pattern.endsWith("/**") ? pattern.length - "/**".length : pattern.length;
+  let start = end;
+  while (start > 0 && !"*?]\\/".includes(pattern.charAt(start - 1))) start--;
+  return pattern.slice(start, end);
+}
+
 export function wildmatch(patternText: string, subject: string, ignoreCase = false): boolean {
   const pattern = toBytes(patternText);
   const text = ignoreCase ? lower(toBytes(subject)) : toBytes(subject);
   const special = pattern.search(/[*?[\\]/);
   let at = special < 0 ? pattern.length : special;
   if (!text.startsWith(ignoreCase ? lower(pattern.slice(0, at)) : pattern.slice(0, at))) return false;
+  // The patterns of remote rules all start with a star, and differ only at the end.
+  if (!ignoreCase && !text.includes(plainEnding(pattern))) return false;
   let reached = [at];
   while (at < pattern.length && reached.length > 0) {
     const read = readToken(pattern, at, ignoreCase);

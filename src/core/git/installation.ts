@@ -48,9 +48,10 @@ export function withInstalledGit(host: Host): Machine {
   const ask = (...args: string[]): string => gitText(host, args, { env: isolated() });
   const version = once(() => ask("version").replace(/^git version /, ""));
   const guesses = { name: once(() => guessIdentity(host, "name")), email: once(() => guessIdentity(host, "email")) };
+  const abilities: Partial<Record<Ability, boolean>> = {};
   const git: Installation = {
     version,
-    has: (ability) => versionHas(version(), ability),
+    has: (ability) => (abilities[ability] ??= versionHas(version(), ability)),
     prefix: once(() => dirname(dirname(absolute(host, ask("--exec-path"))))),
     systemFile: once(() => findSystemFile(host)),
     commands: once(() => new Set(lines(ask("--list-cmds=builtins,main,others")))),

@@ -2,7 +2,7 @@ import { child, dirname, tilde } from "#core/base/paths.ts";
 import { folderGlob, parseCondition } from "#core/config/conditions.ts";
 import type { ConfigFiles } from "#core/config/files.ts";
 import type { Include, Resolution } from "#core/config/model.ts";
-import { imagined, resolve, resolveIn } from "#core/config/resolve.ts";
+import { firstPassUrls, imagined, resolve, resolveIn } from "#core/config/resolve.ts";
 import { standingIn } from "#core/git/find-repositories.ts";
 import type { Machine } from "#core/git/installation.ts";
 import { HEADS } from "#core/git/names.ts";
@@ -51,6 +51,7 @@ export function placesUnder({ kind, place }: Rule): Place[] {
   }));
 }
 
+/** The settings in that place. For a made-up one, the list of problems may be incomplete. */
 export function resolveAt(
   machine: Machine,
   files: ConfigFiles,
@@ -58,13 +59,21 @@ export function resolveAt(
 ): Resolution {
   if (isReal) return resolve(standingIn(machine, folder), files.forRepository());
   const { repository } = imagined(gitDir ?? child(folder, ".git"), folder);
-  const GIT_CONFIG_PARAMETERS = url && `'remote.origin.url=${url.replaceAll("'", "")}'`;
-  const there = {
+  const opened = { repository: repository && { ...repository, plainRefs: false }, refusal: null };
+  const there = (GIT_CONFIG_PARAMETERS?: string): Machine => ({
     ...machine,
     env: { ...machine.env, GIT_CONFIG_PARAMETERS },
     git: { ...machine.git, headRef: () => HEADS + (branch ?? "<any>") },
-  };
-  return resolveIn(there, files, { repository: repository && { ...repository, plainRefs: false }, refusal: null });
+  });
+  const origin = url?.replaceAll("'", "");
+  // The first pass reads the file of every remote rule. Places that differ only in their URL can share it.
+  const urls = (): string[] => [
+    ...files.remember(`URLs at ${JSON.stringify([folder, gitDir, branch])}`, () =>
+      firstPassUrls(there(), files, opened),
+    ),
+    ...(origin ? [origin] : []),
+  ];
+  return resolveIn(there(origin && `'remote.origin.url=${origin}'`), files, opened, urls);
 }
 
 export function describePlace(machine: Machine, { folder, isReal, url, branch }: Place): string {

@@ -9,6 +9,7 @@ import { hooks } from "./hooks.mjs";
 import { largeHistory } from "./large-history.mjs";
 import { branches } from "./many-branches.mjs";
 import { guard, scan, scanGrowth, setup } from "./many-repositories.mjs";
+import { profiles } from "./profiles.mjs";
 
 /** Under --against, these run with the other build too, so they use only commands that every release has. */
 export const EVERYDAY = { hooks, start, doctor, prompt, scan };
@@ -24,4 +25,5 @@ export const BENCHMARKS = {
   check,
   setup,
   guard,
+  profiles,
 };

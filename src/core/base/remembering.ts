@@ -10,8 +10,10 @@ const SMALL_FILE_BYTES = 4096;
 export function remembering(fs: FileSystem): FileSystem {
   const entries = new Map<string, FileInfo>();
   const lstat = (path: string): FileInfo => {
-    const isInMissingFolder = (): boolean => entries.get(path.slice(0, path.lastIndexOf("/"))) === MISSING;
-    const info = entries.get(path) ?? (isInMissingFolder() ? MISSING : fs.lstat(path));
+    const known = entries.get(path);
+    if (known) return known;
+    const isInMissingFolder = entries.get(path.slice(0, path.lastIndexOf("/"))) === MISSING;
+    const info = isInMissingFolder ? MISSING : fs.lstat(path);
     entries.set(path, info);
     return info;
   };

@@ -29,19 +29,23 @@ export interface HookStatus {
 const NOWHERE = { file: null, line: null };
 
 export function scriptStatus({ machine, files }: Resolution, name: HookName, scripts: string): HookStatus {
-  const status = { name, scripts, at: { file: scriptFile(scripts, name), line: null } };
+  const at = { file: scriptFile(scripts, name), line: null };
   const script = readScript(machine, scripts, name);
   if (!script)
     return {
-      ...status,
+      name,
+      scripts,
+      at,
       fault: "script-missing",
       cause: `gitguard's scripts in ${tilde(machine, scripts)} are missing or damaged`,
     };
   const isGone = (path: string): boolean => files.remember(`gone ${path}`, () => machine.fs.stat(path).kind !== "file");
   const gone = [script.launcher.node, script.launcher.entry].find(isGone);
   return {
-    ...status,
-    outdated: script.isCurrent ? undefined : status.at.file,
+    name,
+    scripts,
+    at,
+    outdated: script.isCurrent ? undefined : at.file,
     fault: gone ? "node-missing" : null,
     cause: gone ? `${tilde(machine, gone)} has been removed` : "",
   };

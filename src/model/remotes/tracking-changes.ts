@@ -39,12 +39,11 @@ export function setTracking(plan: Plan, file: string, mode: SafeMode): void {
 }
 
 export function branchesTrackingOtherNames(repo: Repo): Upstream[] {
-  const { settings, refs } = repo;
   const renamed = once(() => new Set(renamedBranches(repo).map(({ upstream }) => upstream.local)));
   return [...repo.upstreams.values()].filter(
     (upstream) =>
-      tracksOtherNameByAccident(upstream, settings) &&
-      refs.hash(HEADS + upstream.local) &&
+      tracksOtherNameByAccident(upstream, repo.settings) &&
+      repo.refs.hash(HEADS + upstream.local) &&
       !renamed().has(upstream.local),
   );
 }
@@ -56,11 +55,11 @@ export interface RenamedBranch {
 
 /** The local branches that still have the name which the remote has given up. */
 export function renamedBranches(repo: Repo): RenamedBranch[] {
-  const { refs, settings, remotes } = repo;
   return [...repo.upstreams.values()].flatMap((upstream) => {
-    const remote = remotes.get(upstream.remote);
+    const remote = repo.remotes.get(upstream.remote);
     const to = remote && renameOf({ repo, remote }, upstream.local)?.to;
     if (!to) return [];
+    const { refs, settings } = repo;
     const tracksEitherName = [upstream.local, to].includes(upstream.branch);
     if (!tracksEitherName || isAllowed(settings, upstream.local, upstream.remote, to)) return [];
     const canRename = refs.hash(HEADS + upstream.local) !== null && refs.hash(HEADS + to) === null;

@@ -48,7 +48,7 @@ function programAt(config: Resolution, file: string): string | null {
 
 function onPath(config: Resolution, name: string): string | null {
   const { machine, files } = config;
-  const folders = [...foldersOfGit(machine), ...pathEntries(machine)];
+  const folders = files.remember("folders of programs", () => [...foldersOfGit(machine), ...pathEntries(machine)]);
   const find = (): string | null => {
     for (const folder of folders) {
       const found = programAt(config, fromTop(config, child(folder || ".", name)));
@@ -107,17 +107,23 @@ export function programFault(config: Resolution, name: string): Fault {
   return isGitsOwn ? null : `${name} is not on PATH`;
 }
 
-/** Checks a command line that Git hands to sh. Only a plain call is looked into. */
-export function commandFault(config: Resolution, line: string): Fault {
-  if (line.trim() === "") return "it is empty";
+/** The program that a line for sh starts, or null unless the line is a plain call. */
+function programCalledBy(line: string, home: string | null): string | null {
   const words = (splitShellWords(line) ?? []).map(({ written }) => written);
   const start = words.findIndex((word) => !ASSIGNMENT.test(word));
   const written = words[start];
   if (written === undefined || hasShellSyntax(line) || SHELL_WORD.test(written)) return null;
   const changesPath = words.slice(0, start).some((word) => word.startsWith("PATH="));
-  const program = expandedText(written, config.machine.home);
+  const program = expandedText(written, home);
   if (changesPath || program === null) return null;
   // Only a shell knows the home folder in "~sam/bin/editor".
   const needsShell = /^~(?!\/)|=/.test(written);
-  return needsShell ? null : programFault(config, program);
+  return needsShell ? null : program;
+}
+
+/** Checks a command line that Git hands to sh. Only a plain call is looked into. */
+export function commandFault(config: Resolution, line: string): Fault {
+  if (line.trim() === "") return "it is empty";
+  const program = config.files.remember(`called by ${line}`, () => programCalledBy(line, config.machine.home));
+  return program === null ? null : programFault(config, program);
 }

@@ -29,6 +29,7 @@ import { requireRepo } from "#model/repo/repo.ts";
 import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../command.ts";
 import { EXIT, type ExitCode } from "../context.ts";
 import { report } from "../shared/report.ts";
+import { settleDoubt } from "./audit-choice.ts";
 import { doubtMessage, judgeCommits, offlineRuleMessage } from "./audit-doubts.ts";
 import { fixCommits } from "./audit-fix.ts";
 import { fixPublished } from "./audit-published.ts";
@@ -99,6 +100,12 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
   const repo = requireRepo(config);
   const targets = options.fix || options.ref ? chooseTargets(repo, options.ref ?? []) : [];
   const standard = auditStandard(config, options.from?.map(requireEmail) ?? []);
+  // Whoever names the wrong email with --from has chosen already.
+  const doubt = options.fix && !options.from ? standard.doubt() : null;
+  if (doubt) {
+    await settleDoubt(context, doubt, again(context, "--fix", ...(options.published ? ["--published"] : [])));
+    return runAudit(context);
+  }
   const { expected } = standard;
   const withRightEmail = (): FullStandard => requireRightEmail(config, standard);
   if (options.published) return fixPublished(context, repo, targets, withRightEmail());
@@ -167,6 +174,12 @@ async function runAudit(context: AuditContext): Promise<ExitCode> {
   const findings = [...missed, ...identityHistory({ config, found: missed })];
   const faulty = { wrong: found.rewritable, unsigned: toSign };
   const rewrite = fixing && planRewrite(repo, targets, faulty, fixing);
+  if (rewrite && missed.length > 0 && found.rewritable.size > 0) {
+    if (!out.json) report(context, findings);
+    throw notRewritten(
+      "a rule for another email misses this repository, so either email may be the wrong one. Fix it first.",
+    );
+  }
   if (fixing && rewrite) {
     if (findings.length > 0 && !out.json) report(context, findings);
     const code = await fixCommits(context, repo, rewrite, fixing, fields);

@@ -112,6 +112,8 @@ export function applyPlanned<T>(context: Context, change: Change<T>, planned: Pl
     const progress = (done: number, all: number): void =>
       context.out.progress(() => `Writing: ${Math.floor((done * 100) / all)}%`);
     const applied = applyChange({ ...change, progress, confirmedUnder: context.askedUnder }, planned);
+    // A later question starts from what has just been written.
+    context.askedUnder = undefined;
     return { ...applied, written: !applied.plan.isEmpty };
   } finally {
     for (const signal of signals) process.off(signal, hold);

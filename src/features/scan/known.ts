@@ -52,7 +52,7 @@ function profileFolders({ real, machine, files }: Plan): Set<string> {
   return new Set((onlyAdds ? added : folders).flatMap((include) => ruleOf(is, include)?.place ?? []));
 }
 
-function knownRepositories(plan: Plan): Set<string> {
+export function knownRepositories(plan: Plan): Set<string> {
   const { real } = plan;
   const current = [resolve(real).repository].filter((repository) => repository !== null).map(homeOf);
   const beside = current.map(dirname).flatMap((up) => listIfPossible(real.fs, up).map(({ name }) => child(up, name)));

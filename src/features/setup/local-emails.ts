@@ -1,47 +1,33 @@
 import type { Plan } from "#core/changes/plan.ts";
 import { REMOTE_KEYWORD } from "#core/config/conditions.ts";
-import { type Edit, removeKey, setValue } from "#core/config/edit.ts";
-import { type Entry, entriesFor, type Resolution, requireRepository, valueFor, winner } from "#core/config/model.ts";
-import { localConfigFile } from "#core/git/repository.ts";
+import { removeKey, setValue } from "#core/config/edit.ts";
+import { type Entry, entriesFor, type Resolution, valueFor, winner } from "#core/config/model.ts";
 import { Scanner } from "#features/scan/scan.ts";
 import { sameEmail } from "#model/identity/email.ts";
 import { isRepositorySetting } from "#model/identity/source.ts";
 import { EXPECTED_EMAIL_KEY } from "#model/policy/email-limits.ts";
 import { DOUBT_SEEN_KEY, OPEN_QUESTION_KEY } from "#model/profiles/emails/doubts.ts";
 import { expectedIdentity } from "#model/profiles/emails/expected.ts";
-import { removeSettings, unsetLocalEmail } from "#model/profiles/emails/local-email.ts";
+import { removeSettings } from "#model/profiles/emails/local-email.ts";
 import { ruleBehind } from "#model/profiles/rules/inherited.ts";
-import { pinProfile } from "#model/profiles/stored/pin.ts";
-import { emailOf, everyProfile, profileAt } from "#model/profiles/stored/store.ts";
+import { chooseEmail, editOwnConfig } from "#model/profiles/stored/choose-email.ts";
+import { profileAt } from "#model/profiles/stored/store.ts";
 import type { OpenQuestion } from "./open-questions.ts";
 import { KEY_SETTINGS } from "./shared-keys.ts";
-import { emailIn, type Surveyed } from "./survey.ts";
+import type { Surveyed } from "./survey.ts";
 
 // What `setup` writes into each repository's own config. All of it is planned after the profiles.
 
 const resolveIn = (plan: Plan, path: string): Resolution => new Scanner(plan.machine).resolve(path);
 
-function editOwnConfig(plan: Plan, config: Resolution, edit: Edit): void {
-  plan.editConfig(localConfigFile(requireRepository(config)), edit);
-}
-
-/** Makes this the repository's email: by its rule if that gives it, else by a pin, or else by a line of its own. */
+/** A repository that keeps its email keeps its name too, whatever profile now covers it. */
 export function giveEmail(plan: Plan, { path, name, used, email: before }: Surveyed, email: string): void {
   const config = resolveIn(plan, path);
-  const expected = expectedIdentity(config);
-  const profile = everyProfile(config).find((one) => sameEmail(emailOf(one) ?? "", email));
-  const isInEffect = sameEmail(emailIn(config) ?? "", email);
-  const wasInDoubt = winner(config, OPEN_QUESTION_KEY) !== null || !sameEmail(used?.email ?? email, email);
-  editOwnConfig(plan, config, (text) => removeKey(text, OPEN_QUESTION_KEY));
-  if (expected && sameEmail(expected.email, email)) {
-    if (!isInEffect) unsetLocalEmail(plan, config, "user.email");
-  } else if (profile && (expected || !isInEffect)) pinProfile(plan, profile.name, config);
-  else {
-    if (!isInEffect) editOwnConfig(plan, config, (text) => setValue(text, "user.email", email));
-    const losesItsName = sameEmail(before ?? "", email) && valueFor(config, "user.name") !== name;
-    if (losesItsName && name) editOwnConfig(plan, config, (text) => setValue(text, "user.name", name));
-    if (expected || wasInDoubt) editOwnConfig(plan, config, (text) => setValue(text, EXPECTED_EMAIL_KEY, email));
-  }
+  const isKept = sameEmail(before ?? "", email);
+  const spokeForAnother = winner(config, OPEN_QUESTION_KEY) !== null || !sameEmail(used?.email ?? email, email);
+  chooseEmail(plan, config, email, isKept && spokeForAnother);
+  if (isKept && name && valueFor(config, "user.name") !== name)
+    editOwnConfig(plan, config, (text) => setValue(text, "user.name", name));
 }
 
 /** `doctor`, `scan` and the next commit then name the question. Under a rule the guard blocks, and needs no note. */

@@ -1,6 +1,7 @@
 import { Failure } from "#core/base/failure.ts";
 import { location } from "#core/base/paths.ts";
 import { type Remedy, remedy } from "#core/base/remedy.ts";
+import type { Plan } from "#core/changes/plan.ts";
 import { ConfigFiles } from "#core/config/files.ts";
 import { describeInclude, type Resolution, requireReadable } from "#core/config/model.ts";
 import { NEW_CLONE, resolve, resolveGlobal, resolveNewClone } from "#core/config/resolve.ts";
@@ -9,8 +10,10 @@ import { missedRules } from "#features/checks/includes/missed-rules.ts";
 import { guardState } from "#features/checks/inspect.ts";
 import { guardsNewClones } from "#features/hooks/install-global.ts";
 import { hookStatuses } from "#features/hooks/status.ts";
+import { ruleForProject } from "#features/scan/project-rule.ts";
 import { parseAccount, requireHost } from "#model/account/accounts.ts";
 import { configuredIdentity } from "#model/identity/identity.ts";
+import { breachOf, describeBreach, emailLimits } from "#model/policy/email-limits.ts";
 import { realRepositories } from "#model/profiles/rules/reach.ts";
 import { remotesMeantBy } from "#model/profiles/rules/remotes.ts";
 import { describeRule, folderRule, type Rule } from "#model/profiles/rules/rules.ts";
@@ -25,8 +28,10 @@ import {
   settingsFor,
 } from "#model/profiles/stored/fields.ts";
 import { type Followable, findFollowable, startingFields, withoutRepeats } from "#model/profiles/stored/following.ts";
+import { pinProfile } from "#model/profiles/stored/pin.ts";
 import { type ProfileRequest, saveProfile } from "#model/profiles/stored/save.ts";
-import { findProfile, type Profile, profileNames, requireProfile } from "#model/profiles/stored/store.ts";
+import { emailOf, findProfile, type Profile, profileNames, requireProfile } from "#model/profiles/stored/store.ts";
+import { openRepo, type Repo } from "#model/repo/repo.ts";
 import { type ContextOf, defineCommand, type Flags, WRITE_FLAGS } from "../../command.ts";
 import type { Context, ExitCode } from "../../context.ts";
 import { closeChange, makeChange } from "../../shared/change.ts";
@@ -100,9 +105,26 @@ function guardsToSuggest({ machine }: Context, profile: Profile): Remedy | null 
     : remedy("The guards are off for new clones. Turn them on", "gitguard install-hook --global");
 }
 
-async function save(context: Context, request: ProfileRequest): Promise<ExitCode> {
+/** A repository's own email beats any rule, and some remotes can have no rule. A pin settles both. */
+function saveForHere(plan: Plan, request: ProfileRequest): Profile {
+  const profile = saveProfile(plan, request);
+  const config = resolve(plan.machine);
+  if (configuredIdentity(config).committer.email.value !== emailOf(profile)) pinProfile(plan, profile.name, config);
+  return profile;
+}
+
+/** Returns the check of an email that is typed for this repository. */
+function requireAllowedEmail({ config, machine }: Repo): (email: string) => void {
+  return (email) => {
+    const breach = breachOf(emailLimits(config), requireEmail(email));
+    if (breach) throw new Failure("usage", `${email} will not do here: ${describeBreach(machine, breach)}.`);
+  };
+}
+
+async function save(context: Context<{ here?: boolean }>, request: ProfileRequest): Promise<ExitCode> {
+  const write = context.options.here ? saveForHere : saveProfile;
   const isNew = !profileNames(context.machine).includes(request.name);
-  const outcome = await makeChange(context, { build: (plan) => saveProfile(plan, request), finishByHand: true });
+  const outcome = await makeChange(context, { build: (plan) => write(plan, request), finishByHand: true });
   const profile = outcome.result;
   return closeChange(context, outcome, {
     unchanged: `The profile ${profile.name} is already so. Nothing was changed.`,
@@ -154,17 +176,22 @@ function brokenRulesFor({ machine }: Context, rules: Rule[]): string[] {
 }
 
 /** Adds only what the profile would otherwise lack. `known` is what it has from the user's own files. */
-async function completeFields(context: Context, { fields, add }: ProfileRequest, known: Fields): Promise<Fields> {
+async function completeFields(
+  context: Context<{ here?: boolean }>,
+  { fields, add }: ProfileRequest,
+  known: Fields,
+  checkEmail: (email: string) => void,
+): Promise<Fields> {
   let name = fields.name ?? known.name ?? nameInEffect(context, add);
   let email = fields.email ?? known.email;
   // Whoever has an email is not asked to confirm the usual name.
-  const asksName = fields.name === undefined && (email === undefined || name === undefined);
+  const asksName = fields.name === undefined && ((email === undefined && !context.options.here) || name === undefined);
   const slips = email === undefined ? brokenRulesFor(context, add) : [];
   if (canAsk(context)) {
     for (const slip of slips) context.out.line(slip);
     if (asksName)
       name = await askText(context, "Name on commits", (answer) => requirePersonName(context.machine, answer), name);
-    email ??= await askText(context, "Email", requireEmail);
+    email ??= await askText(context, "Email", checkEmail);
   }
   if (email === undefined)
     throw new Failure("usage", "the profile needs an email. Give it with --email <email>.", { details: slips });
@@ -188,17 +215,27 @@ export const add = defineCommand({
   args: "<name> [dir...]",
   about: "give folders or remotes their own identity",
   examples: ["profile add corp ~/corp-repo", "profile add oss --remote github.com/acme --email ada@example.org"],
-  flags: { ...FIELD_FLAGS, ...WRITE_FLAGS },
+  flags: {
+    ...FIELD_FLAGS,
+    here: { about: "apply to this repository and its owner's others, with an email that it allows" },
+    ...WRITE_FLAGS,
+  },
   async run(context) {
     const request = requestFrom(context);
     const config = requireReadable(resolveGlobal(context.machine));
+    const repo = context.options.here ? openRepo(context.machine) : null;
+    const checkEmail = repo ? requireAllowedEmail(repo) : requireEmail;
+    if (request.fields.email) checkEmail(request.fields.email);
+    const rule = repo && ruleForProject(repo);
+    if (rule) request.add.push(rule);
     const existing = findProfile(config, request.name);
     if (existing) refuseToOverwrite(existing, request);
     else requireNewProfileName(request.name);
     if (existing && fieldsOf(existing).email) return save(context, request);
 
     const followed = await offerToFollow(context, config, request);
-    const fields = await completeFields(context, request, startingFields(config, request.name, request.add, followed));
+    const known = startingFields(config, request.name, request.add, followed);
+    const fields = await completeFields(context, request, known, checkEmail);
     return save(context, { ...request, fields, source: followed?.include.path });
   },
 });

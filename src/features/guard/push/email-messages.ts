@@ -9,7 +9,7 @@ import { type Breach, breachOf, describeBreach } from "#model/policy/email-limit
 import { liftLimit, waysToAllowedEmail } from "#model/profiles/emails/allowed.ts";
 import { useHere } from "#model/profiles/emails/choices.ts";
 import { pinRemedy } from "#model/profiles/emails/claims.ts";
-import { useLikely } from "#model/profiles/emails/doubts.ts";
+import { type EmailDoubt, useLikely } from "#model/profiles/emails/doubts.ts";
 import { exceptionRemedy, STOP_CHECKING } from "#model/profiles/emails/expected.ts";
 import { belongsElsewhere, isWrong, type Standard, wrongEmails } from "#model/profiles/emails/standard.ts";
 import { howToSkip } from "../skip.ts";
@@ -50,19 +50,22 @@ function objectionToLimits(config: Resolution, { limits }: Standard, breach: Bre
   return { why, details: [], remedies: [...ways.map(andFix), ...others, liftLimit(breach)] };
 }
 
-/** If the history speaks for that very email, the user probably wants it here, and the other commits are the slip. */
+/** Where either email may be the wrong one, `audit --fix` needs the user's choice first. */
+function withChoice(objection: Objection, doubt: EmailDoubt | null, fixes: Remedy[]): Objection {
+  if (!doubt) return objection;
+  const andFix = (way: Remedy): Remedy => remedy(way.label, ...way.commands, ...(fixes[0]?.commands ?? []));
+  return {
+    why: objection.why,
+    details: [`Choose which email is right here: ${doubt.why}.`],
+    remedies: [useLikely(doubt), exceptionRemedy(doubt.current)].map(andFix),
+  };
+}
+
 function objectionWithoutRule(standard: Standard, emails: string[], fixes: Remedy[]): Objection {
   const [owner] = emails.flatMap((email) => belongsElsewhere(email, standard) ?? []);
   if (!owner) return { why: "Git made that up from a host name", details: [], remedies: [...fixes, STOP_CHECKING] };
   const why = `that belongs to ${owner.by}, which does not cover this repository`;
-  const doubt = standard.doubt();
-  if (!doubt) return { why, details: [], remedies: [...fixes, useHere(owner)] };
-  const andFix = (way: Remedy): Remedy => remedy(way.label, ...way.commands, ...(fixes[0]?.commands ?? []));
-  return {
-    why,
-    details: [`Choose which email is right here: ${doubt.why}.`],
-    remedies: [useLikely(doubt), exceptionRemedy(doubt.current)].map(andFix),
-  };
+  return { why, details: [], remedies: [...fixes, useHere(owner)] };
 }
 
 function objectionTo(config: Resolution, standard: Standard, emails: string[], fixes: Remedy[]): Objection {
@@ -92,7 +95,8 @@ export function wrongEmailMessage(
     const isOnlyCredited = !isWrong(commit.author, standard) && !isWrong(commit.committer, standard);
     return commitRow(commit) + (isOnlyCredited ? "   (in a trailer)" : "");
   };
-  const { why, details, remedies } = objectionTo(config, standard, emails, holders.remedies);
+  const objection = objectionTo(config, standard, emails, holders.remedies);
+  const { why, details, remedies } = withChoice(objection, standard.doubt(), holders.remedies);
   return {
     headline: `push blocked: ${listed(counts)} by ${listed(emails)}, but ${why}`,
     details: [

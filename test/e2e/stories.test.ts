@@ -64,8 +64,8 @@ test("the right branch", () => {
       br-x tracks origin/dev, and push.default is "upstream" (~/.gitconfig:5).
 
       Push it under its own name:  git push -u origin br-x:br-x
-      Always allow this pair:      gitguard allow br-x origin/dev
       Allow it once:               git -c gitguard.skip=true push origin br-x:dev
+      Always allow this pair:      gitguard allow br-x origin/dev
     error: failed to push some refs to '$HOME/origin.git'
     "
   `);

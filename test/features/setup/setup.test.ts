@@ -58,6 +58,30 @@ test("it previews", (context) => {
     +	autoSetupMerge = simple
     +[init]
     +	templateDir = ~/.local/share/gitguard/template
+    --- ~/client/p/.git/config
+    +++ ~/client/p/.git/config
+    @@ -3,3 +3,5 @@
+     	filemode = true
+     	bare = false
+     	logallrefupdates = true
+    +[gitguard]
+    +	openQuestion = home@example.com ada@client.example
+    --- ~/src/work/a/.git/config
+    +++ ~/src/work/a/.git/config
+    @@ -3,5 +3,3 @@
+     	filemode = true
+     	bare = false
+     	logallrefupdates = true
+    -[user]
+    -	email = ada@corp.example
+    --- ~/src/work/b/.git/config
+    +++ ~/src/work/b/.git/config
+    @@ -3,5 +3,3 @@
+     	filemode = true
+     	bare = false
+     	logallrefupdates = true
+    -[user]
+    -	email = ada@corp.example
 
     Found 7 repositories in ~.
       You use home@example.com in 3, ada@corp.example in 2, ada@client.example in 1 and old@x in 1.
@@ -65,17 +89,20 @@ test("it previews", (context) => {
     Will change:
       Give ~/src/work the email ada@corp.example, as the profile work
       Set tracking to "simple", so that a new branch is not pushed onto the one it started from (needs Git 2.37)
+      Note in ~/client/p that its email is an open question
+      Remove the lines that repeat their profile from ~/src/work/a and ~/src/work/b
       Guard future clones
       Guard 7 repositories
 
     Leaves alone:
       Your rule, which works: ~/old (old@x)
-      ~/client looks like ada@client.example, but it would change the email of ~/client/p, now home@example.com
+      ~/client/p looks like ada@client.example, but it would change the email of ~/client/p, now home@example.com
       ~/src/work/c uses home@example.com, not ada@corp.example
       2 clones that tools manage, such as ~/.cargo/git/dep. To include one, name its folder
 
-    To give ~/client its email anyway:  gitguard profile add client ~/client --email ada@client.example
+    To give ~/client/p its email anyway:  gitguard -C ~/client/p profile add client --email ada@client.example && gitguard -C ~/client/p profile use client
 
+    The email of ~/src/work/c and ~/client/p is an open question. Run setup on a terminal to answer it.
     Dry run: nothing was written."
   `);
   expect(box.run("gitguard setup")).toMatchObject({ code: 2, stderr: expect.stringContaining("--yes") });

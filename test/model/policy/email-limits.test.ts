@@ -25,11 +25,11 @@ describe("an email pattern", () => {
     expect(said(underTeamRules(), `${COMMIT} fix`)).toMatchInlineSnapshot(`
       "gitguard: commit blocked: it would be by home@example.com, but gitguard.emailPattern (~/work/r/.gitguard:2) requires *@corp.example
         home@example.com comes from user.email (~/.gitconfig:3).
-        To fix it, set an email that is allowed here: git config --local user.email <your email>
         To let it through once, start it with: git -c gitguard.skip=true commit
 
-        Always allow it in this clone:  git config --local gitguard.sharedRules false
-                                        This clone then ignores all of .gitguard. "gitguard check" in CI does not."
+        Set your email for this project (asks for it):  gitguard profile add corp --here
+        Always allow it in this clone:                  git config --local gitguard.sharedRules false
+                                                        This clone then ignores all of .gitguard. "gitguard check" in CI does not."
     `);
   });
 
@@ -207,7 +207,10 @@ describe("a retired email", () => {
 
   test("is offered by profile remove", () => {
     expect(said(underWork(), "gitguard profile remove work")).toMatchInlineSnapshot(`
-      "Removed the profile work.
+      "This changes the email of 1 repository:
+        ~/work/r: work@example.com -> home@example.com
+
+      Removed the profile work.
         Bring it back:                                          gitguard undo
         If that email is no longer yours, block it everywhere:  git config --global --add gitguard.retiredEmail work@example.com"
     `);

@@ -121,8 +121,7 @@ function requireAllowedEmail({ config, machine }: Repo): (email: string) => void
   };
 }
 
-async function save(context: Context<{ here?: boolean }>, request: ProfileRequest): Promise<ExitCode> {
-  const write = context.options.here ? saveForHere : saveProfile;
+async function save(context: Context, request: ProfileRequest, write = saveProfile): Promise<ExitCode> {
   const isNew = !profileNames(context.machine).includes(request.name);
   const outcome = await makeChange(context, { build: (plan) => write(plan, request), finishByHand: true });
   const profile = outcome.result;
@@ -231,12 +230,13 @@ export const add = defineCommand({
     const existing = findProfile(config, request.name);
     if (existing) refuseToOverwrite(existing, request);
     else requireNewProfileName(request.name);
-    if (existing && fieldsOf(existing).email) return save(context, request);
+    const write = repo ? saveForHere : saveProfile;
+    if (existing && fieldsOf(existing).email) return save(context, request, write);
 
     const followed = await offerToFollow(context, config, request);
     const known = startingFields(config, request.name, request.add, followed);
     const fields = await completeFields(context, request, known, checkEmail);
-    return save(context, { ...request, fields, source: followed?.include.path });
+    return save(context, { ...request, fields, source: followed?.include.path }, write);
   },
 });
 

@@ -120,7 +120,6 @@ describe("where no rule applies", () => {
       warning  identity-history
         No rule covers this repository, so commits are by home@example.com. It looks like one for the profile work: recent history has 2 commits of yours as work@example.com, and none as home@example.com.
         Pin the profile work:                   gitguard profile use work
-        Use it for all of h.example/acme:       gitguard profile edit work --remote h.example/acme
         Use home@example.com here, on purpose:  git config --local gitguard.expectedEmail home@example.com
 
       1 problem."
@@ -159,8 +158,7 @@ describe("where no rule applies", () => {
         Recent history has 2 commits of yours as work@example.com, and none as home@example.com.
         If home@example.com is right, go on: later commits get no warning.
 
-        Pin the profile work:              gitguard profile use work && gitguard audit --fix
-        Use it for all of h.example/acme:  gitguard profile edit work --remote h.example/acme && gitguard audit --fix"
+        Pin the profile work:  gitguard profile use work && gitguard audit --fix"
     `);
     expect(box.nodeStarts(`git reset -q --hard HEAD~1; ${COMMIT} again`)).toMatchObject({
       code: 0,

@@ -22,8 +22,8 @@ describe("the messages", () => {
         x tracks origin/dev, and push.default is "upstream" (~/work/r/.git/config:15).
 
         Push it under its own name:  git push -u origin x:x
-        Always allow this pair:      gitguard allow x origin/dev
-        Allow it once:               git -c gitguard.skip=true push origin x:dev"
+        Allow it once:               git -c gitguard.skip=true push origin x:dev
+        Always allow this pair:      gitguard allow x origin/dev"
     `);
   });
 
@@ -36,8 +36,8 @@ describe("the messages", () => {
 
         Push it under its own name:  git push -u origin new:new
         Fix the upstream only:       git branch --unset-upstream new
-        Always allow this pair:      gitguard allow new origin/dev
-        Allow it once:               git -c gitguard.skip=true push origin new:dev"
+        Allow it once:               git -c gitguard.skip=true push origin new:dev
+        Always allow this pair:      gitguard allow new origin/dev"
     `);
   });
 
@@ -49,8 +49,8 @@ describe("the messages", () => {
         main is protected, and this commit is not on your own main.
 
         Push it to a new branch:              git push origin <hash>:refs/heads/topic-<hash>
-        Always allow commits from no branch:  gitguard allow HEAD origin/main
-        Allow it once:                        git -c gitguard.skip=true push origin HEAD:main"
+        Allow it once:                        git -c gitguard.skip=true push origin HEAD:main
+        Always allow commits from no branch:  gitguard allow HEAD origin/main"
     `);
   });
 
@@ -62,8 +62,8 @@ describe("the messages", () => {
         x still tracks origin/dev, and gitguard.strictUpstream is on.
 
         Push it with its own upstream:  git -c gitguard.strictUpstream=false push -u origin x:x
-        Always allow this pair:         gitguard allow x origin/dev
-        Allow it once:                  git -c gitguard.skip=true push origin x:x"
+        Allow it once:                  git -c gitguard.skip=true push origin x:x
+        Always allow this pair:         gitguard allow x origin/dev"
     `);
   });
 
@@ -114,8 +114,8 @@ describe("gitguard.noDirectPush", () => {
         main takes no direct push: gitguard.noDirectPush (~/work/r/.git/config:15).
 
         Move the commits to a new branch:  git switch --no-track -c topic-<hash> && git branch -f main <hash> && git push -u origin topic-<hash>:topic-<hash>
-        Always allow direct pushes:        gitguard protect main --against push --remove
-        Allow it once:                     git -c gitguard.skip=true push origin main:main"
+        Allow it once:                     git -c gitguard.skip=true push origin main:main
+        Always allow direct pushes:        gitguard protect main --against push --remove"
     `);
   });
 
@@ -155,8 +155,8 @@ describe("a remote that has renamed master to main", () => {
         origin no longer has master. Its default branch is now main.
 
         Rename yours too:        git fetch --no-prune origin && git branch -m master main && git branch -u origin/main main && git remote set-head origin main
-        Stop protecting master:  gitguard protect master --remove
-        Allow it once:           git -c gitguard.skip=true push origin master:master"
+        Allow it once:           git -c gitguard.skip=true push origin master:master
+        Stop protecting master:  gitguard protect master --remove"
     `);
   });
 
@@ -250,9 +250,9 @@ describe("a mirror push that would delete a protected branch", () => {
         If it is gone there already, "git fetch --prune" ends this block.
 
         Keep it:               git branch main <hash>
-        Stop protecting main:  gitguard protect main --remove
         Delete it, once:       git -c remote.origin.mirror=false -c gitguard.skip=true push --force-with-lease=main:<hash> origin :main
-                               This discards the branch origin/main."
+                               This discards the branch origin/main.
+        Stop protecting main:  gitguard protect main --remove"
     `);
   });
 

@@ -201,10 +201,10 @@ describe("deleting a branch", () => {
         <hash> Sam: a
 
         See those commits:  git log <hash>
-        Always allow that:  git config --local --add gitguard.allowOverwrite theirs
-                            This discards what others have done on theirs, on any remote, each time.
         Delete it, once:    git -c gitguard.skip=true push --force-with-lease=theirs:<hash> origin :theirs
-                            This discards the branch origin/theirs."
+                            This discards the branch origin/theirs.
+        Always allow that:  git config --local --add gitguard.allowOverwrite theirs
+                            This discards what others have done on theirs, on any remote, each time."
     `);
   });
 

@@ -43,9 +43,9 @@ describe("a protected branch that has other commits", () => {
 
         See those commits:        git log <hash>..<hash>
         Push it to a new branch:  git push origin <hash>:refs/heads/topic-<hash>
-        Stop protecting main:     gitguard protect main --remove
         Overwrite it, once:       git -c gitguard.skip=true push --force-with-lease=main:<hash> origin main:main
-                                  This discards 1 commit from origin/main."
+                                  This discards 1 commit from origin/main.
+        Stop protecting main:     gitguard protect main --remove"
     `);
   });
 
@@ -76,9 +76,10 @@ describe("a protected branch that has other commits", () => {
       "gitguard: push blocked: this would delete origin/main
         main is protected.
 
-        Stop protecting main:  gitguard protect main --remove
+        See those commits:     git log <hash>
         Delete it, once:       git -c gitguard.skip=true push --force-with-lease=main:<hash> origin :main
-                               This discards the branch origin/main."
+                               This discards the branch origin/main.
+        Stop protecting main:  gitguard protect main --remove"
     `);
   });
 });
@@ -145,7 +146,7 @@ describe("what was typed", () => {
       "gitguard: push blocked: main would create origin/wip-backup (1 commit)
         The push names wip-backup as its target, but the branch is main.
 
-        Allow it once:              git -c gitguard.skip=true push origin main:wip-backup
+        Allow it once:              git -c gitguard.allow=main:origin/wip-backup push origin main:wip-backup
         Always allow this pair:     gitguard allow main origin/wip-backup
         Always allow creating one:  git config --local gitguard.allowNewBranch true"
     `);
@@ -157,8 +158,8 @@ describe("what was typed", () => {
         The push names dev as its target, but the branch is x.
 
         Push it under its own name:  git push origin <hash>:refs/heads/x
-        Always allow this pair:      gitguard allow x origin/dev
-        Allow it once:               git -c gitguard.skip=true push origin 'HEAD~1:dev'"
+        Allow it once:               git -c gitguard.skip=true push origin 'HEAD~1:dev'
+        Always allow this pair:      gitguard allow x origin/dev"
     `);
   });
 
@@ -354,10 +355,11 @@ test("an amend of a wrong commit is offered again with the new email, and with i
     echo 2 > f`);
   expect(said(box, "git commit -a --amend -m new")).toMatchInlineSnapshot(`
     "gitguard: commit blocked: it would be by home@example.com, but the profile work expects work@example.com
-      The author comes from the commit being amended. To take it over, repeat your command with --reset-author.
+      The author comes from the commit being amended.
       To let it through once, start it with: git -c gitguard.skip=true commit
 
-      Allow any email here:  git config --local gitguard.checkIdentity false"
+      Amend it with your email here:  git commit --reset-author -a --amend -m new
+      Allow any email here:           git config --local gitguard.checkIdentity false"
   `);
   expect(
     box.sh(`

@@ -16,7 +16,7 @@ describe("a push to another name on someone else's remote", () => {
       "gitguard: push blocked: f would update carl/fix-typo (2 commits)
         The push names fix-typo as its target, but the branch is f.
 
-        Allow it once:                             git -c gitguard.skip=true push carl f:fix-typo
+        Allow it once:                             git -c gitguard.allow=f:carl/fix-typo push carl f:fix-typo
         Always allow this pair:                    gitguard allow f carl/fix-typo
         Always allow other names on such remotes:  git config --local gitguard.allowOtherRemotes true"
     `);

@@ -57,10 +57,10 @@ describe("a colleague's commit that I never had", () => {
 
         See those commits:        git log <hash>..<hash>
         Push it to a new branch:  git push origin <hash>:refs/heads/topic-<hash>
-        Always allow that:        git config --local --add gitguard.allowOverwrite f
-                                  This discards what others have done on f, on any remote, each time.
         Overwrite it, once:       git -c gitguard.skip=true push --force-with-lease=f:<hash> origin f:f
-                                  This discards 2 commits from origin/f."
+                                  This discards 2 commits from origin/f.
+        Always allow that:        git config --local --add gitguard.allowOverwrite f
+                                  This discards what others have done on f, on any remote, each time."
     `);
   });
 

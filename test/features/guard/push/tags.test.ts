@@ -22,9 +22,9 @@ describe("a published version", () => {
         To publish a change, give it a new tag.
 
         See the tag there:       git ls-remote $HOME/origin.git refs/tags/v1.4.0 'refs/tags/v1.4.0^{}'
-        Stop protecting v1.4.0:  gitguard protect v1.4.0 --tags --remove
         Move it, once:           git -c gitguard.skip=true push --force-with-lease=refs/tags/v1.4.0:<hash> origin refs/tags/v1.4.0:refs/tags/v1.4.0
-                                 This discards the tag v1.4.0 as origin has it."
+                                 This discards the tag v1.4.0 as origin has it.
+        Stop protecting v1.4.0:  gitguard protect v1.4.0 --tags --remove"
     `);
   });
 

@@ -128,10 +128,10 @@ export async function* findWrongCommits(
 }
 
 /** With no rule here, an email that a rule gives elsewhere may well be the right one, and mapping it away wrong. */
-export function mailmapLines(config: Resolution, published: string[], { expected }: Standard): string[] {
+export function mailmapLines(config: Resolution, published: string[], { expected, doubt }: Standard): string[] {
   if (!expected) return [];
   const name = valueFor(expected, "user.name");
-  const chosen = expected.by ? [] : identityChoices(config);
+  const chosen = expected.by && !doubt() ? [] : identityChoices(config);
   return published
     .filter((email) => !chosen.some((choice) => sameEmail(choice.email, email)))
     .map((email) => {

@@ -7,7 +7,7 @@ import { breachOf, checksIdentity } from "#model/policy/email-limits.ts";
 import { globsCovering } from "#model/policy/patterns.ts";
 import { identityChoices } from "#model/profiles/emails/choices.ts";
 import { claimantOf, hasRemoteRules } from "#model/profiles/emails/claims.ts";
-import { isUnweighed } from "#model/profiles/emails/doubts.ts";
+import { isUnweighed, isUnweighedForPush } from "#model/profiles/emails/doubts.ts";
 import type { Expected } from "#model/profiles/emails/expected.ts";
 import { emailStandard, isRuled, type Standard } from "#model/profiles/emails/standard.ts";
 import { dependsOnSuperproject } from "#model/profiles/emails/submodules.ts";
@@ -62,7 +62,7 @@ function aboutPushes(repo: Repo, standard: Standard): string[] {
   const { expected, limits } = standard;
   const field = configuredIdentity(config).committer.email;
   const email = expected?.email ?? field.value ?? "";
-  if (breachOf(limits, email) || (expected && isUnweighed(repo, expected, field))) return [];
+  if (breachOf(limits, email) || isUnweighedForPush(repo, expected, field)) return [];
   if (isRuled(standard)) return [`push ${email}`, ...(expected ? aboutUrls(config, expected) : ["any-url"])];
   const hasOneEmail = identityChoices(config).length === 0 && config.includes.every(({ condition }) => !condition);
   return [`push ${email}`, "any-url", "unpushed-only", ...(hasOneEmail ? aboutStrangers() : [])];

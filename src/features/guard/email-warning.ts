@@ -6,11 +6,13 @@ import {
   describeDoubt,
   type EmailDoubt,
   isUnweighed,
+  isUnweighedForPush,
+  OPEN_QUESTION_KEY,
   useLikely,
 } from "#model/profiles/emails/doubts.ts";
 import { emailStandard, type Standard } from "#model/profiles/emails/standard.ts";
 import type { Repo } from "#model/repo/repo.ts";
-import { type GuardOutcome, PASS } from "./outcome.ts";
+import { type GuardOutcome, type Mark, PASS } from "./outcome.ts";
 
 function doubtWarning(doubt: EmailDoubt, what: "commit" | "push"): Message {
   const { current, why } = doubt;
@@ -30,12 +32,14 @@ function doubtWarning(doubt: EmailDoubt, what: "commit" | "push"): Message {
 export function warnOfDoubt(repo: Repo, standard: Standard, email: Field, what: "commit" | "push"): GuardOutcome {
   if (!email.value || !isUnweighed(repo, standard.expected, email)) return PASS;
   const doubt = standard.doubt();
-  return { blocked: false, messages: doubt ? [doubtWarning(doubt, what)] : [], marks: [[DOUBT_SEEN_KEY, email.value]] };
+  const marks: Mark[] = [[DOUBT_SEEN_KEY, email.value]];
+  if (doubt?.isRuled && doubt.kind === "history") marks.push([OPEN_QUESTION_KEY, `${doubt.current} ${doubt.likely}`]);
+  return { blocked: false, messages: doubt ? [doubtWarning(doubt, what)] : [], marks };
 }
 
-/** A pick or a merge runs no commit hook, so the push may be the first to meet the email that a new remote has brought. */
+/** Only a second remote's email is looked at in a push. */
 export function warnOfSecondRemote(repo: Repo): GuardOutcome {
   const standard = emailStandard(repo.config);
-  if (!standard.expected) return PASS;
-  return warnOfDoubt(repo, standard, configuredIdentity(repo.config).committer.email, "push");
+  const { email } = configuredIdentity(repo.config).committer;
+  return isUnweighedForPush(repo, standard.expected, email) ? warnOfDoubt(repo, standard, email, "push") : PASS;
 }

@@ -10,8 +10,8 @@ export function identityHistory({ config, found }: Pick<RepositorySubject, "conf
   const isExplained = found.some((item) => isProblem(item) && /^include-|misplaced|profile-conflict/.test(item.id));
   const doubt = isExplained ? null : emailStandard(config).doubt();
   if (!doubt) return [];
-  const { kind, current, likely, choice, why } = doubt;
-  const opening = kind === "second-remote" ? "Commits here are" : "No rule covers this repository, so commits are";
+  const { kind, isRuled, current, likely, choice, why } = doubt;
+  const opening = isRuled ? "Commits here are" : "No rule covers this repository, so commits are";
   const message = `${opening} by ${current}. It looks like one for ${choice?.by ?? likely}: ${why}.`;
   const id = kind === "open-question" ? "identity-question" : "identity-history";
   return [{ ...finding(id, "warning", null, message, useLikely(doubt)), alternatives: [exceptionRemedy(current)] }];

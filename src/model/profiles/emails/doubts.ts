@@ -18,7 +18,7 @@ import { type Expected, exceptionRemedy, isPinned } from "./expected.ts";
 import { MOST_COMMITS, weighHistory } from "./history-evidence.ts";
 import { OwnEmails } from "./own-emails.ts";
 
-/** `setup` leaves this in a repository whose email it would have asked about: "<the email now> <the likely one>". */
+/** `setup` or a guard leaves this in a repository whose email is in question: "<the email now> <the likely one>". */
 export const OPEN_QUESTION_KEY = "gitguard.openQuestion";
 /** This mark records the email about which a guard has looked for a doubt. */
 export const DOUBT_SEEN_KEY = "gitguard.historySeen";
@@ -26,6 +26,8 @@ export const DOUBT_SEEN_KEY = "gitguard.historySeen";
 /** A reason to think that the next commit gets the wrong email. It is a guess, so it never blocks. */
 export interface EmailDoubt {
   kind: "open-question" | "history" | "second-remote";
+  /** A rule gives the current email. */
+  isRuled: boolean;
   current: string;
   likely: string;
   /** The profile or rule that gives out the likely email, if one does. */
@@ -37,16 +39,17 @@ export interface EmailDoubt {
 const choiceOf = (config: Resolution, email: string): Choice | undefined =>
   identityChoices(config).find((choice) => sameEmail(choice.email, email));
 
-function openQuestion(config: Resolution, current: string): EmailDoubt | null {
+function openQuestion(config: Resolution, current: string, isRuled: boolean): EmailDoubt | null {
   const [askedAbout = "", likely] = valueFor(config, OPEN_QUESTION_KEY)?.split(" ") ?? [];
   if (!likely || !sameEmail(askedAbout, current)) return null;
-  const why = `setup found ${likely} in its history or in the repositories beside it`;
-  return { kind: "open-question", current, likely, choice: choiceOf(config, likely), why };
+  const why = `its history, or the repositories beside it, point to ${likely}`;
+  return { kind: "open-question", isRuled, current, likely, choice: choiceOf(config, likely), why };
 }
 
 const isDefault = ({ entry }: Field): boolean => !entry || entry.scope === "global" || entry.scope === "system";
 
-function byHistory(repo: Repo, current: string): EmailDoubt | null {
+/** Under a rule, only what came with the clone speaks against it: a commit that was made here may be a slip. */
+function byHistory(repo: Repo, current: string, isRuled: boolean): EmailDoubt | null {
   const { config, machine, branch, gitDir } = repo;
   const hasOptedOutOfProfiles = valueFor(config, PROFILE_KEY) === "";
   if (hasOptedOutOfProfiles || emailLimits(config).patternLists.length > 0) return null;
@@ -66,8 +69,12 @@ function byHistory(repo: Repo, current: string): EmailDoubt | null {
     const unpushed = new Set(revList(machine, hashesOf(commits), ...NOT_ON_REMOTES));
     return commits.some(({ hash }) => !unpushed.has(hash));
   };
-  const found = weighHistory(history, new Set(hashesOf(local)), current, choices, isAnyPushed);
-  return found && { kind: "history", current, likely: found.likely.email, choice: found.likely, why: found.why };
+  const madeHere = new Set(hashesOf(local));
+  const evidence = isRuled ? history.filter(({ hash }) => !madeHere.has(hash)) : history;
+  const found = weighHistory(evidence, madeHere, current, choices, isAnyPushed);
+  return (
+    found && { kind: "history", isRuled, current, likely: found.likely.email, choice: found.likely, why: found.why }
+  );
 }
 
 /** A remote rule applies as soon as any one remote matches. Returns that remote, if another one does not match. */
@@ -90,13 +97,16 @@ function bySecondRemote(repo: Repo, current: string): EmailDoubt | null {
   const made = localCommits(repo);
   const earliest = made.at(-1);
   if (!earliest || sameEmail(earliest.email, current) || !new OwnEmails(repo.config).has(earliest)) return null;
-  // Whoever has pushed a commit under the new email has gone along with it.
-  const since = hashesOf(made.filter(({ email }) => sameEmail(email, current)));
-  const unpushed = new Set(since.length > 0 ? revList(repo.machine, since, ...NOT_ON_REMOTES) : []);
-  if (since.some((hash) => !unpushed.has(hash))) return null;
   const likely = earliest.email;
   const why = `a rule matches its remote ${remote}, and your earlier commits here are by ${likely}`;
-  return { kind: "second-remote", current, likely, choice: choiceOf(repo.config, likely), why };
+  return { kind: "second-remote", isRuled: true, current, likely, choice: choiceOf(repo.config, likely), why };
+}
+
+/** A folder gives this email, and the user has another rule's too. So the clone may have landed in the wrong folder. */
+function isByFolderAlone(config: Resolution, current: string): boolean {
+  const rule = ruleBehind(lastRuledEmail(config));
+  if (!rule?.condition?.startsWith("gitdir") || isPinned(config) || winner(config, EXPECTED_EMAIL_KEY)) return false;
+  return identityChoices(config).some(({ email }) => !sameEmail(email, current));
 }
 
 /** Ask `emailStandard` for this. There is none where the user has chosen the email in the repository itself. */
@@ -104,8 +114,12 @@ export function emailDoubt(config: Resolution, expected: Expected | null): Email
   const repo = repoOf(config);
   const field = configuredIdentity(config).committer.email;
   if (!repo?.workTree || !field.value || !isDefault(field)) return null;
-  if (expected) return bySecondRemote(repo, field.value);
-  return openQuestion(config, field.value) ?? byHistory(repo, field.value);
+  const current = field.value;
+  if (!expected) return openQuestion(config, current, false) ?? byHistory(repo, current, false);
+  if (!isByFolderAlone(config, current)) return bySecondRemote(repo, current);
+  // The guard records what it finds, so a repository under a rule has its history read only until the first commit.
+  const isWeighed = valueFor(config, DOUBT_SEEN_KEY) === current;
+  return openQuestion(config, current, true) ?? (isWeighed ? null : byHistory(repo, current, true));
 }
 
 /**
@@ -116,21 +130,26 @@ export function isUnweighed(repo: Repo, expected: Expected | null, field: Field)
   const { config } = repo;
   if (!field.entry || !isDefault(field) || !checksIdentity(config) || valueFor(config, DOUBT_SEEN_KEY) === field.value)
     return false;
-  if (expected) return remoteBehindEmail(repo) !== null;
+  if (expected) return remoteBehindEmail(repo) !== null || isByFolderAlone(config, expected.email);
   const ruleLacksItsFile = config.includes.some(({ condition, missing }) => condition !== null && missing);
   const hasOtherEmail = identityChoices(config).some(({ email }) => email !== field.value);
   return ruleLacksItsFile || hasOtherEmail || winner(config, OPEN_QUESTION_KEY) !== null;
 }
 
 /** Gives the likely email to this repository, and to no other: one repository's history shows nothing about the rest. */
-export function useLikely({ kind, likely, choice }: EmailDoubt): Remedy {
+export function useLikely({ isRuled, likely, choice }: EmailDoubt): Remedy {
   if (choice?.profile) return useHere(choice);
   const setHere = choice ? useHere(choice).commands : [["git", "config", "--local", "user.email", likely]];
-  const pastTheRule = kind === "second-remote" ? exceptionRemedy(likely).commands : [];
+  const pastTheRule = isRuled ? exceptionRemedy(likely).commands : [];
   return remedy(`Use ${likely} here`, ...setHere, ...pastTheRule);
 }
 
 /** Follows "but", in a sentence about the email of the next commit. */
 export function describeDoubt({ likely, choice }: EmailDoubt): string {
   return `this repository looks like one for ${choice?.by ?? likely}`;
+}
+
+/** A pick or a merge runs no commit hook, so a push may be the first to meet the email that a new remote has brought. */
+export function isUnweighedForPush(repo: Repo, expected: Expected | null, field: Field): boolean {
+  return expected !== null && remoteBehindEmail(repo) !== null && isUnweighed(repo, expected, field);
 }

@@ -42,7 +42,7 @@ export function weighHistory(
     const isTheSlip = theirs.length <= asCurrent.length && theirs.every(({ hash }) => madeHere.has(hash));
     // Until one of the two has been pushed, either may be the slip.
     if (isTheSlip && isAnyPushed(asCurrent)) continue;
-    const rest = asCurrent.length > 0 ? `only ${asCurrent.length} made here` : "none";
+    const rest = asCurrent.length > 0 ? `${asCurrent.length} made here` : "none";
     const why = `recent history has ${plural(theirs.length, "commit")} of yours as ${likely.email}, and ${rest} as ${current}`;
     return { current, likely, why };
   }

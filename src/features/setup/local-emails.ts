@@ -6,11 +6,12 @@ import { Scanner } from "#features/scan/scan.ts";
 import { sameEmail } from "#model/identity/email.ts";
 import { isRepositorySetting } from "#model/identity/source.ts";
 import { EXPECTED_EMAIL_KEY } from "#model/policy/email-limits.ts";
-import { DOUBT_SEEN_KEY, OPEN_QUESTION_KEY } from "#model/profiles/emails/doubts.ts";
+import { DOUBT_SEEN_KEY, emailDoubt, OPEN_QUESTION_KEY } from "#model/profiles/emails/doubts.ts";
 import { expectedIdentity } from "#model/profiles/emails/expected.ts";
 import { removeSettings } from "#model/profiles/emails/local-email.ts";
 import { ruleBehind } from "#model/profiles/rules/inherited.ts";
 import { chooseEmail, editOwnConfig } from "#model/profiles/stored/choose-email.ts";
+import { pinProfile } from "#model/profiles/stored/pin.ts";
 import { profileAt } from "#model/profiles/stored/store.ts";
 import type { OpenQuestion } from "./open-questions.ts";
 import { KEY_SETTINGS } from "./shared-keys.ts";
@@ -20,12 +21,20 @@ import type { Surveyed } from "./survey.ts";
 
 const resolveIn = (plan: Plan, path: string): Resolution => new Scanner(plan.machine).resolve(path);
 
+/** A fork's earlier commits speak against the rule for its upstream. The guard must not ask what was just answered. */
+function pinIfStillInDoubt(plan: Plan, path: string): void {
+  const config = resolveIn(plan, path);
+  const expected = expectedIdentity(config);
+  if (expected?.profile && emailDoubt(config, expected)) pinProfile(plan, expected.profile, config);
+}
+
 /** A repository that keeps its email keeps its name too, whatever profile now covers it. */
 export function giveEmail(plan: Plan, { path, name, used, email: before }: Surveyed, email: string): void {
   const config = resolveIn(plan, path);
   const isKept = sameEmail(before ?? "", email);
   const spokeForAnother = winner(config, OPEN_QUESTION_KEY) !== null || !sameEmail(used?.email ?? email, email);
   chooseEmail(plan, config, email, isKept && spokeForAnother);
+  pinIfStillInDoubt(plan, path);
   if (isKept && name && valueFor(config, "user.name") !== name)
     editOwnConfig(plan, config, (text) => setValue(text, "user.name", name));
 }

@@ -1,5 +1,5 @@
 import type { Machine } from "#core/git/installation.ts";
-import { sameEmail } from "#model/identity/email.ts";
+import { domainOf, sameEmail } from "#model/identity/email.ts";
 import type { Decision } from "./decisions.ts";
 import { namePaths } from "./name-paths.ts";
 import { oddOnesOut } from "./odd-ones.ts";
@@ -27,7 +27,8 @@ const MOST_ASKED_SINGLY = 3;
 
 /** One commit under another email, among the user's own projects or older commits, is more likely a slip than a choice. */
 function isStray(repository: Surveyed, repositories: Surveyed[]): boolean {
-  const { email: current, owners, project } = repository;
+  const { email: current, owners, project, colleaguesDomain } = repository;
+  if (domainOf(emailUsedIn(repository)) === colleaguesDomain) return false;
   const count = (email: string): number => repository.emailsInHistory().filter((one) => sameEmail(one, email)).length;
   const used = count(emailUsedIn(repository));
   const isOwnersUsual = (other: Surveyed): boolean =>
@@ -37,11 +38,43 @@ function isStray(repository: Surveyed, repositories: Surveyed[]): boolean {
   return used <= count(current ?? "") || (used === 1 && repositories.some(isOwnersUsual));
 }
 
-/** A line of the repository's own was a choice, unless it only repeats the default email. */
+const emailShownBy = ({ used, ruleEmail }: Surveyed): string => used?.email ?? ruleEmail ?? "";
+
+/** The other projects whose remote has the same owner. */
+function ownersOthers({ owners: [owner], project }: Surveyed, all: Surveyed[]): Surveyed[] {
+  return all.filter((other) => owner !== undefined && other.owners[0] === owner && other.project !== project);
+}
+
+/** The remotes show that the repository belongs to someone else than those that have `theirs`. */
+function isGuest(repository: Surveyed, theirs: string, all: Surveyed[]): boolean {
+  if (repository.owners.length === 0) return false;
+  const hasTheirs = (other: Surveyed): boolean => sameEmail(emailShownBy(other), theirs);
+  const related = ownersOthers(repository, all);
+  if (related.some(hasTheirs)) return false;
+  const hasItsEmail = ({ email }: Surveyed): boolean => sameEmail(email ?? "", repository.email ?? "");
+  return related.some(hasItsEmail) || all.some((other) => hasTheirs(other) && other.owners.length > 0);
+}
+
+/** One project is too little for a rule, but it is a reason to ask about the other clones of its owner. */
+function ownersEmail(repository: Surveyed, witnesses: Surveyed[], all: Surveyed[]): Surveyed | undefined {
+  const { hasOwnEmail, ruleEmail, isMissedByRule, used, email, colleaguesDomain } = repository;
+  if (hasOwnEmail || ruleEmail || isMissedByRule || (used && !sameEmail(used.email, email ?? ""))) return undefined;
+  return ownersOthers(repository, witnesses).find((witness) => {
+    const theirs = emailUsedIn(witness);
+    if (sameEmail(theirs, email ?? "")) return false;
+    const isUndisputed = ownersOthers(witness, all).every((one) => !one.used || sameEmail(one.used.email, theirs));
+    const isSupported = domainOf(theirs) === colleaguesDomain || isUndisputed;
+    return isSupported && (witness.hasOwnEmail || !isStray(witness, all));
+  });
+}
+
+/** A line of the repository's own was a choice, unless it only repeats the default email among its owner's clones. */
 function amongNeighbours(repository: Surveyed, theirs: string, usualEmail: string, all: Surveyed[]): string[] {
   const { used, email, hasOwnEmail } = repository;
   const own = used?.email ?? usualEmail;
-  const hasOwnReason = !sameEmail(own, usualEmail) && (hasOwnEmail || !isStray(repository, all));
+  const hasOwnReason = sameEmail(own, usualEmail)
+    ? hasOwnEmail && isGuest(repository, theirs, all)
+    : hasOwnEmail || !isStray(repository, all);
   return hasOwnReason ? [own, theirs, email ?? ""] : [theirs, email ?? "", own];
 }
 
@@ -68,6 +101,13 @@ function doubtsIn(
         note(repository, amongNeighbours(repository, identity.email, usualEmail, repositories), why);
       }
     }
+  }
+  const witnesses = sound.flatMap(({ proposal }) => (proposal.isPin ? proposal.agreeing : []));
+  for (const repository of repositories) {
+    const witness = ownersEmail(repository, witnesses, repositories);
+    if (!witness?.used) continue;
+    const { email } = witness.used;
+    note(repository, [email, repository.email ?? ""], `you use ${email} in ${namePaths(machine, [witness])}`);
   }
   const proposals = decisions.map(({ proposal }) => proposal);
   for (const { repository, expected } of oddOnesOut(repositories, proposals)) {

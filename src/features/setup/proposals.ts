@@ -7,7 +7,7 @@ import { outranks, type Rule } from "#model/profiles/rules/rules.ts";
 import { freeProfileName } from "#model/profiles/stored/free-name.ts";
 import { emailOf, listProfiles } from "#model/profiles/stored/store.ts";
 import { agreedKeySettings, type KeySetting } from "./shared-keys.ts";
-import type { Surveyed } from "./survey.ts";
+import { A_YEAR, type Surveyed } from "./survey.ts";
 
 /** A profile to make or to extend, and the rule or the pin that applies it. */
 export interface Proposal {
@@ -27,8 +27,6 @@ export interface Proposal {
 
 /** A folder or an owner is taken to have one identity if this share of the repositories that show any agree. */
 const AGREEMENT = 2 / 3;
-
-const A_YEAR = 365 * 24 * 60 * 60 * 1000;
 
 export const isVoter = ({ used, ruleEmail, isMissedByRule }: Surveyed): boolean =>
   used !== null && ruleEmail === null && !isMissedByRule;

@@ -6,7 +6,7 @@ import { type DatedSignature, recentAuthors, type Signature } from "#core/git/lo
 import { HEADS } from "#core/git/names.ts";
 import { Scanner } from "#features/scan/scan.ts";
 import { lastLocalCommitters } from "#model/history/local-commits.ts";
-import { emailFault, isPlaceholder, sameEmail } from "#model/identity/email.ts";
+import { domainOf, emailFault, isPlaceholder, sameEmail } from "#model/identity/email.ts";
 import { configuredIdentity, type Field, signatureOf } from "#model/identity/identity.ts";
 import { isRetired } from "#model/policy/email-limits.ts";
 import { expectedIdentity } from "#model/profiles/emails/expected.ts";
@@ -17,6 +17,7 @@ import { ownerOf } from "#model/profiles/rules/remotes.ts";
 import { isRisky } from "#model/remotes/tracking.ts";
 import { branchesTrackingOtherNames } from "#model/remotes/tracking-changes.ts";
 import { type Repo, repoOf, requireRepo } from "#model/repo/repo.ts";
+import { domainOfMost } from "./colleagues.ts";
 import type { OwnRules } from "./own-rules.ts";
 import { type KeySetting, ownKeySettings } from "./shared-keys.ts";
 
@@ -35,6 +36,8 @@ export interface Surveyed {
   ownKeySettings: KeySetting[];
   /** The identity that its own config, or else the user's last commits in it, point to. A name that it only inherits is empty. */
   used: Signature | null;
+  /** The domain of most other authors. It is null if they share none, or if the history was not read. */
+  colleaguesDomain: string | null;
   /** That identity does not have the user's usual name. It may be a fuller one, or a partner's from pairing. */
   hasOtherName: boolean;
   /**
@@ -54,8 +57,10 @@ export interface Surveyed {
   hasRiskyTracking: boolean;
 }
 
-/** Reading a history costs a process, so it is done only where the reflog has no commit, and only so often. */
+/** Reading a history costs a process, so it is done only so often. */
 const MOST_HISTORIES = 100;
+
+export const A_YEAR = 365 * 24 * 60 * 60 * 1000;
 
 /** Returns the last use of the most frequent email. The list has the newest signature first. */
 function mostFrequent(signatures: DatedSignature[]): DatedSignature | null {
@@ -69,6 +74,7 @@ function mostFrequent(signatures: DatedSignature[]): DatedSignature | null {
 export class Surveyor {
   private readonly scanner: Scanner;
   private readonly histories = new Map<string, DatedSignature[]>();
+  private readonly authorsByTip = new Map<string, DatedSignature[]>();
   /** Counts the repositories whose history was left unread. */
   unread = 0;
 
@@ -96,7 +102,16 @@ export class Surveyor {
     const isSound = ({ email }: Signature): boolean =>
       !emailFault(email) && !isPlaceholder(email) && !isRetired(config, email);
     const isUsable = (signature: Signature): boolean => isUsers(signature) && isSound(signature);
-    const recent = isLocal || ruleEmail ? null : mostFrequent(this.recentSignatures(repo, own, isUsable));
+    const owners = [...remotes].flatMap(({ url }) => ownerOf(url[0]?.value ?? "") ?? []);
+    const isDecided = isLocal || ruleEmail !== null;
+    const signatures = isDecided ? [] : this.recentSignatures(repo, own, isUsable);
+    const authors = isDecided || owners.length === 0 || own.hasNoNames ? [] : this.authorsIfAffordable(repo);
+    const colleaguesDomain = domainOfMost(authors.filter((author) => !isUsers(author)));
+    // Commits under the default email may be the very mistake, so an email that is like the colleagues' outweighs them.
+    const likeColleagues = authors.filter(
+      (author) => domainOf(author.email) === colleaguesDomain && isUsable(author) && Date.now() - author.time < A_YEAR,
+    );
+    const recent = mostFrequent(likeColleagues) ?? mostFrequent(signatures);
     const configured = signatureOf(committer);
     const used = isLocal && isSound(configured) ? configured : recent;
     const inheritsName = isLocal && !isOwn(committer.name);
@@ -111,11 +126,12 @@ export class Surveyor {
       isMissedByRule: this.rules.observe({ config, identity }, path),
       email: emailIn(config),
       used: used && inheritsName ? { ...used, name: "" } : used,
+      colleaguesDomain,
       hasOtherName: used !== null && !isUsers(used),
       lastWork: this.timeOfLastWork(path, recent),
       emailsInHistory: this.emailsInHistory(repo.gitDir, own),
       ruleEmail,
-      owners: [...remotes].flatMap(({ url }) => ownerOf(url[0]?.value ?? "") ?? []),
+      owners,
       hasRiskyTracking: isRisky(config) || branchesTrackingOtherNames(repo).length > 0,
     };
   }
@@ -140,8 +156,19 @@ export class Surveyor {
     );
   }
 
+  private authorsAt({ gitDir }: Repo, tip: string): DatedSignature[] {
+    const authors = this.authorsByTip.get(tip) ?? recentAuthors(this.machine, gitDir, tip, MOST_COMMITS);
+    this.authorsByTip.set(tip, authors);
+    return authors;
+  }
+
+  private authorsIfAffordable(repo: Repo): DatedSignature[] {
+    const tip = repo.refs.hash(HEADS + repo.branch);
+    if (tip === null) return [];
+    return this.authorsByTip.has(tip) || this.authorsByTip.size < MOST_HISTORIES ? this.authorsAt(repo, tip) : [];
+  }
+
   private recentSignatures(repo: Repo, own: OwnEmails, isUsable: (signature: Signature) => boolean): DatedSignature[] {
-    const { machine } = this;
     const local = lastLocalCommitters(repo).filter(isUsable);
     // With no name to go by, anyone in the history could be taken for the user.
     if (local.length > 0 || own.hasNoNames) return local;
@@ -153,7 +180,7 @@ export class Surveyor {
       this.unread++;
       return [];
     }
-    const authors = recentAuthors(machine, repo.gitDir, tip, MOST_COMMITS).filter(isUsable).slice(0, 20);
+    const authors = this.authorsAt(repo, tip).filter(isUsable).slice(0, 20);
     this.histories.set(tip, authors);
     return authors;
   }

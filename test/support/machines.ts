@@ -117,8 +117,8 @@ function evidenceFor(machine, repository, all) {
   const showsEmail = (one) => one.commitsFromElsewhere > 0 || one.hasOwnEmail || (one.commitsHere > 0 && one.wasRight);
   if (showsEmail(repository)) return "there";
   if (all.some((other) => other.owner === repository.owner && showsEmail(other))) return "another clone";
-  if (ruleFor(machine, repository.owner) !== "none") return "a rule";
-  return repository.hasColleagues ? "colleagues" : "none";
+  // Colleagues point to a domain. That is a sign only where the machine has an email of the user's there.
+  return ruleFor(machine, repository.owner) === "none" ? "none" : "a rule";
 }
 
 export function build(machine) {

@@ -55,17 +55,31 @@ function isGuest(repository: Surveyed, theirs: string, all: Surveyed[]): boolean
   return related.some(hasItsEmail) || all.some((other) => hasTheirs(other) && other.owners.length > 0);
 }
 
-/** One project is too little for a rule, but it is a reason to ask about the other clones of its owner. */
-function ownersEmail(repository: Surveyed, witnesses: Surveyed[], all: Surveyed[]): Surveyed | undefined {
+/** An email that the user has in another clone of the same owner, or at the domain of the repository's other authors. */
+function witnessFor(repository: Surveyed, all: Surveyed[]): Surveyed | undefined {
   const { hasOwnEmail, ruleEmail, isMissedByRule, used, email, colleaguesDomain } = repository;
-  if (hasOwnEmail || ruleEmail || isMissedByRule || (used && !sameEmail(used.email, email ?? ""))) return undefined;
-  return ownersOthers(repository, witnesses).find((witness) => {
-    const theirs = emailUsedIn(witness);
-    if (sameEmail(theirs, email ?? "")) return false;
-    const isUndisputed = ownersOthers(witness, all).every((one) => !one.used || sameEmail(one.used.email, theirs));
-    const isSupported = domainOf(theirs) === colleaguesDomain || isUndisputed;
-    return isSupported && (witness.hasOwnEmail || !isStray(witness, all));
-  });
+  const current = email ?? "";
+  const showsAnother = used !== null && !sameEmail(used.email, current);
+  if (hasOwnEmail || isMissedByRule || showsAnother || domainOf(current) === colleaguesDomain) return undefined;
+  const differs = (other: Surveyed): boolean => emailShownBy(other) !== "" && !sameEmail(emailShownBy(other), current);
+  const likeColleagues = all.find((other) => differs(other) && domainOf(emailShownBy(other)) === colleaguesDomain);
+  if (likeColleagues) return likeColleagues;
+
+  // A commit under an email that a clone merely inherits may be the very mistake, so it has less weight.
+  const related = ownersOthers(repository, all);
+  const isDeliberate = (one: Surveyed): boolean => {
+    if (one.hasOwnEmail) return true;
+    if (one.ruleEmail !== null)
+      return (
+        ownersOthers(one, all).some(({ ruleEmail: theirs }) => theirs === one.ruleEmail) ||
+        !isGuest(one, one.ruleEmail, all)
+      );
+    return !sameEmail(emailUsedIn(one), one.email ?? "") && !isStray(one, all);
+  };
+  const witnesses = related.filter((other) => differs(other) && isDeliberate(other));
+  const alike = [repository, ...related].filter((one) => one.used !== null && !differs(one));
+  const isAmongItsOwn = ruleEmail !== null && !isGuest(repository, ruleEmail, all);
+  return witnesses.length > alike.length && !isAmongItsOwn ? witnesses[0] : undefined;
 }
 
 /** A line of the repository's own was a choice, unless it only repeats the default email among its owner's clones. */
@@ -102,11 +116,10 @@ function doubtsIn(
       }
     }
   }
-  const witnesses = sound.flatMap(({ proposal }) => (proposal.isPin ? proposal.agreeing : []));
   for (const repository of repositories) {
-    const witness = ownersEmail(repository, witnesses, repositories);
-    if (!witness?.used) continue;
-    const { email } = witness.used;
+    const witness = witnessFor(repository, repositories);
+    if (!witness) continue;
+    const email = emailShownBy(witness);
     note(repository, [email, repository.email ?? ""], `you use ${email} in ${namePaths(machine, [witness])}`);
   }
   const proposals = decisions.map(({ proposal }) => proposal);

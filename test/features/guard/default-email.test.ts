@@ -144,7 +144,7 @@ describe("a client's clone outside its folder, with one wrong and one right comm
     const { code, stderr } = box.run("gitguard audit --fix --yes");
     expect(stderr).toMatchInlineSnapshot(`
       "gitguard: nothing was rewritten: only you know which email is right here.
-        Commits here are by ada@mail.example, but recent history has 1 commit of yours as ada@acme.example, and only 1 made here as ada@mail.example.
+        Commits here are by ada@mail.example, but recent history has 1 commit of yours as ada@acme.example, and 1 made here as ada@mail.example.
 
         Pin the profile acme:                   gitguard profile use acme && gitguard audit --fix
         Use ada@mail.example here, on purpose:  git config --local gitguard.expectedEmail ada@mail.example && gitguard audit --fix

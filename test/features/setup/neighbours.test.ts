@@ -81,7 +81,7 @@ describe("the one of three clones in which the work email was forgotten", () => 
       "Ada Park <ada@mail.example>
 
       warning  identity-question
-        No rule covers this repository, so commits are by ada@mail.example. It looks like one for ada@acme.example: setup found ada@acme.example in its history or in the repositories beside it.
+        No rule covers this repository, so commits are by ada@mail.example. It looks like one for ada@acme.example: its history, or the repositories beside it, point to ada@acme.example.
         Use ada@acme.example here:              git config --local user.email ada@acme.example
         Use ada@mail.example here, on purpose:  git config --local gitguard.expectedEmail ada@mail.example
 

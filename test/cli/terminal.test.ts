@@ -98,17 +98,17 @@ test.for(Object.keys(SHELLS))("%s completes commands, flags and profile names", 
 });
 
 test("setup asks once, and its details and single choices are a key away", async (context) => {
-  const box = new Sandbox().repo("corp/app");
-  box.sh("git -c user.email=ada@corp.example commit -q --allow-empty -m x");
+  const box = new Sandbox();
+  for (const name of ["app", "lib"])
+    box.repo(`corp/${name}`).sh("git config user.email ada@corp.example; git commit -q --allow-empty -m x");
   const { waitFor, type } = terminal(context, box, "gitguard setup", 140);
   await waitFor("Go ahead?");
   type("d Enter");
   await waitFor("+++ ~/.gitconfig");
   await waitFor("❯ Yes");
   type("c Enter");
-  await waitFor("in doubt: it would change the email of ~/corp/app, now");
-  await waitFor("❯ No");
-  type("Up Enter");
+  await waitFor("as the profile corp?");
+  type("Down Enter");
   await waitFor("Profile name");
   type("job Enter");
   await waitFor("Name on commits");

@@ -9,8 +9,10 @@ import { configuredIdentity } from "#model/identity/identity.ts";
 import { keysIn } from "#model/profiles/rules/reach.ts";
 import { outranks } from "#model/profiles/rules/rules.ts";
 import { fieldsOf } from "#model/profiles/stored/fields.ts";
-import { readProfile } from "#model/profiles/stored/store.ts";
-import { applyProposal } from "./plan.ts";
+import { inheritedName, withoutRepeats } from "#model/profiles/stored/following.ts";
+import { pinProfile } from "#model/profiles/stored/pin.ts";
+import { saveProfile } from "#model/profiles/stored/save.ts";
+import { profileNames, readProfile } from "#model/profiles/stored/store.ts";
 import type { Proposal } from "./proposals.ts";
 import { emailIn, type Surveyed } from "./survey.ts";
 
@@ -59,4 +61,13 @@ export function tryProposal(
     else if (keysIn(config) !== repository.keys) effect.rekeys.push(repository);
   }
   return effect;
+}
+
+export function applyProposal(plan: Plan, { profile, identity, rule, isPin, keySettings }: Proposal): void {
+  const rules = isPin ? [] : [rule];
+  const isNew = !profileNames(plan.machine).includes(profile);
+  const known = { name: inheritedName(resolveGlobal(plan.machine), profile, rules) };
+  const fields = isNew ? withoutRepeats({ email: identity.email, name: identity.name || undefined }, known) : {};
+  if (isNew || !isPin) saveProfile(plan, { name: profile, fields, add: rules, settings: isNew ? keySettings : [] });
+  if (isPin) pinProfile(plan, profile, new Scanner(plan.machine).resolve(rule.place));
 }

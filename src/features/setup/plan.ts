@@ -23,9 +23,6 @@ import { sameEmail } from "#model/identity/email.ts";
 import { PARTS } from "#model/identity/identity.ts";
 import { lowerMachineFile, reserveSection } from "#model/profiles/rules/placement.ts";
 import { describeRule } from "#model/profiles/rules/rules.ts";
-import { inheritedName, withoutRepeats } from "#model/profiles/stored/following.ts";
-import { pinProfile } from "#model/profiles/stored/pin.ts";
-import { saveProfile } from "#model/profiles/stored/save.ts";
 import { profileNames } from "#model/profiles/stored/store.ts";
 import { AUTO_SETUP_KEY, isRisky } from "#model/remotes/tracking.ts";
 import {
@@ -36,6 +33,7 @@ import {
 } from "#model/remotes/tracking-changes.ts";
 import { chooseUpstreamFixes, describeUpstreamFix, fixUpstreams } from "#model/remotes/upstream-fixes.ts";
 import { repoOf } from "#model/repo/repo.ts";
+import { applyProposal } from "./effect.ts";
 import { giveEmail, leaveOpen, removeRepeats } from "./local-emails.ts";
 import { namePaths } from "./name-paths.ts";
 import { isPressing, type OpenQuestion } from "./open-questions.ts";
@@ -71,15 +69,6 @@ function setUsualIdentity(plan: Plan, usual: Partial<Signature>): void {
         setValue(reserveSection(text, "user"), `user.${part}`, value),
       );
   }
-}
-
-export function applyProposal(plan: Plan, { profile, identity, rule, isPin, keySettings }: Proposal): void {
-  const rules = isPin ? [] : [rule];
-  const isNew = !profileNames(plan.machine).includes(profile);
-  const known = { name: inheritedName(resolveGlobal(plan.machine), profile, rules) };
-  const fields = isNew ? withoutRepeats({ email: identity.email, name: identity.name || undefined }, known) : {};
-  if (isNew || !isPin) saveProfile(plan, { name: profile, fields, add: rules, settings: isNew ? keySettings : [] });
-  if (isPin) pinProfile(plan, profile, new Scanner(plan.machine).resolve(rule.place));
 }
 
 /** The value goes into this machine's own file, because an older Git on another machine would stop on it. */

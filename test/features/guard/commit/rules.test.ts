@@ -54,6 +54,8 @@ describe("a hand-written rule is guarded like a profile", () => {
       mkdir ~/é
       cp ~/w.inc ~/é`).write("outer.inc", "[include]\npath = w.inc\n");
     box.write(".gitconfig", `[user]\nname = Ada Park\nemail = home@example.com\n${rules}`);
+    // The first commit weighs the history and leaves a mark, which the second one finds among the settings.
+    box.commit();
     box.commit();
     const work = `${COMMIT} a; git push -q; git log -1 --format=%ce`;
     expect(box.nodeStarts(work)).toEqual({ code: 0, stdout: `${WORK}\n`, stderr: "", starts: 0 });

@@ -14,6 +14,8 @@ const SINCE = {
   autoSetupRemote: "2.37.0",
   soleRemote: "2.37.0",
   protectedConfig: "2.38.0",
+  mergeTree: "2.38.0",
+  mergeTreeBatch: "2.39.0",
   identKeepsDots: "2.42.0",
   bareInsideDotGit: "2.44.0",
   bareInsideWorktrees: "2.45.0",

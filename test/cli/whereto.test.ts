@@ -21,8 +21,8 @@ test("a push that the guard would block", () => {
       br-x tracks origin/dev, and push.default is "upstream" (~/.gitconfig:7).
 
       Push it under its own name:  git push -u origin br-x:br-x
-      Always allow this pair:      gitguard allow br-x origin/dev
-      Allow it once:               git -c gitguard.skip=true push origin br-x:dev"
+      Allow it once:               git -c gitguard.skip=true push origin br-x:dev
+      Always allow this pair:      gitguard allow br-x origin/dev"
   `);
   expect(box.json("whereto")).toMatchObject({
     code: 1,

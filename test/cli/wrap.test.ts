@@ -33,10 +33,10 @@ test("a hook's message is wrapped to the terminal", async (context) => {
 
       Push it under its own name:
         git push -u origin 'feature/café-with-a-rather-long-name-for-ticket-1234:feature/café-with-a-rather-long-name-for-ticket-1234'
-      Always allow this pair:
-        gitguard allow 'feature/café-with-a-rather-long-name-for-ticket-1234' origin/dev
       Allow it once:
-        git -c gitguard.skip=true push origin 'feature/café-with-a-rather-long-name-for-ticket-1234:dev'"
+        git -c gitguard.skip=true push origin 'feature/café-with-a-rather-long-name-for-ticket-1234:dev'
+      Always allow this pair:
+        gitguard allow 'feature/café-with-a-rather-long-name-for-ticket-1234' origin/dev"
   `);
 });
 

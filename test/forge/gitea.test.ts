@@ -77,3 +77,26 @@ describe('after "Update branch" by merge', () => {
     expect(tipOnForge()).toBe(box.sh("git rev-parse HEAD"));
   });
 });
+
+describe('after "Update branch" by rebase', () => {
+  async function rebased(context) {
+    const scene = await withPullRequest(context);
+    scene.mainMovesOn();
+    await scene.pullRequest.updateBranch("rebase");
+    scene.box.sh("git fetch -q");
+    return scene;
+  }
+
+  test("an amend and a forced push are silent", async (context) => {
+    const { box, tipOnForge } = await rebased(context);
+    box.sh("echo more >>two; git commit -qa --amend --no-edit");
+    expect(push(box, "--force-with-lease")).toEqual(SILENT);
+    expect(tipOnForge()).toBe(box.sh("git rev-parse HEAD"));
+  });
+
+  test("a pull that merges is warned about, because it doubles the commits", async (context) => {
+    const { box } = await rebased(context);
+    box.sh("git pull -q --no-rebase --no-edit");
+    expect(push(box)).toMatchObject({ code: 0, stderr: expect.stringMatching(/gitguard: .*twice/s) });
+  });
+});

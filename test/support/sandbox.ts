@@ -249,7 +249,7 @@ export class Sandbox {
       const full = join(this.path(name), path);
       const stats = fs.lstatSync(full);
       if (
-        /\.local\/state|\/gitguard-(cache|last-message|removals)$/.test(full) ||
+        /\.local\/state|\/gitguard-(cache|last-look|last-message|removals)$/.test(full) ||
         stats.isDirectory() ||
         stats.isSocket()
       )

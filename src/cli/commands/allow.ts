@@ -1,12 +1,14 @@
 import { Failure } from "#core/base/failure.ts";
+import { tilde } from "#core/base/paths.ts";
 import { withoutCredentials } from "#core/base/secrets.ts";
 import { commandInProse } from "#core/base/spell-remedy.ts";
-import { listFor, type Resolution, requireReadable } from "#core/config/model.ts";
+import { type Edit, removeKey, setValue } from "#core/config/edit.ts";
+import { booleanFor, listFor, type Resolution, requireReadable } from "#core/config/model.ts";
 import { resolve, resolveGlobal } from "#core/config/resolve.ts";
 import { HEADS } from "#core/git/names.ts";
 import { allowPair, disallowPair } from "#model/policy/allow-list.ts";
 import { isPattern } from "#model/policy/patterns.ts";
-import { ALLOW_KEY } from "#model/policy/settings.ts";
+import { ALLOW_KEY, ALLOW_TYPED_KEY } from "#model/policy/settings.ts";
 import { repoOf } from "#model/repo/repo.ts";
 import { isUrl } from "#model/repo/upstreams.ts";
 import { defineCommand, SCOPE_FLAG, WRITE_FLAGS } from "../command.ts";
@@ -21,6 +23,7 @@ function list(context: Context, config: Resolution): ExitCode {
   const { entries } = listFor(config, ALLOW_KEY);
   for (const entry of entries) out.line(entry.value?.replace(":", " -> ") ?? "", where(context, entry));
   if (entries.length === 0) out.line("No pairs are allowed here.");
+  if (booleanFor(config, ALLOW_TYPED_KEY, false)) out.line("Any name that you type is allowed.");
   report(context, [], { allowed: entries.map((entry) => entryJson(out, entry)) });
   return EXIT.done;
 }
@@ -48,15 +51,33 @@ function unknownNames(config: Resolution, local: string, target: string): string
   ];
 }
 
+async function allowTyped(context: Context<{ remove?: boolean }>, file: string): Promise<ExitCode> {
+  const { out, options, args } = context;
+  if (args.length > 0) throw new Failure("usage", "--typed holds for every branch, so name none.");
+  const edit: Edit = (text) =>
+    options.remove ? removeKey(text, ALLOW_TYPED_KEY) : setValue(text, ALLOW_TYPED_KEY, "true");
+  const state = options.remove
+    ? `${tilde(context.machine, file)} does not allow names that you type.`
+    : "A push to a name that you type passes, if that branch is unprotected and loses nothing. A name that Git chose is still blocked.";
+  const outcome = await makeChange(context, { build: (plan) => plan.editConfig(file, edit) });
+  return closeChange(context, outcome, { unchanged: `${state} Nothing was changed.`, done: () => out.line(state) });
+}
+
 export const allow = defineCommand({
   name: "allow",
   args: "[local] [remote/branch]",
   completes: "branches",
   completesNext: "remote branches",
   about: "let a branch be pushed to one of another name",
-  examples: ["allow main heroku/master", "allow 'release/*' origin/staging", "allow --remove main heroku/master"],
+  examples: [
+    "allow main heroku/master",
+    "allow 'release/*' origin/staging",
+    "allow --typed",
+    "allow --remove main heroku/master",
+  ],
   flags: {
     list: { about: "list the allowed pairs" },
+    typed: { about: "pass any name that you type, if that branch is unprotected and loses nothing", inTitle: true },
     remove: { about: "take a pair off the list", inTitle: true },
     ...SCOPE_FLAG,
     ...WRITE_FLAGS,
@@ -66,6 +87,7 @@ export const allow = defineCommand({
     const read = options.global ? resolveGlobal : resolve;
     const config = requireReadable(read(machine));
     if (options.list) return list(context, config);
+    if (options.typed) return allowTyped(context, settingsFile(context, config));
     const [local, target] = pairFrom(context.args);
     const pair = `${local}:${target}`;
     if (options.remove) {

@@ -2,8 +2,9 @@ import { remedy } from "#core/base/remedy.ts";
 import { ago, listed, plural } from "#core/base/text.ts";
 import { worktreesOf } from "#core/git/worktrees.ts";
 import { planDeletion, type Stock, takeStock } from "#features/branches/prune.ts";
-import { type Branch, unmergedCommits } from "#features/branches/survey.ts";
+import type { Branch } from "#features/branches/survey.ts";
 import { lastFetchTime } from "#model/history/fetch-head.ts";
+import { unmergedCommits } from "#model/history/merged.ts";
 import type { Base } from "#model/repo/bases.ts";
 import { openRepo, type Repo } from "#model/repo/repo.ts";
 import { defineCommand, WRITE_FLAGS } from "../command.ts";
@@ -12,25 +13,27 @@ import { closeChange, makeChange } from "../shared/change.ts";
 import { report } from "../shared/report.ts";
 import { printTable } from "../shared/rows.ts";
 
-function stateText({ name, state, merging }: Branch, bases: Base[]): string {
+function stateText({ name, state, merging, bases }: Branch): string {
   if (bases.some(({ branch }) => branch === name)) return "default";
   return state === "merged-with-later-commits" ? `merged, ${unmergedCommits(merging).length} later` : state;
 }
 
-function whereItIs({ name, namesake, pushesTo, onlyHere }: Branch): string[] {
-  const own = namesake.kind === "none" ? null : `${namesake.remote}/${name}`;
+const RELATIONS = { pushed: "pushed to", ahead: "ahead of", diverged: "diverged from" };
+
+function whereItIs({ name, onRemote, pushesTo, relation }: Branch): string[] {
+  const own = onRemote.kind === "none" ? null : `${onRemote.remote}/${name}`;
   const elsewhere = pushesTo !== null && pushesTo !== own ? [`a push goes to ${pushesTo}`] : [];
-  if (namesake.kind === "none") return elsewhere;
+  if (onRemote.kind === "none") return elsewhere;
   const places = {
-    deleted: `deleted on ${namesake.remote}`,
-    "never-pushed": `not on ${namesake.remote}`,
-    there: onlyHere > 0 ? `ahead of ${own}` : `pushed to ${own}`,
+    deleted: `deleted on ${onRemote.remote}`,
+    "never-pushed": `not on ${onRemote.remote}`,
+    there: `${RELATIONS[relation]} ${own}`,
   };
-  return [places[namesake.kind], ...elsewhere];
+  return [places[onRemote.kind], ...elsewhere];
 }
 
-function remarksOn(branch: Branch, bases: Base[]): string {
-  const { name, state, merging, onlyHere, wasReverted } = branch;
+function remarksOn(branch: Branch): string {
+  const { name, bases, state, merging, onlyHere, wasReverted } = branch;
   const isBase = bases.some((base) => base.branch === name);
   const how = "later" in merging ? merging.kind : "merged";
   const remarks: string[] = [];
@@ -47,8 +50,8 @@ function printBranches(context: Context, repo: Repo, branches: Branch[], bases: 
   const current = repo.branch;
   const rowOf = (branch: Branch): string[] => [
     `${branch.name === current ? "*" : " "} ${branch.name}`,
-    stateText(branch, bases),
-    remarksOn(branch, bases),
+    stateText(branch),
+    remarksOn(branch),
   ];
   printTable(context, branches.map(rowOf));
   if (branches.length === 0) out.line("There is no branch yet.");
@@ -99,7 +102,7 @@ async function prune(context: Context): Promise<ExitCode> {
     },
     summarize({ result }) {
       printStaying(result);
-      const rows = result.doomed.map((branch) => [`delete ${branch.name}`, remarksOn(branch, result.repo.defaults)]);
+      const rows = result.doomed.map((branch) => [`delete ${branch.name}`, remarksOn(branch)]);
       printTable(context, rows);
     },
     confirm: (stock) => `Delete ${count(stock)}?`,

@@ -14,6 +14,7 @@ import { parsePushInput } from "#features/guard/push/input.ts";
 import { withSharedFileWarning } from "#features/guard/shared-file-warning.ts";
 import { howToSkip, isSkipped } from "#features/guard/skip.ts";
 import { refreshCache } from "#features/hooks/cache.ts";
+import { noteLook } from "#features/hooks/last-look.ts";
 import { isRepeat } from "#features/hooks/last-message.ts";
 import { HOOK_NAMES, type HookName } from "#features/hooks/names.ts";
 import { runsAfterAnotherGuard } from "#features/hooks/status.ts";
@@ -67,7 +68,10 @@ async function judge(repo: Repo, name: HookName, args: string[], invocation: Inv
       'the pre-push guard needs the arguments and input that Git gives the hook. Call it as: gitguard hook pre-push "$@"',
     );
   const typed = invocation && parsePushArguments(invocation.args, invocation.hasExactWords);
-  return checkPush(repo, { remote, url, refs: readPushInput(), typed, isUnderWay: true });
+  const outcome = await checkPush(repo, { remote, url, refs: readPushInput(), typed, isUnderWay: true });
+  const { look } = outcome;
+  if (look && repo.machine.env.GITGUARD_SCRIPT !== undefined) noteLook(repo, look.remote, look.looked, look.settled);
+  return outcome;
 }
 
 function printMessages({ out }: Context, { blocked, messages }: GuardOutcome): void {

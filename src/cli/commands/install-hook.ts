@@ -2,7 +2,7 @@ import { tilde } from "#core/base/paths.ts";
 import { remedy } from "#core/base/remedy.ts";
 import { resolve } from "#core/config/resolve.ts";
 import { isJjRepository, JJ_RUNS_NO_HOOKS } from "#features/checks/clients/jj.ts";
-import { refreshCache } from "#features/hooks/cache.ts";
+import { warmUp } from "#features/hooks/cache.ts";
 import { installHooks } from "#features/hooks/install.ts";
 import { installGlobally } from "#features/hooks/install-global.ts";
 import { keepLfsUploads } from "#features/hooks/keep-lfs.ts";
@@ -36,7 +36,7 @@ export const installHook = defineCommand({
       build: (plan) => installHooks(plan, resolve(plan.machine), launcher(machine), options.shared),
     });
     const config = resolve(machine);
-    if (!options.dryRun) refreshCache(config);
+    if (!options.dryRun) warmUp(config);
     const { repository } = config;
     const place = tilde(machine, repository?.workTree ?? repository?.gitDir ?? "");
     const code = closeChange(context, outcome, {

@@ -1,12 +1,12 @@
 import { listed, plural } from "#core/base/text.ts";
 import type { CommitSample, Contents } from "#features/outlook/contents.ts";
 
-import type { Node } from "#model/history/graph.ts";
+import type { CommitNode } from "#model/history/graph.ts";
 import type { Origin } from "#model/history/outgoing.ts";
 
 const MOST_LISTED = 5;
 
-function listing({ count, newest }: CommitSample, remark: (commit: Node) => string): string[] {
+function listing({ count, newest }: CommitSample, remark: (commit: CommitNode) => string): string[] {
   const shown = newest
     .slice(0, MOST_LISTED)
     .map((commit) => `  ${commit.hash.slice(0, 10)} ${commit.subject}${remark(commit)}`);
@@ -32,7 +32,7 @@ function summary({ sends, origins }: Contents, remote: string): string {
 /** `isRejected` says that Git would refuse the update, rather than drop anything. */
 export function contentLines(contents: Contents, remote: string, target: string, isRejected: boolean): string[] {
   const { sends, drops, origins } = contents;
-  const remark = ({ hash }: Node): string => {
+  const remark = ({ hash }: CommitNode): string => {
     const text = describe(origins.get(hash), remote);
     return text === null ? "" : `   (${text})`;
   };

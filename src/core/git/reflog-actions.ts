@@ -26,7 +26,6 @@ const START = /^branch: (?:Created from|Reset to) (.*)/;
 const CHECKOUT = /^checkout: moving from (\S+) to (.*)/;
 const MOVE = /^(checkout|branch|merge|rebase|pull|cherry-pick)/i;
 
-/** The push hook's script looks for this word too. */
 const FORCED = "forced-update";
 
 export function actionOf(words: string): Action {
@@ -53,3 +52,11 @@ export const makesCommit = ({ kind }: Action): boolean =>
   kind === "commit" || kind === "first-commit" || kind === "remake";
 
 export const isPull = (action: Action): boolean => "isPull" in action && action.isPull;
+
+/** Between these two, HEAD is detached, and passes through states that its branch never takes. */
+export type RebaseEdge = "starts" | "ends" | null;
+
+export function rebaseEdgeOf(words: string): RebaseEdge {
+  if (/^(rebase|pull)[^:]*: checkout /.test(words)) return "starts";
+  return /^(rebase|pull)[^:]*(\(abort\):|: (returning to|aborting|updating HEAD))/.test(words) ? "ends" : null;
+}

@@ -5,7 +5,7 @@ import { lines } from "#core/base/text.ts";
 import type { DatedSignature } from "#core/git/log.ts";
 import type { Repository } from "#core/git/repository.ts";
 import { askGit, isolated } from "#core/git/run.ts";
-import { type Action, actionOf } from "./reflog-actions.ts";
+import { type Action, actionOf, type RebaseEdge, rebaseEdgeOf } from "./reflog-actions.ts";
 
 /** One entry of a reflog, with who made it and when. */
 export interface Move extends DatedSignature {
@@ -13,6 +13,7 @@ export interface Move extends DatedSignature {
   from: string | null;
   to: string;
   action: Action;
+  rebase: RebaseEdge;
 }
 
 export interface Reflog {
@@ -59,7 +60,15 @@ export function readReflogFile(host: Host, repository: Repository, ref: string, 
     // Renaming a branch logs its deletion first.
     else if (!NO_COMMIT.test(to)) {
       const time = Number(seconds) * 1000;
-      reflog.moves.push({ from: NO_COMMIT.test(from) ? null : from, to, name, email, time, action: actionOf(words) });
+      reflog.moves.push({
+        from: NO_COMMIT.test(from) ? null : from,
+        to,
+        name,
+        email,
+        time,
+        action: actionOf(words),
+        rebase: rebaseEdgeOf(words),
+      });
     }
   }
   return reflog;
@@ -71,6 +80,9 @@ export function tipBefore(host: Host, gitDir: string, ref: string, moves: Move[]
   // If the reflog has no earlier tip, Git answers with the first tip that it has.
   return tip === moves.at(-1)?.to ? null : tip;
 }
+
+const MOST_ASKED_SINGLY = 5;
+const CREATES_A_REF: Action["kind"][] = ["clone", "first-commit"];
 
 /** Git prints only where each move led. It started where the one before it led. */
 function askGitForReflogs(host: Host, { gitDir }: Repository, refs: string[]): Map<string, Move[]> | null {
@@ -86,12 +98,20 @@ function askGitForReflogs(host: Host, { gitDir }: Repository, refs: string[]): M
     const moves = byRef.get(ref) ?? [];
     const later = moves.at(-1);
     if (later) later.from = to;
-    moves.push({ from: null, to, name, email, time: Number(seconds) * 1000, action: actionOf(words) });
+    moves.push({
+      from: null,
+      to,
+      name,
+      email,
+      time: Number(seconds) * 1000,
+      action: actionOf(words),
+      rebase: rebaseEdgeOf(words),
+    });
   }
-  for (const [ref, moves] of byRef) {
+  // A clone logs nothing for its remote-tracking refs, and old entries expire. So the oldest one may replace a commit.
+  for (const [ref, moves] of refs.length <= MOST_ASKED_SINGLY ? byRef : []) {
     const oldest = moves.at(-1);
-    // A clone logs nothing for its remote-tracking refs, so their first entry may replace a commit.
-    if (oldest?.action.kind === "arrival" && oldest.action.isForced) oldest.from = tipBefore(host, gitDir, ref, moves);
+    if (oldest && !CREATES_A_REF.includes(oldest.action.kind)) oldest.from = tipBefore(host, gitDir, ref, moves);
   }
   return byRef;
 }

@@ -1,12 +1,13 @@
+import type { Host } from "#core/base/host.ts";
 import { withoutCredentials } from "#core/base/secrets.ts";
 import type { Resolution } from "#core/config/model.ts";
 import { NOT_ON_REMOTES, revList } from "#core/git/log.ts";
-import { HEADS } from "#core/git/names.ts";
+import { type BranchName, branchOf, branchRef, type Hash, HEADS } from "#core/git/names.ts";
 import type { RefStore } from "#core/git/ref-store.ts";
 import { openReflogs } from "#core/git/reflog.ts";
 import { makesCommit } from "#core/git/reflog-actions.ts";
 import { shallowBoundaries } from "#core/git/shallow.ts";
-import { type Merging, mergingOf } from "#model/history/merged.ts";
+import { type Merging, mergingOf, unmergedCommits } from "#model/history/merged.ts";
 import { revertedIn } from "#model/history/reverts.ts";
 import { pushPredictor } from "#model/remotes/predict.ts";
 import { targetName } from "#model/remotes/tracking.ts";
@@ -18,19 +19,23 @@ import type { Upstream } from "#model/repo/upstreams.ts";
 const MOST_SEARCHED = 50_000;
 
 /** The branch of the same name, on the remote that a plain push goes to. */
-export type Namesake =
+export type Counterpart =
   | { kind: "none" }
   | { kind: "never-pushed" | "deleted"; remote: string }
   | { kind: "there"; remote: string; trackingRef: string; tip: string };
 
 export interface Branch {
-  name: string;
-  tip: string;
+  name: BranchName;
+  tip: Hash;
+  /** What it is judged against. */
+  bases: Base[];
   state: "merged" | "merged-with-later-commits" | "unmerged" | "unknown";
   merging: Merging;
   /** The commits that are neither merged nor on any remote-tracking ref. */
   onlyHere: number;
-  namesake: Namesake;
+  onRemote: Counterpart;
+  /** How it stands to that branch. It is "pushed" if that has all of its commits. */
+  relation: "pushed" | "ahead" | "diverged";
   /** Where a plain push goes, such as "origin/topic", or null if Git would refuse one. */
   pushesTo: string | null;
   /** The branch's reflog shows a commit being made on it. */
@@ -47,15 +52,15 @@ function stateOf(merging: Merging, hasMergedWork: boolean, made: Set<string>): B
   return merging.kind;
 }
 
-export function unmergedCommits(merging: Merging): string[] {
-  if (merging.kind === "contained") return [];
-  return "later" in merging ? merging.later : merging.commits;
-}
-
 const isPartial = ({ entries }: Resolution): boolean =>
   entries.some(({ key }) => key === "extensions.partialclone" || /^remote\..*\.promisor$/s.test(key));
 
-function namesakeOf(name: string, remote: Remote | null, refs: RefStore, upstream: Upstream | undefined): Namesake {
+function counterpartOf(
+  name: string,
+  remote: Remote | null,
+  refs: RefStore,
+  upstream: Upstream | undefined,
+): Counterpart {
   if (!remote) return { kind: "none" };
   const tracking = trackingRef(remote, HEADS + name);
   if (!tracking) return { kind: "none" };
@@ -65,37 +70,46 @@ function namesakeOf(name: string, remote: Remote | null, refs: RefStore, upstrea
   return { kind: upstream?.branch === name ? "deleted" : "never-pushed", remote: remote.name };
 }
 
-/** Surveys every local branch, as of the last fetch. It connects to nothing. */
-export function surveyBranches(
-  repo: Repo,
-  onProgress: (done: number, all: number) => void,
-): { branches: Branch[]; bases: Base[] } {
+function relationOf(host: Host, tip: Hash, theirs: Hash): Branch["relation"] {
+  const [counts = "0\t0"] = tip === theirs ? [] : revList(host, [`${tip}...${theirs}`], "--left-right", "--count");
+  const [ahead, behind] = counts.split("\t").map(Number);
+  if (ahead === 0) return "pushed";
+  return behind === 0 ? "ahead" : "diverged";
+}
+
+/** The branches that are judged against the same bases, for which their history is read once. */
+function surveyAgainst(repo: Repo, bases: Base[], names: BranchName[], progress: (done: number) => void): Branch[] {
   const { machine, refs, upstreams } = repo;
-  const bases = repo.defaults;
-  const heads = refs
-    .list(HEADS)
-    .filter((ref) => refs.follow(ref) === ref && refs.hash(ref) !== null)
-    .sort();
-  const tips = heads.map((ref) => refs.hash(ref) ?? "");
+  const reflogOf = openReflogs(machine, repo, names.map(branchRef));
+  const known = names.map((name) => ({
+    name,
+    tip: refs.hash(branchRef(name)) ?? "",
+    moves: reflogOf(branchRef(name)).moves,
+  }));
   const baseTips = bases.map(({ tip }) => tip);
   const mayCompare = bases.length > 0 && !isPartial(repo.config) && shallowBoundaries(machine, repo).length === 0;
-  const mergings = mergingOf(machine, tips, {
-    bases: baseTips,
-    depth: mayCompare ? MOST_SEARCHED : 0,
-    onProgress: (done) => onProgress(done, tips.length),
-  });
-  const unpushed = new Set(revList(machine, tips, ...NOT_ON_REMOTES));
+  const mergings = mergingOf(
+    repo,
+    known.map(({ tip, moves }) => ({
+      tip,
+      earlier: moves.filter(({ action }) => makesCommit(action)).map(({ to }) => to),
+    })),
+    { bases: baseTips, depth: mayCompare ? MOST_SEARCHED : 0, onProgress: progress },
+  );
+  const unpushed = new Set(
+    revList(
+      machine,
+      known.map(({ tip }) => tip),
+      ...NOT_ON_REMOTES,
+    ),
+  );
   const hasContained = mergings.some(({ kind }) => kind === "contained");
   const mainLine = new Set(hasContained ? revList(machine, baseTips, "--first-parent") : []);
   const reverted = hasContained ? revertedIn(machine, baseTips) : new Set<string>();
-  const reflogOf = openReflogs(machine, repo, heads);
   const predict = pushPredictor(repo);
 
-  const branches = heads.map((ref, i): Branch => {
-    const name = ref.slice(HEADS.length);
-    const tip = tips[i] ?? "";
+  return known.map(({ name, tip, moves }, i): Branch => {
     const merging = mergings[i] ?? { kind: "unknown", commits: [] };
-    const { moves } = reflogOf(ref);
     const made = new Set(moves.filter(({ action }) => makesCommit(action)).map(({ to }) => to));
     const wasWorkedOn = made.size > 0;
     const [lastMove] = moves;
@@ -107,17 +121,43 @@ export function surveyBranches(
 
     const { remote, updates } = predict(name);
     const target = updates.find(({ local }) => local === name)?.ref;
+    const onRemote = counterpartOf(name, remote, refs, upstreams.get(name));
     return {
       name,
       tip,
+      bases,
       state: isBase ? "unmerged" : stateOf(merging, hasOwnCommits && !wasReverted, made),
       merging,
       onlyHere: unmergedCommits(merging).filter((hash) => unpushed.has(hash)).length,
-      namesake: namesakeOf(name, remote, refs, upstreams.get(name)),
+      onRemote,
+      relation: onRemote.kind === "there" ? relationOf(machine, tip, onRemote.tip) : "pushed",
       pushesTo: remote && target ? targetName(withoutCredentials(remote.name), target) : null,
       wasWorkedOn,
       wasReverted,
     };
   });
-  return { branches, bases };
+}
+
+/** Work for the default branch may be merged into the project's, or into that of the user's fork. */
+function basesOf(repo: Repo, name: BranchName): Base[] {
+  const base = repo.baseOf(name);
+  return base && !repo.defaults.some(({ label }) => label === base.label) ? [base] : repo.defaults;
+}
+
+/** Surveys every local branch against its own base, as of the last fetch. It connects to nothing. */
+export function surveyBranches(repo: Repo, onProgress: (done: number, all: number) => void): Branch[] {
+  const { refs } = repo;
+  const heads = refs.list(HEADS).filter((ref) => refs.follow(ref) === ref);
+  const groups = new Map<string, { bases: Base[]; names: BranchName[] }>();
+  for (const name of heads.flatMap((ref) => branchOf(ref) ?? [])) {
+    const bases = basesOf(repo, name);
+    const key = bases.map(({ label }) => label).join(" ");
+    const group = groups.get(key) ?? { bases, names: [] };
+    group.names.push(name);
+    groups.set(key, group);
+  }
+  const branches: Branch[] = [];
+  for (const { bases, names } of groups.values())
+    branches.push(...surveyAgainst(repo, bases, names, (done) => onProgress(branches.length + done, heads.length)));
+  return branches.sort((a, b) => (a.name < b.name ? -1 : 1));
 }

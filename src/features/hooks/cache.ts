@@ -6,6 +6,7 @@ import type { Repository } from "#core/git/repository.ts";
 import { conclusionsFrom, KEYS_BEHIND_CONCLUSIONS } from "#features/guard/conclusions.ts";
 import { sharedFileOf } from "#model/policy/shared-rules.ts";
 import { repoOf } from "#model/repo/repo.ts";
+import { noteFirstLook } from "./last-look.ts";
 
 export const CACHE_FILE = "gitguard-cache";
 
@@ -61,4 +62,11 @@ export function refreshCache(config: Resolution, printed = ""): void {
   const text = conclusions + settings + conclusions;
   const file = child(repo.gitDir, CACHE_FILE);
   if (readText(machine.fs, file) !== text) writeDisposable(machine, file, text);
+}
+
+/** Leaves all that the scripts of a repository that has just been guarded need, so that its first push starts no Node. */
+export function warmUp(config: Resolution): void {
+  refreshCache(config);
+  const repo = config.problems.length === 0 ? repoOf(config) : null;
+  if (repo && repo.remotes.size > 0) noteFirstLook(repo);
 }

@@ -10,7 +10,7 @@ import { gatherPush } from "#features/guard/push/gather.ts";
 import { pushRemedy } from "#features/guard/push/intent.ts";
 import { heldByBranch } from "#features/guard/push/losses.ts";
 import { objectionsTo } from "#features/guard/push/verdict.ts";
-import { commitsBehind, hashesOf, type Node, nodesOf, parentsIn } from "#model/history/graph.ts";
+import { type CommitNode, commitsBehind, hashesOf, nodesOf, parentsIn } from "#model/history/graph.ts";
 import { type Origin, originsOf } from "#model/history/outgoing.ts";
 import { inRefspec } from "#model/remotes/commands.ts";
 import { PLAIN_PUSH } from "#model/remotes/flags.ts";
@@ -23,7 +23,7 @@ import type { Outlook } from "./outlook.ts";
 /** Some commits, of which only the newest may be listed. */
 export interface CommitSample {
   count: number;
-  newest: Node[];
+  newest: CommitNode[];
 }
 
 /** What one update of a push would add to its ref, and take off it, as of the last fetch. */

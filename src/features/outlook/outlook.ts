@@ -1,7 +1,7 @@
 import type { Remedy } from "#core/base/remedy.ts";
 import { withoutCredentials } from "#core/base/secrets.ts";
 import { areAncestors, type Pair } from "#core/git/ancestry.ts";
-import { HEADS, shortName } from "#core/git/names.ts";
+import { branchOf, HEADS, shortName } from "#core/git/names.ts";
 import { PASS } from "#features/guard/outcome.ts";
 import { checkPush, type PushOutcome } from "#features/guard/push/check.ts";
 import type { PushFacts } from "#features/guard/push/facts.ts";
@@ -14,6 +14,7 @@ import { grewByCommits } from "#model/history/local-commits.ts";
 import { PLAIN_PUSH } from "#model/remotes/flags.ts";
 import type { RefUpdate } from "#model/remotes/match-refs.ts";
 import { type Prediction, pushPredictor } from "#model/remotes/predict.ts";
+import { renameOf } from "#model/remotes/renamed-branch.ts";
 import { targetName } from "#model/remotes/tracking.ts";
 import { type Remote, trackingRef } from "#model/repo/remotes.ts";
 import type { Repo } from "#model/repo/repo.ts";
@@ -24,6 +25,8 @@ export interface Outlook {
   prediction: Prediction;
   /** The refs that Git itself would reject, as of the last fetch, because the remote is ahead. */
   behind: Set<string>;
+  /** Those of them that also have commits which the remote lacks. */
+  diverged: Set<string>;
   fastForwards: ReadonlySet<string>;
   guard: PushOutcome;
   isGuarded: boolean;
@@ -41,14 +44,28 @@ function forwardAmong(repo: Repo, moved: RefUpdate[]): Required<Pick<PushRequest
   return { fastForwards: refsOf([...grown, ...doubtful.filter((_, i) => forward[i])]), grewByCommits: refsOf(grown) };
 }
 
+/** A fetch that does not prune leaves the old ref of a default branch that the remote has renamed. */
+function asGitFindsIt(repo: Repo, remote: Remote, update: RefUpdate): RefUpdate {
+  const branch = branchOf(update.ref);
+  const isStale = branch !== null && update.oldHash !== null && renameOf({ repo, remote }, branch) !== null;
+  return isStale ? { ...update, oldHash: null } : update;
+}
+
 export async function foreseePush(repo: Repo, named?: string): Promise<Outlook> {
   const { machine, branch } = repo;
   const prediction = pushPredictor(repo)(branch, named);
   const { remote, urls, updates } = prediction;
-  const changing = updates.filter(({ newHash, oldHash }) => newHash !== oldHash);
+  const changing = updates
+    .map((update) => (remote ? asGitFindsIt(repo, remote, update) : update))
+    .filter(({ newHash, oldHash }) => newHash !== oldHash);
   const moved = changing.filter(({ newHash, oldHash }) => newHash && oldHash);
   const forward = forwardAmong(repo, moved);
   const behind = refsOf(moved.filter(({ forced, ref }) => !forced && !forward.fastForwards.has(ref)));
+  const rejected = moved.filter(({ ref }) => behind.has(ref));
+  const isOnlyBehind = areAncestors(
+    repo.machine,
+    rejected.map(({ newHash, oldHash }): Pair => [newHash ?? "", oldHash ?? ""]),
+  );
   // Git gives the hook only the refs that it is going to send.
   const refs = changing.filter(({ ref }) => !behind.has(ref));
 
@@ -70,6 +87,7 @@ export async function foreseePush(repo: Repo, named?: string): Promise<Outlook> 
     branch,
     prediction,
     behind,
+    diverged: refsOf(rejected.filter((_, i) => !isOnlyBehind[i])),
     fastForwards: forward.fastForwards,
     guard,
     isGuarded: mayRun && !isSkipping,
@@ -127,6 +145,7 @@ export function describeOutlook(outlook: Outlook, rewritten: ReadonlySet<string>
   const troubleWith = (ref: string): string | null => {
     if (guard.blockedRefs.includes(ref)) return isGuarded ? "blocked by the guard" : "not guarded";
     if (rewritten.has(ref)) return "Git rejects it: you rewrote pushed commits";
+    if (outlook.diverged.has(ref)) return "Git rejects it: the branches have diverged";
     return behind.has(ref) ? "Git rejects it: the remote is ahead" : null;
   };
   return updates.map((update, i) => {

@@ -1,5 +1,4 @@
 import { once } from "#core/base/once.ts";
-import { child } from "#core/base/paths.ts";
 import { isRepositoryScope, type Resolution } from "#core/config/model.ts";
 import type { Machine } from "#core/git/installation.ts";
 import { type DatedSignature, recentAuthors, type Signature } from "#core/git/log.ts";
@@ -143,7 +142,7 @@ export class Surveyor {
     return () => {
       const repo = requireRepo(this.scanner.resolve(path));
       const last = lastLocalCommitters(repo)[0];
-      return last?.time ?? this.machine.fs.stat(child(repo.gitDir, "logs/HEAD")).modifiedAt;
+      return last?.time ?? repo.reflog("HEAD").moves[0]?.time ?? 0;
     };
   }
 

@@ -1,7 +1,7 @@
 import { remedy } from "#core/base/remedy.ts";
 import type { Machine } from "#core/git/installation.ts";
 import { type Finding, finding } from "#features/checks/finding.ts";
-import { refreshCache } from "#features/hooks/cache.ts";
+import { warmUp } from "#features/hooks/cache.ts";
 import { hookStatuses } from "#features/hooks/status.ts";
 import { Scanner } from "#features/scan/scan.ts";
 
@@ -20,7 +20,7 @@ export function stillUnguarded(machine: Machine, paths: string[], known: Finding
   return paths.flatMap((path) => {
     const config = scanner.resolve(path);
     const statuses = config.problems.length === 0 ? hookStatuses(config) : [];
-    if (written && statuses.some(({ fault }) => fault === null)) refreshCache(config);
+    if (written && statuses.some(({ fault }) => fault === null)) warmUp(config);
     const faulty = statuses.find(({ fault }) => fault !== null);
     if (statuses.length > 0 && !faulty) return [];
     const isBare = config.repository !== null && !config.repository.workTree;

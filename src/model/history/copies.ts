@@ -1,6 +1,6 @@
 import type { Host } from "#core/base/host.ts";
 import { askGit } from "#core/git/run.ts";
-import { isMerge, type Node } from "./graph.ts";
+import { type CommitNode, isMerge } from "./graph.ts";
 import {
   type CommitSpan,
   comparingAt,
@@ -16,14 +16,14 @@ export const MOST_COMPARED = 2000;
 
 export type WhyUncompared = "too-many" | WhyNoPatch;
 
-export interface Patched extends Node {
+export interface Patched extends CommitNode {
   patch: Patch;
 }
 
-export const spanOf = ({ hash, parents }: Node): CommitSpan => ({ from: parents[0] ?? null, to: hash });
+export const spanOf = ({ hash, parents }: CommitNode): CommitSpan => ({ from: parents[0] ?? null, to: hash });
 
 /** Returns the commits with their patches, and leaves the merges out. */
-export function withPatches(host: Host, nodes: Node[]): Patched[] | WhyUncompared {
+export function withPatches(host: Host, nodes: CommitNode[]): Patched[] | WhyUncompared {
   const plain = nodes.filter((node) => !isMerge(node));
   const patches = nodes.length > MOST_COMPARED ? "too-many" : patchesOf(host, plain.map(spanOf));
   if (typeof patches === "string") return patches;
@@ -31,11 +31,11 @@ export function withPatches(host: Host, nodes: Node[]): Patched[] | WhyUncompare
 }
 
 /** Picks the commits that change no file but these, with their patches. Returns none if they cannot be read. */
-export function touchingOnly(host: Host, nodes: Node[], paths: ReadonlySet<string>): Patched[] {
+export function touchingOnly(host: Host, nodes: CommitNode[], paths: ReadonlySet<string>): Patched[] {
   const plain = nodes.filter((node) => !isMerge(node));
   const changed = pathsOf(host, plain.map(spanOf));
   if (typeof changed === "string") return [];
-  const near = plain.filter((_, i) => changed[i]?.every((path) => paths.has(path)));
+  const near = plain.filter((_, i) => changed[i]?.all.every((path) => paths.has(path)));
   const patched = withPatches(host, near.slice(0, MOST_COMPARED));
   return typeof patched === "string" ? [] : patched;
 }
@@ -79,8 +79,8 @@ export function mergeBase(host: Host, tip: string, others: string[]): string | n
 /** No clean merge alters the one line on each side of a change: Git takes changes that touch for a conflict. */
 const CONTEXT_OF_A_MERGE = 1;
 
-/** Whether the merge only adds one parent's changes to the other. A resolved conflict, or an edit, is a change of its own. */
-export function isCleanMerge(host: Host, { hash, parents }: Node): boolean {
+/** Stands in where Git cannot merge. It takes a merge beside a nearby change for one with work of its own. */
+export function isCleanByPatches(host: Host, { hash, parents }: CommitNode): boolean {
   const [first, second, ...more] = parents;
   if (!first || !second || more.length > 0) return false;
   const base = mergeBase(host, first, [second]);

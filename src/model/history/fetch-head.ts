@@ -2,9 +2,7 @@ import { readText } from "#core/base/file-system.ts";
 import type { Host } from "#core/base/host.ts";
 import { child } from "#core/base/paths.ts";
 import { lines } from "#core/base/text.ts";
-import { reflogFile } from "#core/git/reflog.ts";
 import type { Repository } from "#core/git/repository.ts";
-import type { Repo } from "#model/repo/repo.ts";
 
 export interface Fetched {
   hash: string;
@@ -21,15 +19,6 @@ export function lastFetch(host: Host, gitDir: string): Fetched[] {
     const [, hash, mark, branch = null, source = ""] = fetchHeadLine.exec(line) ?? [];
     return hash && source !== "." ? [{ hash, branch, incidental: mark === "not-for-merge", source }] : [];
   });
-}
-
-/**
- * Git records the time of a fetch only as that of the file FETCH_HEAD. So the answer serves for remarks, and proves
- * nothing.
- */
-export function movedBeforeLastFetch(repo: Repo, ref: string): boolean {
-  const changedAt = (file: string): number => repo.machine.fs.stat(file).modifiedAt;
-  return changedAt(reflogFile(repo, ref)) < changedAt(child(repo.gitDir, "FETCH_HEAD"));
 }
 
 /** Returns when any worktree last fetched, in milliseconds, or null if none has since the clone was made. */

@@ -1,27 +1,56 @@
 import type { Host } from "#core/base/host.ts";
 import { lines } from "#core/base/text.ts";
-import { revList } from "#core/git/log.ts";
+import { revList, type Signature } from "#core/git/log.ts";
+import type { Hash } from "#core/git/names.ts";
 import { gitText } from "#core/git/run.ts";
 
-export interface Node {
-  hash: string;
-  tree: string;
-  parents: string[];
+export interface CommitNode {
+  hash: Hash;
+  tree: Hash;
+  parents: Hash[];
   subject: string;
+  author: Signature;
+  committer: Signature;
+  /** Its author, date and subject, which a rebase, a pick and most amends keep. */
+  authorship: string;
+  /** When it was committed, in seconds since 1970. */
+  time: number;
 }
 
+const FIELDS = ["%H", "%T", "%P", "%ct", "%at", "%an", "%ae", "%cn", "%ce", "%s"];
+
 /** The commits of a range, newest first, with what it takes to compare them. */
-export function nodesOf(host: Host, revisions: string[], ...options: string[]): Node[] {
-  const rows = revList(host, revisions, "--encoding=UTF-8", "--format=%H%x00%T%x00%P%x00%s", ...options);
+export function nodesOf(host: Host, revisions: string[], ...options: string[]): CommitNode[] {
+  const rows = revList(host, revisions, "--encoding=UTF-8", `--format=${FIELDS.join("%x00")}`, ...options);
   return rows
     .filter((row) => !row.startsWith("commit "))
     .map((row) => {
-      const [hash = "", tree = "", parents = "", subject = ""] = row.split("\0");
-      return { hash, tree, parents: parents.split(" ").filter(Boolean), subject };
+      const [
+        hash = "",
+        tree = "",
+        parents = "",
+        time,
+        date,
+        name = "",
+        email = "",
+        by = "",
+        byEmail = "",
+        subject = "",
+      ] = row.split("\0");
+      return {
+        hash,
+        tree,
+        parents: parents.split(" ").filter(Boolean),
+        subject,
+        author: { name, email },
+        committer: { name: by, email: byEmail },
+        authorship: `${email} ${date} ${subject}`,
+        time: Number(time),
+      };
     });
 }
 
-export const isMerge = ({ parents }: Node): boolean => parents.length > 1;
+export const isMerge = ({ parents }: CommitNode): boolean => parents.length > 1;
 export const hashesOf = (commits: { hash: string }[]): string[] => commits.map(({ hash }) => hash);
 
 /** Each commit of a range with its parents, parents first. */

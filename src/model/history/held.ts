@@ -20,10 +20,22 @@ export function combined(parts: Held[]): Held {
   return { kind, tips: [...new Set(parts.flatMap(({ tips }) => tips))] };
 }
 
+/** A state that HEAD only passed through in a rebase was never held, above all if the rebase was aborted. */
+function outsideRebases(moves: Move[]): Move[] {
+  let isInside = false;
+  const outside: Move[] = [];
+  for (const move of moves.toReversed()) {
+    const isLeaving: boolean = isInside && (move.rebase === "ends" || move.action.kind === "checkout");
+    isInside = move.rebase === "starts" || (isInside && !isLeaving);
+    if (!isInside) outside.push(isLeaving ? { ...move, from: null } : move);
+  }
+  return outside.reverse();
+}
+
 /** `ref` is a full name, or "HEAD". */
 export function heldByRef(repo: Repo, ref: string): Held {
   const { kind, moves } = repo.reflog(ref);
-  return { kind, tips: tipsIn(moves) };
+  return { kind, tips: tipsIn(ref === "HEAD" ? outsideRebases(moves) : moves) };
 }
 
 /** What this clone has pushed there was on one of its branches. */
@@ -48,7 +60,7 @@ export function heldWhileCheckedOut(repo: Repo, ref: string): Held {
   const { machine } = repo;
   const parts = worktreesOf(machine, repo).map((worktree) => {
     const { kind, moves } = readReflog(machine, worktree, "HEAD");
-    const states = statesBeforeLeaving(moves).filter(({ branch }) => HEADS + branch === ref);
+    const states = statesBeforeLeaving(outsideRebases(moves)).filter(({ branch }) => HEADS + branch === ref);
     return { kind, tips: states.map(({ tip }) => tip) };
   });
   return combined(parts);

@@ -17,6 +17,8 @@ interface FileChange {
   after: string;
   /** What is changed, without what a rebase alters: line numbers, hashes and the file's name. */
   text: string;
+  /** It has hunks, unlike a binary or empty file, or a change of mode alone. */
+  hasLines: boolean;
 }
 
 /**
@@ -49,7 +51,8 @@ function parseFile(section: string): FileChange {
   const modes = rows.filter((row) => /^(old|new|deleted) /.test(row));
   // Of a binary file, the hashes are all that is shown.
   const content = hunks.length > 0 ? hunks : [before, after];
-  return { path: twoPaths.slice(0, twoPaths.length >> 1), before, after, text: [...modes, ...content].join("\n@@") };
+  const path = twoPaths.slice(0, twoPaths.length >> 1);
+  return { path, before, after, text: [...modes, ...content].join("\n@@"), hasLines: hunks.length > 0 };
 }
 
 const inOrder = (a: string, b: string): number => Number(a > b) - Number(a < b);
@@ -80,11 +83,35 @@ export function patchesOf(host: Host, spans: CommitSpan[], context = USUAL_CONTE
   return typeof texts === "string" ? texts : texts.map(parsePatch);
 }
 
-/** The files that each span changes, spelt as in a patch. It reads no file's content. */
-export function pathsOf(host: Host, spans: CommitSpan[]): string[][] | WhyNoPatch {
-  const texts = diffsOf(host, spans, ["--raw"]);
-  const pathIn = (row: string): string => row.slice(row.indexOf("\t") + 1);
-  return typeof texts === "string" ? texts : texts.map((text) => lines(text).slice(1).map(pathIn));
+/** The files that one span changes, spelt as in a patch. */
+export interface ChangedPaths {
+  all: string[];
+  added: string[];
+  deleted: string[];
+}
+
+/** It reads no file's content. */
+export function pathsOf(host: Host, spans: CommitSpan[]): ChangedPaths[] | WhyNoPatch {
+  const texts = diffsOf(host, spans, ["--name-status"]);
+  if (typeof texts === "string") return texts;
+  return texts.map((text) => {
+    const rows = lines(text).slice(1);
+    const withStatus = (letter: string): string[] =>
+      rows.filter((row) => row.startsWith(letter)).map((row) => row.slice(2));
+    return { all: withStatus(""), added: withStatus("A"), deleted: withStatus("D") };
+  });
+}
+
+/**
+ * The lines that a patch adds or removes, with their signs, wherever they stand. A line of punctuation alone says
+ * nothing. For a file without lines, its change as a whole stands in.
+ */
+export function changedLines({ files }: Patch): Set<string> {
+  const linesOf = ({ text, hasLines, path, after }: FileChange): string[] =>
+    hasLines
+      ? (text.replaceAll("\n@@", "\n").match(/^[+-].*[\w\x80-\xff].*/gm) ?? [])
+      : [`+${path} ${after} ${text.length}`];
+  return new Set(files.flatMap(linesOf));
 }
 
 /** Says whether two patches make the same change. */
@@ -106,6 +133,3 @@ export function comparingAt(host: Host, theirTip: string): PatchComparison {
   return (theirs, ours) =>
     theirs.key === ours.key && theirs.files.every((file, i) => isSameChange(file, ours.files[i] ?? file));
 }
-
-/** The same changes, as one patch for each file. */
-export const fileByFile = ({ files }: Patch): Patch[] => files.map((file) => ({ files: [file], key: file.text }));

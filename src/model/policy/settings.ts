@@ -7,6 +7,7 @@ import { type ListedRule, lastMatch, matches, parseRule, ruleFor } from "./patte
 import { PROTECTION_KEYS, sharedRules } from "./shared-rules.ts";
 
 export const ALLOW_KEY = "gitguard.allow";
+export const ALLOW_TYPED_KEY = "gitguard.allowTyped";
 export const ALLOW_NEW_BRANCH_KEY = "gitguard.allowNewBranch";
 export const ALLOW_OTHER_REMOTES_KEY = "gitguard.allowOtherRemotes";
 export const ALLOW_OVERWRITE_KEY = "gitguard.allowOverwrite";

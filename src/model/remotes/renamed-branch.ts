@@ -1,8 +1,9 @@
 import { once } from "#core/base/once.ts";
-import { HEADS, REMOTES } from "#core/git/names.ts";
-import { type Move, readReflogFile } from "#core/git/reflog.ts";
+import { areAncestors, type Pair } from "#core/git/ancestry.ts";
+import { type BranchName, HEADS, REMOTES, type RefName } from "#core/git/names.ts";
+import type { Move } from "#core/git/reflog.ts";
 import { branchesOfRemoteContaining } from "#core/git/refs.ts";
-import { lastFetch, movedBeforeLastFetch } from "#model/history/fetch-head.ts";
+import { lastFetch } from "#model/history/fetch-head.ts";
 import { USUAL_DEFAULTS } from "#model/policy/settings.ts";
 import { knownBranches, type Remote, sameUrl, trackingRef } from "#model/repo/remotes.ts";
 import type { Repo } from "#model/repo/repo.ts";
@@ -14,7 +15,7 @@ export interface KnownRemote {
 }
 
 function firstMove({ repo }: KnownRemote, ref: string): Move | undefined {
-  return readReflogFile(repo.machine, repo, ref).moves.at(-1);
+  return repo.reflog(ref).moves.at(-1);
 }
 
 /** The branches that the last fetch brought from the remote, if it took them all. */
@@ -23,6 +24,23 @@ function lastFullFetch({ repo, remote }: KnownRemote): Set<string | null> | null
   const fetched = lastFetch(repo.machine, repo.gitDir).filter(({ source }) => sameUrl(source, url));
   const wasFull = fetched.some(({ branch, incidental }) => branch !== null && incidental);
   return wasFull ? new Set(fetched.map(({ branch }) => branch)) : null;
+}
+
+const MOST_REFLOGS = 50;
+
+/** Git does not record when it fetched. But a fetch that moved another ref after the user's last push came after that push. */
+function movedBeforeFetch({ repo, remote }: KnownRemote, tracking: RefName, listed: Set<BranchName | null>): boolean {
+  const [last] = repo.reflog(tracking).moves;
+  if (last?.action.kind !== "push") return true;
+  const refs = [...listed].slice(0, MOST_REFLOGS).flatMap((branch) => trackingRef(remote, HEADS + branch) ?? []);
+  const fetches = refs.flatMap((ref) => repo.reflog(ref).moves.find(({ action }) => action.kind !== "push") ?? []);
+  if (fetches.some(({ time }) => time > last.time)) return true;
+  // A reflog has whole seconds. Within one, the fetch was later if it brought the pushed commit under another name.
+  const sameSecond = fetches.filter(({ time }) => time === last.time);
+  return areAncestors(
+    repo.machine,
+    sameSecond.map(({ to }): Pair => [last.to, to]),
+  ).includes(true);
 }
 
 /** Those of these branches that the refspecs cover, and that the remote did not have at the last fetch. */
@@ -36,7 +54,8 @@ export function goneBranches(known: KnownRemote, branches: string[]): string[] {
     if (!tracking) return false;
     if (!refs.hash(tracking)) return hasOthers();
     // Without --prune the old ref stays, but the fetch no longer lists it. Nor does it list what was pushed later.
-    return fetched()?.has(branch) === false && movedBeforeLastFetch(repo, tracking);
+    const listed = fetched();
+    return listed?.has(branch) === false && movedBeforeFetch(known, tracking, listed);
   });
 }
 

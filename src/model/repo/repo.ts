@@ -15,7 +15,7 @@ import { readUpstreams, type Upstream } from "./upstreams.ts";
 export type BranchKind = "default" | "protected" | "long-lived" | "topic";
 
 /** Nothing in a repository marks a long-lived branch, and one person may be alone in working on it. */
-const USUALLY_LONG_LIVED = /^(dev|develop|development|next|staging|stable|production|trunk)$|^release[/-]/;
+const USUALLY_LONG_LIVED = /^(dev|develop|development|next|staging|stable|production|trunk)$|^release($|[/-])/;
 
 /** In a fork, upstream is the project and origin the user's copy of it. */
 const PROJECT_REMOTES = ["upstream", "origin"];
@@ -149,18 +149,25 @@ export class Repo implements Repository {
     const [main] = this.defaults;
     if (!main || this.defaults.some((base) => base.branch === branch)) return null;
     const upstream = this.upstreams.get(branch);
-    if (upstream && upstream.branch !== branch && this.kindOf(upstream.branch) !== "topic") {
-      const tracked = this.baseAt(this.remoteNamed(upstream.remote), upstream.branch);
-      if (tracked) return tracked;
-    }
+    const tracked =
+      upstream && upstream.branch !== branch ? this.baseAt(this.remoteNamed(upstream.remote), upstream.branch) : null;
+    // A local main is often behind the one that it follows.
+    if (tracked?.remote === "." && tracked.branch === main.branch) return main;
+    if (tracked && this.kindOf(tracked.branch) !== "topic") return tracked;
     if (this.kindOf(branch) !== "topic") return main;
     return this.basesOfTips.get(this.refs.hash(branchRef(branch)) ?? "") ?? main;
   }
 
+  /** The other long-lived branches on the remotes of the default ones. */
+  get otherBases(): Base[] {
+    return this.once("other bases", () =>
+      this.defaults.flatMap(({ remote }) => this.otherLongLivedOn(this.remoteNamed(remote))),
+    );
+  }
+
   private get basesOfTips(): Map<Hash, Base> {
     return this.once("bases", () => {
-      const remotes = new Set(this.defaults.map(({ remote }) => remote));
-      const others = [...remotes].flatMap((name) => this.otherLongLivedOn(this.remoteNamed(name)));
+      const others = this.otherBases;
       if (others.length === 0) return new Map();
       const tips = this.refs.list(HEADS).flatMap((ref) => this.refs.hash(ref) ?? []);
       return basesByFirstParent(this.machine, [...this.defaults.slice(0, 1), ...others], tips);

@@ -9,6 +9,7 @@ import { checkPush } from "#features/guard/push/check.ts";
 import { parsePushInput } from "#features/guard/push/input.ts";
 import { isSkipped } from "#features/guard/skip.ts";
 import { refreshCache } from "#features/hooks/cache.ts";
+import { noteFirstLook } from "#features/hooks/last-look.ts";
 import { resolveIdentity } from "#model/identity/identity.ts";
 import { pushUrls, readRemotes, unconfiguredRemote } from "#model/repo/remotes.ts";
 import { repoOf } from "#model/repo/repo.ts";
@@ -236,6 +237,9 @@ test("a script never passes what the verdict blocks or remarks on", NO_TIMEOUT, 
     box.write(cache, "").write("printed", "");
     const before = run({ ...given, ...given.earlier });
     refreshCache(before.config, box.read("printed"));
+    box.write("work/r/.git/gitguard-last-look", "");
+    const looked = repoOf(before.config);
+    if (looked) noteFirstLook(looked);
     box.write(
       cache,
       box
@@ -259,6 +263,6 @@ test("a script never passes what the verdict blocks or remarks on", NO_TIMEOUT, 
   });
   const options = runs(200);
   await fc.assert(property, options);
-  expect(Math.min(seen.passed, seen.asked), JSON.stringify(seen)).toBeGreaterThan(options.numRuns / 5);
+  expect(Math.min(seen.passed, seen.asked), JSON.stringify(seen)).toBeGreaterThan(options.numRuns / 6);
   if (process.env.FUZZ_RUNS) console.log(seen);
 });

@@ -1,8 +1,9 @@
 import type { Message } from "#core/base/failure.ts";
 import type { Resolution } from "#core/config/model.ts";
-import { HEADS, TAGS } from "#core/git/names.ts";
+import { type BranchName, HEADS, TAGS } from "#core/git/names.ts";
 import { noteRemovals, type Removal } from "#model/remotes/removals.ts";
 import { notedKey } from "#model/remotes/tracking.ts";
+import type { Remote } from "#model/repo/remotes.ts";
 import type { Repo } from "#model/repo/repo.ts";
 import { type Upstream, upstreamName } from "#model/repo/upstreams.ts";
 import { warnOfSecondRemote } from "../email-warning.ts";
@@ -12,10 +13,10 @@ import { carriesCommits, gatherEmails } from "./email-facts.ts";
 import { tooLateNote, trespassMessage, wrongEmailMessage } from "./email-messages.ts";
 import { waysToFix } from "./email-remedies.ts";
 import { judgeEmails } from "./email-verdict.ts";
-import type { PushFacts } from "./facts.ts";
+import type { BranchUpdate, PushFacts } from "./facts.ts";
 import { gatherPush } from "./gather.ts";
 import type { PushRequest } from "./input.ts";
-import { emptiedNote } from "./loss-messages.ts";
+import { emptiedNote, forkResetNote } from "./loss-messages.ts";
 import { mergedBranchWarnings } from "./merged.ts";
 import {
   alsoStoppedNote,
@@ -25,7 +26,7 @@ import {
   recreationWarning,
   trackingNote,
 } from "./messages.ts";
-import { doubledWarning, unrelatedTagsWarning } from "./returns.ts";
+import { doubledWarning, pickedBackWarning, unrelatedTagsWarning } from "./returns.ts";
 import { mirrorsOverOrigin } from "./rules/lost-work.ts";
 import { tagBlock, tagHeadline } from "./tags.ts";
 import { judgePush } from "./verdict.ts";
@@ -36,6 +37,8 @@ const MOST_EXPLAINED = 5;
 export interface PushOutcome extends GuardOutcome {
   /** The full names on the remote that are objected to. An objection to the commits counts for every ref. */
   blockedRefs: string[];
+  /** The branches whose history was looked at, and those of them in which nothing is left to find until something moves. */
+  look?: { remote: Remote; looked: BranchName[]; settled: BranchName[] };
 }
 
 async function checkEmails(
@@ -83,7 +86,7 @@ function passWithRemarks(
   ];
   const toNote = isCured ? [] : stillTracking.filter((upstream) => !hasMark(config, markOf(upstream)));
   const recreated = updates.filter(({ recreates }) => recreates?.was === "deleted").slice(0, MOST_EXPLAINED);
-  const emptied = updates.filter(({ emptiedOf }) => emptiedOf > 0);
+  const emptied = updates.filter(({ emptiedOf, resetsFork }) => emptiedOf > 0 && !resetsFork);
   const doubled = updates.filter((update) => update.doubled.length > 0);
   const unrelatedTags = tags.filter(({ isUnrelated }) => isUnrelated).map(({ name }) => name);
   const merged = mergedBranchWarnings(facts);
@@ -94,12 +97,22 @@ function passWithRemarks(
       ...merged.map(({ message }) => message),
       ...doubled.map((update) => doubledWarning(facts, update)),
       ...(unrelatedTags.length > 0 ? [unrelatedTagsWarning(facts, unrelatedTags)] : []),
+      ...updates.filter(({ pickedBack }) => pickedBack.length > 0).map((update) => pickedBackWarning(facts, update)),
+      ...updates.filter(({ resetsFork }) => resetsFork).map((update) => forkResetNote(facts, update)),
       ...emptied.map((update) => emptiedNote(facts, update)),
       ...toNote.map((upstream) => trackingNote(facts, upstream)),
       ...emailNotes,
     ],
     marks: intent.isDryRun ? [] : [...toNote.map(markOf), ...merged.map(({ mark }) => mark)],
   };
+}
+
+/** A push that Git will refuse, because the remote has moved on, has shown nothing. */
+function isSettled(
+  { repo, settingsOfRemote }: PushFacts,
+  { target, oldHash, newHash, wasPurged }: BranchUpdate,
+): boolean {
+  return newHash !== null && !wasPurged && oldHash === repo.tipOn(settingsOfRemote, target);
 }
 
 export async function checkPush(repo: Repo, request: PushRequest): Promise<PushOutcome> {
@@ -135,6 +148,10 @@ export async function checkPush(repo: Repo, request: PushRequest): Promise<PushO
   if (request.isUnderWay && !facts.intent.isDryRun) noteRemovals(repo, removalsIn(facts));
   const passed = passWithRemarks(repo.config, facts, stillTracking, notes);
   const doubted = request.isUnderWay && !facts.intent.isDryRun ? warnOfSecondRemote(repo) : PASS;
+  const isSaidAgain = facts.intent.isDryRun && passed.messages.length > 0;
+  const settled = facts.updates.filter((update) => !isSaidAgain && isSettled(facts, update));
+  const targetsOf = (updates: BranchUpdate[]): BranchName[] => updates.map(({ target }) => target);
+  const look = { remote: facts.settingsOfRemote, looked: targetsOf(facts.updates), settled: targetsOf(settled) };
   const marks = [...(passed.marks ?? []), ...(doubted.marks ?? [])];
-  return { blocked: false, messages: [...passed.messages, ...doubted.messages], marks, blockedRefs };
+  return { blocked: false, messages: [...passed.messages, ...doubted.messages], marks, blockedRefs, look };
 }

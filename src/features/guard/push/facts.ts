@@ -1,5 +1,5 @@
 import type { BranchName, Hash } from "#core/git/names.ts";
-import type { Loss } from "#model/history/loss.ts";
+import type { Loss } from "#model/history/replacement.ts";
 import type { GuardSettings } from "#model/policy/settings.ts";
 import type { Remote } from "#model/repo/remotes.ts";
 import type { Repo } from "#model/repo/repo.ts";
@@ -32,10 +32,18 @@ export interface BranchUpdate {
   forcing: Forcing;
   /** What the remote's branch would lose. It is also "nothing" if the user has allowed the branch to be overwritten. */
   loss: Loss;
+  /** The protected branch of the user's fork goes back to the project's, and loses only the user's own commits. */
+  resetsFork: boolean;
   /** How many commits of the user's the branch loses, if it is then left with none of its own. */
   emptiedOf: number;
   /** The commits that someone had taken off the remote's branch by force, and that would come back. */
   returning: Hash[];
+  /** The copies of such commits that would go to an unprotected branch. They may be picked on purpose. */
+  pickedBack: Hash[];
+  /** Someone has taken work off the branch by force, so every push to it needs a verdict. */
+  wasPurged: boolean;
+  /** The user spelt out the target's name. No upstream or setting led there. */
+  isTyped: boolean;
   /** The commits that the branch would hold beside their rebased copies. */
   doubled: Hash[];
   /** The project's branch of the same name has the commit already. Worked out only where direct pushes are forbidden. */
@@ -65,7 +73,7 @@ export interface PushFacts {
   /** The repository knows of another remote than this. */
   hasOtherRemotes: boolean;
   mirrors: boolean;
-  /** The repository has no remote-tracking ref at all, like one that a deploy script has just made. */
+  /** The repository was made only to push from, as by a deploy script. */
   isThrowaway: boolean;
   server: Server;
   updates: BranchUpdate[];

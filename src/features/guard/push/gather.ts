@@ -1,15 +1,17 @@
 import { withoutCredentials } from "#core/base/secrets.ts";
 import { withoutPrefix } from "#core/base/text.ts";
 import { areAncestors, type Pair } from "#core/git/ancestry.ts";
-import { type BranchName, HEADS, REMOTES, type RefName } from "#core/git/names.ts";
+import { type BranchName, branchOf, HEADS, REMOTES, type RefName } from "#core/git/names.ts";
 import { type RefStore, spellingsOf } from "#core/git/ref-store.ts";
 import { fullRefName } from "#core/git/refs.ts";
-import { NOTHING } from "#model/history/loss.ts";
+import { localCommits } from "#model/history/local-commits.ts";
+import { NOTHING } from "#model/history/replacement.ts";
+import { readTravels } from "#model/history/travels.ts";
 import { ruleFor } from "#model/policy/patterns.ts";
-import { hasFlag } from "#model/remotes/flags.ts";
+import { hasFlag, type PushArguments } from "#model/remotes/flags.ts";
 import { forkOf } from "#model/remotes/forks.ts";
 import { DELETION, type PushedRef } from "#model/remotes/match-refs.ts";
-import { sendsBranchTo } from "#model/repo/refspec.ts";
+import { parseRefspec, sendsBranchTo } from "#model/repo/refspec.ts";
 import {
   isMirror,
   knownBranches,
@@ -88,6 +90,21 @@ function addCatchingUp({ repo, updates, settings, settingsOfRemote: remote, fork
   }
 }
 
+/** A clone whose remote was removed and added again has no remote-tracking refs either, but it has a past. */
+function isThrowaway(repo: Repo, remote: Remote): boolean {
+  // A bare clone has none either, but people work in its linked worktrees.
+  if (repo.gitDir !== repo.commonDir || repo.refs.list(REMOTES).length > 0) return false;
+  const isPushedByUrl = remote.fetch.length === 0;
+  return !readTravels(repo, []).hasHadContact && (isPushedByUrl || localCommits(repo).length <= 1);
+}
+
+/** Where the command line cannot be read, a name counts as typed if the upstream cannot have led there. */
+function isTypedName(typed: PushArguments | null, ref: RefName, upstream: Upstream | undefined): boolean {
+  if (typed === null) return upstream?.branch !== branchOf(ref);
+  const refspecs = typed.operands.slice(1).map(parseRefspec);
+  return refspecs.some(({ target }) => target !== undefined && spellingsOf(target).includes(ref));
+}
+
 /** Upstreams get the same spelling of the remote as the push, which has no password to print or store. */
 function upstreamsAsSpelt(repo: Repo, typed: string, name: string): Map<BranchName, Upstream> {
   const respelt = (remote: string): string => (remote === typed ? name : remote);
@@ -137,8 +154,12 @@ export function gatherPush(repo: Repo, request: PushRequest): PushFacts {
         rewrites: false,
         forcing: forcingOf(remote, request.typed, ref),
         loss: NOTHING,
+        resetsFork: false,
         emptiedOf: 0,
         returning: [],
+        pickedBack: [],
+        wasPurged: false,
+        isTyped: isTypedName(request.typed, ref, upstreams.get(local ?? "")),
         doubled: [],
         onlyCatchesUp: false,
         inLocalBranch: false,
@@ -155,8 +176,7 @@ export function gatherPush(repo: Repo, request: PushRequest): PushFacts {
     role: roleOf(repo, remote),
     hasOtherRemotes: [...remotes.keys()].some((other) => other !== remote.name),
     mirrors,
-    // A bare clone has no remote-tracking refs either, but people work in its linked worktrees, so those do not count.
-    isThrowaway: repo.gitDir === repo.commonDir && refs.list(REMOTES).length === 0,
+    isThrowaway: isThrowaway(repo, remote),
     server,
     updates,
     upstreams,

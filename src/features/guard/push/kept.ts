@@ -10,10 +10,11 @@ const lastFetched = ({ repo, settingsOfRemote }: PushFacts, ref: string): string
 
 const refsOf = (updates: BranchUpdate[]): Set<string> => new Set(updates.map(({ target }) => HEADS + target));
 
-/** The remote's default branch, as of the last fetch, unless that is the one being pushed. */
-export function basesBeside({ repo, settingsOfRemote }: PushFacts, { target }: Pick<BranchUpdate, "target">): Hash[] {
-  const base = repo.defaultOf(settingsOfRemote);
-  return base === null || base.branch === target ? [] : [base.tip];
+/** The remote's default branch and the branch's own base there, as of the last fetch. A branch is never its own base. */
+export function basesBeside({ repo, settingsOfRemote: remote }: PushFacts, { local, target }: BranchUpdate): Hash[] {
+  const own = repo.baseOf(local ?? target);
+  const bases = [repo.defaultOf(remote), own?.remote === remote.name ? own : null];
+  return [...new Set(bases.flatMap((base) => (base && base.branch !== target ? base.tip : [])))];
 }
 
 /** The tips of the remote's branches that this push leaves in place, as of the last fetch. */

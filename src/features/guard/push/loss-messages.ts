@@ -46,7 +46,12 @@ export function lossLines(host: Host, { loss, local, target, newHash, forcing }:
         `That drops ${plural(loss.commits.length, "commit")} that may or may not be copies of yours: ${WHY_UNCOMPARED[loss.why]}.`,
         ...commitLines(host, loss.commits),
       ];
-    case "work":
+    case "someone-elses":
+      return [
+        `That discards ${plural(loss.commits.length, "commit")} of someone else's:`,
+        ...commitLines(host, loss.commits),
+      ];
+    case "never-had":
       return [
         `That discards ${plural(loss.commits.length, "commit")} ${neverHad}:`,
         ...commitLines(host, loss.commits),
@@ -57,5 +62,11 @@ export function lossLines(host: Host, { loss, local, target, newHash, forcing }:
 export function emptiedNote({ remote }: PushFacts, { target, oldHash, emptiedOf }: BranchUpdate): Message {
   return {
     headline: `note: this leaves ${remote}/${target} no commit of its own. It had ${emptiedOf}, and its old tip is ${oldHash?.slice(0, 12)}.`,
+  };
+}
+
+export function forkResetNote({ remote }: PushFacts, { target, oldHash }: BranchUpdate): Message {
+  return {
+    headline: `note: this takes ${remote}/${target} back to the project's. Its old tip is ${oldHash?.slice(0, 12)}.`,
   };
 }

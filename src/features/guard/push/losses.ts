@@ -1,11 +1,19 @@
 import { once } from "#core/base/once.ts";
 import { areAncestors, countCommits, type Pair } from "#core/git/ancestry.ts";
-import { excluding, revList } from "#core/git/log.ts";
-import { HEADS, REMOTES } from "#core/git/names.ts";
+import { excluding, revList, type Signature } from "#core/git/log.ts";
+import { branchRef, type Hash, HEADS, REMOTES } from "#core/git/names.ts";
+import { nodesOf } from "#model/history/graph.ts";
 import { combined, type Held, heldByRef, heldWhenPushed, heldWhileCheckedOut } from "#model/history/held.ts";
-import { type Loss, lossOf, NOTHING } from "#model/history/loss.ts";
+import { lossOf } from "#model/history/loss.ts";
+import type { Loss } from "#model/history/replacement.ts";
+import { sameEmail } from "#model/identity/email.ts";
+import { resolveIdentity } from "#model/identity/identity.ts";
 import { ruleFor } from "#model/policy/patterns.ts";
+import { withoutSharedProtections } from "#model/policy/settings.ts";
+import { OwnEmails } from "#model/profiles/emails/own-emails.ts";
+import { forkOf } from "#model/remotes/forks.ts";
 import { isMirror, trackingRef } from "#model/repo/remotes.ts";
+import type { Repo } from "#model/repo/repo.ts";
 import type { BranchUpdate, PushFacts } from "./facts.ts";
 import type { PushRequest } from "./input.ts";
 import { basesBeside, keptByLastFetch, keptByServer } from "./kept.ts";
@@ -46,19 +54,42 @@ function heldEarlier({ repo, settingsOfRemote }: PushFacts, { local, target, new
   ]);
 }
 
-/** Reads no more reflogs, and asks the remote no sooner, than it has to. */
-function lossBy(facts: PushFacts, update: BranchUpdate, oldTip: string, kept: () => string[]): Loss {
+/** Who the user is here. A commit under their name is theirs, whichever email it has. */
+export function ownPerson({ config }: Repo): (person: Signature) => boolean {
+  const own = once(() => new OwnEmails(config));
+  const { author } = resolveIdentity(config);
+  return (person) =>
+    sameEmail(person.email, author.email.value ?? "") || own().has(person) || own().hasName(person.name);
+}
+
+function lossBy(facts: PushFacts, update: BranchUpdate, oldTip: Hash, kept: () => Hash[]): Loss {
   const { repo } = facts;
-  const { machine } = repo;
-  const hadItAll = ({ tips }: Held): boolean => revList(machine, [oldTip, ...excluding(tips)], "-1").length === 0;
-  const byBranch = heldByBranch(facts, update);
-  if (hadItAll(byBranch)) return NOTHING;
-  const held = combined([byBranch, heldEarlier(facts, update)]);
-  if (hadItAll(held)) return NOTHING;
+  const held = combined([heldByBranch(facts, update), heldEarlier(facts, update)]);
+  const tracking = trackingRef(facts.settingsOfRemote, branchRef(update.target));
+  const seen = tracking?.startsWith(REMOTES) ? heldByRef(repo, tracking).tips : [];
   const bases = basesBeside(facts, update);
-  const loss = lossOf(repo, { oldTip, newTip: update.newHash, held: held.tips, kept: kept(), bases });
-  const mayHaveHadIt = loss.kind === "work" && held.kind === "unknown";
+  const loss = lossOf(repo, {
+    oldTip,
+    newTip: update.newHash,
+    held: held.tips,
+    seen,
+    kept,
+    bases,
+    isOwn: ownPerson(repo),
+  });
+  const mayHaveHadIt = loss.kind === "never-had" && held.kind === "unknown";
   return mayHaveHadIt ? { kind: "uncompared", why: "unreadable", commits: loss.commits } : loss;
+}
+
+/** The user takes their fork's branch back to the project's, and drops nothing but their own commits. */
+function resetsOwnFork({ repo, settingsOfRemote: remote, settings }: PushFacts, update: BranchUpdate): boolean {
+  const { target, oldHash, newHash, loss } = update;
+  const projects = [...repo.remotes.values()].filter(({ name }) => forkOf(repo.remotes, name) === remote.name);
+  const isProjects = newHash !== null && projects.some((project) => repo.tipOn(project, target) === newHash);
+  if (!isProjects || loss.kind !== "nothing" || ruleFor(withoutSharedProtections(settings).protect, target))
+    return false;
+  const isOwn = ownPerson(repo);
+  return nodesOf(repo.machine, [oldHash ?? "", `^${newHash}`]).every(({ author }) => isOwn(author));
 }
 
 /** How many commits the branch loses, if that leaves it none of its own. */
@@ -95,6 +126,7 @@ export function addLosses(facts: PushFacts, { fastForwards }: PushRequest): void
     update.rewrites = newHash !== null;
     if (mayOverwrite(facts, update)) continue;
     update.loss = isFetched ? lossBy(facts, update, oldHash, kept) : { kind: "unfetched" };
+    update.resetsFork = update.isProtected && resetsOwnFork(facts, update);
     if (update.loss.kind === "nothing") update.emptiedOf = emptiedBy(facts, update, others());
   }
 }

@@ -42,7 +42,8 @@ export function mergedBranchWarnings(facts: PushFacts): { message: Message; mark
     const hasBaseMoved = revList(machine, [base.tip, `^${oldTip}`], "-1").length > 0;
     if (!hasBaseMoved || !hasCommit(machine, oldTip)) return [];
     const later = revList(machine, [newTip, ...excluding([oldTip, base.tip])], "--no-merges");
-    const [merging] = later.length > 0 ? mergingOf(machine, [oldTip], { bases: [base.tip], depth: DEPTH }) : [];
+    const [merging] =
+      later.length > 0 ? mergingOf(repo, [{ tip: oldTip, earlier: [] }], { bases: [base.tip], depth: DEPTH }) : [];
     if (!isMerged(repo, merging, oldTip, [base.tip])) return [];
     const range = [`${oldTip.slice(0, 12)}..${newTip.slice(0, 12)}`, "--not", base.tip.slice(0, 12)];
     const message = {

@@ -54,7 +54,7 @@ export function blockMessage(blocked: Blocked, objection: PushRule): Message {
   const keeping = isMeant ? [...skipOnce(blocked, ifMeant), ...remedies] : remedies;
   // People paste the first offer, so it is never one that switches a guard off.
   const first = keeping.length > 0 ? keeping : [seeWhatIsAtStake(blocked)];
-  const counts = objection.countsForItself ? "" : size(background);
+  const counts = objection.countsForItself || "commits" in update.loss ? "" : size(background);
   return {
     headline: blockHeadline(facts, update, objection) + counts,
     details: [...details, ...losses],

@@ -5,6 +5,7 @@ import { areAncestors } from "#core/git/ancestry.ts";
 import type { Machine } from "#core/git/installation.ts";
 import { NOT_ON_REMOTES } from "#core/git/log.ts";
 import { HEADS, REMOTES } from "#core/git/names.ts";
+import { isMerge, nodesOf } from "#model/history/graph.ts";
 import { ruleFor } from "#model/policy/patterns.ts";
 import { fetchCommand, inRefspec, renameCommands } from "#model/remotes/commands.ts";
 import { knownBranches, sameUrl, trackingRef } from "#model/repo/remotes.ts";
@@ -162,7 +163,9 @@ export function skipOnce({ facts, update, background, mayPush }: Blocked, settin
     pushRemedy(facts.intent, label, variation).map((push) => ({ ...push, discards }));
   const name = `${facts.remote}/${target}`;
   if (newHash === null) return offer("Delete it, once", `the branch ${name}`);
-  if (dropped > 0) return offer("Overwrite it, once", `${plural(dropped, "commit")} from ${name}`);
+  // The other commits that it drops live on as copies, and a second count would only confuse.
+  const lost = "commits" in update.loss ? update.loss.commits.length : dropped;
+  if (dropped > 0) return offer("Overwrite it, once", `${plural(lost, "commit")} from ${name}`);
   return offer("Allow it once");
 }
 
@@ -208,4 +211,22 @@ export function seeWhatIsAtStake(blocked: Blocked): Remedy {
     ? [`${abbreviated(knownTip)}..${abbreviated(newHash)}`]
     : [abbreviated(newHash), ...NOT_ON_REMOTES];
   return remedy("See what it would send", ["git", "log", ...range]);
+}
+
+/** More commits than this are better merged or rebased by hand. */
+const MOST_PICKED = 5;
+
+/** Offers to put the commits that would be lost on the user's branch. Another version of a commit that it has would only collide. */
+export function keepByPicking({ machine, facts, update, background }: Blocked): Remedy[] {
+  const { loss, local, newHash, oldHash } = update;
+  const isKnownWork = loss.kind === "never-had" || loss.kind === "someone-elses";
+  if (!isKnownWork || loss.commits.length > MOST_PICKED || !isWholeBranch(update)) return [];
+  const isCheckedOut =
+    (local === facts.repo.branch && facts.repo.workTree !== null) || background.checkedOutAt !== null;
+  const commits = nodesOf(machine, loss.commits.toReversed(), "--no-walk=unsorted");
+  const had = new Set(nodesOf(machine, [newHash ?? "", `^${oldHash}`]).map(({ authorship }) => authorship));
+  if (!isCheckedOut || commits.some((commit) => isMerge(commit) || had.has(commit.authorship))) return [];
+  const label = `Keep ${commits.length > 1 ? "them" : "it"}, then push again`;
+  const pick = remedy(label, ["git", "cherry-pick", "--allow-empty", ...commits.map(({ hash }) => abbreviated(hash))]);
+  return [{ ...pick, repository: background.checkedOutAt ?? undefined }];
 }

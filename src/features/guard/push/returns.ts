@@ -1,20 +1,16 @@
 import type { Message } from "#core/base/failure.ts";
 import { remedy } from "#core/base/remedy.ts";
 import { listed, plural } from "#core/base/text.ts";
-import { hasCommit } from "#core/git/log.ts";
-import { HEADS, REMOTES } from "#core/git/names.ts";
+import { excluding, hasCommit, revList } from "#core/git/log.ts";
+import { branchRef, type Hash, REMOTES, type RefName } from "#core/git/names.ts";
 import { openReflogs } from "#core/git/reflog.ts";
 import { shallowBoundaries } from "#core/git/shallow.ts";
-import {
-  doubledCommits,
-  type ForcedUpdate,
-  returningCommits,
-  rewritesByOthers,
-  unrelatedAmong,
-} from "#model/history/returning.ts";
+import { hashesOf, isMerge, nodesOf } from "#model/history/graph.ts";
+import { purgedFrom, returningAmong, stepsByOthers, type TrackingStep } from "#model/history/purges.ts";
+import { doubledCommits, type Update, unrelatedAmong } from "#model/history/returning.ts";
 import { trackingRef } from "#model/repo/remotes.ts";
 import type { BranchUpdate, PushFacts } from "./facts.ts";
-import { basesBeside, keptByLastFetch } from "./kept.ts";
+import { basesBeside, keptByLastFetch, keptByServer } from "./kept.ts";
 import { commitLines, MOST_LISTED } from "./loss-messages.ts";
 import { mayOverwrite } from "./losses.ts";
 
@@ -26,7 +22,7 @@ function unfetchedRewrite(
   { settingsOfRemote, repo }: PushFacts,
   tracking: string,
   oldTip: string | null,
-): ForcedUpdate[] {
+): TrackingStep[] {
   const hasOneUrl = settingsOfRemote.url.length === 1 && settingsOfRemote.pushurl.length === 0;
   const lastSeen = repo.refs.hash(tracking);
   return hasOneUrl && lastSeen !== null && oldTip !== null && lastSeen !== oldTip
@@ -34,28 +30,58 @@ function unfetchedRewrite(
     : [];
 }
 
+/** A protected branch may have been rid of a secret, so nothing comes back to it. Elsewhere a rebase or a pick is likelier. */
+function addPurged(
+  facts: PushFacts,
+  update: BranchUpdate,
+  steps: TrackingStep[],
+  { oldTip, newTip, bases }: Update,
+): void {
+  const { repo } = facts;
+  const purged = purgedFrom(repo, steps, oldTip, bases);
+  update.wasPurged = purged.removed.size > 0;
+  if (purged.commits.length === 0) return;
+  const outgoing = nodesOf(repo.machine, [newTip, ...excluding([oldTip, ...bases])]);
+  const found = returningAmong(repo, outgoing, purged, newTip);
+  if (found.originals.length + found.copies.length === 0) return;
+
+  const unkept = new Set(revList(repo.machine, [newTip, ...excluding([oldTip, ...keptByServer(facts, [update])])]));
+  const originals = found.originals.filter((hash) => unkept.has(hash));
+  const copies = found.copies.filter((hash) => unkept.has(hash));
+  const isRemoved = (hash: Hash): boolean => purged.removed.has(hash);
+  // A forced push replaces the rebased commits, so their originals do not come twice.
+  if (update.rewrites) update.returning = [...originals.filter(isRemoved), ...copies];
+  else if (update.isProtected) update.returning = [...originals, ...copies];
+  else {
+    update.returning = originals.filter(isRemoved);
+    update.pickedBack = copies;
+    update.doubled = hashesOf(outgoing.filter((node) => originals.includes(node.hash) && !isMerge(node)));
+  }
+}
+
 function addToUpdates(facts: PushFacts, grewByCommits: ReadonlySet<string>): void {
   const { repo } = facts;
   const { machine } = repo;
-  const trackingRefOf = ({ target }: BranchUpdate): string => trackingRef(facts.settingsOfRemote, HEADS + target) ?? "";
+  const trackingRefOf = ({ target }: BranchUpdate): RefName =>
+    trackingRef(facts.settingsOfRemote, branchRef(target)) ?? "";
   const moved = facts.updates.filter(({ oldHash, newHash }) => oldHash !== null && newHash !== null);
   const tracked = moved.map(trackingRefOf).filter((ref) => ref.startsWith(REMOTES));
   const reflogOf = openReflogs(machine, repo, tracked);
   for (const update of moved) {
-    const { oldHash, newHash, rewrites: isForced, target } = update;
+    const { oldHash, newHash, rewrites, target } = update;
     const tracking = trackingRefOf(update);
     const isWatched = tracking.startsWith(REMOTES) && !mayOverwrite(facts, update);
-    const rewrites = isWatched
-      ? [...unfetchedRewrite(facts, tracking, oldHash), ...rewritesByOthers(reflogOf(tracking).moves)]
+    const steps = isWatched
+      ? [...unfetchedRewrite(facts, tracking, oldHash), ...stepsByOthers(reflogOf(tracking).moves)]
       : [];
-    const mayHoldCopies = !isForced && moved.length <= MOST_SEARCHED_FOR_COPIES && !grewByCommits.has(HEADS + target);
-    const needsSearch = rewrites.length > 0 || mayHoldCopies;
-    if (oldHash === null || newHash === null || !needsSearch) continue;
+    const mayHoldCopies =
+      !rewrites && moved.length <= MOST_SEARCHED_FOR_COPIES && !grewByCommits.has(branchRef(target));
+    if (oldHash === null || newHash === null || (steps.length === 0 && !mayHoldCopies)) continue;
     // Git refuses a plain push over a tip that has not been fetched, and a forced one is blocked for that.
-    if (!hasCommit(machine, oldHash)) continue;
-    const move = { oldTip: oldHash, newTip: newHash, isForced, bases: basesBeside(facts, update) };
-    update.returning = returningCommits(repo, rewrites, move);
-    if (mayHoldCopies) update.doubled = doubledCommits(machine, move);
+    if (oldHash !== repo.refs.hash(tracking) && !hasCommit(machine, oldHash)) continue;
+    const move = { oldTip: oldHash, newTip: newHash, bases: basesBeside(facts, update) };
+    addPurged(facts, update, steps, move);
+    if (mayHoldCopies && update.doubled.length === 0) update.doubled = doubledCommits(machine, move);
   }
 }
 
@@ -98,5 +124,12 @@ export function unrelatedTagsWarning({ remote }: PushFacts, names: string[]): Me
       listed([...names.slice(0, MOST_LISTED), ...more]),
       "Tags of another project come with any fetch from it, and --tags sends them all, with their commits.",
     ],
+  };
+}
+
+export function pickedBackWarning({ remote, repo }: PushFacts, { target, pickedBack }: BranchUpdate): Message {
+  return {
+    headline: `warning: this brings back ${plural(pickedBack.length, "change")} that a forced push took off ${remote}/${target}`,
+    details: commitLines(repo.machine, pickedBack),
   };
 }

@@ -13,8 +13,6 @@ case $0 in *.sh) ;; *) /bin/sh "$gitguard_script" "$@"; return ;; esac
 # Past these sizes, one Node is cheaper than this script.
 MOST_REFS=5
 MOST_COMMITS=500
-MOST_MERGES=5
-MOST_REWRITES=20
 SKIPPED=80
 MOST_LINES_READ=3
 # Shell patterns.
@@ -74,94 +72,72 @@ emails_are_known() {
   [ $commits -lt $MOST_COMMITS ]
 }
 
-# Whether the sides $1 and $2 of a merge make no change twice. The path leaves out commits that change nothing.
-has_no_copies() {
-  marks=$(ask_git rev-list --cherry-mark --no-merges --full-history "$1...$2" -- .) || return 1
-  case $marks in *=*) return 1 ;; esac
-}
-
-# Succeeds if the push is a fast-forward that merges no commit with its own rebased copy.
+# Succeeds if the push only adds plain commits on top of the remote's tip.
 only_grows() {
   case $has_merge:$outgoing in :*"${NL}commit -$old"*) return 0 ;; esac
   # An unfetched tip fails. Each line is a commit and its parents, after "<" if the remote would lose it.
   sides=$(ask_git rev-list --left-right --first-parent --parents "-$MOST_COMMITS" "$old...$new" --) || return 1
-  commits=0 merges=0
+  commits=0
   for line in $sides; do
-    parents=${line#* } commits=$((commits + 1))
-    case $line in
-      "<"*) return 1 ;;
-      *" "*" "*) [ $((merges += 1)) -le $MOST_MERGES ] && has_no_copies "${parents%% *}" "${parents##* }" || return 1 ;;
-    esac
+    case $line in "<"* | *" "*" "*) return 1 ;; esac
+    commits=$((commits + 1))
   done
   [ $commits -lt $MOST_COMMITS ]
 }
 
-# Prints the reflog's lines for the forced updates that fetches have brought. Each starts with the old tip. Call it only
-# inside "$(...)".
-print_rewrites() {
-  PATH=$PATH:/usr/bin:/bin
-  exec grep forced-update "$log" 2>/dev/null
+# Sets tip to where the ref $1 stands. A ref that is not packed takes no process.
+read_tip() {
+  [ -f "$common/$1" ] && read -r tip <"$common/$1" || tip=$(ask_git rev-parse -q --verify "$1")
 }
 
-# sh reads a few lines in less time than it takes to start grep.
-is_short_and_never_forced() {
-  entries=0
-  while read -r line || [ -n "$line" ]; do
-    [ $((entries += 1)) -le "$MOST_LINES_READ" ] || return 1
-    case $line in *forced-update*) return 1 ;; esac
-  done <"$log"
-}
-
-# Succeeds if the remote's branch has lost nothing since this clone last saw it, or if the remote has several URLs, of
-# which one may simply be behind.
-has_not_stepped_back() {
-  [ -f "$common/$tracking" ] && read -r seen <"$common/$tracking" && [ "$seen" = "$old" ] && return 0
-  gone=$(ask_git rev-list --ignore-missing -1 "$tracking" "^$old" --) || return 1
-  [ -z "$gone" ] || [ "$(ask_git remote get-url --push --all -- "$remote")" != "$url" ]
-}
-
-# Succeeds if no commit that the remote's branch has dropped by force goes out again, nor a copy of one.
-brings_nothing_back() {
-  [ -n "$old" ] || return 0
-  find_common_folder
-  tracking=refs/remotes/$remote/$branch
-  log=$common/logs/$tracking
-  has_not_stepped_back || return 1
+# Sets fetches to how often anything but a push from here has moved the remote-tracking ref.
+count_fetches() {
+  fetches=0 log=$common/logs/$tracking entries=0
   if [ -d "$common/reftable" ]; then
-    forced=$(ask_git rev-list -g --ignore-missing --grep-reflog=forced-update -1 "$tracking" --) && [ -z "$forced" ]
+    fetches=$( (ask_git log -g --no-show-signature --format=%gs "$tracking" --) | count_other_lines)
     return
   fi
-  [ -f "$log" ] || return 0
-  is_short_and_never_forced 2>/dev/null && return 0
-  forced=$(print_rewrites) || { [ $? = 1 ]; return; }
-  all=$(ask_git rev-list --count "$new" "^$old" --) rewrites=0
-  for line in $forced; do
-    [ $((rewrites += 1)) -le "$MOST_REWRITES" ] || return 1
-    fresh=$(ask_git rev-list --count --cherry-pick --right-only "${line%% *}...$new" "^$old" --) || return 1
-    [ "$fresh" = "$all" ] || return 1
-  done
+  # sh reads a few lines in less time than it takes to start grep.
+  [ ! -f "$log" ] || while read -r line && [ $((entries += 1)) -le "$MOST_LINES_READ" ]; do
+    case $line in *"${TAB}update by push") ;; *) fetches=$((fetches + 1)) ;; esac
+  done <"$log"
+  [ $entries -le "$MOST_LINES_READ" ] || fetches=$(count_other_lines "$log")
 }
 
-# Sets $base to the default branch's remote-tracking ref, and fails if no fetch has ever moved that.
-find_base() {
-  for place in upstream origin "$remote"; do
-    base=''
-    [ ! -f "$common/refs/remotes/$place/HEAD" ] || read -r base <"$common/refs/remotes/$place/HEAD"
-    for base in "${base#ref: }" "refs/remotes/$place/main" "refs/remotes/$place/master"; do
-      [ ! -f "$common/logs/$base" ] || return 0
-    done
-  done
-  return 1
+count_other_lines() {
+  PATH=$PATH:/usr/bin:/bin
+  exec grep -vc 'update by push$' "$@" 2>/dev/null
 }
 
-# The branch may have been merged if the default branch has moved since it was last pushed, and has all that its tip changed.
-# Given three commits, git diff lists the files in which the first differs from both of the others.
-is_not_merged() {
-  [ -n "$old" ] && find_base && [ "${base##*/}" != "$branch" ] || return 0
-  # shellcheck disable=SC3013 # every sh has it
-  [ ! "$common/logs/refs/remotes/$remote/$branch" -nt "$common/logs/$base" ] || return 0
-  own=$(ask_git diff --name-only --no-renames --no-relative --no-ext-diff "$old" "$old^" "$base" --) || return 0
-  [ -n "$own" ] || ask_git diff-tree --quiet "$old^" "$old" --
+# Sets looked to the lines of gitguard's last look, and bases to the tips that the bases in it have now.
+recall_last_look() {
+  looked=$NL bases='' file=$common/gitguard-last-look
+  [ -f "$file" ] && [ -r "$file" ] || return 1
+  while read -r line && [ ${#looked} -lt 65536 ]; do looked=$looked$line$NL; done <"$file"
+  case $looked in *"${NL}base $tracking$NL"*) return 0 ;; esac
+  for line in $looked; do
+    case $line in "base "*) read_tip "${line#base }"; bases="$bases $tip" ;; esac
+  done
+  [ -n "$bases" ]
+}
+
+# Succeeds if neither the remote's branch nor its base has moved since gitguard last looked, but by a push from here.
+nothing_has_moved() {
+  [ "$branch" != "$target" ] || return 0
+  find_common_folder
+  tracking=refs/remotes/$remote/$branch
+  if [ -z "$old" ]; then
+    # A branch that the remote never had can be neither purged nor merged.
+    ! recall_last_look || echo "well $tracking 0$bases" 2>/dev/null >>"$file"
+    return 0
+  fi
+  read_tip "$tracking"
+  # Of a remote's several URLs, one may simply be behind.
+  [ "$tip" = "$old" ] || [ "$(ask_git remote get-url --push --all -- "$remote")" != "$url" ] || return 1
+  recall_last_look || return 1
+  count_fetches
+  [ "$fetches$bases" = 0 ] && return 0
+  case $looked in *"${NL}well $tracking $fetches$bases$NL"*) ;; *) return 1 ;; esac
 }
 
 # A remote-tracking ref may be packed, but its reflog is a file of its own.
@@ -208,8 +184,7 @@ settings_are_well() {
   confirm "$(print_settings "|^branch[.](/$names)[.](merge|remote)\$")"
   if [ -n "${GITGUARD_PRINT_STORAGE-}" ] && is_known usual-lfs; then echo usual; fi
   ! is_skipped || return $SKIPPED
-  is_known "remote $remote" && for_every_ref upstream_is_well && for_every_ref brings_nothing_back &&
-    for_every_ref is_not_merged
+  is_known "remote $remote" && for_every_ref upstream_is_well && for_every_ref nothing_has_moved
 }
 
 # Each half waits for a Git of its own, so they run side by side. Only their statuses meet.

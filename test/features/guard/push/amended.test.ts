@@ -41,10 +41,10 @@ test("a colleague's amend of my commit is not erased, though I am still its auth
 
       See those commits:        git log <hash>..<hash>
       Push it to a new branch:  git push origin <hash>:refs/heads/topic-<hash>
-      Always allow that:        git config --local --add gitguard.allowOverwrite f
-                                This discards what others have done on f, on any remote, each time.
       Overwrite it, once:       git -c gitguard.skip=true push --force-with-lease=f:<hash> origin f:f
-                                This discards 1 commit from origin/f."
+                                This discards 1 commit from origin/f.
+      Always allow that:        git config --local --add gitguard.allowOverwrite f
+                                This discards what others have done on f, on any remote, each time."
   `);
 });
 

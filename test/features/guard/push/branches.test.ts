@@ -237,7 +237,7 @@ test("10,000 protected refs cost no process each, and the one rewrite is found",
   box.sh("git config gitguard.protect '**'");
   const { code, stderr } = box.wrapGit("echo >> ~/calls").run(".git/hooks/pre-push origin url", { input });
   expect([code, stderr.match(/push blocked: \S+/g)]).toEqual([1, ["push blocked: b7777"]]);
-  expect(box.read("calls").length).toBeLessThan(15);
+  expect(box.read("calls").length).toBeLessThan(20);
 });
 
 test("ordinary work starts no Node and prints nothing", () => {

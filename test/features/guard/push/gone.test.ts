@@ -52,7 +52,8 @@ describe("a branch that the remote has deleted", () => {
     const box = cloneOf("main");
     box.sh(`
       ${merged("-u")}
-      sleep 0.05
+      sleep 1
+      git -C ~/origin.git branch news main
       git fetch -q
       git checkout -qb live
       git push -qu origin live

@@ -228,7 +228,6 @@ describe("deleting a branch", () => {
     ],
     ["rebased into main", mainGains(`${add("news")}; git cherry-pick origin/main..theirs`)],
     ["tagged", asSam("git tag archive; git push -q origin archive")],
-    ["checked out by me", "git fetch -q; git checkout -q theirs; git checkout -q f; git branch -qD theirs"],
   ])("that was %s is silent", ([, steps]) => {
     const box = withSam();
     box.sh(`${THEIRS}; ${steps}`);

@@ -136,6 +136,7 @@ describe("what was typed", () => {
       "Push it under its own name (really pushes)",
       "Allow it once (really pushes)",
       "Always allow this pair",
+      "Always allow names that you type",
     ]);
   });
 
@@ -146,9 +147,10 @@ describe("what was typed", () => {
       "gitguard: push blocked: main would create origin/wip-backup (1 commit)
         The push names wip-backup as its target, but the branch is main.
 
-        Allow it once:              git -c gitguard.allow=main:origin/wip-backup push origin main:wip-backup
-        Always allow this pair:     gitguard allow main origin/wip-backup
-        Always allow creating one:  git config --local gitguard.allowNewBranch true"
+        Allow it once:                     git -c gitguard.allow=main:origin/wip-backup push origin main:wip-backup
+        Always allow this pair:            gitguard allow main origin/wip-backup
+        Always allow creating one:         git config --local gitguard.allowNewBranch true
+        Always allow names that you type:  gitguard allow --typed"
     `);
   });
 
@@ -157,9 +159,10 @@ describe("what was typed", () => {
       "gitguard: push blocked: x would update origin/dev (1 commit)
         The push names dev as its target, but the branch is x.
 
-        Push it under its own name:  git push origin <hash>:refs/heads/x
-        Allow it once:               git -c gitguard.skip=true push origin 'HEAD~1:dev'
-        Always allow this pair:      gitguard allow x origin/dev"
+        Push it under its own name:        git push origin <hash>:refs/heads/x
+        Allow it once:                     git -c gitguard.skip=true push origin 'HEAD~1:dev'
+        Always allow this pair:            gitguard allow x origin/dev
+        Always allow names that you type:  gitguard allow --typed"
     `);
   });
 

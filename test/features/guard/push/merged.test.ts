@@ -22,13 +22,13 @@ test.for([
 test.for([
   ["has only moved on", add("news")],
   ["has changed the same file otherwise", "echo other >two; git add two; git commit -qm other"],
-])("where main %s, a push is silent and starts no Node", ([, steps]) => {
+])("where main %s, a push is silent, and only the first starts Node", ([, steps]) => {
   const box = withSam();
   box.sh(`
     ${mainGains(steps)}
     git fetch -q
     ${add("late")}`);
-  expect(box.nodeStarts("git push -q")).toEqual({ ...SILENT, starts: 0 });
+  expect(box.nodeStarts(`git push -q; ${add("later")}; git push -q`)).toEqual({ ...SILENT, starts: 1 });
 });
 
 test("a branch that was pushed before it had a commit is not merged", () => {

@@ -18,7 +18,8 @@ describe("a push to another name on someone else's remote", () => {
 
         Allow it once:                             git -c gitguard.allow=f:carl/fix-typo push carl f:fix-typo
         Always allow this pair:                    gitguard allow f carl/fix-typo
-        Always allow other names on such remotes:  git config --local gitguard.allowOtherRemotes true"
+        Always allow other names on such remotes:  git config --local gitguard.allowOtherRemotes true
+        Always allow names that you type:          gitguard allow --typed"
     `);
   });
 

@@ -50,17 +50,19 @@ describe("a colleague's commit that I never had", () => {
                             This discards what others have done on f, on any remote, each time."
     `);
     box.sh("git fetch -q");
-    expect(tryRemedies(box, "git push --force-with-lease", "push blocked")).toMatchInlineSnapshot(`
+    const after = { "Keep it, then push again": () => expect(box.sh("git log -1 --format=%an")).toBe("Sam") };
+    expect(tryRemedies(box, "git push --force-with-lease", "push blocked", { after })).toMatchInlineSnapshot(`
       "gitguard: push blocked: f would overwrite origin/f
         That discards 1 commit that you never had on your f:
         <hash> Sam: theirs
 
-        See those commits:        git log <hash>..<hash>
-        Push it to a new branch:  git push origin <hash>:refs/heads/topic-<hash>
-        Overwrite it, once:       git -c gitguard.skip=true push --force-with-lease=f:<hash> origin f:f
-                                  This discards 2 commits from origin/f.
-        Always allow that:        git config --local --add gitguard.allowOverwrite f
-                                  This discards what others have done on f, on any remote, each time."
+        Keep it, then push again:  git cherry-pick --allow-empty <hash>
+        See those commits:         git log <hash>..<hash>
+        Push it to a new branch:   git push origin <hash>:refs/heads/topic-<hash>
+        Overwrite it, once:        git -c gitguard.skip=true push --force-with-lease=f:<hash> origin f:f
+                                   This discards 1 commit from origin/f.
+        Always allow that:         git config --local --add gitguard.allowOverwrite f
+                                   This discards what others have done on f, on any remote, each time."
     `);
   });
 

@@ -37,7 +37,6 @@ describe("after the remote has purged a commit by force", () => {
 
   test.for([
     ["a pull", "git pull -q --no-rebase --no-edit; git push"],
-    ["a rebase that replays it", "git rebase -q origin/f; git push"],
     [
       "a merge long afterwards",
       `git branch old; git reset -q --hard origin/f; ${add("x")}; git push -q; git merge -q --no-edit old; git push`,
@@ -45,6 +44,12 @@ describe("after the remote has purged a commit by force", () => {
     ["a forced push of my old branch", "git cherry-pick origin/f >/dev/null; git push -f"],
   ])("%s is blocked", ([, steps]) => {
     expect(purged().run(steps).stderr).toContain(BLOCKED);
+  });
+
+  test("a rebase that replays it is warned about, and is blocked on a protected branch", () => {
+    const replay = "git rebase -q origin/f; git push";
+    expect(purged().run(replay)).toMatchObject({ code: 0, stderr: expect.stringContaining("brings back 1 change") });
+    expect(purged().run(`gitguard protect f; ${replay}`).stderr).toContain(BLOCKED);
   });
 
   test("a plain push is blocked where the remote only stepped back", () => {
@@ -76,10 +81,10 @@ describe("after the remote has purged a commit by force", () => {
     expect(box.nodeStarts("git push -q")).toEqual({ ...SILENT, starts: 0 });
   });
 
-  test("my other work goes out in silence, and starts no Node", () => {
+  test("my other work goes out in silence", () => {
     const box = purged();
     box.sh("git rebase -q --onto origin/f HEAD~");
-    expect(box.nodeStarts("git push -q")).toEqual({ ...SILENT, starts: 0 });
+    expect(box.run("git push -q")).toEqual(SILENT);
   });
 });
 
@@ -108,13 +113,13 @@ describe("a commit beside its rebased copy", () => {
     expect(box.remoteRefs().f).toBe(box.sh("git rev-parse HEAD"));
   });
 
-  test("is not what an ordinary pull makes, and that starts no Node", () => {
+  test("is not what an ordinary pull makes, and only the first push after that starts Node", () => {
     const box = withSam();
     box.sh(`
       ${asSam(`${add("sams")}; git push -q`)}
       ${add("three")}
       git pull -q --no-rebase --no-edit`);
-    expect(box.nodeStarts("git push -q")).toEqual({ ...SILENT, starts: 0 });
+    expect(box.nodeStarts(`git push -q; ${add("four")}; git push -q`)).toEqual({ ...SILENT, starts: 1 });
   });
 
   test("is not remarked on where main has picked my fix", () => {

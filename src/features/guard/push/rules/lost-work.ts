@@ -4,7 +4,7 @@ import { ALLOW_OVERWRITE_KEY } from "#model/policy/settings.ts";
 import { isMirror } from "#model/repo/remotes.ts";
 import type { BranchUpdate, PushFacts } from "../facts.ts";
 import { commitLines } from "../loss-messages.ts";
-import { type Blocked, fetchFirst, pushToNewBranch, seeRemoteCommits } from "../remedies.ts";
+import { type Blocked, fetchFirst, keepByPicking, pushToNewBranch, seeRemoteCommits } from "../remedies.ts";
 import type { Explanation, PushRule } from "./rule.ts";
 
 // The rules against undoing what someone else did to a branch. One setting lifts them all.
@@ -46,7 +46,7 @@ export function allowOverwrite(pattern: string): Remedy {
 
 function explainOverwrite(blocked: Blocked): Explanation {
   const elsewhere = blocked.update.newHash === null ? [] : pushToNewBranch(blocked);
-  return { details: [], remedies: [seeRemoteCommits(blocked), ...elsewhere] };
+  return { details: [], remedies: [...keepByPicking(blocked), seeRemoteCommits(blocked), ...elsewhere] };
 }
 
 function explainReturn({ machine, facts, update }: Blocked): Explanation {

@@ -1,10 +1,13 @@
 import { type Remedy, remedy } from "#core/base/remedy.ts";
 import type { Command } from "#core/base/shell.ts";
+import { booleanFor } from "#core/config/model.ts";
 import { REMOTES } from "#core/git/names.ts";
+import { ruleFor } from "#model/policy/patterns.ts";
 import {
   ALLOW_KEY,
   ALLOW_NEW_BRANCH_KEY,
   ALLOW_OTHER_REMOTES_KEY,
+  ALLOW_TYPED_KEY,
   isAllowed,
   isProtectedAsDefault,
 } from "#model/policy/settings.ts";
@@ -53,6 +56,11 @@ function allowHere({ isThrowaway, intent, remote }: PushFacts, local: string, br
   return isThrowaway ? [...allowCommand(local, intent.url, branch), "--global"] : allowCommand(local, remote, branch);
 }
 
+/** Whether gitguard.allowTyped, if it is on, passes this push to another name. */
+function isHarmlessIfTyped({ isTyped, isProtected, loss, target }: BranchUpdate, { settings }: PushFacts): boolean {
+  return isTyped && !isProtected && loss.kind === "nothing" && ruleFor(settings.noDirectPush, target) === null;
+}
+
 function underOwnName({ machine, facts, update, mayPush }: Blocked, label?: string): Remedy[] {
   return mayPush ? pushUnderOwnName(machine, facts, update, label) : [];
 }
@@ -72,12 +80,15 @@ function explainMismatch(blocked: Blocked): Explanation {
       remedies: [followTheRename(blocked, update.target)],
     };
   const ownName = underOwnName(blocked);
-  const isProbablyMeant = update.oldHash === null || (ownName.length === 0 && !update.isProtected);
+  // Whoever types the name of a topic, as to help a colleague, wants no second branch under their own.
+  const isTypedTopic = update.isTyped && facts.repo.kindOf(update.target, facts.settingsOfRemote) === "topic";
+  const hasNoOtherWay = !tracked && (update.oldHash === null || (ownName.length === 0 && !update.isProtected));
+  const ifMeant = isTypedTopic || hasNoOtherWay ? `${ALLOW_KEY}=${local}:${remote}/${update.target}` : undefined;
   if (!tracked)
     return {
       details: [`The push names ${update.target} as its target, but the branch is ${local}.`],
       remedies: ownName,
-      ifMeant: isProbablyMeant ? `${ALLOW_KEY}=${local}:${remote}/${update.target}` : undefined,
+      ifMeant,
     };
   const { aimedBy, inheritedBy } = background;
   const cause = `${local} tracks ${upstreamName(tracked)}, and ${aimedBy ?? "the push names it as its target"}.`;
@@ -85,7 +96,7 @@ function explainMismatch(blocked: Blocked): Explanation {
   const unset =
     inheritedBy || ownName.length === 0 ? [remedy("Fix the upstream only", unsetUpstreamCommand(local))] : [];
   const pastFork = facts.fork ? [`This push is for ${remote}, not for ${facts.fork}, which may be your fork.`] : [];
-  return { details: [cause, ...inheritance, ...pastFork], remedies: [...ownName, ...unset] };
+  return { details: [cause, ...inheritance, ...pastFork], remedies: [...ownName, ...unset], ifMeant };
 }
 
 export function upstreamOfOtherName({ local, target }: BranchUpdate, facts: PushFacts): Upstream | null {
@@ -108,15 +119,18 @@ function allowOtherRemotes(update: BranchUpdate, facts: PushFacts): Remedy[] {
 export const otherName: PushRule = {
   objects(update, facts) {
     if (update.local === null || isNameAllowed(update, facts)) return false;
+    if (booleanFor(facts.repo.config, ALLOW_TYPED_KEY, false) && isHarmlessIfTyped(update, facts)) return false;
     return !(facts.settings.allowNewBranch && createsTypedBranch(update, facts));
   },
   explain: explainMismatch,
   lift: ({ local, target }, facts) => remedy("Always allow this pair", allowHere(facts, local ?? "", target)),
   widerLifts(update, facts) {
+    const mayAllowTyped = isHarmlessIfTyped(update, facts) && !facts.isThrowaway;
+    const typed = mayAllowTyped ? [remedy("Always allow names that you type", "gitguard allow --typed")] : [];
     // Backups and stacking tools use a new name each time.
     const isNewName = createsTypedBranch(update, facts) && !facts.isThrowaway;
-    if (isHarmlessElsewhere(update, facts) || !isNewName) return allowOtherRemotes(update, facts);
-    return [turnOn("Always allow creating one", ALLOW_NEW_BRANCH_KEY)];
+    if (isHarmlessElsewhere(update, facts) || !isNewName) return [...allowOtherRemotes(update, facts), ...typed];
+    return [turnOn("Always allow creating one", ALLOW_NEW_BRANCH_KEY), ...typed];
   },
 };
 

@@ -61,7 +61,7 @@ export const protectedDeletion: PushRule = {
 };
 
 export const protectedRewrite: PushRule = {
-  objects: ({ rewrites, isProtected }) => rewrites && isProtected,
+  objects: ({ rewrites, isProtected, resetsFork }) => rewrites && isProtected && !resetsFork,
   headline: (source, target) => `${source} would rewrite the history of ${target}`,
   explain: explainRewrite,
   lift: (update, facts) => (mayBeOnlyBehind(update) ? null : stopProtecting(update, facts)),

@@ -4,6 +4,7 @@
 // A row with `mostSlower` is also timed against the other build. A limit that is undefined makes a figure that is only shown.
 import { check } from "./check.mjs";
 import { doctor, prompt, start } from "./commands.mjs";
+import { forcedPush } from "./forced-push.mjs";
 import { audit, config, verify } from "./growth.mjs";
 import { hooks } from "./hooks.mjs";
 import { largeHistory } from "./large-history.mjs";
@@ -12,7 +13,7 @@ import { guard, scan, scanGrowth, setup } from "./many-repositories.mjs";
 import { profiles } from "./profiles.mjs";
 
 /** Under --against, these run with the other build too, so they use only commands that every release has. */
-export const EVERYDAY = { hooks, start, doctor, prompt, scan };
+export const EVERYDAY = { hooks, start, doctor, prompt, scan, branches, "forced-push": forcedPush };
 
 export const BENCHMARKS = {
   ...EVERYDAY,
@@ -21,7 +22,6 @@ export const BENCHMARKS = {
   config,
   audit,
   history: largeHistory,
-  branches,
   check,
   setup,
   guard,

@@ -1,4 +1,4 @@
-import { memory, range } from "./shared.mjs";
+import { MOST_SLOWER, memory, range } from "./shared.mjs";
 
 const commit = (ref, mark, parent, file, text) =>
   `commit ${ref}\nmark :${mark}\ncommitter Ada Park <ada@corp.example> ${1e9 + mark} +0000\ndata <<END\n${mark}\nEND\n` +
@@ -46,9 +46,10 @@ export function branches(home) {
   return [
     {
       name: "branches",
-      rounds: 1,
+      rounds: 2,
       command: home.gitguard("branches", { cwd: large }),
       bases: [{ name: "a loop of git cherry", command: home.shell(CHERRY_LOOP, { cwd: large }), limit: 0.5 }],
+      mostSlower: MOST_SLOWER.branches,
     },
     growth("branches"),
     growth("recover"),

@@ -8,7 +8,7 @@ export const ONE_AHEAD = `git init -q --bare ~/$(basename $PWD).git
   git commit -q --allow-empty -m two`;
 
 /** How many times as long as another build, under --against. */
-export const MOST_SLOWER = { everyday: 1.05, scan: 1 };
+export const MOST_SLOWER = { everyday: 1.05, scan: 1, branches: 2, forcedPush: 1.3 };
 
 export const range = (count) => Array.from({ length: count }, (_, i) => i);
 

@@ -1,13 +1,14 @@
 import { excluding, revList } from "#core/git/log.ts";
 import type { Hash } from "#core/git/names.ts";
 import type { Repo } from "#model/repo/repo.ts";
-import { MOST_COMPARED, spanOf } from "./copies.ts";
+import { MOST_COMPARED, pathsIn, spanOf, touchingOnly } from "./copies.ts";
 import { type Fate, fatesOf } from "./fate.ts";
 import { type CommitNode, hashesOf, isMerge, nodesOf } from "./graph.ts";
-import { automaticMerge } from "./merger.ts";
+import { automaticMerge, mergerOf } from "./merger.ts";
 import { neverHad } from "./never-had.ts";
-import type { CommitSpan } from "./patches.ts";
+import { type CommitSpan, changedLines, type Patch } from "./patches.ts";
 import { type Loss, NOTHING, type Replacement } from "./replacement.ts";
+import { patchedOrNone } from "./returning.ts";
 
 /** Beyond this many, the commits are not looked at one by one. */
 const MOST_WEIGHED = 500;
@@ -19,10 +20,43 @@ function ownStepOf(repo: Repo, node: CommitNode): CommitSpan[] {
   return automatic.kind === "clean" && automatic.tree !== node.tree ? [{ from: automatic.tree, to: node.hash }] : [];
 }
 
+function linesByFile(patch: Patch): string[] {
+  return patch.files.flatMap((file) =>
+    [...changedLines({ ...patch, files: [file] })].map((line) => `${file.path}\0${line}`),
+  );
+}
+
+/**
+ * Leaves out the commits that only repeat lines of the user's own commits. Names prove little once someone else has
+ * committed: their squash of your work names them, and their amend of your commit names you.
+ */
+function withOthersWork({ machine }: Repo, { held, bases, isOwn }: Replacement, commits: CommitNode[]): CommitNode[] {
+  const patched = patchedOrNone(machine, commits.slice(0, MOST_WEIGHED));
+  const had = patched.length > 0 ? nodesOf(machine, [...held, ...excluding(bases)], `-${MOST_COMPARED}`) : [];
+  const own = had.filter(({ author, committer }) => isOwn(author) && isOwn(committer));
+  const near = touchingOnly(machine, own, pathsIn(patched.map(({ patch }) => patch)));
+  const ownLines = new Set(near.flatMap(({ patch }) => linesByFile(patch)));
+  const linesOf = new Map(patched.map(({ hash, patch }) => [hash, linesByFile(patch)]));
+  return commits.filter(({ hash, author }) => {
+    const lines = linesOf.get(hash) ?? [];
+    return lines.length > 0 ? lines.some((line) => !ownLines.has(line)) : !isOwn(author);
+  });
+}
+
 /** A plain squash has the very tree of a state of the branch, and so stands for all that this state held. */
 function squashedStates({ machine }: Repo, { oldTip, held }: Replacement, added: CommitNode[]): Hash[] {
   const trees = new Set(added.map(({ tree }) => tree));
   return hashesOf(nodesOf(machine, [oldTip, ...held], "--no-walk").filter(({ tree }) => trees.has(tree)));
+}
+
+/** In a stack of branches, a colleague may have amended their commit on its own branch. Yours only held the old version. */
+function withoutSuperseded({ machine }: Repo, replacement: Replacement, commits: CommitNode[]): CommitNode[] {
+  const { oldTip, bases } = replacement;
+  if (commits.length === 0) return commits;
+  const elsewhere = nodesOf(machine, [...replacement.kept(), ...excluding([oldTip, ...bases])], `-${MOST_COMPARED}`);
+  return commits.filter(
+    (old) => !elsewhere.some(({ authorship, time }) => authorship === old.authorship && time > old.time),
+  );
 }
 
 function goneByForce(repo: Repo, replacement: Replacement, newTip: Hash, theirs: CommitNode[]): Loss {
@@ -36,7 +70,8 @@ function goneByForce(repo: Repo, replacement: Replacement, newTip: Hash, theirs:
 
   const staying = [...replacement.kept(), ...squashedStates(repo, replacement, added)];
   const unkept = new Set(revList(machine, [oldTip, ...excluding([newTip, ...staying])]));
-  const dropped = untouched.filter(({ hash }) => unkept.has(hash));
+  const leaving = untouched.filter((node) => unkept.has(node.hash));
+  const dropped = withOthersWork(repo, replacement, withoutSuperseded(repo, replacement, leaving));
   if (dropped.length > MOST_WEIGHED) return { kind: "uncompared", why: "too-many", commits: hashesOf(dropped) };
   const steps = dropped.flatMap((node) => ownStepOf(repo, node));
   const fates = fatesOf(repo, steps, oldTip, newTip);
@@ -47,11 +82,25 @@ function goneByForce(repo: Repo, replacement: Replacement, newTip: Hash, theirs:
     : NOTHING;
 }
 
+/** A pull that rebases may have copied a commit of the base onto the branch, with another patch. */
+function lackingInBase(repo: Repo, { bases: [base] }: Replacement, commits: CommitNode[]): CommitNode[] {
+  if (base === undefined || commits.length > MOST_WEIGHED) return commits;
+  const inBase = new Set(nodesOf(repo.machine, [base], `-${MOST_COMPARED}`).map(({ authorship }) => authorship));
+  const named = commits.filter((node) => !isMerge(node) && inBase.has(node.authorship));
+  const applied = mergerOf(repo).apply(named.map((node) => ({ ...spanOf(node), onto: base })));
+  return commits.filter((node) => applied[named.indexOf(node)] !== "contained");
+}
+
 /** Only a copy on another of the remote's refs saves a commit of a branch that is deleted. */
 function goneByDeletion(repo: Repo, replacement: Replacement, theirs: CommitNode[]): Loss {
   const loss = neverHad(repo, { ...replacement, held: [] });
   if (!("commits" in loss)) return loss;
-  const commits = hashesOf(theirs).filter((hash) => loss.commits.includes(hash));
+  const uncopied = withOthersWork(
+    repo,
+    replacement,
+    theirs.filter(({ hash }) => loss.commits.includes(hash)),
+  );
+  const commits = hashesOf(lackingInBase(repo, replacement, uncopied));
   if (commits.length === 0) return NOTHING;
   return loss.kind === "uncompared" ? { ...loss, commits } : { kind: "someone-elses", commits };
 }
@@ -60,7 +109,7 @@ function goneByDeletion(repo: Repo, replacement: Replacement, theirs: CommitNode
 export function someoneElses(repo: Repo, replacement: Replacement): Loss {
   const { oldTip, newTip, bases, isOwn } = replacement;
   const givenUp = nodesOf(repo.machine, [oldTip, ...excluding(newTip === null ? bases : [newTip, ...bases])]);
-  const theirs = givenUp.filter(({ author }) => !isOwn(author));
+  const theirs = givenUp.filter(({ author, committer }) => !isOwn(author) || !isOwn(committer));
   if (theirs.length === 0) return NOTHING;
   return newTip === null ? goneByDeletion(repo, replacement, theirs) : goneByForce(repo, replacement, newTip, theirs);
 }

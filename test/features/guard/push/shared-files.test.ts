@@ -21,6 +21,11 @@ const BLOCKED = {
     `${samPushes(line(5, "sams"))}; git pull -q --ff-only; git reset -q --hard HEAD~; ${add("mine")}`,
     FORCE,
   ],
+  "a force past a colleague's amend of my commit, which I had pulled": [
+    `${samPushes("echo sams >>list; git commit -qa --amend --no-edit")}
+     git fetch -q; git reset -q --hard origin/f; git reset -q --hard HEAD~; ${add("mine")}`,
+    FORCE,
+  ],
   "the deletion of a team's branch that was once checked out": [
     `${asSam(`git checkout -qb develop; ${add("sams")}; git push -q origin develop`)}
      git fetch -q; git checkout -q develop; git checkout -q f`,
@@ -62,6 +67,21 @@ const PASSING = {
   ],
   "a force that squashes a colleague's commit": [
     `${samPushes(line(5, "sams"))}; git pull -q --ff-only; git reset -q --soft origin/main; git commit -qm all`,
+    FORCE,
+  ],
+  "a force past a colleague's squash of nothing but my work": [
+    `${samPushes("git reset -q --soft HEAD~2; git commit -qm squashed")}; git fetch -q; git reset -q --hard HEAD~; ${add("mine")}`,
+    FORCE,
+  ],
+  "a force that drops my own commit, after I have pulled the forge's rebase of it": [
+    `${SAM_REBASES}; git pull -q --rebase; git reset -q --hard HEAD~`,
+    FORCE,
+  ],
+  "a force that restacks the branch on a colleague's amended one": [
+    `${asSam(`git checkout -qb below origin/main; ${line(5, "sams")}; git push -q origin below`)}
+     git fetch -q; old=$(git rev-parse origin/below); git rebase -q $old; git push -qf
+     ${asSam("sed -i s/sams/better/ list; GIT_COMMITTER_DATE='@4000000000 +0000' git commit -qa --amend --no-edit; git push -qf origin below")}
+     git fetch -q; git rebase -q --onto origin/below $old`,
     FORCE,
   ],
   "a force over copies of main's commits": [
@@ -185,4 +205,13 @@ test("a renamed default branch is still named after git gc", () => {
     git -C ~/origin.git branch -m main master; git fetch -q; git gc -q`);
   expect(box.findingIds("doctor")).toContain("branch-renamed");
   expect(box.run("gitguard whereto").code).toBe(1);
+});
+
+test("an amend in a clone of depth 1 may not cut the history off, and one above that depth passes", () => {
+  const box = withSam();
+  const amendAt = (depth) =>
+    box.run(`git clone -q --depth ${depth} -b f file://$HOME/origin.git ~/depth${depth}; cd ~/depth${depth}
+      gitguard install-hook >/dev/null; git commit -q --amend -m typo; ${FORCE}`);
+  expect(amendAt(1).stderr).toContain("push blocked");
+  expect(amendAt(2)).toEqual(SILENT);
 });

@@ -15,6 +15,7 @@ MOST_REFS=5
 MOST_COMMITS=500
 SKIPPED=80
 MOST_LINES_READ=3
+MOST_REMEMBERED=1000
 # Shell patterns.
 NOT_ALL_ZEROS='*[!0]*'
 SPECIAL_IN_REGEX='*[+(){}|$]*'
@@ -121,6 +122,10 @@ recall_last_look() {
   [ -n "$bases" ]
 }
 
+was_well() {
+  case $looked in *"${NL}well $tracking $1$bases$NL"*) ;; *) return 1 ;; esac
+}
+
 # Succeeds if neither the remote's branch nor its base has moved since gitguard last looked, but by a push from here.
 nothing_has_moved() {
   [ "$branch" != "$target" ] || return 0
@@ -128,7 +133,8 @@ nothing_has_moved() {
   tracking=refs/remotes/$remote/$branch
   if [ -z "$old" ]; then
     # A branch that the remote never had can be neither purged nor merged.
-    ! recall_last_look || echo "well $tracking 0$bases" 2>/dev/null >>"$file"
+    recall_last_look && [ ${#looked} -lt "$MOST_REMEMBERED" ] || return 0
+    was_well 0 || echo "well $tracking 0$bases" 2>/dev/null >>"$file"
     return 0
   fi
   read_tip "$tracking"
@@ -136,8 +142,7 @@ nothing_has_moved() {
   [ "$tip" = "$old" ] || [ "$(ask_git remote get-url --push --all -- "$remote")" != "$url" ] || return 1
   recall_last_look || return 1
   count_fetches
-  [ "$fetches$bases" = 0 ] && return 0
-  case $looked in *"${NL}well $tracking $fetches$bases$NL"*) ;; *) return 1 ;; esac
+  [ "$fetches$bases" = 0 ] || was_well "$fetches"
 }
 
 # A remote-tracking ref may be packed, but its reflog is a file of its own.

@@ -1,6 +1,7 @@
 import type { Host } from "#core/base/host.ts";
 import { once } from "#core/base/once.ts";
 import { lines } from "#core/base/text.ts";
+import type { Hash } from "#core/git/names.ts";
 import { runGit } from "#core/git/run.ts";
 
 /** The changes from one commit to another. A root commit has nothing to start from. */
@@ -41,6 +42,7 @@ const MOST_BYTES = 16 * 1024 * 1024;
 
 const BEFORE_EACH_COMMIT = /\n(?=[0-9a-f]{40,64}\n)/;
 const BEFORE_EACH_FILE = "\ndiff --git ";
+const BEFORE_EACH_FILE_OF_MERGE = "\ndiff --cc ";
 const HUNK_HEADER = /\n@@ [^\n]*/g;
 const NO_FILE = /^0+$/;
 
@@ -132,4 +134,15 @@ export function comparingAt(host: Host, theirTip: string): PatchComparison {
   };
   return (theirs, ours) =>
     theirs.key === ours.key && theirs.files.every((file, i) => isSameChange(file, ours.files[i] ?? file));
+}
+
+/** The lines that a merge adds where its two parents agree. In a conflict they differ, so its resolution is left out. */
+export function linesAddedInMerge(host: Host, merge: Hash): string[] {
+  const { stdout } = runGit(host, ["diff-tree", "--cc", "--unified=0", ...PLAINLY, merge]);
+  const hunks = stdout
+    .toString("latin1")
+    .split(BEFORE_EACH_FILE_OF_MERGE)
+    .flatMap((file) => file.split(/\n@@@ .*/).slice(1));
+  const agreed = hunks.filter((hunk) => !/^( [+-]|[+-] )/m.test(hunk));
+  return agreed.flatMap((hunk) => hunk.match(/(?<=^\+\+).*[\w\x80-\xff].*/gm) ?? []);
 }

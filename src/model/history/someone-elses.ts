@@ -1,3 +1,4 @@
+import type { Host } from "#core/base/host.ts";
 import { excluding, revList } from "#core/git/log.ts";
 import type { Hash } from "#core/git/names.ts";
 import type { Repo } from "#model/repo/repo.ts";
@@ -6,7 +7,7 @@ import { type Fate, fatesOf } from "./fate.ts";
 import { type CommitNode, hashesOf, isMerge, nodesOf } from "./graph.ts";
 import { automaticMerge, mergerOf } from "./merger.ts";
 import { neverHad } from "./never-had.ts";
-import { type CommitSpan, changedLines, type Patch } from "./patches.ts";
+import { type CommitSpan, changedLines, linesAddedInMerge, type Patch, patchesOf } from "./patches.ts";
 import { type Loss, NOTHING, type Replacement } from "./replacement.ts";
 import { patchedOrNone } from "./returning.ts";
 
@@ -35,11 +36,13 @@ function withOthersWork({ machine }: Repo, { held, bases, isOwn }: Replacement, 
   const had = patched.length > 0 ? nodesOf(machine, [...held, ...excluding(bases)], `-${MOST_COMPARED}`) : [];
   const own = had.filter(({ author, committer }) => isOwn(author) && isOwn(committer));
   const near = touchingOnly(machine, own, pathsIn(patched.map(({ patch }) => patch)));
-  const ownLines = new Set(near.flatMap(({ patch }) => linesByFile(patch)));
+  // The user's later rebase of someone else's commit repeats its lines too, so each line counts from its first time.
+  const newestFirst = near.toSorted((a, b) => b.time - a.time);
+  const ownSince = new Map(newestFirst.flatMap(({ patch, time }) => linesByFile(patch).map((line) => [line, time])));
   const linesOf = new Map(patched.map(({ hash, patch }) => [hash, linesByFile(patch)]));
-  return commits.filter(({ hash, author }) => {
+  return commits.filter(({ hash, author, time }) => {
     const lines = linesOf.get(hash) ?? [];
-    return lines.length > 0 ? lines.some((line) => !ownLines.has(line)) : !isOwn(author);
+    return lines.length > 0 ? lines.some((line) => (ownSince.get(line) ?? Infinity) > time) : !isOwn(author);
   });
 }
 
@@ -47,6 +50,17 @@ function withOthersWork({ machine }: Repo, { held, bases, isOwn }: Replacement, 
 function squashedStates({ machine }: Repo, { oldTip, held }: Replacement, added: CommitNode[]): Hash[] {
   const trees = new Set(added.map(({ tree }) => tree));
   return hashesOf(nodesOf(machine, [oldTip, ...held], "--no-walk").filter(({ tree }) => trees.has(tree)));
+}
+
+/** The merges that had an edit beside their conflicts, all of whose lines the push takes away. */
+function withEditsGone(host: Host, merges: CommitNode[], push: CommitSpan): Hash[] {
+  const edited = merges
+    .map(({ hash }) => ({ hash, added: linesAddedInMerge(host, hash) }))
+    .filter(({ added }) => added.length > 0);
+  const [patch] = edited.length > 0 ? patchesOf(host, [push], 0) : [];
+  if (patch === undefined || typeof patch === "string") return [];
+  const changed = changedLines(patch);
+  return hashesOf(edited.filter(({ added }) => added.every((line) => changed.has(`-${line}`))));
 }
 
 /** In a stack of branches, a colleague may have amended their commit on its own branch. Yours only held the old version. */
@@ -76,7 +90,9 @@ function goneByForce(repo: Repo, replacement: Replacement, newTip: Hash, theirs:
   const steps = dropped.flatMap((node) => ownStepOf(repo, node));
   const fates = fatesOf(repo, steps, oldTip, newTip);
   const withFate = (fate: Fate): Hash[] => steps.filter((_, i) => fates[i] === fate).map(({ to }) => to);
-  if (withFate("gone").length > 0) return { kind: "someone-elses", commits: withFate("gone") };
+  const conflicted = dropped.filter((node) => isMerge(node) && !steps.some(({ to }) => to === node.hash));
+  const gone = [...withFate("gone"), ...withEditsGone(machine, conflicted, { from: oldTip, to: newTip })];
+  if (gone.length > 0) return { kind: "someone-elses", commits: gone };
   return withFate("unknown").length > 0
     ? { kind: "uncompared", why: "unreadable", commits: withFate("unknown") }
     : NOTHING;

@@ -26,6 +26,12 @@ const BLOCKED = {
      git fetch -q; git reset -q --hard origin/f; git reset -q --hard HEAD~; ${add("mine")}`,
     FORCE,
   ],
+  "a rebase that drops an edit which a colleague made in a merge with a conflict": [
+    `${line(5, "mine")}; git push -q; ${mainGains(line(5, "news"))}
+     ${samPushes("git merge -q origin/main >/dev/null || seq 20 | sed '5s/.*/both/;15s/.*/sams/' >list; git commit -qam merge")}
+     git pull -q --ff-only; git rebase -q -X theirs origin/main`,
+    FORCE,
+  ],
   "the deletion of a team's branch that was once checked out": [
     `${asSam(`git checkout -qb develop; ${add("sams")}; git push -q origin develop`)}
      git fetch -q; git checkout -q develop; git checkout -q f`,
@@ -82,6 +88,12 @@ const PASSING = {
      git fetch -q; old=$(git rev-parse origin/below); git rebase -q $old; git push -qf
      ${asSam("sed -i s/sams/better/ list; GIT_COMMITTER_DATE='@4000000000 +0000' git commit -qa --amend --no-edit; git push -qf origin below")}
      git fetch -q; git rebase -q --onto origin/below $old`,
+    FORCE,
+  ],
+  "a rebase past a colleague's merge that only resolved a conflict": [
+    `${line(5, "mine")}; git push -q; ${mainGains(line(5, "news"))}
+     ${samPushes("git merge -q origin/main >/dev/null || seq 20 | sed '5s/.*/both/' >list; git commit -qam merge")}
+     git pull -q --ff-only; git rebase -q -X theirs origin/main`,
     FORCE,
   ],
   "a force over copies of main's commits": [

@@ -2,7 +2,8 @@ import { expect, test } from "vitest";
 import { needsGit } from "#support/sandbox.ts";
 import { add, asSam, mainGains, withSam } from "#support/team.ts";
 
-const line = (number, text, file = "list") => `sed -i '${number}s/.*/${text}/' ${file}; git commit -qam ${text}`;
+const line = (number, text, file = "list") =>
+  `perl -pi -e 's/.+/${text}/ if $. == ${number}' ${file}; git commit -qam ${text}`;
 const SQUASH = "git merge -q --squash origin/f >/dev/null; git commit -qm squashed";
 
 /** Returns the local branches that pruning leaves. */

@@ -5,7 +5,7 @@ import { add, asSam, mainGains, SILENT, withSam } from "#support/team.ts";
 
 // People edit the same file, meet conflicts, and rewrite each other's branches.
 
-const line = (number, text) => `sed -i '${number}s/.*/${text}/' list; git commit -qam ${text}`;
+const line = (number, text) => `perl -pi -e 's/.+/${text}/ if $. == ${number}' list; git commit -qam ${text}`;
 const samPushes = (steps) => asSam(`git reset -q --hard origin/f; ${steps}; git push -qf`);
 const FORCE = "git push -qf origin f";
 const SAM_REBASES = `${mainGains(line(7, "near"))}; ${samPushes("git rebase -q origin/main")}`;
@@ -86,7 +86,7 @@ const PASSING = {
   "a force that restacks the branch on a colleague's amended one": [
     `${asSam(`git checkout -qb below origin/main; ${line(5, "sams")}; git push -q origin below`)}
      git fetch -q; old=$(git rev-parse origin/below); git rebase -q $old; git push -qf
-     ${asSam("sed -i s/sams/better/ list; GIT_COMMITTER_DATE='@4000000000 +0000' git commit -qa --amend --no-edit; git push -qf origin below")}
+     ${asSam("perl -pi -e s/sams/better/ list; GIT_COMMITTER_DATE='@4000000000 +0000' git commit -qa --amend --no-edit; git push -qf origin below")}
      git fetch -q; git rebase -q --onto origin/below $old`,
     FORCE,
   ],

@@ -21,6 +21,11 @@ function ownStepOf(repo: Repo, node: CommitNode): CommitSpan[] {
   return automatic.kind === "clean" && automatic.tree !== node.tree ? [{ from: automatic.tree, to: node.hash }] : [];
 }
 
+interface OthersWork extends CommitNode {
+  /** The lines that it adds, and that are not the user's. */
+  added: string[];
+}
+
 function linesByFile(patch: Patch): string[] {
   return patch.files.flatMap((file) =>
     [...changedLines({ ...patch, files: [file] })].map((line) => `${file.path}\0${line}`),
@@ -31,7 +36,7 @@ function linesByFile(patch: Patch): string[] {
  * Leaves out the commits that only repeat lines of the user's own commits. Names prove little once someone else has
  * committed: their squash of your work names them, and their amend of your commit names you.
  */
-function withOthersWork({ machine }: Repo, { held, bases, isOwn }: Replacement, commits: CommitNode[]): CommitNode[] {
+function withOthersWork({ machine }: Repo, { held, bases, isOwn }: Replacement, commits: CommitNode[]): OthersWork[] {
   const patched = patchedOrNone(machine, commits.slice(0, MOST_WEIGHED));
   const had = patched.length > 0 ? nodesOf(machine, [...held, ...excluding(bases)], `-${MOST_COMPARED}`) : [];
   const own = had.filter(({ author, committer }) => isOwn(author) && isOwn(committer));
@@ -40,9 +45,12 @@ function withOthersWork({ machine }: Repo, { held, bases, isOwn }: Replacement, 
   const newestFirst = near.toSorted((a, b) => b.time - a.time);
   const ownSince = new Map(newestFirst.flatMap(({ patch, time }) => linesByFile(patch).map((line) => [line, time])));
   const linesOf = new Map(patched.map(({ hash, patch }) => [hash, linesByFile(patch)]));
-  return commits.filter(({ hash, author, time }) => {
-    const lines = linesOf.get(hash) ?? [];
-    return lines.length > 0 ? lines.some((line) => (ownSince.get(line) ?? Infinity) > time) : !isOwn(author);
+  return commits.flatMap((node) => {
+    const lines = linesOf.get(node.hash) ?? [];
+    const theirs = lines.filter((line) => (ownSince.get(line) ?? Infinity) > node.time);
+    const isOthers = lines.length > 0 ? theirs.length > 0 : !isOwn(node.author);
+    const added = theirs.flatMap((line) => /\0\+(.*)/s.exec(line)?.[1] ?? []);
+    return isOthers ? { ...node, added } : [];
   });
 }
 
@@ -52,11 +60,9 @@ function squashedStates({ machine }: Repo, { oldTip, held }: Replacement, added:
   return hashesOf(nodesOf(machine, [oldTip, ...held], "--no-walk").filter(({ tree }) => trees.has(tree)));
 }
 
-/** The merges that had an edit beside their conflicts, all of whose lines the push takes away. */
-function withEditsGone(host: Host, merges: CommitNode[], push: CommitSpan): Hash[] {
-  const edited = merges
-    .map(({ hash }) => ({ hash, added: linesAddedInMerge(host, hash) }))
-    .filter(({ added }) => added.length > 0);
+/** For a commit that mixes their work with the user's, or with a conflict: those of which the push takes every such line away. */
+function withLinesGone(host: Host, mixed: OthersWork[], push: CommitSpan): Hash[] {
+  const edited = mixed.filter(({ added }) => added.length > 0);
   const [patch] = edited.length > 0 ? patchesOf(host, [push], 0) : [];
   if (patch === undefined || typeof patch === "string") return [];
   const changed = changedLines(patch);
@@ -91,7 +97,11 @@ function goneByForce(repo: Repo, replacement: Replacement, newTip: Hash, theirs:
   const fates = fatesOf(repo, steps, oldTip, newTip);
   const withFate = (fate: Fate): Hash[] => steps.filter((_, i) => fates[i] === fate).map(({ to }) => to);
   const conflicted = dropped.filter((node) => isMerge(node) && !steps.some(({ to }) => to === node.hash));
-  const gone = [...withFate("gone"), ...withEditsGone(machine, conflicted, { from: oldTip, to: newTip })];
+  const mixed = [
+    ...dropped.filter(({ hash }) => withFate("partly-kept").includes(hash)),
+    ...conflicted.map((merge) => ({ ...merge, added: linesAddedInMerge(machine, merge.hash) })),
+  ];
+  const gone = [...withFate("gone"), ...withLinesGone(machine, mixed, { from: oldTip, to: newTip })];
   if (gone.length > 0) return { kind: "someone-elses", commits: gone };
   return withFate("unknown").length > 0
     ? { kind: "uncompared", why: "unreadable", commits: withFate("unknown") }

@@ -32,6 +32,11 @@ const BLOCKED = {
      git pull -q --ff-only; git rebase -q -X theirs origin/main`,
     FORCE,
   ],
+  "a force that keeps only my part of a squash which I had pulled": [
+    `${samPushes(`${add("sams")}; git reset -q --soft origin/main; git commit -qm squashed`)}
+     git fetch -q; git reset -q --hard origin/f; git reset -q --hard ORIG_HEAD; ${add("mine")}`,
+    FORCE,
+  ],
   "the deletion of a team's branch that was once checked out": [
     `${asSam(`git checkout -qb develop; ${add("sams")}; git push -q origin develop`)}
      git fetch -q; git checkout -q develop; git checkout -q f`,

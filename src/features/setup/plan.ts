@@ -23,7 +23,7 @@ import { sameEmail } from "#model/identity/email.ts";
 import { PARTS } from "#model/identity/identity.ts";
 import { lowerMachineFile, reserveSection } from "#model/profiles/rules/placement.ts";
 import { describeRule } from "#model/profiles/rules/rules.ts";
-import { profileNames } from "#model/profiles/stored/store.ts";
+import { emailOf, listProfiles } from "#model/profiles/stored/store.ts";
 import { AUTO_SETUP_KEY, isRisky } from "#model/remotes/tracking.ts";
 import {
   branchesTrackingOtherNames,
@@ -175,7 +175,11 @@ function planOwnEmails(plan: Plan, { questions, answers }: SetupChoices, reposit
       steps.push(`Note in ${places} that its email is an open question`);
   }
   const scanner = new Scanner(machine);
-  const withOwnEmail = profileNames(machine).length > 0 ? repositories.filter(({ hasOwnEmail }) => hasOwnEmail) : [];
+  // Opening a repository again is costly, so that is done only where its email is a profile's.
+  const ofProfiles = new Set(listProfiles(resolveGlobal(machine)).map(emailOf));
+  const withOwnEmail = repositories.filter(
+    ({ hasOwnEmail, email }) => hasOwnEmail && email !== null && ofProfiles.has(email),
+  );
   const tidied = withOwnEmail.filter(({ path }) =>
     succeeds(() => removeRepeats(plan, scanner.resolve(path), answers !== null)),
   );

@@ -83,9 +83,10 @@ function goneByForce(repo: Repo, replacement: Replacement, newTip: Hash, theirs:
   const { machine } = repo;
   const { oldTip, isOwn, bases } = replacement;
   const added = nodesOf(machine, [newTip, ...excluding([oldTip, ...bases])], `-${MOST_COMPARED}`);
-  // Whatever the user did to a commit in a rebase or an amend, they did on purpose.
+  // Whatever the user did to a colleague's commit in a rebase or an amend, they did on purpose. A commit of their own
+  // shows nothing of the kind: it may be the version from before the colleague amended it.
   const reworked = new Set(added.filter(({ committer }) => isOwn(committer)).map(({ authorship }) => authorship));
-  const untouched = theirs.filter(({ authorship }) => !reworked.has(authorship));
+  const untouched = theirs.filter(({ author, authorship }) => isOwn(author) || !reworked.has(authorship));
   if (untouched.length === 0) return NOTHING;
 
   const staying = [...replacement.kept(), ...squashedStates(repo, replacement, added)];

@@ -37,6 +37,11 @@ const BLOCKED = {
      git fetch -q; git reset -q --hard origin/f; git reset -q --hard ORIG_HEAD; ${add("mine")}`,
     FORCE,
   ],
+  "a force back to my own version of a commit, after I pulled a colleague's amend of it": [
+    `${samPushes("echo sams >>list; git commit -qa --amend --no-edit")}
+     git fetch -q; git reset -q --hard origin/f; git reset -q --hard ORIG_HEAD; ${add("mine")}`,
+    FORCE,
+  ],
   "the deletion of a team's branch that was once checked out": [
     `${asSam(`git checkout -qb develop; ${add("sams")}; git push -q origin develop`)}
      git fetch -q; git checkout -q develop; git checkout -q f`,
